@@ -1,0 +1,84 @@
+"""Bayesian tail risk from little data: VaR, CVaR and the extremal upper-semideviation.
+
+>>> import bayes_evt as be
+>>> fit = be.fit(be.demo_data(), sampler="direct")
+>>> table = fit.summary(alpha=0.01)
+
+Names load on first use, so that importing the package and asking for `--help` stay quick.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from ._errors import InputError, Notice
+from ._version import __version__
+
+if _TYPE_CHECKING:
+    from . import plots, priors
+    from ._baseline import empirical, pwme
+    from ._data.exceedances import Threshold
+    from ._decisions.choice import compare, compare_pairs
+    from ._decisions.limit import Decision
+    from ._demo import demo_data
+    from ._fit import Fit
+    from ._fitting import build_model, fit, load
+    from ._many.pooled import PooledFit, fit_pooled
+    from ._many.separate import fit_many
+    from ._model import Model, load_model
+    from ._read.reader import read
+    from ._study.coverage import study
+
+__all__ = [
+    "Decision",
+    "Fit",
+    "InputError",
+    "Model",
+    "Notice",
+    "PooledFit",
+    "Threshold",
+    "__version__",
+    "build_model",
+    "compare",
+    "compare_pairs",
+    "demo_data",
+    "empirical",
+    "fit",
+    "fit_many",
+    "fit_pooled",
+    "load",
+    "load_model",
+    "plots",
+    "priors",
+    "pwme",
+    "read",
+    "study",
+]
+
+_HOMES = {
+    "_baseline": ("empirical", "pwme"),
+    "_data.exceedances": ("Threshold",),
+    "_decisions.choice": ("compare", "compare_pairs"),
+    "_decisions.limit": ("Decision",),
+    "_demo": ("demo_data",),
+    "_fit": ("Fit",),
+    "_fitting": ("build_model", "fit", "load"),
+    "_many.pooled": ("PooledFit", "fit_pooled"),
+    "_many.separate": ("fit_many",),
+    "_model": ("Model", "load_model"),
+    "_read.reader": ("read",),
+    "_study.coverage": ("study",),
+}
+
+if not _TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name in ("plots", "priors"):
+            return _import_module(f".{name}", __name__)
+        for home, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(_import_module(f".{home}", __name__), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,49 @@
+"""Whether the draws are good enough to summarise."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .. import _compat
+from .._errors import Notice
+from .._maths.gpd import Array
+
+MAX_R_HAT = 1.01
+MIN_ESS = 400
+
+
+def diagnose(draws: dict[str, Array], stats: dict[str, Array]) -> dict[str, Any]:
+    """The worst rank-based figure over the sampled parameters. Independent draws have no stats."""
+    chains, length = draws["gamma"].shape[:2]
+    if not stats:
+        n = chains * length
+        return {"r_hat": None, "ess_bulk": n, "ess_tail": n, "divergences": 0}
+    az = _compat.arviz()
+    series = [
+        column
+        for name, value in draws.items()
+        if name not in ("zeta", "mu")
+        for column in np.moveaxis(value.reshape(chains, length, -1), -1, 0)
+    ]
+    return {
+        "r_hat": float(np.max([az.rhat(x) for x in series])) if chains > 1 else None,
+        "ess_bulk": float(np.min([az.ess(x) for x in series])),
+        "ess_tail": float(np.min([_compat.tail_ess(x) for x in series])),
+        "divergences": int(stats["diverging"].sum()),
+    }
+
+
+def poor_convergence(diagnostics: dict[str, Any], mend: str) -> list[Notice]:
+    faults = []
+    if diagnostics["divergences"]:
+        faults.append(f"{diagnostics['divergences']} steps diverged")
+    if diagnostics["r_hat"] is not None and not diagnostics["r_hat"] <= MAX_R_HAT:
+        faults.append(f"the chains disagree (R-hat {diagnostics['r_hat']:.3f}, over {MAX_R_HAT})")
+    ess = min(diagnostics["ess_bulk"], diagnostics["ess_tail"])
+    if not ess >= MIN_ESS:
+        faults.append(f"they are worth only {ess:.0f} independent ones (under {MIN_ESS})")
+    if not faults:
+        return []
+    return [Notice("poor_convergence", f"The draws may mislead: {'; '.join(faults)}. {mend}")]

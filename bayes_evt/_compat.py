@@ -1,0 +1,74 @@
+"""All that differs between PyMC 5 with ArviZ 0.23, and PyMC 6 with ArviZ 1."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.axes import Axes
+
+
+@contextmanager
+def quiet_imports() -> Iterator[None]:
+    """ArviZ 0.23 announces its successor on import, which our users cannot act on."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", category=FutureWarning, module="arviz")
+        yield
+
+
+def arviz() -> Any:
+    with quiet_imports():
+        import arviz
+
+    return arviz
+
+
+def _is_old() -> bool:
+    return bool(arviz().__version__.startswith("0."))
+
+
+def inference_data(groups: dict[str, xr.Dataset]) -> Any:
+    """The container that the installed ArviZ takes."""
+    if _is_old():
+        return arviz().InferenceData(**groups)
+    import xarray as xr
+
+    return xr.DataTree.from_dict(groups)
+
+
+def loo(idata: Any) -> tuple[float, float, Any]:
+    """PSIS-LOO: the expected log predictive density, its standard error, and the Pareto ks."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the caller reports the Pareto ks itself
+        result = arviz().loo(idata, pointwise=True)
+    elpd = result.elpd_loo if _is_old() else result.elpd
+    return float(elpd), float(result.se), result.pareto_k.to_numpy()
+
+
+def quantile_mcse(draws: Any, prob: float) -> float:
+    return float(arviz().mcse(draws, method="quantile", prob=prob).item())
+
+
+def tail_ess(draws: Any) -> float:
+    return float(arviz().ess(draws, method="tail", prob=(0.05, 0.95)))
+
+
+def plot_rank(posterior: xr.Dataset, name: str, ax: Axes) -> str:
+    """ArviZ's rank plot on our axes. Returns a sentence on how to read it."""
+    az = arviz()
+    if _is_old():
+        az.plot_rank(posterior, var_names=[name], ax=ax, show=False)
+        return "Each chain's bars should be about level with its dashed line."
+    import numpy as np
+    import xarray as xr
+
+    targets = xr.Dataset({name: ((), np.array(ax, dtype=object))})
+    viz = xr.DataTree.from_dict({"/": xr.Dataset({"figure": ax.figure}), "plot": targets})
+    data = posterior[[name]]
+    collection = az.PlotCollection(data, viz, aes={"color": ["chain"]}, backend="matplotlib")
+    az.plot_rank(xr.DataTree.from_dict({"posterior": data}), plot_collection=collection)
+    return "Each chain's line should wander close to zero."

@@ -1,0 +1,245 @@
+"""A fit's facts as one dictionary, and that dictionary as text for a prompt or a notebook."""
+
+from __future__ import annotations
+
+import dataclasses
+import html
+import math
+import textwrap
+from typing import TYPE_CHECKING, Any
+
+from . import _return_levels, _text
+from ._checks import evidence
+from ._errors import listed, tail_shares
+from ._maths.law import MEASURES
+from ._measures import interval, risk_table
+from ._text import exact, number, percent, printable
+
+if TYPE_CHECKING:
+    from ._fit import Fit
+
+Facts = dict[str, Any]
+Table = list[list[str]]
+WIDTH = 88
+
+
+def as_dict(
+    fit: Fit, alpha: Any, prob: float, period: Any, level: Any, within: int, per_year: float | None
+) -> Facts:
+    posterior, baseline, alphas = fit._posterior, fit._baseline, tail_shares(alpha)
+    sample = posterior.data.sample
+    rows = risk_table(posterior, baseline, alphas, prob)
+    notices = fit._all_notices(alphas)
+    facts: Facts = {
+        "name": sample.name,
+        "units": sample.units,
+        "tail": sample.tail,
+        "basis": fit.basis,
+        "model": fit.model.name,
+        **dataclasses.asdict(posterior.settings),
+        "m": fit.m,
+        "k": fit.k,
+        "threshold": fit.threshold,
+        "prob": prob,
+        "parameters": {name: interval(posterior.draws[name], prob) for name in ("gamma", "g_s")},
+        "baseline": {
+            "k": baseline.k,
+            "threshold": sample.sign * baseline.threshold,
+            "gamma": baseline.law and baseline.law.gamma,
+            "g_s": baseline.law and baseline.law.g_s,
+        },
+        "risk": [
+            {"alpha": a}
+            | {name: rows[name, a] for name in MEASURES}
+            | {"predictive_quantile": fit.predictive_quantile(a)}
+            for a in alphas
+        ],
+    }
+    count = _return_levels.yearly_count(sample, per_year)
+    in_years = bool(listed(period) or per_year is not None or sample.pace)
+    if in_years:
+        facts["per_year"] = count
+        facts["exceedances_per_year"] = count * fit.k / fit.m
+    if listed(period):
+        periods = _return_levels.check_periods(period)
+        notices += evidence.reach_in_years(posterior.data, periods, count)
+        facts["return_levels"] = [
+            {"period": t}
+            | interval(_return_levels.level_draws(posterior, t, count), prob)
+            | {"pwme": _return_levels.pwme_level(posterior, baseline, t, count)}
+            for t in periods
+        ]
+    if listed(level):
+        facts["levels"] = [
+            {"level": x, "within": within, "probability": fit.exceedance_probability(x, within)}
+            for x in listed(level)
+        ]
+        for row in facts["levels"] if in_years else ():
+            draws = _return_levels.period_draws(posterior, row["level"], count)
+            row["return_period"] = interval(draws, prob)
+    facts["diagnostics"] = fit.diagnostics
+    facts["warnings"] = [dataclasses.asdict(notice) for notice in notices]
+    return _text.strict(facts)
+
+
+def shown(stats: Facts, digits: int = 2) -> dict[str, str]:
+    """Figures from the dictionary, rounded. JSON's null is infinite in an interval."""
+    filled = {
+        key: (math.inf if key in ("median", "lower", "upper") else math.nan) if v is None else v
+        for key, v in stats.items()
+    }
+    return _text.rounded(filled, digits)
+
+
+def _cells(stats: Facts, digits: int, *more: str) -> list[str]:
+    text = shown(stats, digits)
+    return [text["median"], f"{text['lower']} to {text['upper']}", *(text[key] for key in more)]
+
+
+def _header(facts: Facts, first: str, *more: str) -> list[str]:
+    return [first, "median", f"{percent(facts['prob'])} interval", *more]
+
+
+def risk_rows(facts: Facts, digits: int = 2) -> Table:
+    return [_header(facts, "measure", "PWME", "empirical")] + [
+        [f"{name} at {percent(row['alpha'])}", *_cells(row[name], digits, "pwme", "empirical")]
+        for row in facts["risk"]
+        for name in MEASURES
+    ]
+
+
+def parameter_rows(facts: Facts, digits: int = 2) -> Table:
+    return [_header(facts, "tail", "PWME")] + [
+        [label, *_cells(facts["parameters"][name] | {"pwme": facts["baseline"][name]}, digits, "pwme")]
+        for name, label in (("gamma", "shape, gamma"), ("g_s", "scale, g_s"))
+    ]
+
+
+def return_level_rows(facts: Facts, digits: int = 2) -> Table:
+    return [_header(facts, "return level", "PWME")] + [
+        [f"{exact(row['period'])}-year", *_cells(row, digits, "pwme")]
+        for row in facts["return_levels"]
+    ]
+
+
+def origin_sentence(facts: Facts) -> str:
+    side = "above" if facts["tail"] == "upper" else "below"
+    tail = "events peak" if facts["basis"] == "event" else "lie"
+    return (
+        f"Of {facts['m']:,} values, {facts['k']:,} {tail} {side} the threshold "
+        f"{facts['threshold']:,.8g}{unit_suffix(facts)}. Figures are per {facts['basis']}."
+    )
+
+
+def unit_suffix(facts: Facts) -> str:
+    return f" {facts['units']}" if facts["units"] else ""
+
+
+def rate_sentence(facts: Facts) -> str:
+    kind = "events" if facts["basis"] == "event" else "exceedances"
+    return (
+        f"A year is taken to hold {facts['per_year']:,.5g} observations, and so "
+        f"{facts['exceedances_per_year']:.3g} {kind}."
+    )
+
+
+def level_sentences(facts: Facts) -> list[str]:
+    side = "above" if facts["tail"] == "upper" else "below"
+    sentences = []
+    for row in facts.get("levels", ()):
+        subject = f"the next {facts['basis']}"
+        if row["within"] > 1:
+            subject = f"any of the next {row['within']:,} {facts['basis']}s"
+        risk = row["probability"]
+        odds = f"{number(100 * risk, digits=2)}%" if 1e-6 < risk < 0.995 else _text.chance(risk)
+        text = (
+            f"The chance that {subject} is {side} {exact(row['level'])}{unit_suffix(facts)} is "
+            f"{odds if risk > 1e-6 else 'under 1 in a million'}."
+        )
+        if "return_period" in row:
+            median, span = _cells(row["return_period"], 1)
+            text += f" Its return period in years is {median} ({span})."
+        sentences.append(text)
+    return sentences
+
+
+def glossary(facts: Facts) -> list[tuple[str, str]]:
+    worst = f"the worst {percent(facts['risk'][0]['alpha'])}"
+    side = "excess over" if facts["tail"] == "upper" else "shortfall below"
+    return [
+        ("VaR", f"the level where {worst} of {facts['basis']}s begin"),
+        ("CVaR", f"the average of {worst}"),
+        ("rho", f"the {side} the mean in {worst}, averaged over all {facts['basis']}s"),
+        ("PWME", "a point estimate by probability-weighted moments, as a baseline"),
+        ("empirical", "the figure read off the data, with no model"),
+        ("gamma", "below 0 the tail has an end; above 0 it is heavy"),
+    ]
+
+
+def sampler_sentence(facts: Facts) -> str:
+    found, total = facts["diagnostics"], facts["draws"] * facts["chains"]
+    if facts["sampler"] == "direct":
+        return f"Model {facts['model']}, {total:,} independent draws."
+    return (
+        f"Model {facts['model']}, {total:,} NUTS draws: R-hat {number(found['r_hat'], digits=4)}, "
+        f"bulk ESS {number(found['ess_bulk'])}, {_text.count(found['divergences'], 'divergence')}."
+    )
+
+
+def title(facts: Facts) -> str:
+    name = f" of {facts['name']}" if facts["name"] else ""
+    units = f" ({facts['units']})" if facts["units"] else ""
+    return f"{facts['tail'].capitalize()}-tail risk{name}{units}"
+
+
+def wrap(text: str, indent: str = "") -> str:
+    return textwrap.fill(
+        printable(text),
+        WIDTH,
+        subsequent_indent=indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def warning_text(notice: dict[str, str]) -> str:
+    return wrap(f"Warning [{notice['code']}]: {notice['message']}", "  ")
+
+
+def as_text(facts: Facts, with_warnings: bool = False) -> str:
+    parts = [
+        f"{printable(title(facts))}\n{wrap(origin_sentence(facts))}",
+        _text.table(risk_rows(facts)),
+        _text.table(parameter_rows(facts)),
+    ]
+    if "return_levels" in facts:
+        parts.append(f"{_text.table(return_level_rows(facts))}\n{wrap(rate_sentence(facts))}")
+    parts += map(wrap, level_sentences(facts))
+    parts.append("\n".join(f"{term:<10} {meaning}" for term, meaning in glossary(facts)))
+    parts.append(wrap(sampler_sentence(facts)))
+    if with_warnings:
+        parts += map(warning_text, facts["warnings"])
+    return "\n\n".join(parts)
+
+
+def html_table(rows: Table) -> str:
+    def row(cells: list[str], tag: str) -> str:
+        return "".join(f"<{tag}>{html.escape(printable(cell))}</{tag}>" for cell in cells)
+
+    body = "".join(f"<tr>{row(cells, 'td')}</tr>" for cells in rows[1:])
+    return f"<table><thead><tr>{row(rows[0], 'th')}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def html_block(lead: list[str], tables: list[Table], notices: list[dict[str, str]]) -> str:
+    def paragraphs(texts: list[str]) -> str:
+        return "".join(f"<p>{html.escape(printable(text))}</p>" for text in texts)
+
+    after = [f"Warning [{notice['code']}]: {notice['message']}" for notice in notices]
+    body = paragraphs(lead) + "".join(map(html_table, tables)) + paragraphs(after)
+    # The classes stop a notebook from reading dollar signs in a name as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+
+
+def as_html(facts: Facts) -> str:
+    lead = [f"{title(facts)}. {origin_sentence(facts)} {sampler_sentence(facts)}"]
+    return html_block(lead, [risk_rows(facts), parameter_rows(facts)], facts["warnings"])

@@ -1,0 +1,58 @@
+"""The generalized Pareto law of an excess, accurate through gamma = 0.
+
+Functions with an `xp` argument take `numpy` or `pytensor.tensor`, so that both samplers and the
+pooled model share one likelihood. Each branch gets a harmless argument where it is not chosen,
+which keeps gradients finite.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+_SERIES_BELOW = 1e-4  # here the first dropped term of either series is under 1e-16
+
+
+def log_exprel(x: Any, xp: Any = np) -> Any:
+    """log(expm1(x) / x), without overflow."""
+    small = xp.abs(x) < _SERIES_BELOW
+    size = xp.where(small, 1.0, xp.abs(x))
+    exact = xp.maximum(x, 0.0) + xp.log(-xp.expm1(-size) / size)
+    return xp.where(small, x * (0.5 + x / 24), exact)
+
+
+def hazard(excess: Any, gamma: Any, g_s: Any, xp: Any = np) -> Any:
+    """The cumulative hazard, -log P(E > excess). Infinite from the law's end point on."""
+    scaled = excess / g_s
+    w = gamma * scaled
+    small = xp.abs(w) < _SERIES_BELOW
+    beyond = w <= -1
+    safe = xp.where(small | beyond, 1.0, w)
+    ratio = xp.where(small, 1 - w * (1 / 2 - w * (1 / 3 - w / 4)), xp.log1p(safe) / safe)
+    return xp.where(beyond, np.inf, scaled * ratio)
+
+
+def logpdf(excess: Any, gamma: Any, g_s: Any, xp: Any = np) -> Any:
+    """The log density of a non-negative excess, for gamma > -1."""
+    return -xp.log(g_s) - (1 + gamma) * hazard(excess, gamma, g_s, xp)
+
+
+def excess_at(h: Any, gamma: Any, g_s: Any) -> Array:
+    """The excess whose cumulative hazard is h. A unit exponential h gives a random excess."""
+    x = np.asarray(gamma * h, dtype=float)
+    return g_s * h * np.divide(np.expm1(x), x, out=np.ones_like(x), where=x != 0)
+
+
+def scale_from_hazard(gamma: Any, h: Any, log_h: Any, xp: Any = np) -> tuple[Any, Any]:
+    """log g_s when the excess 1 has cumulative hazard h, and log |d log g_s / d log h|.
+
+    With the largest excess scaled to 1, every pair (gamma, h > 0) keeps all the data inside the
+    law's support, so a sampler in these coordinates meets no wall.
+    """
+    x = gamma * h
+    bend = log_exprel(x, xp)
+    return -log_h - bend, x - bend

@@ -1,0 +1,127 @@
+"""The whole law of a cost: the empirical body joined to a generalized Pareto tail."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from . import gpd
+from .gpd import Array
+
+MEASURES = ("VaR", "CVaR", "rho")
+
+
+class Body:
+    """The values at or below the threshold. Most questions never need them sorted."""
+
+    def __init__(self, values: Array) -> None:
+        self.values = values
+        self.size = values.size
+
+    @cached_property
+    def sorted(self) -> Array:
+        return np.sort(self.values)
+
+    @cached_property
+    def _gaps_above(self) -> Array:
+        """Entry i sums the distances to the top of the values from rank i on."""
+        gaps = self.sorted[-1] - self.sorted[::-1]
+        return np.concatenate([np.cumsum(gaps)[::-1], [0.0]])
+
+    def share_above(self, level: Array) -> Array:
+        return 1 - np.searchsorted(self.sorted, level, side="right") / self.size
+
+    def stop_loss(self, level: Array) -> Array:
+        """E max(B - level, 0)."""
+        rank = np.searchsorted(self.sorted, level, side="right")
+        return ((self.size - rank) * (self.sorted[-1] - level) - self._gaps_above[rank]) / self.size
+
+    def quantile(self, p: Array) -> Array:
+        # The slack keeps a product that should be whole from rounding up to the next rank.
+        rank = np.ceil(p * self.size * (1 - 1e-14)).astype(int)
+        return self.sorted[np.clip(rank, 1, self.size) - 1]
+
+
+@dataclass(frozen=True)
+class TailLaw:
+    """One law, or one for each posterior draw: the parameters broadcast against each other.
+
+    A share `zeta` of the mass lies above `threshold`, with shape `gamma` < 1 and scale `g_s`.
+    The rest is spread evenly over `body`. Without a body it sits on the threshold, which is
+    F_theta of Arsenault, Wang and Chapman (2022). `mu` is the mean that rho is measured from.
+    """
+
+    threshold: float
+    gamma: Any
+    g_s: Any
+    zeta: Any
+    mu: Any
+    body: Body | None = None
+
+    @property
+    def _body(self) -> Body:
+        return self.body if self.body and self.body.size else Body(np.array([self.threshold]))
+
+    def pick(self, index: Any) -> TailLaw:
+        """The laws of some of the draws, counted over chains and draws together."""
+        names = ("gamma", "g_s", "zeta", "mu")
+        drawn = {name: getattr(self, name) for name in names if np.ndim(getattr(self, name))}
+        return replace(self, **{name: value.ravel()[index] for name, value in drawn.items()})
+
+    def survival(self, level: Any) -> Array:
+        """P(Y > level)."""
+        level = np.asarray(level, dtype=float)
+        chance = self._tail_survival(np.maximum(level - self.threshold, 0))
+        if np.any(level < self.threshold):
+            chance = chance + (1 - self.zeta) * self._body.share_above(level)
+        return chance
+
+    def _tail_survival(self, excess: Array) -> Array:
+        return self.zeta * np.exp(-gpd.hazard(excess, self.gamma, self.g_s))
+
+    def stop_loss(self, level: Any) -> Array:
+        """E max(Y - level, 0)."""
+        level = np.asarray(level, dtype=float)
+        excess = np.maximum(level - self.threshold, 0)
+        mean_excess = np.maximum(self.g_s + self.gamma * excess, 0) / (1 - self.gamma)
+        total = self._tail_survival(excess) * mean_excess
+        if np.any(level < self.threshold):
+            total = total + self.zeta * np.maximum(self.threshold - level, 0)
+            total = total + (1 - self.zeta) * self._body.stop_loss(level)
+        return total
+
+    def value_at_risk(self, alpha: Any) -> Array:
+        """The least level that is passed with probability at most alpha."""
+        h = np.log(self.zeta / alpha)
+        value = self.threshold + gpd.excess_at(np.maximum(h, 0), self.gamma, self.g_s)
+        if np.any(h <= 0):
+            within = (1 - alpha) / np.where(h <= 0, np.maximum(1 - self.zeta, 1e-300), 1)
+            value = np.where(h <= 0, self._body.quantile(np.clip(within, 0, 1)), value)
+        return value
+
+    def risk(self, alpha: float) -> dict[str, Array]:
+        """VaR, CVaR and rho at alpha.
+
+        Theorem 2's closed forms hold where alpha < zeta and VaR >= mu. Elsewhere the definitions
+        are used. An atom at VaR is split, so that rho covers the worst share alpha and no more.
+        """
+        var = self.value_at_risk(alpha)
+        cvar = var + (self.g_s + self.gamma * (var - self.threshold)) / (1 - self.gamma)
+        in_body = self.zeta <= alpha
+        if np.any(in_body):
+            cvar = np.where(in_body, var + self.stop_loss(var) / alpha, cvar)
+        rho = np.asarray(alpha * (cvar - self.mu))
+        below_mean = var < self.mu
+        if np.any(below_mean):
+            if rho.ndim:  # usually a few draws, near gamma = 1
+                rho[below_mean] = self.pick(below_mean.ravel()).semideviation()
+            else:
+                rho = self.semideviation()
+        return {"VaR": var, "CVaR": cvar, "rho": rho}
+
+    def semideviation(self) -> Array:
+        """E max(Y - mu, 0), over the whole law."""
+        return self.stop_loss(self.mu)

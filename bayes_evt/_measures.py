@@ -1,0 +1,140 @@
+"""Pushing posterior draws through the risk formulas, and back into the data's own sign."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _text
+from ._baseline import Baseline, signed
+from ._errors import InputError, UnusableSeries, finite, one_of, share, tail_share
+from ._maths.estimators import empirical_risk
+from ._maths.gpd import Array
+from ._maths.law import MEASURES, TailLaw
+from ._sampling.posterior import Posterior
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+ALL_MEASURES = (*MEASURES, "semideviation", "mean_semideviation")
+STATS = ("median", "lower", "upper")
+
+
+@dataclass(frozen=True)
+class Measure:
+    """One number that sums up a law's risk."""
+
+    name: str
+    alpha: float = 0.01
+    lam: float = 1.0
+
+    def __post_init__(self) -> None:
+        one_of("measure", self.name, ALL_MEASURES)
+        object.__setattr__(self, "alpha", tail_share(self.alpha))
+        if not 0 <= finite("lam", self.lam) <= 1:
+            raise InputError(f"lam weighs the semideviation and must be 0 to 1, not {self.lam}.")
+
+    def __str__(self) -> str:
+        if self.name == "mean_semideviation":
+            return f"mean-semideviation (lambda = {self.lam:g})"
+        return f"{self.name} at {_text.percent(self.alpha)}" if self.alphas else self.name
+
+    @property
+    def alphas(self) -> list[float]:
+        return [self.alpha] if self.name in MEASURES else []
+
+    def direction(self, sign: int) -> int:
+        """1 if larger is worse, and -1 if smaller is."""
+        return signed(self.name, 1, sign)
+
+    def _of_law(self, law: TailLaw) -> Array:
+        if self.alphas:
+            return law.risk(self.alpha)[self.name]
+        deviation = law.semideviation()
+        return deviation if self.name == "semideviation" else law.mu + self.lam * deviation
+
+    def draws(self, posterior: Posterior) -> Array:
+        for alpha in self.alphas:
+            check_reach(posterior, alpha)
+        return signed(self.name, self._of_law(posterior.law), posterior.sign)
+
+    def pwme(self, baseline: Baseline, sign: int) -> float:
+        if baseline.law is None or baseline.notices(self.alphas):
+            return np.nan
+        return float(signed(self.name, self._of_law(baseline.law), sign))
+
+
+def check_reach(posterior: Posterior, alpha: float) -> None:
+    data = posterior.data
+    if not posterior.model.draw_zeta and alpha >= data.tail_share:
+        raise UnusableSeries(
+            f"alpha = {alpha:g} is not below k/m = {data.k}/{data.m} = {data.tail_share:.3g}. "
+            f"The model {posterior.model.name!r} fixes the tail's share at k/m and describes "
+            "only that tail. Use a smaller alpha, more data in the tail, or the model 'default'.",
+            "alpha_outside_tail",
+        )
+
+
+def risk_draws(posterior: Posterior, alphas: list[float]) -> dict[str, Array]:
+    """VaR, CVaR and rho by (chain, draw, alpha)."""
+    shape = (*posterior.draws["gamma"].shape, len(alphas))
+    draws = {name: np.empty(shape) for name in MEASURES}
+    for i, alpha in enumerate(alphas):
+        check_reach(posterior, alpha)
+        for name, value in posterior.law.risk(alpha).items():
+            draws[name][..., i] = signed(name, value, posterior.sign)
+    return draws
+
+
+def quantiles(draws: Array, prob: float) -> Array:
+    """The median and the equal-tailed interval of all the draws. Infinite draws are allowed."""
+    ordered = np.sort(draws, axis=None)
+    tail = (1 - share("prob", prob)) / 2
+    place = np.array([0.5, tail, 1 - tail]) * (ordered.size - 1)
+    below, above = ordered[place.astype(int)], ordered[np.ceil(place).astype(int)]
+    step = np.subtract(above, below, out=np.zeros(3), where=np.isfinite(above))
+    return np.where(np.isfinite(above), below + place % 1 * step, above)
+
+
+def interval(draws: Array, prob: float) -> dict[str, float]:
+    return dict(zip(STATS, quantiles(draws, prob).tolist(), strict=True))
+
+
+def risk_table(
+    posterior: Posterior, baseline: Baseline, alphas: list[float], prob: float
+) -> dict[tuple[str, float], dict[str, float]]:
+    """For each measure and alpha: median, lower, upper, pwme and empirical."""
+    draws, sign = risk_draws(posterior, alphas), posterior.sign
+    points = [
+        {"pwme": baseline.risk(alpha), "empirical": empirical_risk(posterior.data.outcomes, alpha)}
+        for alpha in alphas
+    ]
+    return {
+        (name, alpha): interval(draws[name][..., i], prob)
+        | {kind: float(signed(name, risk[name], sign)) for kind, risk in points[i].items()}
+        for name in MEASURES
+        for i, alpha in enumerate(alphas)
+    }
+
+
+@lru_cache(maxsize=32)
+def _coordinates(chains: int, draws: int, extra: tuple[tuple[str, tuple], ...]) -> xr.Coordinates:
+    """Building indexes costs as much as a small fit, so they are kept."""
+    import xarray as xr
+
+    others = {name: list(labels) for name, labels in extra}
+    return xr.Coordinates({"chain": np.arange(chains), "draw": np.arange(draws), **others})
+
+
+def labelled(arrays: dict[str, Array], attrs: Any = None, **extra: Any) -> xr.Dataset:
+    """Arrays by (chain, draw, *extra) as a Dataset. An array may lack the last dimensions."""
+    import xarray as xr
+
+    dims = ("chain", "draw", *extra)
+    chains, draws = next(iter(arrays.values())).shape[:2]
+    coords = _coordinates(chains, draws, tuple((name, tuple(v)) for name, v in extra.items()))
+    variables = {name: (dims[: value.ndim], value) for name, value in arrays.items()}
+    return xr.Dataset(variables, coords, attrs)

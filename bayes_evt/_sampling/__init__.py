@@ -1,0 +1,1 @@
+"""From exceedances to posterior draws, by NUTS or directly."""

@@ -1,0 +1,91 @@
+"""The arrays that a PyMC model takes as data. PyMC itself is not needed to make them.
+
+NUTS moves in gamma and in an offset of log H from its typical value at that gamma. The `frame`
+holds that typical value, and its spread, as polynomials fitted to the mesh. It straightens the
+posterior, whose correlation in (gamma, log H) nears 1 as k grows. It is an exact change of
+variables: a poor frame would slow the sampler but not change what it samples.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._data.exceedances import Exceedances
+from .._maths.gpd import Array
+from .._model import Model
+from ..priors import Uniform
+from .density import Density
+from .mesh import build_mesh
+
+DEGREE = 4
+SPREAD_SCALE = 1.0  # of the half-normal prior on the spread of the groups' logits
+_FLAT_VARIANCE = np.pi**2 / 3  # of the logit of a uniform
+
+
+class Pilot(NamedTuple):
+    frame: Array
+    z_mean: float
+    z_sd: float
+
+
+def frame_variable(gamma: Any, mean: Any, reach: Any, xp: Any = np) -> Any:
+    """What the frame's polynomials take. Bounded, so they stay tame far from the posterior."""
+    return xp.tanh((gamma - mean) / reach)
+
+
+def pilot(density: Density, breadth: float = 1.0) -> Pilot:
+    """Fit a frame to the posterior, or to a version of it `breadth` times as wide."""
+    mesh = build_mesh(density)
+    gamma, depth = density.shape(mesh.z)[0], mesh.log_marginal - mesh.log_marginal.max()
+
+    def moments(x: Array, tempering: float) -> tuple[float, float, Array]:
+        weight = np.exp(depth / tempering) * np.gradient(mesh.z)
+        weight /= weight.sum()
+        return weight @ x, np.sqrt(weight @ (x - weight @ x) ** 2), weight
+
+    mean, sd, weight = moments(gamma, 2 * breadth**2)
+    root = np.sqrt(weight)[:, None]
+    basis = np.vander(frame_variable(gamma, mean, 6 * sd), DEGREE + 1)
+    targets = np.stack([mesh.centre, mesh.log_width], axis=1)
+    # The small ridge keeps the coefficients modest where the mesh says little about them.
+    lhs, rhs = basis * root, targets * root
+    fitted = np.linalg.solve(lhs.T @ lhs + 1e-8 * np.eye(DEGREE + 1), lhs.T @ rhs)
+    return Pilot(np.concatenate([[mean, 6 * sd], *fitted.T]), *moments(mesh.z, 1)[:2])
+
+
+def single_inputs(data: Exceedances, model: Model) -> tuple[dict[str, Array], Pilot]:
+    found = pilot(Density(data, model.gamma, model.g_s))
+    inputs = _common(model, np.array(model.g_s._parameters(data)))
+    inputs |= {
+        "observed_excess": data.peaks - data.threshold,
+        "largest_excess": np.array(data.excess[0]),
+        "frame": found.frame,
+    }
+    return inputs, found
+
+
+def pooled_inputs(groups: Sequence[Exceedances], model: Model) -> dict[str, Array]:
+    flat = Uniform(lower=model.gamma.lower, upper=model.gamma.upper)
+    pilots = [pilot(Density(data, flat, model.g_s), breadth=2) for data in groups]
+    variance = np.array([found.z_sd for found in pilots]) ** 2
+    precision = np.maximum(1 / variance - 1 / _FLAT_VARIANCE, 0)
+    inputs = _common(model, np.array([model.g_s._parameters(data) for data in groups]).T)
+    return inputs | {
+        "observed_excess": np.concatenate([data.peaks - data.threshold for data in groups]),
+        "group_of_excess": np.repeat(np.arange(len(groups)), [data.k for data in groups]),
+        "largest_excess": np.array([data.excess[0] for data in groups]),
+        "frame": np.array([found.frame for found in pilots]).T.copy(),
+        "own_logit": np.array([found.z_mean for found in pilots]),
+        "own_precision": precision,
+    }
+
+
+def _common(model: Model, scale_numbers: Array) -> dict[str, Array]:
+    prior = model.gamma
+    inputs = {"gamma_prior_numbers": np.array([prior.lower, prior.upper, *prior._parameters()])}
+    if scale_numbers.size:
+        inputs["g_s_prior_numbers"] = scale_numbers.copy()
+    return inputs

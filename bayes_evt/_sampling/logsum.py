@@ -1,0 +1,69 @@
+"""The one function through which the likelihood sees the data.
+
+With the largest excess scaled to 1, x = gamma H and S(x) = sum log1p(expm1(x) e_i), the log
+likelihood is -k log g_s - (1 + gamma) H S(x) / x.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from .._maths.gpd import Array
+
+_SUM_UP_TO = 32  # for so few excesses the sum is cheaper than a table
+_NODES = chebyshev.chebpts1(14)
+_TO_POWERS = np.linalg.inv(np.vander(_NODES))
+_OUTER_EDGES = np.array([2.0, 4, 8, 16, 28, 44])
+_MAX_X = 700.0
+
+
+class LogSum:
+    """S(x) / x, at a cost for each x that does not grow with k.
+
+    Each term of S is a softplus of x + logit(e_i), analytic within pi of the real line, and a
+    straight line to machine precision once x is 40 away from its bend. So panels of width 2
+    across the bends, and wider ones outside, interpolate it to a relative error under 1e-10.
+    """
+
+    def __init__(self, excess: Array) -> None:
+        self._rest = excess[excess < 1]
+        self._k = excess.size
+        self._at_top = excess.size - self._rest.size  # these terms equal x
+        self._table: Array | None = None
+        if self._rest.size > _SUM_UP_TO:
+            bends = np.log1p(-self._rest) - np.log(self._rest)
+            core = np.arange(min(bends.min(), 0), max(bends.max(), 0) + 2, 2)
+            edges = np.concatenate([core[0] - _OUTER_EDGES[::-1], core, core[-1] + _OUTER_EDGES])
+            self._edges = edges
+            self._middle, self._half = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2
+            panels = self._middle[:, None] + self._half[:, None] * _NODES
+            self._table = _TO_POWERS @ np.array([self.exact(panel) for panel in panels]).T
+
+    def exact(self, x: Array) -> Array:
+        x = np.where(x == 0, 1e-100, x)
+        inside = np.minimum(x, _MAX_X)
+        theta = np.expm1(inside).ravel()
+        if self._rest.size <= _SUM_UP_TO:
+            terms = self._rest[:, None] * theta
+            total = np.log1p(terms, out=terms).sum(axis=0)
+        else:
+            total = np.array([np.log1p(value * self._rest).sum() for value in theta])
+        return self._at_top + (total.reshape(x.shape) + self._rest.size * (x - inside)) / x
+
+    def __call__(self, x: Array) -> Array:
+        if self._table is None:
+            return self.exact(x)
+        inside = np.clip(x, self._edges[0], self._edges[-1])
+        panel = np.searchsorted(self._edges[1:-1], inside)
+        t = (inside - self._middle[panel]) / self._half[panel]
+        value = self._table[0][panel]
+        for coefficient in self._table[1:]:
+            value *= t
+            value += coefficient[panel]
+        outside = x != inside
+        if outside.any():
+            far, edge = x[outside], inside[outside]
+            slope = np.where(far > 0, self._k, self._at_top)
+            value[outside] = (value[outside] * edge + slope * (far - edge)) / far
+        return value
