@@ -1,0 +1,1 @@
+"""From risk draws to answers: limits, predictions, choices and the worth of more data."""

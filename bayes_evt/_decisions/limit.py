@@ -1,0 +1,97 @@
+"""Is a risk measure within a limit?"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .. import _text
+from .._baseline import Baseline
+from .._errors import finite, share
+from .._maths.gpd import Array
+from .._measures import Measure, interval
+from .._sampling.posterior import Posterior
+
+VERDICTS = ("within", "exceeds", "undecided")
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The answer of `Fit.decide`. Printed, it reads as plain sentences.
+
+    Attributes
+    ----------
+    probability
+        The posterior probability that the measure is within the limit.
+    verdict
+        "within" at or above the confidence, "exceeds" at or below one minus it, else "undecided".
+    promised_limit
+        The tightest limit whose verdict would be "within".
+    floor
+        Whether "within" means at least the limit, as for a level in a lower tail.
+    pwme
+        The baseline's point estimate of the measure, or NaN.
+    """
+
+    probability: float
+    verdict: str
+    promised_limit: float
+    limit: float
+    floor: bool
+    measure: str
+    alpha: float
+    lam: float
+    confidence: float
+    pwme: float
+    _scale: float = field(repr=False, compare=False)  # of the uncertainty, for rounding
+
+    def __str__(self) -> str:
+        what, side = Measure(self.measure, self.alpha, self.lam), -1 if self.floor else 1
+        bound, sure = "at least" if self.floor else "at most", _text.percent(self.confidence)
+        step = 10.0 ** (math.floor(math.log10(self._scale)) - 1)
+        promise = side * step * math.ceil(side * self.promised_limit / step)  # the safe way
+        text = (
+            f"Verdict: {self.verdict}. The chance that {what} is {bound} "
+            f"{_text.exact(self.limit)} is {_text.chance(self.probability)}; a verdict either "
+            f"way needs {sure} confidence. With {sure} confidence it can be promised to be "
+            f"{bound} {_text.number(promise, self._scale, 2)}."
+        )
+        if math.isnan(self.pwme):
+            return text
+        said = "within" if side * self.pwme <= side * self.limit else "beyond"
+        figure = _text.number(self.pwme, self._scale, 2)
+        return f"{text} The PWME point estimate, {figure}, is {said} the limit."
+
+
+def judge(draws: Array, limit: float, direction: int, confidence: float) -> tuple[float, str]:
+    """The probability of being within the limit, and the verdict."""
+    within = int(np.count_nonzero(direction * draws <= direction * limit))
+    if within / draws.size >= confidence:
+        verdict = "within"
+    else:
+        verdict = "exceeds" if (draws.size - within) / draws.size >= confidence else "undecided"
+    return within / draws.size, verdict
+
+
+def decide(
+    posterior: Posterior, baseline: Baseline, limit: float, measure: Measure, confidence: float
+) -> Decision:
+    limit, confidence = finite("limit", limit), share("confidence", confidence, above=0.5)
+    draws, direction = measure.draws(posterior), measure.direction(posterior.sign)
+    ordered = np.sort(direction * draws, axis=None)
+    enough = np.searchsorted(np.arange(1, ordered.size + 1) / ordered.size, confidence)
+    middle = interval(draws, 0.8)
+    return Decision(
+        *judge(draws, limit, direction, confidence),
+        promised_limit=float(direction * ordered[enough]),
+        limit=limit,
+        floor=direction < 0,
+        measure=measure.name,
+        alpha=measure.alpha,
+        lam=measure.lam,
+        confidence=confidence,
+        pwme=measure.pwme(baseline, posterior.sign),
+        _scale=(middle["upper"] - middle["lower"]) / 2 or abs(middle["median"]) or 1.0,
+    )
