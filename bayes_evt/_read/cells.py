@@ -1,0 +1,110 @@
+"""What one cell of text holds."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+MISSING = frozenset(
+    ["", "na", "n/a", "n.a.", "#n/a", "#na", "nan", "-nan", "nat", "<na>", "null", "none", "\\n"]
+    + ["missing", ".", "..", "...", "…", "-", "--", "---", "–", "—", "?"]
+)
+MONTHS = [
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+]
+
+_SAME = str.maketrans(
+    dict.fromkeys("\u00a0\u202f\u2009\u2007", " ")
+    | dict.fromkeys("\u2212\u2013\u2012\u2010\u2011\uff0d", "-")
+    | dict.fromkeys("\u200b\u200e\u200f\ufeff")
+    | {"\u2019": "'"}
+)
+_CURRENCY = (
+    r"[A-Z]{0,3}\$|[€£¥₹₩₽₺₪]|USD|EUR|GBP|CHF|CAD|AUD|NZD|JPY|CNY|INR|SEK|NOK|DKK|PLN|BRL|ZAR"
+    r"|[kK]r\.?|Fr\.|zł|Kč"
+)
+_NUMBER = re.compile(
+    rf"(?P<before>[-+( ]*(?P<a>{_CURRENCY})?[-+( ]*)"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)(?P<power>[eE][-+]?[0-9]+)?"
+    rf"(?P<after>[) ]*(?P<b>{_CURRENCY}|%)?[) ]*-?)"
+)
+_ACCOUNTING_ZERO = re.compile(rf"({_CURRENCY}) *-|- *({_CURRENCY})")
+
+
+def _grouped(mark: str, separators: str) -> re.Pattern[str]:
+    """Digits with this decimal mark, and with thousands (or Indian lakhs) in one style."""
+    thousands = rf"[1-9]\d{{0,2}}(?P<s>[{separators}])\d{{3}}(?:(?P=s)\d{{3}})*"
+    lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if mark == "." else ""
+    return re.compile(rf"(?:\d*|{thousands}{lakhs})(?:[{mark}]\d*)?")
+
+
+_DIALECTS = {".": _grouped(".", ", '"), ",": _grouped(",", ". '")}
+_MONTH = "|".join(f"{name[:3]}(?:{name[3:]})?" for name in MONTHS) + "|sept"
+CLOCK = r"\d{1,2}:\d\d"
+_DATE = re.compile(
+    r"(?:[a-z]{3,9},? )?"  # a weekday
+    r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.] ?\d\d?[-/.] ?(?:\d{4}|\d\d)|\d{4}(?:[-/]|m)\d\d?"
+    rf"|\d\d?[-/]\d{{4}}|\d{{4}}[- ]?q[1-4]|[\d .\-/]*(?:{_MONTH})[-/., ]*\d[\d,.\-/ ]*"
+    rf"|\d{{4}}[-/ ](?:{_MONTH}))(?:[t ,]+{CLOCK}.*)?",
+    re.IGNORECASE,
+)
+_ALMOST_NUMBER = re.compile(r"[<>≤≥~≈=]+ ?[-+$€£]?[.,]?\d.*|[-+]?[\d.,]*\d ?[^\W\d]{0,2}[*+?]*|-?inf")
+
+
+class Number(NamedTuple):
+    """A cell's value for each decimal mark under which it is a number, and its currency or %."""
+
+    values: dict[str, float]
+    symbol: str
+
+
+def number(text: str) -> Number | None:
+    text = text.translate(_SAME).strip()
+    found = _NUMBER.fullmatch(text)
+    if found is None:
+        return Number({".": 0.0, ",": 0.0}, "") if _ACCOUNTING_ZERO.fullmatch(text) else None
+    around = found["before"] + found["after"]
+    signs = sum(map(around.count, "-+("))
+    if signs > 1 or around.count("(") != around.count(")") or (found["a"] and found["b"]):
+        return None
+    sign = "-" if signs and "+" not in around else ""
+    values = {
+        mark: float(
+            sign
+            + re.sub(rf"[^\d{mark}]", "", found["digits"]).replace(",", ".")
+            + (found["power"] or "")
+        )
+        for mark, pattern in _DIALECTS.items()
+        if pattern.fullmatch(found["digits"])
+    }
+    return Number(values, found["a"] or found["b"] or "") if values else None
+
+
+class Cells:
+    """Sorts cells into kinds, knowing the user's own marks for a missing value."""
+
+    def __init__(self, missing: Iterable[Any] = ()) -> None:
+        own = [str(code).strip() for code in missing]
+        self.missing = MISSING | {code.lower() for code in own}
+        self.codes = [found for found in map(number, own) if found]
+
+    def kind(self, text: str | None) -> str:
+        """One of: missing, number, date, clock, almost (as "<0.5" is almost a number), word."""
+        if text is None or text.lower() in self.missing:
+            return "missing"
+        if number(text):
+            return "number"
+        if _DATE.fullmatch(text):
+            return "date"
+        if re.match(CLOCK, text):
+            return "clock"
+        return "almost" if _ALMOST_NUMBER.fullmatch(text.lower()) else "word"
+
+    def common_kind(self, texts: Iterable[str | None]) -> str:
+        """The kind of at least half the cells that are not missing."""
+        kinds = [k.replace("almost", "number") for k in map(self.kind, texts) if k != "missing"]
+        if not kinds:
+            return "missing"
+        return next((k for k in ("number", "date", "clock") if 2 * kinds.count(k) >= len(kinds)), "word")

@@ -1,0 +1,162 @@
+"""From columns of cells to times."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from .._data.times import Times
+from .._errors import InputError, listed
+from .cells import CLOCK, MONTHS
+from .table import Column, Table, as_mask
+
+ORDERS = ("dmy", "mdy", "ymd")
+
+_TIME = re.compile(
+    r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?(z|utc|gmt)? ?(?:([-+])(\d\d):?(\d\d)?)?"
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
+_MICRO = 1_000_000
+
+
+class Dates(NamedTuple):
+    utc: Times
+    local: Times  # as written, which decides the month
+
+
+def month_number(text: str) -> int | None:
+    word = text.strip(". ").lower()
+    if re.fullmatch("[0-9]{1,2}", word):
+        return int(word) if 1 <= int(word) <= 12 else None
+    found = [i for i, name in enumerate(MONTHS, 1) if len(word) >= 3 and name.startswith(word)]
+    return found[0] if found else None
+
+
+def parse_months(months: Any) -> set[int]:
+    """ "3-6", "11-2", "mar,apr" or a list of months."""
+    chosen: set[int] = set()
+    for part in ",".join(map(str, listed(months))).split(","):
+        ends = [month_number(end) for end in re.split("[-–]", part)]
+        first, last = ends[0], ends[-1]
+        if first is None or last is None or len(ends) > 2:
+            raise InputError(f"Cannot read the months {months!r}. Write them as 3-6 or 11-2 or 1,7.")
+        chosen |= {(first - 1 + step) % 12 + 1 for step in range((last - first) % 12 + 1)}
+    return chosen
+
+
+def parse(table: Table, parts: dict[str, Column], order: str | None) -> Dates:
+    """`parts` holds a "date" or a "year", and perhaps a "month", "day", "hour" or "clock"."""
+    column = parts.get("date") or parts["year"]
+    text = column.text
+    if "date" not in parts:
+        others = [parts[name].text if name in parts else "1" for name in ("month", "day")]
+        text, order = pc.binary_join_element_wise(text, *others, "-"), "ymd"
+    if "clock" in parts:
+        text = pc.binary_join_element_wise(text, parts["clock"].text, " ")
+    elif "hour" in parts:
+        minute = pc.utf8_lpad(parts["minute"].text, 2, "0") if "minute" in parts else "00"
+        hour = pc.binary_join_element_wise(parts["hour"].text, minute, ":")
+        text = pc.binary_join_element_wise(text, hour, " ")
+    text = text.fill_null("")
+
+    def fault(row: int, problem: str) -> InputError:
+        cell = text[row].as_py()[:60]
+        return InputError(f"On {table.place(row)}, column {column.name!r}: {cell!r} {problem}")
+
+    try:
+        local = np.asarray(pc.cast(text, pa.timestamp("us")).to_numpy(zero_copy_only=False))
+        return Dates(local, local)
+    except pa.ArrowInvalid:
+        pass
+    halves = pc.extract_regex(text, rf"(?s)^(?P<day>.*?)(?:[Tt ,]+(?P<clock>{CLOCK}.*))?$")
+    day_text, clock_text = (pc.struct_field(halves, name) for name in ("day", "clock"))
+    order = order or _find_order(day_text, fault)
+    days = _each(day_text, lambda cell: _day(cell, order), fault).astype("datetime64[D]")
+    clock, offset, zoned = _each(clock_text, _clock, fault).T
+    if zoned.any() and not zoned.all():
+        raise fault(int(zoned.argmin()), "has no time zone, but other dates have. Add it.")
+    local = days + clock.astype("timedelta64[us]")
+    return Dates(local - offset.astype("timedelta64[us]"), local)
+
+
+def _each(text: Any, read: Callable[[str], Any], fault: Callable[..., InputError]) -> np.ndarray:
+    """Read each distinct cell once."""
+    distinct, values = pc.unique(text), []
+    for cell in distinct.to_pylist():
+        try:
+            values.append(read(cell))
+        except (ValueError, OverflowError):
+            row = int(as_mask(pc.equal(text, cell)).argmax())
+            raise fault(row, "is not a date that can be read. Write it as 2024-03-31.") from None
+    return np.array(values)[np.asarray(pc.index_in(text, distinct))]
+
+
+def _find_order(text: Any, fault: Callable[..., InputError]) -> str:
+    """Day or month first, from any date that can be read only one way."""
+    doubtful = None
+    for cell in pc.unique(text).to_pylist():
+        found = re.fullmatch(r"(?:[A-Za-z]+,? )?(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)", cell)
+        if found:
+            first, second = int(found[1]), int(found[3])
+            if max(first, second) > 12:
+                return "ymd" if first > 31 else "dmy" if first > 12 else "mdy"
+            if first != second and found[2] != ".":  # dots are used only with the day first
+                doubtful = doubtful or cell
+    if doubtful:
+        raise fault(
+            int(as_mask(pc.equal(text, doubtful)).argmax()),
+            "is ambiguous. Pass --date-order dmy if the day comes first, or --date-order mdy "
+            "if the month does.",
+        )
+    return "dmy"
+
+
+def _day(cell: str, order: str) -> datetime.date:
+    text = _WEEKDAY.sub("", cell.lower())
+    if packed := re.fullmatch(r"(\d{4})(\d\d)(\d\d)?", text):
+        return datetime.date(int(packed[1]), int(packed[2]), int(packed[3] or 1))
+    if quarter := re.fullmatch(r"(\d{4})[- ]?q([1-4])", text):
+        return datetime.date(int(quarter[1]), 3 * int(quarter[2]) - 2, 1)
+    if re.fullmatch(r"\d+\.\d+", text):
+        raise ValueError(cell)  # a fraction of a year, or of a day
+    words = re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d{4})m(?=\d)", "-", text))
+    names = [word for word in words if not word.isdigit()]
+    numbers = [word for word in words if word.isdigit()]
+    if names:
+        (name,) = names
+        numbers.sort(key=lambda word: len(word) == 4)  # the year goes last
+        *day, year = numbers
+        fields = [year, month_number(name) or 0, *day]
+    elif numbers and (len(numbers[0]) == 4 or order == "ymd"):
+        fields = [*numbers]
+    else:
+        *rest, year = numbers
+        fields = [year, *(rest if order == "mdy" else rest[::-1])]
+    if not 1 <= len(fields) <= 3 or len(str(fields[0])) not in (2, 4) or words == [text] != [text[:4]]:
+        raise ValueError(cell)
+    whole = [*map(int, fields), 1, 1]
+    if len(str(fields[0])) == 2:  # the latest such year that is not in the future
+        if len(fields) == 1:
+            raise ValueError(cell)
+        whole[0] += 2000 if 2000 + whole[0] <= datetime.date.today().year else 1900
+    return datetime.date(*whole[:3])
+
+
+def _clock(cell: str) -> tuple[int, int, int]:
+    """Microseconds since midnight, the zone's offset in the same, and whether it has a zone."""
+    if not cell:
+        return 0, 0, 0
+    found = _TIME.fullmatch(cell.lower())
+    if found is None or int(found[1]) > 24 or int(found[2]) > 59:
+        raise ValueError(cell)
+    hour, minute, second, half, utc, sign, zone_hour, zone_minute = found.groups()
+    hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
+    seconds = 3600 * hours + 60 * int(minute) + float((second or "0").replace(",", "."))
+    offset = (3600 * int(zone_hour or 0) + 60 * int(zone_minute or 0)) * (-1 if sign == "-" else 1)
+    return round(seconds * _MICRO), offset * _MICRO, int(bool(utc or sign))

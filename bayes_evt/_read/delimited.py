@@ -1,0 +1,212 @@
+"""From delimited text to a grid of cells, with nothing yet taken for a header."""
+
+from __future__ import annotations
+
+import csv
+import io
+import itertools
+import re
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from .. import _limits
+from .._errors import InputError
+from .cells import Cells, number
+from .table import Column, Table
+
+_NONE = "\x1f"  # stands for "no delimiter", since no file uses it
+_EDGE_BYTES = 1 << 16  # titles and notes lie this near an end of the file
+_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "none": _NONE}
+
+
+def to_grid(text: bytes, cells: Cells, delimiter: str | None, decimal: str | None) -> Table:
+    if declared := re.match(rb'"?sep=(.)"?\n', text):  # Excel's own mark
+        delimiter, text = delimiter or declared[1].decode(), text[declared.end() - 1 :]
+    head = text[: text.find(b"\n", _EDGE_BYTES) + 1 or None].decode()
+    lines = [line for line in map(str.strip, head.split("\n")) if line]
+    lines = [line for line in lines if not line.startswith(("# ", "##", "//"))]
+    if delimiter is None:
+        if len(text) <= len(head.encode()) + 1 and (listing := _as_list(head, cells)):
+            return listing
+        delimiter = _sniff(lines[:400], cells, decimal)
+    delimiter = _NAMES.get(delimiter, delimiter)
+    if len(delimiter) != 1 or delimiter in '"\n':
+        raise InputError(f"The delimiter must be one character, or tab or space, not {delimiter!r}.")
+    grid = _read_fast(text, delimiter) or _read_slowly(text.decode(), delimiter)
+    return replace(grid, unit="line", delimiter=delimiter)
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if '"' not in line:
+        return line.split() if delimiter == " " else [c.strip() for c in line.split(delimiter)]
+    try:
+        row = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return [line]
+    return [cell.strip() for cell in row]
+
+
+def _as_list(text: str, cells: Cells) -> Table | None:
+    """Numbers typed along one line, or wrapped over several with a shorter last one."""
+    numbered = [(i, line.strip()) for i, line in enumerate(text.split("\n"), 1)]
+    numbered = [(i, line) for i, line in numbered if line and not line.startswith("#")]
+    for delimiter in "\t;|, " if 0 < len(numbered) <= 1000 else "":
+        rows = [(i, _split(line.rstrip(delimiter), delimiter)) for i, line in numbered]
+        widths = [len(row) for _, row in rows]
+        wrapped = len(set(widths[:-1])) == 1 and widths[-1] < widths[0] and widths[0] >= 5
+        if not (wrapped or (len(rows) == 1 and widths[0] >= 3)):
+            continue
+        items = [(i, cell) for i, row in rows for cell in row]
+        odd = sum(cells.kind(cell) not in ("number", "missing") for _, cell in items)
+        # Several lines with a gap in the last may be a table, so its first column is checked.
+        if odd <= (0 if wrapped else len(items) // 5) and not (wrapped and _counts(rows)):
+            column = Column("1", pa.array([cell for _, cell in items], pa.string()))
+            return Table([column], np.array([i for i, _ in items]), "line", delimiter, named=False)
+    return None
+
+
+def _counts(rows: list[tuple[int, list[str]]]) -> bool:
+    """Whether the first cells count up by one, as row numbers and years do."""
+    first = [row[0] for _, row in rows]
+    if len(first) < 3 or not all(re.fullmatch("[0-9]{1,18}", cell) for cell in first):
+        return False
+    return bool((np.diff([int(cell) for cell in first]) == 1).all())
+
+
+def _sniff(lines: list[str], cells: Cells, decimal: str | None) -> str:
+    def score(delimiter: str) -> int:
+        rows = (_split(line, delimiter) for line in lines)
+        return sum(
+            (len(row) > 1 or delimiter == _NONE)
+            and any(cells.kind(cell) in ("number", "date") for cell in row[:50])
+            for row in rows
+        )
+
+    scores = {delimiter: score(delimiter) for delimiter in ("\t", ";", "|", ",", " ", _NONE)}
+    enough = max(1, max(scores.values()) / 2)
+    for delimiter in "\t;|":
+        if scores[delimiter] >= enough or sum(delimiter in line for line in lines) > 0.9 * len(lines):
+            return delimiter
+    for delimiter in ", ":
+        if scores[delimiter] and scores[_NONE] >= 0.9 * scores[delimiter]:
+            if _splits_columns(lines, delimiter, decimal):
+                return delimiter
+        elif scores[delimiter] >= enough and not (delimiter == "," and _spaced(lines, cells)):
+            return delimiter
+    return _NONE if scores[_NONE] else ","
+
+
+def _spaced(lines: list[str], cells: Cells) -> bool:
+    """Whether the commas are all inside numbers, in columns that spaces keep apart."""
+    rows = [line.split() for line in lines if re.search(r"\d,\d", line)]
+    return len(rows) > len(lines) / 2 and all(
+        len(row) > 1 and all(cells.kind(cell) == "number" for cell in row if "," in cell)
+        for row in rows
+    ) and not any(cells.kind(line.split(",")[0]) == "date" for line in lines[-5:])
+
+
+def _splits_columns(lines: list[str], delimiter: str, decimal: str | None) -> bool:
+    """For lines such as 12,5 or 1 250, which could each be one number or two."""
+    found = [(i, _split(line, delimiter)) for i, line in enumerate(lines) if number(line)]
+    widths = {len(row) for _, row in found}
+    if len(widths) != 1 or widths == {1} or decimal == delimiter:
+        return False
+    if not all(number(cell) for _, row in found for cell in row):
+        return False
+    first = found[0][0]
+    if _counts(found) and not (first and len(_split(lines[first - 1], delimiter)) == 1):
+        return True
+    if delimiter == " ":
+        return False
+    if first:
+        return widths == {len(_split(lines[first - 1], delimiter))}
+    readings = [number(lines[i]) for i, _ in found]
+    if all(reading and "." in reading.values for reading in readings):
+        return False
+    if decimal is None:
+        raise InputError(
+            f"Lines such as {lines[first]!r} are ambiguous: each could be one number or two. "
+            "Pass --decimal , for decimal commas, or --delimiter , for two columns."
+        )
+    return True
+
+
+def _read_slowly(text: str, delimiter: str, first_line: int = 1) -> Table:
+    def prepared(line: str) -> str:
+        if line.startswith(("# ", "//")):
+            line = line.replace('"', "")  # a comment must not open a quote
+        return line.strip() + "\n" if delimiter == " " else line
+
+    source = map(prepared, io.StringIO(text, newline="\n"))
+    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
+    rows, lines, line = [], [], first_line
+    try:
+        for row in reader:
+            if reader.line_num + first_line - line > 1:
+                _check_quotes(row, delimiter, line)
+            rows.append(row)
+            lines.append(line)
+            line = reader.line_num + first_line
+    except csv.Error as error:
+        raise InputError(f"On line {line}: {error}. Look for a quote that is not closed.") from None
+    size = len(rows) * max(map(len, rows), default=0)
+    _limits.check_size("The number of cells", size, 10 * _limits.SHEET_CELLS, "Remove some.")
+    columns = [
+        Column("", pc.utf8_trim_whitespace(pa.array(column, pa.string())))
+        for column in itertools.zip_longest(*rows)
+    ]
+    return Table(columns, np.array(lines if columns else [], dtype=np.int64))
+
+
+def _check_quotes(row: list[str], delimiter: str, line: int) -> None:
+    """A quoted cell may span lines, but must not have swallowed rows of data."""
+    for cell in row:
+        for inner in cell.split("\n")[1:]:
+            parts = inner.split(delimiter)
+            if len(parts) >= len(row) and any(map(number, parts)):
+                raise InputError(
+                    f"On line {line}: a quote opens and runs on over rows of data. Close or "
+                    "remove it."
+                )
+
+
+def _read_fast(text: bytes, delimiter: str) -> Table | None:
+    """Arrow reads the regular middle of a large file. None if there is no such middle."""
+    start = text.find(b"\n", _EDGE_BYTES) + 1
+    end = text.rfind(b"\n", 0, max(len(text) - _EDGE_BYTES, 0)) + 1
+    if not 0 < start < end or delimiter == " " or not delimiter.isascii():
+        return None
+    head, tail = text[:start].decode(), text[end:].decode()
+    if head.count('"') % 2 or tail.count('"') % 2 or f'{delimiter} "' in head:
+        return None
+    width = len(_split(head.rstrip("\n").rpartition("\n")[2], delimiter))
+    names = [str(i) for i in range(width)]
+    try:
+        middle = pyarrow.csv.read_csv(
+            pa.BufferReader(pa.py_buffer(text)[start:end]),
+            pyarrow.csv.ReadOptions(column_names=names),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    n, first = middle.num_rows, head.count("\n") + 1
+    if n != text.count(b"\n", start, end):
+        return None
+    top, bottom = _read_slowly(head, delimiter), _read_slowly(tail, delimiter, first + n)
+    trimmed = [pc.utf8_trim_whitespace(column).chunks for column in middle.columns]
+
+    def part(grid: Table, i: int) -> pa.Array:
+        return grid.columns[i].cells if i < len(grid.columns) else pa.nulls(len(grid), pa.string())
+
+    columns = []
+    for i in range(max(width, len(top.columns), len(bottom.columns))):
+        between = trimmed[i] if i < width else [pa.nulls(n, pa.string())]
+        columns.append(Column("", pa.chunked_array([part(top, i), *between, part(bottom, i)])))
+    return Table(columns, np.concatenate([top.lines, np.arange(first, first + n), bottom.lines]))

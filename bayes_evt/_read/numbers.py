@@ -1,0 +1,170 @@
+"""From a column of cells to floats. A column has one decimal mark, and nothing is guessed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from .._errors import InputError
+from .._maths.gpd import Array
+from .cells import Cells, Number, number
+from .table import Column, Table, as_mask
+
+_TWO_WAYS = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
+_WHOLE = r"^[-+]?\d+$"
+
+
+def parse(table: Table, column: Column, cells: Cells, decimal: str | None) -> Array:
+    """The column's values, with NaN for the missing."""
+    mark = decimal
+    if column.is_numeric:
+        values = _floats(column.cells)
+    else:
+        text = column.text
+        if column.stored is not None:
+            text = pc.if_else(pa.array(np.isnan(column.stored)), text, None)
+        values, mark = _Parser(table, column, cells, decimal).run(text)
+        if column.stored is not None:
+            values = np.where(np.isnan(column.stored), values, column.stored)
+    for code in cells.codes:
+        value = code.values.get(mark or ".", next(iter(code.values.values())))
+        if pa.types.is_float32(column.cells.type):
+            value = float(np.float32(value))
+        values = np.where(values == value, np.nan, values)
+    if np.isinf(values).any():
+        row = int(np.isinf(values).argmax())
+        raise _stray(table, column, row, "is infinite. Correct it")
+    return values
+
+
+def _floats(cells: Any) -> Array:
+    return np.asarray(pc.cast(cells, pa.float64(), safe=False).to_numpy(zero_copy_only=False))
+
+
+def _stray(table: Table, column: Column, row: int, fault: str) -> InputError:
+    text = column.text[row].as_py()
+    return InputError(
+        f"On {table.place(row)}, column {column.name!r}: {text[:60]!r} {fault}, or pass it to "
+        "--missing if it means that there is no value."
+    )
+
+
+class _Parser:
+    def __init__(self, table: Table, column: Column, cells: Cells, decimal: str | None) -> None:
+        self.table, self.column, self.cells, self.decimal = table, column, cells, decimal
+
+    def run(self, text: Any) -> tuple[Array, str]:
+        """The values, and the decimal mark."""
+        found = self._plain(text)
+        if found is None:
+            missing = pc.is_in(pc.utf8_lower(text), pa.array(sorted(self.cells.missing)))
+            text = pc.if_else(missing, None, text)
+            found = self._plain(text) or self._dressed(text)
+        return found
+
+    def _plain(self, text: Any) -> tuple[Array, str] | None:
+        """Bare numbers, which Arrow converts quickly. None if the column holds anything else."""
+        for mark in ".,":
+            if mark == "," and pc.any(pc.match_substring(text, ".")).as_py():
+                return None
+            try:
+                values = _floats(text if mark == "." else pc.replace_substring(text, ",", "."))
+            except pa.ArrowInvalid:
+                continue
+            return (values, mark) if self._mark(_telling(text)) == mark else None
+        return None
+
+    def _dressed(self, text: Any) -> tuple[Array, str]:
+        """Numbers with separators, signs or symbols: each distinct text is read on its own."""
+        distinct = pc.unique(text).drop_null()
+        readings = {cell: number(cell) for cell in distinct.to_pylist()}
+        found: dict[str, Number] = {}
+        for cell, reading in readings.items():
+            if reading is None:
+                raise self._not_a_number(cell)
+            found[cell] = reading
+        mark = self._mark(found)
+        for cell, reading in found.items():
+            if mark not in reading.values:
+                raise InputError(
+                    f"{self._at(cell)} does not fit the column's decimal mark, {mark!r}. Write "
+                    "every value the same way, or name the right mark with --decimal."
+                )
+        self._check_symbols(found)
+        values = np.array([reading.values[mark] for reading in found.values()] + [np.nan])
+        return values[np.asarray(pc.index_in(text, distinct).fill_null(len(found)))], mark
+
+    def _mark(self, texts: Iterable[str]) -> str:
+        if self.decimal:
+            return self.decimal
+        doubtful, whole, votes = None, False, {".": 0, ",": 0}
+        for cell in texts:
+            values = reading.values if (reading := number(cell)) else {}
+            if len(values) == 1:
+                votes[next(iter(values))] += 1
+            elif values and values["."] != values[","]:
+                doubtful = doubtful or cell
+            elif values:
+                whole = whole or values["."] != 0
+        if any(votes.values()) or doubtful is None:
+            return max(votes, key=votes.__getitem__)
+        # Every separator is followed by three digits. That is three decimals if it is the mark
+        # that goes with the file's delimiter, unless plain whole numbers stand among them.
+        usual = "," if self.table.delimiter == ";" else "."
+        if usual in doubtful and not whole:
+            return usual
+        neighbours = {
+            next(iter(reading.values))
+            for other in self.table.columns
+            if other.stored is None and self.cells.common_kind(other.sample()) == "number"
+            for cell in other.sample()
+            if cell and (reading := number(cell)) and len(reading.values) == 1
+        }
+        if len(neighbours) == 1 and self.table.delimiter:
+            return neighbours.pop()
+        reading = number(doubtful)
+        assert reading is not None
+        raise InputError(
+            f"{self._at(doubtful)} is ambiguous. Pass --decimal . if it means "
+            f"{reading.values['.']:g}, or --decimal , if it means {reading.values[',']:g}."
+        )
+
+    def _check_symbols(self, found: dict[str, Number]) -> None:
+        first = {}
+        for cell, reading in found.items():
+            if any(reading.values.values()):
+                first.setdefault(reading.symbol, cell)
+        if "%" not in first:
+            first.pop("", None)
+        if len(first) > 1:
+            one, other = list(first.values())[:2]
+            raise InputError(f"{self._at(other)} is in other units than {one!r}. Convert it.")
+
+    def _row_of(self, cell: str) -> int:
+        return int(as_mask(pc.equal(self.column.text, cell)).argmax())
+
+    def _at(self, cell: str) -> str:
+        return f"On {self.table.place(self._row_of(cell))}, column {self.column.name!r}: {cell!r}"
+
+    def _not_a_number(self, cell: str) -> InputError:
+        if cell[0] in "<>≤≥":
+            fault = "is a bound, not a value. Replace it with a number"
+        elif cell.lower().lstrip("+-") in ("inf", "infinity", "∞"):
+            fault = "is infinite. Correct it"
+        else:
+            fault = "is text, not a number. Correct it"
+        return _stray(self.table, self.column, self._row_of(cell), fault)
+
+
+def _telling(text: Any) -> list[str]:
+    """A few bare numbers that say as much about the decimal mark as the whole column does."""
+    first = [cell for cell in text[:200].to_pylist() if cell]
+    if any((reading := number(cell)) and len(reading.values) == 1 for cell in first):
+        return first
+    two_ways, whole = (pc.match_substring_regex(text, pattern) for pattern in (_TWO_WAYS, _WHOLE))
+    kinds = two_ways, whole, pc.invert(pc.or_(two_ways, whole))
+    return [cell for kind in kinds for cell in pc.unique(text.filter(kind))[:200].to_pylist()]

@@ -1,0 +1,126 @@
+"""Which rows count: those that the user selects, less any that sum up the others."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from .._errors import InputError, listed, suggestion
+from .._maths.gpd import Array
+from .._text import count
+from . import log
+from .cells import Cells, number
+from .roles import kind_of
+from .table import Column, Mask, Table, as_mask, folded
+
+_SUM = r"(?:grand |sub-? ?|overall |annual )?(?:totals?|totaux|totale|totaal|sum|summe|gesamt\w*)"
+_TOTAL = rf"(?i)^\W*{_SUM}\W*$"
+_WORDY_TOTAL = rf"(?i)^\W*{_SUM}\b|\b{_SUM}\W*$|^(?:all|overall|insgesamt)\b"
+_STATISTIC = r"(?i)^(?:mean|average|avg|median|max|maximum|min|minimum|count|std|st ?dev|sd)\W*$"
+
+
+def where(table: Table, conditions: Mapping[Any, Any]) -> Table:
+    """The rows in which each named column has one of its listed values."""
+    keep = np.ones(len(table), bool)
+    for name, wanted in conditions.items():
+        column = table.column(name)
+        distinct = pc.unique(column.text).drop_null().to_pylist()
+        matches: list[str] = []
+        for value in listed(wanted):
+            found = _matching(distinct, value)
+            # A comma may belong to the value, as in "Windsor, Ontario", or may part several.
+            for part in [] if found else str(value).split(","):
+                if not (more := _matching(distinct, part)):
+                    raise InputError(
+                        f"No row has {part.strip()!r} in the column {column.name!r}. "
+                        f"{suggestion(part.strip(), distinct)}"
+                    )
+                found += more
+            matches += found
+        keep &= as_mask(pc.is_in(column.text, pa.array(matches, pa.string())))
+    if not keep.any():
+        raise InputError("No row meets all the --where conditions together. Loosen one.")
+    return table.take(keep)
+
+
+def _matching(cells: list[str], value: object) -> list[str]:
+    text = str(value).strip()
+    found = [c for c in cells if c == text] or [c for c in cells if folded(c) == folded(text)]
+    if found or not re.fullmatch(r"-?\d+(\.\d+)?", text):
+        return found
+    return [c for c in cells if (read := number(c)) and read.values.get(".") == float(text)]
+
+
+def _search(column: Column, pattern: str) -> Mask:
+    distinct = pc.unique(column.text)
+    hits = distinct.filter(pc.match_substring_regex(distinct, pattern))
+    return as_mask(pc.is_in(column.text, hits))
+
+
+def without_totals(table: Table, cells: Cells, chosen: list[str]) -> tuple[Table, Mask]:
+    """Drop the rows labelled as totals. Also mark the rows that only might be.
+
+    Among dates or numbers, any such word marks a total. Among names, "Total Energies" does not,
+    unless its value proves it. Columns named in `chosen` were selected on, and are left alone.
+    """
+    sure, maybe = np.zeros((2, len(table)), bool)
+    for column in table.columns:
+        if column.name in chosen or not column.has_words or len(table.columns) == 1:
+            continue
+        found = _search(column, f"{_WORDY_TOTAL}|{_STATISTIC}")
+        if not found.any() or found.all():
+            continue
+        if kind_of(column, cells) in ("number", "date"):
+            if column is table.columns[0] or kind_of(column, cells) == "date":
+                sure |= found
+            continue
+        total, statistic = _search(column, _TOTAL), _search(column, _STATISTIC)
+        if column is not table.columns[0] and total.mean() > 0.1 and not total[-1]:
+            log.warning(
+                f"Kept {count(int(total.sum()), 'row')} with a total in the column "
+                f"{column.name!r}. If they sum up other rows, leave them out with --where."
+            )
+            continue
+        last_block = np.logical_and.accumulate(found[::-1])[::-1]
+        sure |= total | (statistic & last_block & ~(statistic & ~last_block).any())
+        maybe |= found & ~statistic
+    _say(table, sure)
+    return table.take(~sure), maybe[~sure]
+
+
+def unproven_totals(table: Table, values: Array, suspect: Mask) -> Mask:
+    """The suspect rows, and the last row, if they equal the sum of the rows that they follow."""
+    known = np.nan_to_num(values)
+    found, start = np.zeros(len(table), bool), 0
+    for row in sorted({*np.flatnonzero(suspect), len(table) - 1}):
+        for above in (known[start:row], known[:row][~found[:row]] if found.any() else known[:row]):
+            enough = np.count_nonzero(above) >= (2 if suspect[row] else 8)
+            # A bare last value must match to the digit, or a huge real loss could be mistaken.
+            slack = 2e-3 if suspect[row] else 1e-9
+            if enough and known[row] and abs(above.sum() - known[row]) <= slack * abs(known[row]):
+                labelled = all(table.row(row)) and len(table.columns) > 1
+                found[row] = suspect[row] or not labelled
+        if found[row]:
+            start = row + 1
+        elif suspect[row] and row == len(table) - 1 and abs(known[row]) == np.abs(known).max():
+            raise InputError(
+                f"On {table.place(row)}: the last row looks like a total and holds the largest "
+                "value, but is not the sum of the rest. Remove it, or rename it if it is real."
+            )
+    _say(table, found)
+    return found
+
+
+def _say(table: Table, rows: Mask) -> None:
+    if rows.any():
+        first = int(rows.argmax())
+        text = " ".join(filter(None, table.row(first)))[:60]
+        log.warning(
+            f"Left out {count(int(rows.sum()), 'row')} of totals or summaries, from "
+            f"{table.place(first)}: {text!r}."
+        )

@@ -1,0 +1,136 @@
+"""Columns of cells that remember where in the file they stood."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from .._errors import InputError, suggestion
+from .._maths.gpd import Array
+
+Mask = NDArray[np.bool_]
+
+
+def as_mask(flags: Any) -> Mask:
+    return np.asarray(flags.fill_null(False))
+
+
+def folded(name: object) -> str:
+    """A name with letter case and stray spaces taken out."""
+    return " ".join(str(name).split()).casefold()
+
+
+@dataclass(frozen=True)
+class Column:
+    """`cells` is an Arrow array of any type. Null means that the row had no such cell.
+
+    Among text cells, `stored` holds those that the file kept as true numbers, and NaN elsewhere.
+    """
+
+    name: str
+    cells: Any
+    stored: Array | None = None
+    units: str | None = None
+
+    @classmethod
+    def of_objects(cls, name: object, items: Sequence[Any]) -> Column:
+        """From the mixed values of a workbook or of JSON."""
+        stored = np.array([x if type(x) in (int, float) else np.nan for x in items], dtype=float)
+        return cls(str(name).strip(), pa.array(map(_as_text, items), pa.string()), stored)
+
+    @property
+    def is_numeric(self) -> bool:
+        kind = self.cells.type
+        return bool(pa.types.is_integer(kind) or pa.types.is_floating(kind))
+
+    @cached_property
+    def text(self) -> Any:
+        try:
+            return pc.cast(self.cells, pa.string())
+        except pa.ArrowException:  # nested or binary cells
+            return pa.array(map(_as_text, self.cells.to_pylist()), pa.string())
+
+    @cached_property
+    def has_words(self) -> bool:
+        """A quick look at the raw bytes, which spares most columns a search."""
+        if self.is_numeric:
+            return False
+        buffers = (chunk.buffers()[2] for chunk in getattr(self.text, "chunks", [self.text]))
+        return any(b and b.to_pybytes().translate(None, b"0123456789.,-+:/ eETZ") for b in buffers)
+
+    def sample(self, size: int = 200) -> list[str | None]:
+        """The first cells, and others spread evenly over the rest."""
+        n = len(self.cells)
+        spread = np.union1d(np.arange(min(n, size // 2)), np.linspace(0, n - 1, min(n, size // 2)))
+        return [self._cell(int(i)) for i in spread]
+
+    def _cell(self, row: int) -> str | None:
+        return Column(self.name, self.cells.slice(row, 1)).text[0].as_py()
+
+    def take(self, rows: Mask | slice) -> Column:
+        cells = self.cells[rows] if isinstance(rows, slice) else self.cells.filter(pa.array(rows))
+        return replace(self, cells=cells, stored=None if self.stored is None else self.stored[rows])
+
+
+def _as_text(item: Any) -> str:
+    if item is None:
+        return ""
+    if isinstance(item, float) and item.is_integer() and abs(item) < 1e15:
+        return str(int(item))
+    if isinstance(item, datetime.date | datetime.time):
+        return item.isoformat()
+    return str(item).strip()
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: list[Column]
+    lines: NDArray[np.int64]  # each row's number in the file, from 1
+    unit: str = "row"  # what the user calls one: a line of text, or a row
+    delimiter: str | None = None
+    named: bool = True  # False if the columns are known only by their numbers
+
+    @classmethod
+    def of(cls, columns: list[Column], **more: Any) -> Table:
+        return cls(columns, np.arange(1, 1 + (len(columns[0].cells) if columns else 0)), **more)
+
+    def __len__(self) -> int:
+        return self.lines.size
+
+    def place(self, row: int) -> str:
+        return f"{self.unit} {self.lines[row]}"
+
+    def row(self, row: int) -> list[str | None]:
+        return [column._cell(row) for column in self.columns]
+
+    def take(self, rows: Mask | slice) -> Table:
+        if not isinstance(rows, slice) and rows.all():
+            return self
+        return replace(self, columns=[c.take(rows) for c in self.columns], lines=self.lines[rows])
+
+    def column(self, wanted: object) -> Column:
+        """By its name, in any letter case, or else by its number from 1."""
+        name = str(wanted).strip()
+        found = [c for c in self.columns if c.name == name]
+        found = found or [c for c in self.columns if folded(c.name) == folded(name)]
+        if len(found) > 1:
+            numbers = [str(i) for i, c in enumerate(self.columns, 1) if any(c is f for f in found)]
+            raise InputError(
+                f"Several columns are named {name!r}. Give its number instead: "
+                f"{' or '.join(numbers)}."
+            )
+        if found:
+            return found[0]
+        if re.fullmatch("[0-9]{1,6}", name) and 1 <= int(name) <= len(self.columns):
+            return self.columns[int(name) - 1]
+        names = [column.name for column in self.columns]
+        raise InputError(f"There is no column {name!r}. {suggestion(name, names)}")
