@@ -1,0 +1,1 @@
+"""Many series: side by side, or sharing their strength."""
