@@ -1,0 +1,53 @@
+"""Figure 1 of Arsenault, Wang and Chapman (2022), with exact truths and the posterior median."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from .. import _limits
+from .._data.sample import as_sample
+from .._errors import whole
+from .._fitting import Recipe
+from .._maths.estimators import empirical_risk, pwme_parameters
+from .._maths.law import MEASURES
+from .._sampling.posterior import refit
+from .classical import point_risks
+from .laws import PAPER_LAWS, stream, true_risk
+from .parallel import Progress, run_all
+
+ALPHA = 0.01
+SIZES = range(20, 100)
+
+
+def _cell(job: tuple[str, float, int, int, int, int]) -> list[dict[str, object]]:
+    name, truth, m, runs, posterior_runs, seed = job
+    rng = stream(seed, name, m)
+    samples = PAPER_LAWS[name].rvs(size=(runs, m), random_state=rng)
+    recipe, medians = Recipe.of("default", None, None), []
+    for y in samples[:posterior_runs]:
+        posterior = refit(recipe.exceedances(as_sample(y)), recipe.model, int(rng.integers(2**63)))
+        medians.append(np.median(posterior.law.risk(ALPHA)["rho"]))
+    estimates = {
+        "empirical": empirical_risk(samples, ALPHA)["rho"],
+        "pwme": point_risks(samples, pwme_parameters, ALPHA)[:, MEASURES.index("rho")],
+        "posterior": np.array(medians),
+    }
+    return [
+        {"law": name, "m": m, "method": method, "runs": rho.size, "truth": truth}
+        | {"mean_error": rho.mean() - truth, "mean_absolute_error": np.abs(rho - truth).mean()}
+        | dict(zip(("lower", "upper"), np.quantile(rho, [0.25, 0.75]) - truth, strict=True))
+        for method, rho in estimates.items()
+        if rho.size
+    ]
+
+
+def figure1(
+    runs: int, posterior_runs: int, seed: int, workers: int, progress: Progress
+) -> pd.DataFrame:
+    """The error of rho's estimates: its mean, and the band that holds its middle half."""
+    _limits.check_size("The number of runs", whole("runs", runs, 1), _limits.RUNS, "Ask for fewer.")
+    rest = runs, whole("posterior runs", posterior_runs, 0), whole("seed", seed, 0)
+    truths = {name: true_risk(law, ALPHA)["rho"] for name, law in PAPER_LAWS.items()}
+    jobs = [(name, truth, m, *rest) for name, truth in truths.items() for m in SIZES]
+    return pd.DataFrame([row for rows in run_all(_cell, jobs, workers, progress) for row in rows])
