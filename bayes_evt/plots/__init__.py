@@ -1,0 +1,27 @@
+"""Every plot of the report. Each function draws on `ax`, or on new axes, and returns them."""
+
+from ._checks import largest, pareto_k, quantiles, ranks
+from ._choices import mean_excess, prior_sensitivity, threshold_stability
+from ._decisions import comparison, forest, plan
+from ._parameters import joint, prior, shape
+from ._risk import data, posterior, return_levels, risk_curve
+
+__all__ = [
+    "comparison",
+    "data",
+    "forest",
+    "joint",
+    "largest",
+    "mean_excess",
+    "pareto_k",
+    "plan",
+    "posterior",
+    "prior",
+    "prior_sensitivity",
+    "quantiles",
+    "ranks",
+    "return_levels",
+    "risk_curve",
+    "shape",
+    "threshold_stability",
+]
