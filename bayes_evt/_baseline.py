@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +10,7 @@ import numpy as np
 from ._checks.assumptions import missing_values
 from ._data.exceedances import Exceedances, Threshold, as_threshold, find_threshold, split
 from ._data.sample import Sample, as_sample
-from ._errors import InputError, Notice, UnusableSeries, tail_shares, whole
+from ._errors import InputError, Notice, UnusableSeries, announce, tail_shares, whole
 from ._maths import estimators
 from ._maths.law import MEASURES, TailLaw
 
@@ -143,8 +142,7 @@ def empirical(y: Any, alpha: Any = 0.01, k: int | None = None, *, tail: str = "u
 def sample_with_warning(y: Any, tail: str) -> Sample:
     """For functions whose result has no list of warnings to count the missing values in."""
     sample = as_sample(y, tail)
-    for notice in missing_values(sample):
-        warnings.warn(str(notice), stacklevel=3)
+    announce(missing_values(sample), stacklevel=4)
     return sample
 
 

@@ -57,12 +57,18 @@ def tail_ess(draws: Any) -> float:
     return float(arviz().ess(draws, method="tail", prob=(0.05, 0.95)))
 
 
-def plot_rank(posterior: xr.Dataset, name: str, ax: Axes) -> str:
-    """ArviZ's rank plot on our axes. Returns a sentence on how to read it."""
+def rank_guide() -> str:
+    if _is_old():
+        return "Each chain's bars should be about level with its dashed line."
+    return "Each chain's line should wander close to zero."
+
+
+def plot_rank(posterior: xr.Dataset, name: str, ax: Axes) -> tuple[str, str]:
+    """ArviZ's rank plot on our axes. Returns what its x and y axes show."""
     az = arviz()
     if _is_old():
         az.plot_rank(posterior, var_names=[name], ax=ax, show=False)
-        return "Each chain's bars should be about level with its dashed line."
+        return "rank", "chain"
     import numpy as np
     import xarray as xr
 
@@ -71,4 +77,4 @@ def plot_rank(posterior: xr.Dataset, name: str, ax: Axes) -> str:
     data = posterior[[name]]
     collection = az.PlotCollection(data, viz, aes={"color": ["chain"]}, backend="matplotlib")
     az.plot_rank(xr.DataTree.from_dict({"posterior": data}), plot_collection=collection)
-    return "Each chain's line should wander close to zero."
+    return "fractional rank", "departure from uniform"

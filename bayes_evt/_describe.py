@@ -1,85 +1,18 @@
-"""A fit's facts as one dictionary, and that dictionary as text for a prompt or a notebook."""
+"""A fit's facts in words and tables, for a terminal, a notebook or the report."""
 
 from __future__ import annotations
 
-import dataclasses
 import html
 import math
 import textwrap
-from typing import TYPE_CHECKING, Any
 
-from . import _return_levels, _text
-from ._checks import evidence
-from ._errors import listed, tail_shares
+from . import _text
+from ._facts import Facts
 from ._maths.law import MEASURES
-from ._measures import interval, risk_table
 from ._text import exact, number, percent, printable
 
-if TYPE_CHECKING:
-    from ._fit import Fit
-
-Facts = dict[str, Any]
 Table = list[list[str]]
 WIDTH = 88
-
-
-def as_dict(
-    fit: Fit, alpha: Any, prob: float, period: Any, level: Any, within: int, per_year: float | None
-) -> Facts:
-    posterior, baseline, alphas = fit._posterior, fit._baseline, tail_shares(alpha)
-    sample = posterior.data.sample
-    rows = risk_table(posterior, baseline, alphas, prob)
-    notices = fit._all_notices(alphas)
-    facts: Facts = {
-        "name": sample.name,
-        "units": sample.units,
-        "tail": sample.tail,
-        "basis": fit.basis,
-        "model": fit.model.name,
-        **dataclasses.asdict(posterior.settings),
-        "m": fit.m,
-        "k": fit.k,
-        "threshold": fit.threshold,
-        "prob": prob,
-        "parameters": {name: interval(posterior.draws[name], prob) for name in ("gamma", "g_s")},
-        "baseline": {
-            "k": baseline.k,
-            "threshold": sample.sign * baseline.threshold,
-            "gamma": baseline.law and baseline.law.gamma,
-            "g_s": baseline.law and baseline.law.g_s,
-        },
-        "risk": [
-            {"alpha": a}
-            | {name: rows[name, a] for name in MEASURES}
-            | {"predictive_quantile": fit.predictive_quantile(a)}
-            for a in alphas
-        ],
-    }
-    count = _return_levels.yearly_count(sample, per_year)
-    in_years = bool(listed(period) or per_year is not None or sample.pace)
-    if in_years:
-        facts["per_year"] = count
-        facts["exceedances_per_year"] = count * fit.k / fit.m
-    if listed(period):
-        periods = _return_levels.check_periods(period)
-        notices += evidence.reach_in_years(posterior.data, periods, count)
-        facts["return_levels"] = [
-            {"period": t}
-            | interval(_return_levels.level_draws(posterior, t, count), prob)
-            | {"pwme": _return_levels.pwme_level(posterior, baseline, t, count)}
-            for t in periods
-        ]
-    if listed(level):
-        facts["levels"] = [
-            {"level": x, "within": within, "probability": fit.exceedance_probability(x, within)}
-            for x in listed(level)
-        ]
-        for row in facts["levels"] if in_years else ():
-            draws = _return_levels.period_draws(posterior, row["level"], count)
-            row["return_period"] = interval(draws, prob)
-    facts["diagnostics"] = fit.diagnostics
-    facts["warnings"] = [dataclasses.asdict(notice) for notice in notices]
-    return _text.strict(facts)
 
 
 def shown(stats: Facts, digits: int = 2) -> dict[str, str]:
@@ -91,33 +24,36 @@ def shown(stats: Facts, digits: int = 2) -> dict[str, str]:
     return _text.rounded(filled, digits)
 
 
-def _cells(stats: Facts, digits: int, *more: str) -> list[str]:
+def cells(stats: Facts, digits: int, *more: str) -> list[str]:
     text = shown(stats, digits)
     return [text["median"], f"{text['lower']} to {text['upper']}", *(text[key] for key in more)]
 
 
-def _header(facts: Facts, first: str, *more: str) -> list[str]:
+def header(facts: Facts, first: str, *more: str) -> list[str]:
     return [first, "median", f"{percent(facts['prob'])} interval", *more]
 
 
 def risk_rows(facts: Facts, digits: int = 2) -> Table:
-    return [_header(facts, "measure", "PWME", "empirical")] + [
-        [f"{name} at {percent(row['alpha'])}", *_cells(row[name], digits, "pwme", "empirical")]
+    return [header(facts, "measure", "PWME", "empirical")] + [
+        [f"{name} at {percent(row['alpha'])}", *cells(row[name], digits, "pwme", "empirical")]
         for row in facts["risk"]
         for name in MEASURES
     ]
 
 
 def parameter_rows(facts: Facts, digits: int = 2) -> Table:
-    return [_header(facts, "tail", "PWME")] + [
-        [label, *_cells(facts["parameters"][name] | {"pwme": facts["baseline"][name]}, digits, "pwme")]
+    return [header(facts, "tail", "PWME")] + [
+        [
+            label,
+            *cells(facts["parameters"][name] | {"pwme": facts["baseline"][name]}, digits, "pwme"),
+        ]
         for name, label in (("gamma", "shape, gamma"), ("g_s", "scale, g_s"))
     ]
 
 
 def return_level_rows(facts: Facts, digits: int = 2) -> Table:
-    return [_header(facts, "return level", "PWME")] + [
-        [f"{exact(row['period'])}-year", *_cells(row, digits, "pwme")]
+    return [header(facts, "return level", "PWME")] + [
+        [f"{exact(row['period'])}-year", *cells(row, digits, "pwme")]
         for row in facts["return_levels"]
     ]
 
@@ -157,7 +93,7 @@ def level_sentences(facts: Facts) -> list[str]:
             f"{odds if risk > 1e-6 else 'under 1 in a million'}."
         )
         if "return_period" in row:
-            median, span = _cells(row["return_period"], 1)
+            median, span = cells(row["return_period"], 1)
             text += f" Its return period in years is {median} ({span})."
         sentences.append(text)
     return sentences
@@ -215,6 +151,10 @@ def as_text(facts: Facts, with_warnings: bool = False) -> str:
     if "return_levels" in facts:
         parts.append(f"{_text.table(return_level_rows(facts))}\n{wrap(rate_sentence(facts))}")
     parts += map(wrap, level_sentences(facts))
+    return _finish(parts, facts, with_warnings)
+
+
+def _finish(parts: list[str], facts: Facts, with_warnings: bool) -> str:
     parts.append("\n".join(f"{term:<10} {meaning}" for term, meaning in glossary(facts)))
     parts.append(wrap(sampler_sentence(facts)))
     if with_warnings:
@@ -223,10 +163,10 @@ def as_text(facts: Facts, with_warnings: bool = False) -> str:
 
 
 def html_table(rows: Table) -> str:
-    def row(cells: list[str], tag: str) -> str:
-        return "".join(f"<{tag}>{html.escape(printable(cell))}</{tag}>" for cell in cells)
+    def row(texts: list[str], tag: str) -> str:
+        return "".join(f"<{tag}>{html.escape(printable(cell))}</{tag}>" for cell in texts)
 
-    body = "".join(f"<tr>{row(cells, 'td')}</tr>" for cells in rows[1:])
+    body = "".join(f"<tr>{row(texts, 'td')}</tr>" for texts in rows[1:])
     return f"<table><thead><tr>{row(rows[0], 'th')}</tr></thead><tbody>{body}</tbody></table>"
 
 
@@ -243,3 +183,32 @@ def html_block(lead: list[str], tables: list[Table], notices: list[dict[str, str
 def as_html(facts: Facts) -> str:
     lead = [f"{title(facts)}. {origin_sentence(facts)} {sampler_sentence(facts)}"]
     return html_block(lead, [risk_rows(facts), parameter_rows(facts)], facts["warnings"])
+
+
+def group_rows(facts: Facts, measure: str = "CVaR") -> Table:
+    """One measure for each group of a pooled fit."""
+    return [[facts["by"], "measure", "m", "k", *header(facts, "", "PWME", "empirical")[1:]]] + [
+        [
+            str(group["group"]),
+            f"{measure} at {percent(row['alpha'])}",
+            f"{group['m']:,}",
+            f"{group['k']:,}",
+            *cells(row[measure], 2, "pwme", "empirical"),
+        ]
+        for group in facts["groups"]
+        for row in group["risk"]
+    ]
+
+
+def pooled_sentence(facts: Facts) -> str:
+    median, span = cells(facts["parameters"]["gamma_centre"], 2)
+    return (
+        f"{len(facts['groups']):,} groups share what they know about the tail's shape. A typical "
+        f"group's gamma is {median} ({span}). Figures are per {facts['basis']}."
+    )
+
+
+def pooled_text(facts: Facts, with_warnings: bool = False) -> str:
+    parts = [f"{printable(title(facts))}\n{wrap(pooled_sentence(facts))}"]
+    parts += [_text.table(group_rows(facts, measure), left=2) for measure in MEASURES]
+    return _finish(parts, facts | facts["groups"][0], with_warnings)

@@ -6,6 +6,7 @@ import difflib
 import importlib
 import math
 import numbers
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -32,6 +33,12 @@ class Notice:
 
     def __str__(self) -> str:
         return f"[{self.code}] {self.message}"
+
+
+def announce(notices: Iterable[Notice], stacklevel: int = 3) -> None:
+    """Raise, as Python warnings, what has no `warnings` list to wait in."""
+    for notice in notices:
+        warnings.warn(str(notice), stacklevel=stacklevel)
 
 
 def suggestion(word: object, options: Iterable[str]) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -10,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _describe, _idata, _measures, _return_levels, _store
+from . import _describe, _facts, _idata, _measures, _return_levels, _store
 from ._baseline import Baseline, baseline_for
-from ._checks import convergence, evidence
+from ._checks import convergence, evidence, goodness
 from ._checks.collect import series_notices
 from ._decisions import limit as _limit
 from ._decisions import planning, predictive
-from ._errors import Notice, finite, listed, tail_shares
+from ._errors import Notice, announce, finite, listed, tail_shares
 from ._files import PathLike
 from ._measures import Measure
 from ._model import Model
@@ -64,7 +63,7 @@ class Fit:
     @property
     def basis(self) -> str:
         """What alpha and chances are per: "observation", or "event" if declustered."""
-        return "event" if self._posterior.data.per_event else "observation"
+        return self._posterior.data.basis
 
     @property
     def exceedances(self) -> pd.Series:
@@ -81,12 +80,22 @@ class Fit:
         return convergence.diagnose(self._posterior.draws, self._posterior.stats)
 
     @cached_property
+    def predictive_check(self) -> dict[str, float]:
+        """How the exceedances compare with ones that the posterior predicts.
+
+        `p_value` is for the whole tail's shape, and 0.01 or less raises the warning `poor_fit`.
+        `p_largest` is the chance that the largest of k predicted excesses passes the observed one.
+        """
+        return goodness.predictive_check(self._posterior)
+
+    @cached_property
     def warnings(self) -> list[Notice]:
         """What to know before trusting the fit. Each has a `code` and a `message`."""
-        mend = "Ask for more draws" + (", or use the direct sampler." * bool(self._posterior.stats))
+        other = ", or use the direct sampler" if self._posterior.stats else ""
         return [
-            *convergence.poor_convergence(self.diagnostics, mend.rstrip(".") + "."),
+            *convergence.poor_convergence(self.diagnostics, f"Ask for more draws{other}."),
             *series_notices(self._posterior),
+            *goodness.poor_fit(self.predictive_check),
             *self._baseline.notices([]),
         ]
 
@@ -107,7 +116,7 @@ class Fit:
         """Draws of VaR, CVaR and rho, by (chain, draw, alpha)."""
         alphas = tail_shares(alpha)
         draws = _measures.risk_draws(self._posterior, alphas)
-        _announce(evidence.reach(self._posterior.data, alphas))
+        announce(evidence.reach(self._posterior.data, alphas))
         return _measures.labelled(draws, {"basis": self.basis}, alpha=alphas)
 
     def semideviation(self, lam: float = 1.0) -> xr.Dataset:
@@ -125,7 +134,7 @@ class Fit:
 
         alphas = tail_shares(alpha)
         rows = _measures.risk_table(self._posterior, self._baseline, alphas, prob)
-        _announce(self._notices_at(alphas))
+        announce(self._notices_at(alphas))
         index = pd.MultiIndex.from_tuples(rows, names=["measure", "alpha"])
         return pd.DataFrame(list(rows.values()), index)
 
@@ -140,7 +149,7 @@ class Fit:
         per_year: float | None = None,
     ) -> dict[str, Any]:
         """What `bayes-evt fit --json` prints, with all the warnings that these questions raise."""
-        return _describe.as_dict(self, alpha, prob, return_period, level, within, per_year)
+        return _facts.all_facts(self, alpha, prob, return_period, level, within, per_year)
 
     def return_level(self, period: Any, per_year: float | None = None) -> xr.DataArray:
         """Draws of the level that is passed once in `period` years on average.
@@ -151,7 +160,7 @@ class Fit:
         periods = _return_levels.check_periods(period)
         count = _return_levels.yearly_count(self._posterior.data.sample, per_year)
         draws = [_return_levels.level_draws(self._posterior, t, count) for t in periods]
-        _announce(evidence.reach_in_years(self._posterior.data, periods, count))
+        announce(evidence.reach_in_years(self._posterior.data, periods, count))
         return _in_years("return_level", draws, count, np.ndim(period), period=periods)
 
     def return_period(self, level: Any, per_year: float | None = None) -> xr.DataArray:
@@ -184,7 +193,7 @@ class Fit:
         """
         chosen = Measure(measure, alpha, lam)
         decision = _limit.decide(self._posterior, self._baseline, limit, chosen, confidence)
-        _announce(evidence.reach(self._posterior.data, chosen.alphas))
+        announce(evidence.reach(self._posterior.data, chosen.alphas))
         return decision
 
     def plan(
@@ -259,24 +268,18 @@ class Fit:
     def _all_notices(self, alphas: list[float]) -> list[Notice]:
         return list(dict.fromkeys(self.warnings + self._notices_at(alphas)))
 
-    def _glance(self) -> dict[str, Any]:
-        """The facts at alpha = 0.01, or further out if the model cannot reach that."""
+    def _reachable_alpha(self) -> float:
+        """0.01, or further out if the model cannot reach that."""
         alpha = 0.01
         while not self.model.draw_zeta and alpha >= self._posterior.data.tail_share:
             alpha /= 10
-        return self.to_dict(alpha)
+        return alpha
 
     def __repr__(self) -> str:
-        return _describe.as_text(self._glance(), with_warnings=True)
+        return _describe.as_text(self.to_dict(self._reachable_alpha()), with_warnings=True)
 
     def _repr_html_(self) -> str:
-        return _describe.as_html(self._glance())
-
-
-def _announce(notices: list[Notice]) -> None:
-    """Warnings about one question cannot wait in `Fit.warnings`, so Python shows them."""
-    for notice in notices:
-        warnings.warn(str(notice), stacklevel=3)
+        return _describe.as_html(self.to_dict(self._reachable_alpha()))
 
 
 def _in_years(name: str, draws: list, per_year: float, several: int, **labels: Any) -> xr.DataArray:

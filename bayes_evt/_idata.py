@@ -27,10 +27,9 @@ def build(
     draws: dict[str, Array],
     log_prior: dict[str, Array],
     groups: Any,
-    cells: int = _limits.POINTWISE_CELLS,
     **coords: Any,
 ) -> Any:
-    """Draws are thinned, in every group alike, if a pointwise group would pass `cells`."""
+    """Draws are thinned, in every group alike, if a pointwise group would pass the limit."""
     import xarray as xr
 
     wanted = [one_of("group", group, GROUPS) for group in listed(groups)]
@@ -38,7 +37,7 @@ def build(
     chains, length = draws["gamma"].shape[:2]
     keep = slice(None)
     if set(wanted) - {"log_prior"}:
-        room = cells // (chains * observed.size)
+        room = _limits.POINTWISE_CELLS // (chains * observed.size)
         if room < min(length, 4):
             raise InputError(
                 f"{observed.size:,} exceedances are too many for pointwise groups. "

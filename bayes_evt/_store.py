@@ -163,3 +163,19 @@ def _arrays(group: Any) -> dict[str, Any]:
             _limits.check_size(f"The size of {name}", size, _limits.FILE_BYTES, "Fit anew.")
             arrays[name] = variable[...]
     return arrays
+
+
+def is_saved_fit(path: PathLike) -> bool:
+    """Whether a file says that it is a fit. A damaged one is left to the reader of data."""
+    try:
+        if not Path(path).is_file():
+            return False
+        with Path(path).open("rb") as file:
+            if file.read(4) != b"\x89HDF":
+                return False
+        import h5py
+
+        with h5py.File(path, "r") as opened:
+            return "format_version" in opened.attrs and "facts" in opened.attrs
+    except OSError:
+        return False

@@ -44,8 +44,8 @@ def rounded(stats: dict[str, Any], digits: int = 2) -> dict[str, str]:
     """A median, its interval and its baselines, with the digits that the interval supports."""
     median = stats["median"]
     near = min(median - stats["lower"], stats["upper"] - median)
-    if not math.isfinite(near):
-        near = 0.0
+    if not math.isfinite(near):  # an interval with no end, whose figures are only rough
+        return {key: number(value, digits=2) for key, value in stats.items()}
     shown = {}
     for key, value in stats.items():
         distance = abs(value - median) if key in ("lower", "upper") else 0.0

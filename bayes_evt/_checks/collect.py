@@ -2,11 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 
 from .._errors import Notice
 from .._sampling.posterior import Posterior
 from . import assumptions, evidence
+
+# Every warning that one series of many can get, with the short form of its message.
+SERIES_CODES = {
+    "missing_code": "a value looks like a code for missing data. See --missing.",
+    "no_mean": "the tail may be too heavy to have a mean. Prefer VaR there.",
+    "ties_at_maximum": "values are tied at the extreme, as under a cap. The risk is understated.",
+    "coarse_rounding": "the rounding is coarse beside the tail's scale. Use unrounded values.",
+    "prior_conflict": "the data contradict the prior. Check it, and its units.",
+    "clustered": "the exceedances come in clusters. See --decluster.",
+    "trend": "the exceedances show a trend. Remove it, or fit a recent period.",
+    "few_exceedances": "so few values lie in the tail that the prior decides its shape.",
+    "missing_values": "missing values were left out.",
+    "gaps": "gaps take up much of the record.",
+    "no_baseline": "the PWME baseline does not exist. It needs 2 exceedances and alpha < k/m.",
+    "far_extrapolation": "alpha lies far beyond the data. Treat the figures as a rough guide.",
+    "alpha_in_body": "alpha reaches past the fitted tail, so VaR's interval is too narrow.",
+}
 
 
 def series_notices(posterior: Posterior) -> list[Notice]:
@@ -21,3 +40,13 @@ def series_notices(posterior: Posterior) -> list[Notice]:
         *assumptions.missing_values(data.sample),
         *assumptions.gaps(data.sample),
     ]
+
+
+def summed_up(groups_by_code: Mapping[str, Sequence[object]], total: int) -> list[Notice]:
+    """One warning for each code, in place of one for each series."""
+    notices = []
+    for code, groups in groups_by_code.items():
+        some = ", ".join(map(str, groups[:5])) + (", ..." if len(groups) > 5 else "")
+        message = f"In {len(groups):,} of {total:,} series ({some}), {SERIES_CODES[code]}"
+        notices.append(Notice(code, message))
+    return notices

@@ -13,7 +13,7 @@ from .._sampling.posterior import Posterior
 from .._text import chance, exact
 from ..priors import GammaPrior, Reciprocal, Tapered, Uniform
 
-_FEW = 10
+FEW = 10
 _FAR = 10  # times the record's length
 _CONFLICT = 0.025
 
@@ -29,7 +29,7 @@ _UNCUT = _Uncut(upper=3.0)
 
 
 def few_exceedances(data: Exceedances) -> list[Notice]:
-    if data.k >= _FEW:
+    if data.k >= FEW:
         return []
     message = (
         f"Only {data.k} values lie beyond the threshold, so the prior decides the tail's shape "
@@ -91,7 +91,9 @@ def reach(data: Exceedances, alphas: list[float]) -> list[Notice]:
     notices, n = [], data.k if data.per_event else data.m
     for alpha in alphas:
         if alpha * n * _FAR < 1 - 1e-9:
-            notices.append(_far(f"alpha = {alpha:g} asks about 1 in {1 / alpha:,.0f}", 1 / alpha / n))
+            notices.append(
+                _far(f"alpha = {alpha:g} asks about 1 in {1 / alpha:,.0f}", 1 / alpha / n)
+            )
         elif alpha >= data.tail_share:
             message = (
                 f"alpha = {alpha:g} reaches past the fitted tail, which holds "

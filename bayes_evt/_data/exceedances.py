@@ -101,6 +101,10 @@ class Exceedances:
         return self.gap_seconds is not None
 
     @property
+    def basis(self) -> str:
+        return "event" if self.per_event else "observation"
+
+    @property
     def k(self) -> int:
         return self.excess.size
 

@@ -67,7 +67,13 @@ def as_sample(y: Any, tail: str = "upper", units: str | None = None) -> Sample:
             f"The data must be one-dimensional, but their shape is {values.shape}. Pass one "
             "column, or use fit_many for several series."
         )
-    times = _times_of(y)
+    attrs = dict(getattr(y, "attrs", {})) | ({"units": units} if units else {})
+    return checked_sample(values, _times_of(y), sign, getattr(y, "name", None), attrs)
+
+
+def checked_sample(
+    values: Array, times: Times | None, sign: int, name: object, attrs: Mapping[str, Any]
+) -> Sample:
     known = ~np.isnan(values)
     missing = values.size - int(np.count_nonzero(known))
     costs = values[known] if missing else values.copy()
@@ -84,8 +90,7 @@ def as_sample(y: Any, tail: str = "upper", units: str | None = None) -> Sample:
             costs, times = costs[order], times[order]
     if sign < 0:
         np.negative(costs, out=costs)
-    attrs, name = getattr(y, "attrs", {}), getattr(y, "name", None)
-    units = units or attrs.get("units")
+    units = attrs.get("units")
     return Sample(
         costs,
         sign,
@@ -101,7 +106,9 @@ def as_sample(y: Any, tail: str = "upper", units: str | None = None) -> Sample:
 def as_floats(y: Any) -> Array:
     """The data as floats, with NaN for all that is missing. May share the caller's memory."""
     if isinstance(y, str | bytes | PathLike):
-        raise InputError("The data are text, not numbers. To fit a file, use be.fit(be.read(path)).")
+        raise InputError(
+            "The data are text, not numbers. To fit a file, use be.fit(be.read(path))."
+        )
     if isinstance(y, Mapping | set):
         raise InputError(f"The data are a {type(y).__name__}. Pass a list of the values.")
     if isinstance(y, Iterator):

@@ -68,7 +68,7 @@ def pace(times: Times, year_share: float = 1.0) -> Pace | None:
     regular = pauses[np.abs(pauses - usual) <= 0.12 * usual]  # months differ by up to 11%
     span = steps.sum() + usual + (1 - year_share) * _YEAR
     if regular.size >= 0.5 * steps.size and pauses.size >= 0.95 * steps.size:
-        per_year = _YEAR / regular.mean()
+        per_year = _YEAR / float(regular.mean())
         if 28 * _DAY <= usual <= 370 * _DAY:  # months, quarters and years, whatever their days
             months = round(12 / per_year)
             per_year = 12 / months if abs(12 / per_year - months) < 0.05 * months else per_year

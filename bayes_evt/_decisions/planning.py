@@ -84,7 +84,8 @@ def plan(
         raise InputError("further is empty. Give numbers of further values, such as [20, 50].")
     _limits.check_size("The number of further values", sizes[-1], _limits.DRAWS, "Ask for fewer.")
     _limits.check_size("The number of runs", whole("runs", runs, 1), _limits.RUNS, "Ask for fewer.")
-    answers = {0: [question.answer(posterior)]} | {size: [] for size in sizes}
+    answers: dict[int, list] = {size: [] for size in [0, *sizes]}
+    answers[0].append(question.answer(posterior))
     rng = np.random.default_rng([whole("seed", seed, 0), 2])
     for run in range(runs):
         law = posterior.law.pick(rng.integers(posterior.draws["gamma"].size))

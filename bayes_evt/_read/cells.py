@@ -7,8 +7,32 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 MISSING = frozenset(
-    ["", "na", "n/a", "n.a.", "#n/a", "#na", "nan", "-nan", "nat", "<na>", "null", "none", "\\n"]
-    + ["missing", ".", "..", "...", "…", "-", "--", "---", "–", "—", "?"]
+    [
+        "",
+        "na",
+        "n/a",
+        "n.a.",
+        "#n/a",
+        "#na",
+        "nan",
+        "-nan",
+        "nat",
+        "<na>",
+        "null",
+        "none",
+        "\\n",
+        "missing",
+        ".",
+        "..",
+        "...",
+        "…",
+        "-",
+        "--",
+        "---",
+        "–",
+        "—",
+        "?",
+    ]
 )
 MONTHS = [
     *("january", "february", "march", "april", "may", "june"),
@@ -50,7 +74,9 @@ _DATE = re.compile(
     rf"|\d{{4}}[-/ ](?:{_MONTH}))(?:[t ,]+{CLOCK}.*)?",
     re.IGNORECASE,
 )
-_ALMOST_NUMBER = re.compile(r"[<>≤≥~≈=]+ ?[-+$€£]?[.,]?\d.*|[-+]?[\d.,]*\d ?[^\W\d]{0,2}[*+?]*|-?inf")
+_ALMOST_NUMBER = re.compile(
+    r"[<>≤≥~≈=]+ ?[-+$€£]?[.,]?\d.*|[-+]?[\d.,]*\d ?[^\W\d]{0,2}[*+?]*|-?inf"
+)
 
 
 class Number(NamedTuple):
@@ -107,4 +133,6 @@ class Cells:
         kinds = [k.replace("almost", "number") for k in map(self.kind, texts) if k != "missing"]
         if not kinds:
             return "missing"
-        return next((k for k in ("number", "date", "clock") if 2 * kinds.count(k) >= len(kinds)), "word")
+        return next(
+            (k for k in ("number", "date", "clock") if 2 * kinds.count(k) >= len(kinds)), "word"
+        )

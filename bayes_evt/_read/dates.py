@@ -45,7 +45,9 @@ def parse_months(months: Any) -> set[int]:
         ends = [month_number(end) for end in re.split("[-–]", part)]
         first, last = ends[0], ends[-1]
         if first is None or last is None or len(ends) > 2:
-            raise InputError(f"Cannot read the months {months!r}. Write them as 3-6 or 11-2 or 1,7.")
+            raise InputError(
+                f"Cannot read the months {months!r}. Write them as 3-6 or 11-2 or 1,7."
+            )
         chosen |= {(first - 1 + step) % 12 + 1 for step in range((last - first) % 12 + 1)}
     return chosen
 
@@ -138,7 +140,11 @@ def _day(cell: str, order: str) -> datetime.date:
     else:
         *rest, year = numbers
         fields = [year, *(rest if order == "mdy" else rest[::-1])]
-    if not 1 <= len(fields) <= 3 or len(str(fields[0])) not in (2, 4) or words == [text] != [text[:4]]:
+    if (
+        not 1 <= len(fields) <= 3
+        or len(str(fields[0])) not in (2, 4)
+        or words == [text] != [text[:4]]
+    ):
         raise ValueError(cell)
     whole = [*map(int, fields), 1, 1]
     if len(str(fields[0])) == 2:  # the latest such year that is not in the future

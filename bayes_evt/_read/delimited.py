@@ -35,7 +35,9 @@ def to_grid(text: bytes, cells: Cells, delimiter: str | None, decimal: str | Non
         delimiter = _sniff(lines[:400], cells, decimal)
     delimiter = _NAMES.get(delimiter, delimiter)
     if len(delimiter) != 1 or delimiter in '"\n':
-        raise InputError(f"The delimiter must be one character, or tab or space, not {delimiter!r}.")
+        raise InputError(
+            f"The delimiter must be one character, or tab or space, not {delimiter!r}."
+        )
     grid = _read_fast(text, delimiter) or _read_slowly(text.decode(), delimiter)
     return replace(grid, unit="line", delimiter=delimiter)
 
@@ -89,7 +91,9 @@ def _sniff(lines: list[str], cells: Cells, decimal: str | None) -> str:
     scores = {delimiter: score(delimiter) for delimiter in ("\t", ";", "|", ",", " ", _NONE)}
     enough = max(1, max(scores.values()) / 2)
     for delimiter in "\t;|":
-        if scores[delimiter] >= enough or sum(delimiter in line for line in lines) > 0.9 * len(lines):
+        if scores[delimiter] >= enough or sum(delimiter in line for line in lines) > 0.9 * len(
+            lines
+        ):
             return delimiter
     for delimiter in ", ":
         if scores[delimiter] and scores[_NONE] >= 0.9 * scores[delimiter]:
@@ -103,10 +107,14 @@ def _sniff(lines: list[str], cells: Cells, decimal: str | None) -> str:
 def _spaced(lines: list[str], cells: Cells) -> bool:
     """Whether the commas are all inside numbers, in columns that spaces keep apart."""
     rows = [line.split() for line in lines if re.search(r"\d,\d", line)]
-    return len(rows) > len(lines) / 2 and all(
-        len(row) > 1 and all(cells.kind(cell) == "number" for cell in row if "," in cell)
-        for row in rows
-    ) and not any(cells.kind(line.split(",")[0]) == "date" for line in lines[-5:])
+    return (
+        len(rows) > len(lines) / 2
+        and all(
+            len(row) > 1 and all(cells.kind(cell) == "number" for cell in row if "," in cell)
+            for row in rows
+        )
+        and not any(cells.kind(line.split(",")[0]) == "date" for line in lines[-5:])
+    )
 
 
 def _splits_columns(lines: list[str], delimiter: str, decimal: str | None) -> bool:

@@ -16,7 +16,9 @@ def parse(text: bytes) -> Any:
         return json.loads(text, parse_int=_whole)
     except json.JSONDecodeError as error:
         try:
-            return [json.loads(line, parse_int=_whole) for line in text.splitlines() if line.strip()]
+            return [
+                json.loads(line, parse_int=_whole) for line in text.splitlines() if line.strip()
+            ]
         except json.JSONDecodeError:
             raise error from None
 
@@ -39,7 +41,7 @@ def to_table(data: Any) -> tuple[Table, bool]:
 
 
 def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in record.items():
         nested = isinstance(value, dict)
         flat |= _flat(value, f"{prefix}{key}.") if nested else {prefix + key: value}

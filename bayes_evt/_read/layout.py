@@ -85,7 +85,9 @@ def find_table(grid: Table, cells: Cells, column: object, header_line: int | Non
         inside = (grid.lines > table.lines[0]) & (grid.lines < table.lines[-1])
         for what, rows in (("blank", blank & inside), ("comment", comment & inside)):
             if rows.any():
-                log.warning(f"Skipped {count(int(rows.sum()), f'{what} {grid.unit}')} in the table.")
+                log.warning(
+                    f"Skipped {count(int(rows.sum()), f'{what} {grid.unit}')} in the table."
+                )
     return _named(table, names, shape)
 
 
@@ -110,7 +112,7 @@ def _comment_rows(grid: Table, cells: Cells, blank: Mask) -> Mask:
     plain = ~(marked | blank)
     shape = _Shape(grid.take(plain if plain.sum() > 5 else ~blank), cells)
     labels = shape.kinds[0] == "word" and len(shape.kinds) > 1
-    for i in np.flatnonzero(marked):
+    for i in np.flatnonzero(marked).tolist():
         row = grid.row(i)
         text = row[0] or ""
         is_label = labels and text[1:2] not in " #" and shape.is_data(row)
@@ -168,11 +170,11 @@ def _header_by_name(rows: list[Row], shape: _Shape, column: object) -> int | Non
         return None
     data_seen = 0
     for i, row in enumerate(rows):
-        if name in map(folded, filter(None, row)) and not _is_title(row, shape):
-            if name.isdigit() or not shape.tally(row)[0] or not shape.is_data(row):
-                # A title may repeat the name, so the last such row before the data counts.
-                after = _header_by_name(rows[i + 1 : i + 3], shape, column)
-                return i if after is None or name.isdigit() else i + 1 + after
+        named = name in map(folded, filter(None, row)) and not _is_title(row, shape)
+        if named and (name.isdigit() or not shape.is_data(row)):
+            # A title may repeat the name, so the last such row before the data counts.
+            after = _header_by_name(rows[i + 1 : i + 3], shape, column)
+            return i if after is None or name.isdigit() else i + 1 + after
         data_seen += shape.is_data(row)
         if data_seen >= 10 and not name.isdigit():
             break
@@ -182,7 +184,8 @@ def _header_by_name(rows: list[Row], shape: _Shape, column: object) -> int | Non
 def _header_by_look(rows: list[Row], shape: _Shape) -> int | None:
     if not shape.typed:
         return 0
-    candidates, data_seen = [], 0
+    candidates: list[tuple[int, int]] = []
+    data_seen = 0
     for i, row in enumerate(rows):
         values, words = shape.tally(row)
         names = sum(shape.cells.kind(cell) == "word" for cell in row[: shape.width])
@@ -194,10 +197,8 @@ def _header_by_look(rows: list[Row], shape: _Shape) -> int | None:
                 candidates.append((min(names, shape.used), i))
         elif shape.is_data(row):
             data_seen += 1
-            if candidates and (i - candidates[-1][1] < 3 or data_seen > 1):
-                if candidates[-1][0] >= shape.used - 1 and not _is_title(rows[0], shape):
-                    break
-            if data_seen >= 10:
+            headed = bool(candidates) and candidates[-1][0] >= shape.used
+            if headed or data_seen >= 10:
                 break
     if not candidates:
         return None
@@ -251,7 +252,7 @@ def _commented_header(grid: Table, comments: Mask, shape: _Shape, column: object
 
 
 def _find_end(body: Table, shape: _Shape, start: int, blank_lines: np.ndarray) -> int:
-    """The first row of the notes. A lone word straight after the data is no note, but an error."""
+    """The first row of the notes. A lone word straight after the data is an error, not a note."""
     end = len(body)
     for i in range(len(body) - 1, max(start, len(body) - _SEARCH), -1):
         row = body.row(i)
@@ -265,9 +266,12 @@ def _find_end(body: Table, shape: _Shape, start: int, blank_lines: np.ndarray) -
         if shape.used > 1 and shape.kinds[0] == "word" and len(filled[0].split()) < 3:
             alone = False  # a label whose value is missing
         prose = len(filled[0].split()) > 2 and shape.kinds[0] != "word" and shape.used > 1
-        if (apart and (shape.used > 1 or " " in filled[0])) or alone or prose:
-            end = i
-        elif _NOTE.match(filled[0]):
+        if (
+            (apart and (shape.used > 1 or " " in filled[0]))
+            or alone
+            or prose
+            or _NOTE.match(filled[0])
+        ):
             end = i
     return end
 

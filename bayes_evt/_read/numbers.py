@@ -134,7 +134,7 @@ class _Parser:
         )
 
     def _check_symbols(self, found: dict[str, Number]) -> None:
-        first = {}
+        first: dict[str, str] = {}
         for cell, reading in found.items():
             if any(reading.values.values()):
                 first.setdefault(reading.symbol, cell)

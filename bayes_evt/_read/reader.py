@@ -132,7 +132,7 @@ def _open(
     delimiter: str | None,
     decimal: str | None,
     encoding: str | None,
-) -> tuple[Table, object]:
+) -> tuple[Table, Any]:
     """The table, and the column to use if that is known by now."""
     raw = as_path(source) if sources.is_zarr(source) else sources.load_bytes(source)
     kind = sources.kind_of(raw) if isinstance(raw, bytes) else "NetCDF file"

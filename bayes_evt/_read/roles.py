@@ -53,9 +53,9 @@ def _is_label(column: Column, alone: bool) -> bool:
         return True
     if alone or len(texts) < 3:
         return False
-    if all(re.fullmatch(r"(1[6-9]|2[01])\d\d(\.\d+)?", cell) for cell in texts):
-        if whole or texts in (sorted(texts), sorted(texts, reverse=True)):
-            return True
+    years = all(re.fullmatch(r"(1[6-9]|2[01])\d\d(\.\d+)?", cell) for cell in texts)
+    if years and (whole or texts in (sorted(texts), sorted(texts, reverse=True))):
+        return True
     if whole and all(re.fullmatch(r"(19|20)\d\d(0\d|1[012])(\d\d){0,4}", cell) for cell in texts):
         return True
     try:

@@ -55,7 +55,9 @@ def load_bytes(source: Any) -> bytes:
 def kind_of(raw: bytes) -> str:
     kind = next((kind for marks, kind in _SIGNATURES.items() if raw.startswith(marks)), "text")
     if kind == "packed":
-        raise InputError("The file is compressed. Unpack it first, or pipe it in and give - as FILE.")
+        raise InputError(
+            "The file is compressed. Unpack it first, or pipe it in and give - as FILE."
+        )
     return kind
 
 
@@ -99,7 +101,9 @@ def _check_unpacked(raw: bytes) -> None:
                     width = sum(26**i * (c - 64) for i, c in enumerate(corner[1][::-1]))
                     mend = f"Delete the stray cells out to {(corner[1] + corner[2]).decode()}."
                     cells = width * int(corner[2])
-                    _limits.check_size("A sheet's number of cells", cells, _limits.SHEET_CELLS, mend)
+                    _limits.check_size(
+                        "A sheet's number of cells", cells, _limits.SHEET_CELLS, mend
+                    )
 
 
 def _choose_sheet(book: Any, sheet: object) -> str:
@@ -183,7 +187,9 @@ def variable(dataset: xr.Dataset, wanted: object) -> xr.DataArray:
             raise InputError(f"The file's variables are: {listing}. Choose one with --column.")
         log.info(f"Using the variable {found[0]!r}, the only one that holds values.")
     else:
-        found = [n for n in names if n == wanted] or [n for n in names if folded(n) == folded(wanted)]
+        found = [n for n in names if n == wanted] or [
+            n for n in names if folded(n) == folded(wanted)
+        ]
         if not found:
             raise InputError(f"There is no variable {wanted!r}. {suggestion(wanted, names)}")
     return dataset[found[0]]
@@ -201,7 +207,9 @@ def netcdf(source: bytes | Path, wanted: object, selectors: list[Any]) -> Table:
                 ", so it holds many series. Name the one they run along with --dim, or pick a "
                 "series with --where."
             )
-        _limits.check_size("The variable's size in bytes", 8 * array.size, _limits.FILE_BYTES, _SPLIT)
+        _limits.check_size(
+            "The variable's size in bytes", 8 * array.size, _limits.FILE_BYTES, _SPLIT
+        )
         others = {
             name: other
             for name, other in dataset.data_vars.items()

@@ -44,7 +44,7 @@ def pilot(density: Density, breadth: float = 1.0) -> Pilot:
     def moments(x: Array, tempering: float) -> tuple[float, float, Array]:
         weight = np.exp(depth / tempering) * np.gradient(mesh.z)
         weight /= weight.sum()
-        return weight @ x, np.sqrt(weight @ (x - weight @ x) ** 2), weight
+        return float(weight @ x), np.sqrt(weight @ (x - weight @ x) ** 2), weight
 
     mean, sd, weight = moments(gamma, 2 * breadth**2)
     root = np.sqrt(weight)[:, None]

@@ -11,6 +11,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._errors import UnusableSeries
 from .._maths.gpd import Array
@@ -100,7 +101,7 @@ def _evaluate(density: Density, frames: Array) -> Array:
     return rows
 
 
-def _is_off(rows: Array, slack: float | Array) -> Array:
+def _is_off(rows: Array, slack: float | Array) -> NDArray[np.bool_]:
     return np.maximum(np.abs(rows[:, _SHIFT]), 2 * np.abs(rows[:, _STRETCH])) > 0.12 * slack
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import secrets
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -59,6 +59,10 @@ class Posterior:
     @property
     def sign(self) -> int:
         return self.data.sample.sign
+
+    def in_units(self, units: str) -> Posterior:
+        """The same numbers, with the units named."""
+        return replace(self, data=replace(self.data, sample=replace(self.data.sample, units=units)))
 
     @cached_property
     def law(self) -> TailLaw:

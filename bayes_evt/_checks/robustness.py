@@ -1,0 +1,57 @@
+"""How an answer moves with the threshold and with the prior, by quick refits."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import numpy as np
+
+from .._data.exceedances import Threshold, find_threshold, split
+from .._data.sample import Sample
+from .._errors import UnusableSeries
+from .._measures import Measure, interval
+from .._model import load_model
+from .._sampling.posterior import Posterior, refit
+from ..priors import TruncatedNormal
+
+Intervals = dict[str, dict[str, float]]
+OWN = "this fit's"
+
+
+def across_thresholds(posterior: Posterior) -> list[Posterior]:
+    """Refits with about a quarter to three times as many exceedances. Events stay as they are."""
+    data = posterior.data
+    sample = Sample(data.outcomes, posterior.sign)
+    most = min(3 * data.k, max(data.k, sample.m // 2), sample.m - 1)
+    counts = np.geomspace(min(max(3, data.k / 4), most), most, 9).round().astype(int).tolist()
+    levels = {find_threshold(sample, Threshold(count=n)) for n in counts if n >= 2}
+    found = []
+    for level in sorted(levels | {data.threshold}):
+        with suppress(UnusableSeries):  # ties, or a prior that needs a larger tail
+            found.append(refit(split(sample, level), posterior.model, posterior.settings.seed))
+    return found
+
+
+def across_priors(posterior: Posterior, measure: Measure, prob: float) -> Intervals:
+    """The measure under this fit's priors, and under other reasonable ones."""
+    model, default = posterior.model, load_model("default")
+    others = {
+        "default": default.gamma,
+        "flat": load_model("flat").gamma,
+        "leaning light": TruncatedNormal(0, 0.3),
+        "leaning heavy": TruncatedNormal(0.4, 0.3),
+    }
+    found = {OWN: interval(measure.draws(posterior), prob)}
+    for name, prior in others.items():
+        if (prior, default.g_s) != (model.gamma, model.g_s):
+            changed = model.replace(gamma=prior, g_s=default.g_s)
+            other = refit(posterior.data, changed, posterior.settings.seed, draws=4000)
+            found[name] = interval(measure.draws(other), prob)
+    return found
+
+
+def prior_sway(found: Intervals) -> float:
+    """The most that another prior moves the median or an end, as a share of the interval."""
+    own = found[OWN]
+    moves = (abs(other[stat] - own[stat]) for other in found.values() for stat in own)
+    return max(moves) / ((own["upper"] - own["lower"]) or np.inf)

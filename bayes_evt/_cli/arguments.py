@@ -1,0 +1,193 @@
+"""The commands and their flags. Nothing heavy is imported here, so that --help is quick."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any, NoReturn
+
+from .._text import printable
+from .._version import __version__
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(**options, allow_abbrev=False)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"Error: {printable(message)}. See {self.prog} --help.\n")
+
+
+def _reading(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="CSV, TSV, a list of numbers, xlsx, xls, ods, Parquet, NetCDF, Zarr or JSON; "
+        "- for standard input",
+    )
+    add = parser.add_argument_group("reading the file").add_argument
+    add("--column", metavar="C", help="the values' column, by name or by number from 1")
+    add("--sheet", metavar="S", help="a workbook's sheet, by name or by number from 1")
+    add("--where", action="append", metavar="COLUMN=VALUE[,VALUE]", help="keep only these rows")
+    add("--months", metavar="3-6", help="keep only the rows dated in these months")
+    add("--missing", action="append", metavar="CODE", help="a mark for no value, such as -9999")
+    add("--date-column", metavar="C", help="the dates' column")
+    add("--date-order", choices=["dmy", "mdy", "ymd"], help="how to read 01/02/2024")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    add("--delimiter", metavar="D", help="what parts the columns: a character, tab or space")
+    add("--header-line", type=int, metavar="N", help="the header's line, or 0 if there is none")
+    add("--encoding", metavar="E", help="the text's encoding, such as cp1250")
+
+
+def _model(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the model")
+    add, one = group.add_argument, group.add_mutually_exclusive_group().add_argument
+    one("--threshold", type=float, metavar="S", help="where the tail starts, in the data's units")
+    one("--threshold-quantile", type=float, metavar="Q", help="or the share left out of the tail")
+    one("--threshold-count", type=int, metavar="K", help="or how many values the tail holds")
+    add("--model", metavar="M", help="default, paper, flat or the path of a model file")
+    add("--tail", choices=["upper", "lower"], help="which end is harmful (default: upper)")
+    add("--decluster", metavar="48h", help="fit one peak for each event; this pause ends an event")
+    add(
+        "--sampler", choices=["nuts", "direct"], help="nuts (default), or direct: same, but quicker"
+    )
+    add("--draws", type=int, metavar="N", help="draws in each chain (default: 1000)")
+    add("--chains", type=int, metavar="N", help="the number of chains (default: 4)")
+    add("--seed", type=int, metavar="N", help="the same seed gives the same result (default: 0)")
+
+
+def _figures(parser: argparse.ArgumentParser, *, years: bool) -> None:
+    add = parser.add_argument_group("the figures").add_argument
+    add(
+        "--alpha", type=float, action="append", metavar="A", help="the tail's share (default: 0.01)"
+    )
+    add("--prob", type=float, default=0.9, metavar="P", help="of the intervals (default: 0.9)")
+    add("--units", metavar="U", help="the data's units, for tables and the report")
+    if years:
+        add("--return-period", type=float, action="append", metavar="YEARS", help="give its level")
+        add("--per-year", type=float, metavar="N", help="observations a year (default: from dates)")
+        add(
+            "--level", type=float, action="append", metavar="X", help="give the chance of passing X"
+        )
+        add("--within", type=int, metavar="N", help="... within N observations (default: 1)")
+
+
+def _measure(parser: argparse.ArgumentParser) -> Any:
+    add = parser.add_argument_group("the question").add_argument
+    add(
+        "--measure",
+        default="CVaR",
+        metavar="M",
+        help="VaR, CVaR (default), rho, semideviation or mean_semideviation",
+    )
+    add("--lam", type=float, default=1.0, metavar="L", help="lambda of the last (default: 1)")
+    return add
+
+
+def _limit(parser: argparse.ArgumentParser, *, required: bool) -> Any:
+    add = _measure(parser)
+    add("--limit", type=float, required=required, metavar="X", help="the limit on the measure")
+    add("--confidence", type=float, default=0.9, metavar="P", help="for a verdict (default: 0.9)")
+    return add
+
+
+def _outputs(parser: argparse.ArgumentParser, *, save: bool = True) -> Any:
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print JSON in place of the table")
+    add("--report", metavar="OUT.html", help="write a report")
+    if save:
+        add("--save", metavar="FIT.nc", help="save the fit")
+    return add
+
+
+def _study(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "part",
+        nargs="?",
+        choices=["coverage", "figure1"],
+        help="one part alone (default: both, or coverage if a law, size or model is given)",
+    )
+    add("--law", action="append", metavar="LAW", help="a SciPy law, such as 'lognorm(1)'")
+    add("--size", type=int, action="append", metavar="M", help="a sample size (default: 20 50 99)")
+    add("--model", action="append", metavar="M", help="a name or file (default: the three shipped)")
+    add("--runs", type=int, metavar="N", help="samples a cell (default: 2000; figure1: 10000)")
+    add("--posterior-runs", type=int, default=500, metavar="N", help="in figure1 (default: 500)")
+    add("--resamples", type=int, default=200, metavar="N", help="of the bootstrap (default: 200)")
+    add("--alpha", type=float, default=0.01, metavar="A", help="for coverage (default: 0.01)")
+    add("--prob", type=float, default=0.9, metavar="P", help="of the intervals (default: 0.9)")
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add("--workers", type=int, metavar="N", help="processes (default: one for each core)")
+    add("-o", "--output", default="study", metavar="FOLDER", help="default: study")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="bayes-evt",
+        description="Judge rare, harmful outcomes from little data. Start with: bayes-evt demo",
+    )
+    parser.add_argument("--version", action="version", version=f"bayes-evt {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+
+    def command(name: str, module: str, text: str, more: str = "") -> argparse.ArgumentParser:
+        sub = commands.add_parser(
+            name, help=text, description=f"{text[0].upper()}{text[1:]}. {more}"
+        )
+        sub.set_defaults(run=(module, name))
+        return sub
+
+    sub = command("demo", "fitting", "fit four years of Seattle's rain")
+    _model(sub)
+    _figures(sub, years=True)
+    _outputs(sub)
+
+    sub = command("fit", "fitting", "give VaR, CVaR and rho for the data in a file")
+    _reading(sub)
+    _model(sub)
+    _figures(sub, years=True)
+    _outputs(sub)
+    add = sub.add_argument_group("many series").add_argument
+    add("--by", metavar="COLUMN", help="fit each group of this column")
+    add("--pool", action="store_true", help="let the groups share what they know about the shape")
+    add("--dim", metavar="D", help="fit each series along this dimension of NetCDF or Zarr")
+    add("--workers", type=int, metavar="N", help="processes for --dim (default: 1)")
+    add("-o", "--output", metavar="OUT", help="write the series' table: .csv, .parquet or .nc")
+
+    sub = command("report", "fitting", "write the report of a saved fit")
+    sub.add_argument("file", metavar="FIT.nc", help="a fit saved with --save")
+    sub.add_argument("-o", "--output", required=True, metavar="OUT.html", help="the file to write")
+    _figures(sub, years=True)
+    _limit(sub, required=False)
+
+    exits = "Exits 0 for within, 3 for exceeds and 4 for undecided. FILE may be a saved fit."
+    sub = command("decide", "deciding", "say whether the risk is within a limit", exits)
+    _limit(sub, required=True)
+    _reading(sub)
+    _model(sub)
+    _figures(sub, years=False)
+    _outputs(sub)
+
+    sub = command(
+        "compare", "deciding", "say which option is best", "FILE may be a saved pooled fit."
+    )
+    add = _measure(sub)
+    add("--by", metavar="COLUMN", help="the column that names the options")
+    add("--pool", action="store_true", help="let the options share what they know about the shape")
+    _reading(sub)
+    _model(sub)
+    _figures(sub, years=False)
+    _outputs(sub, save=False)
+
+    sub = command(
+        "plan", "deciding", "say what more data would be worth", "FILE may be a saved fit."
+    )
+    add = _limit(sub, required=False)
+    add("--further", type=int, action="append", metavar="N", help="a number of further values")
+    add("--runs", type=int, default=200, metavar="N", help="futures to simulate (default: 200)")
+    _reading(sub)
+    _model(sub)
+    _figures(sub, years=False)
+    _outputs(sub)
+
+    _study(command("study", "studying", "measure by simulation how honest the intervals are"))
+    return parser

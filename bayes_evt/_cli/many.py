@@ -1,0 +1,138 @@
+"""`fit --by`, `fit --dim` and `fit --pool`."""
+
+from __future__ import annotations
+
+import dataclasses
+from argparse import Namespace
+from collections.abc import Callable
+from importlib.util import find_spec
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from .. import _describe, _text
+from .._errors import InputError, need, one_of, whole
+from .._files import as_path, check_input
+from .._many import export, pooled, separate
+from .._measures import STATS
+from .._read import sources
+from . import fitting, inputs, terminal
+from .inputs import refuse
+
+_SHOWN = 60  # rows on a terminal
+_SERIES_A_CHUNK = 500
+
+
+def pooled_fit(args: Namespace) -> pooled.PooledFit:
+    options = inputs.fit_options(args)
+    if options.pop("sampler", "nuts") != "nuts":
+        raise InputError("A pooled model is sampled by NUTS. Leave out --sampler direct.")
+    frame = inputs.read_data(args)
+    with fitting.sampling(options):
+        return pooled.fit_pooled(frame, by=frame.columns[0], units=args.units, **options)
+
+
+def fit_pooled(args: Namespace) -> None:
+    refuse(args, ("dim", "workers", "output"), "with --pool, which takes --by, --save and --json")
+    alphas = inputs.check_early(args)
+    fitted = pooled_fit(args)
+    facts = fitted.to_dict(alphas, args.prob)
+    fitting.deliver(fitted, args, alphas)
+    terminal.show(facts, _describe.pooled_text(facts), args.json)
+
+
+def fit_separately(args: Namespace) -> None:
+    refuse(args, ("save", "report", "chains"), "to series fitted side by side (see --output)")
+    alphas, options = inputs.check_early(args), inputs.fit_options(args)
+    if options.pop("sampler", "direct") != "direct":
+        raise InputError("Series side by side use the direct sampler. Leave out --sampler nuts.")
+    if args.output:
+        export.check_suffix(args.output)
+    options |= {"alpha": alphas, "prob": args.prob}
+    if args.dim is None:
+        refuse(args, ("workers",), "without --dim")
+        frame = inputs.read_data(args)
+        with terminal.working("Fitting") as advance:
+            result = separate.fit_many(frame, by=frame.columns[0], progress=advance, **options)
+    else:
+        with terminal.working("Fitting") as advance:
+            result = _fit_array(args, options, advance)
+    if args.units:
+        result.attrs["units"] = args.units
+    if not (result["status"] == "ok").any():
+        raise InputError(f"No series could be fitted. {separate.overview(result)[0].message}")
+    if args.output:
+        export.write(result, args.output)
+        terminal.wrote(args.output)
+    table = export.flat_table(result)
+    facts = result.attrs | {"warnings": [dataclasses.asdict(n) for n in separate.overview(result)]}
+    if args.json:
+        dated = dict.fromkeys(table.select_dtypes(["datetime", "timedelta"]), str)
+        facts["series"] = table.astype(dated).to_dict("records")
+    terminal.show(_text.strict(facts), _as_text(result, table, bool(args.output)), args.json)
+
+
+def _fit_array(args: Namespace, options: dict[str, Any], advance: Callable) -> xr.Dataset:
+    others = tuple(name for name in inputs.READING if name != "column")
+    refuse(args, ("by", "where", *others), "with --dim")
+    workers = whole("--workers", 1 if args.workers is None else args.workers, 1)
+    path = as_path(args.file) if sources.is_zarr(args.file) else check_input(args.file)
+    with sources.open_dataset(path) as dataset:
+        array = sources.variable(dataset, args.column)
+        one_of("dimension", args.dim, map(str, array.dims))
+        lazy = workers > 1 or find_spec("dask") is not None
+        if lazy:
+            need("dask.array", "dask", "--workers")
+            array = array.chunk(_chunks(array, args.dim))
+        try:
+            for code in inputs.missing_codes(args):
+                array = array.where(array != float(code))
+        except ValueError:
+            raise InputError(f"--missing must be a number with --dim, not {code!r}.") from None
+        result = separate.fit_many(array, args.dim, progress=advance, **options)
+        return _compute(result, workers, advance) if lazy else result
+
+
+def _chunks(array: xr.DataArray, dim: str) -> dict[Any, int]:
+    chunks, room = {dim: -1}, _SERIES_A_CHUNK
+    for name in reversed([str(name) for name in array.dims if name != dim]):
+        chunks[name] = max(1, min(array.sizes[name], room))
+        room //= chunks[name]
+    return chunks
+
+
+def _compute(result: xr.Dataset, workers: int, advance: Callable) -> xr.Dataset:
+    from dask.callbacks import Callback
+
+    def report(key: Any, value: Any, graph: Any, state: dict[str, Any], worker: Any) -> None:
+        done = len(state["finished"])
+        advance(done, done + sum(len(state[name]) for name in ("ready", "waiting", "running")))
+
+    with Callback(posttask=report):
+        if workers == 1:
+            return result.compute(scheduler="synchronous")
+        return result.compute(scheduler="processes", num_workers=workers, chunksize=1)
+
+
+def _as_text(result: xr.Dataset, table: pd.DataFrame, written: bool) -> str:
+    names = [str(name) for name in result["status"].dims]
+    spread = f"{_text.percent(result.attrs['prob'])} interval"
+    rows = [[*names, "status", "m", "k", "alpha", "VaR", "CVaR", spread, "PWME", "rho"]]
+    for row in table.head(_SHOWN).to_dict("records"):
+        figures = [""] * 5
+        if row["status"] == "ok":
+            var, cvar, rho = (
+                _describe.cells({key: row[f"{name}_{key}"] for key in (*STATS, "pwme")}, 2, "pwme")
+                for name in ("VaR", "CVaR", "rho")
+            )
+            figures = [var[0], *cvar, rho[0]]
+        labels = [str(row[name]) for name in (*names, "status", "m", "k", "alpha")]
+        rows.append(labels + figures)
+    units = f" in {result.attrs['units']}" if "units" in result.attrs else ""
+    lead = (
+        f"Posterior medians{units}, per {result.attrs['basis']}. The interval and PWME are CVaR's."
+    )
+    more = f"{len(table) - _SHOWN:,} more rows are not shown. " if len(table) > _SHOWN else ""
+    more += "The file has every figure." if written else "--output or --json gives every figure."
+    return f"{_describe.wrap(lead)}\n\n{_text.table(rows, left=len(names) + 1)}\n\n{more}"
