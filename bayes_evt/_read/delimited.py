@@ -16,7 +16,7 @@ import pyarrow.csv
 from .. import _limits
 from .._errors import InputError
 from .cells import Cells, number
-from .table import Column, Table
+from .table import Column, Table, raw_bytes
 
 _NONE = "\x1f"  # stands for "no delimiter", since no file uses it
 _EDGE_BYTES = 1 << 16  # titles and notes lie this near an end of the file
@@ -81,10 +81,11 @@ def _counts(rows: list[tuple[int, list[str]]]) -> bool:
 
 def _sniff(lines: list[str], cells: Cells, decimal: str | None) -> str:
     def score(delimiter: str) -> int:
+        if delimiter == _NONE:
+            return sum(cells.kind(_split(line, _NONE)[0]) == "number" for line in lines)
         rows = (_split(line, delimiter) for line in lines)
         return sum(
-            (len(row) > 1 or delimiter == _NONE)
-            and any(cells.kind(cell) in ("number", "date") for cell in row[:50])
+            len(row) > 1 and any(cells.kind(cell) in ("number", "date") for cell in row[:50])
             for row in rows
         )
 
@@ -182,6 +183,16 @@ def _check_quotes(row: list[str], delimiter: str, line: int) -> None:
                 )
 
 
+def _trim(chunk: pa.Array) -> pa.Array:
+    # As signed bytes, spaces and all that is not ASCII come below "!".
+    raw = raw_bytes(chunk).view(np.int8)
+    if raw.min(initial=127) > ord(" "):
+        return chunk
+    offsets = np.frombuffer(chunk.buffers()[1], np.int32)[chunk.offset :][: len(chunk) + 1]
+    ends = (raw.take(offsets - offsets[0] - back, mode="clip").min() for back in (0, 1))
+    return chunk if min(ends) > ord(" ") else pc.utf8_trim_whitespace(chunk)
+
+
 def _read_fast(text: bytes, delimiter: str) -> Table | None:
     """Arrow reads the regular middle of a large file. None if there is no such middle."""
     start = text.find(b"\n", _EDGE_BYTES) + 1
@@ -205,10 +216,10 @@ def _read_fast(text: bytes, delimiter: str) -> Table | None:
     except pa.ArrowInvalid:
         return None
     n, first = middle.num_rows, head.count("\n") + 1
-    if n != text.count(b"\n", start, end):
-        return None
+    if text.find(b'"', start, end) >= 0 and n != text.count(b"\n", start, end):
+        return None  # a quoted cell spans lines
     top, bottom = _read_slowly(head, delimiter), _read_slowly(tail, delimiter, first + n)
-    trimmed = [pc.utf8_trim_whitespace(column).chunks for column in middle.columns]
+    trimmed = [[_trim(chunk) for chunk in column.chunks] for column in middle.columns]
 
     def part(grid: Table, i: int) -> pa.Array:
         return grid.columns[i].cells if i < len(grid.columns) else pa.nulls(len(grid), pa.string())

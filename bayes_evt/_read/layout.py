@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from .._errors import InputError
 from .._text import count
 from . import log
 from .cells import Cells
-from .table import Mask, Table, as_mask, folded
+from .table import Mask, Table, as_mask, folded, raw_bytes
 
 Row = list[str | None]
 
@@ -82,12 +84,11 @@ def find_table(grid: Table, cells: Cells, column: object, header_line: int | Non
             )
     table = body.take(slice(start, end))
     if len(table):
-        inside = (grid.lines > table.lines[0]) & (grid.lines < table.lines[-1])
-        for what, rows in (("blank", blank & inside), ("comment", comment & inside)):
+        inside = slice(*np.searchsorted(grid.lines, table.lines[[0, -1]]))
+        for what, rows in (("blank", blank[inside]), ("comment", comment[inside])):
             if rows.any():
-                log.warning(
-                    f"Skipped {count(int(rows.sum()), f'{what} {grid.unit}')} in the table."
-                )
+                skipped = count(int(rows.sum()), f"{what} {grid.unit}")
+                log.warning(f"Skipped {skipped} in the table.")
     return _named(table, names, shape)
 
 
@@ -96,16 +97,24 @@ def _blank_rows(grid: Table) -> Mask:
         return as_mask(pc.is_null(grid.columns[0].cells))
     blank = np.ones(len(grid), bool)
     for column in grid.columns:
-        blank &= ~as_mask(pc.not_equal(column.cells, ""))
+        if blank.any():
+            blank &= ~as_mask(pc.cast(pc.binary_length(column.cells), pa.bool_()))
     return blank
+
+
+def _marked(chunk: Any) -> Mask:
+    raw = raw_bytes(chunk)
+    if not ((raw == ord("#")).any() or (raw == ord("/")).any()):
+        return np.zeros(len(chunk), bool)
+    return as_mask(pc.or_(pc.starts_with(chunk, "#"), pc.starts_with(chunk, "//")))
 
 
 def _comment_rows(grid: Table, cells: Cells, blank: Mask) -> Mask:
     comment = np.zeros(len(grid), bool)
-    if not grid.columns or not grid.columns[0].has_words:
+    if not grid.columns:
         return comment
     first = grid.columns[0].cells
-    marked = as_mask(pc.or_(pc.starts_with(first, "#"), pc.starts_with(first, "//")))
+    marked = np.concatenate([_marked(chunk) for chunk in getattr(first, "chunks", [first])])
     if not marked.any():
         return comment
     # "#12" is a label, not a comment, in a column of labels and a row that looks like data.

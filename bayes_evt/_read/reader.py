@@ -101,7 +101,7 @@ def read(
         table, suspect, times = table.take(keep), suspect[keep], found.utc[keep]
     values = numbers.parse(table, table.columns[position], cells, decimal)
     keep = ~rows.unproven_totals(table, values, suspect)
-    table, values = table.take(keep), values[keep]
+    table, values = (table, values) if keep.all() else (table.take(keep), values[keep])
     chosen = table.columns[position]
     if season:
         index = pd.DatetimeIndex(times[keep])
@@ -109,7 +109,7 @@ def read(
         found = _dates(table, cells, date_column, date_order, chosen)
         index = None if found is None else pd.DatetimeIndex(found.utc)
 
-    result = pd.Series(values, index, name=chosen.name if table.named else None, copy=False)
+    result = pd.Series(values, index, name=chosen.name if table.named else None, copy=True)
     if by is not None:
         result = _with_groups(result, table, table.column(by), chosen)
     if chosen.units:

@@ -57,9 +57,8 @@ def _matching(cells: list[str], value: object) -> list[str]:
 
 
 def _search(column: Column, pattern: str) -> Mask:
-    distinct = pc.unique(column.text)
-    hits = distinct.filter(pc.match_substring_regex(distinct, pattern))
-    return as_mask(pc.is_in(column.text, hits))
+    hits = column.words.filter(pc.match_substring_regex(column.words, pattern))
+    return as_mask(pc.is_in(column.text, hits)) if len(hits) else np.zeros(len(column.cells), bool)
 
 
 def without_totals(table: Table, cells: Cells, chosen: list[str]) -> tuple[Table, Mask]:
@@ -70,7 +69,7 @@ def without_totals(table: Table, cells: Cells, chosen: list[str]) -> tuple[Table
     """
     sure, maybe = np.zeros((2, len(table)), bool)
     for column in table.columns:
-        if column.name in chosen or not column.has_words or len(table.columns) == 1:
+        if column.name in chosen or len(table.columns) == 1:
             continue
         found = _search(column, f"{_WORDY_TOTAL}|{_STATISTIC}")
         if not found.any() or found.all():
@@ -95,14 +94,14 @@ def without_totals(table: Table, cells: Cells, chosen: list[str]) -> tuple[Table
 
 def unproven_totals(table: Table, values: Array, suspect: Mask) -> Mask:
     """The suspect rows, and the last row, if they equal the sum of the rows that they follow."""
-    known = np.nan_to_num(values)
+    known = np.where(np.isnan(values), 0, values) if np.isnan(values).any() else values
     found, start = np.zeros(len(table), bool), 0
     for row in sorted({*np.flatnonzero(suspect), len(table) - 1}):
         for above in (known[start:row], known[:row][~found[:row]] if found.any() else known[:row]):
-            enough = np.count_nonzero(above) >= (2 if suspect[row] else 8)
             # A bare last value must match to the digit, or a huge real loss could be mistaken.
             slack = 2e-3 if suspect[row] else 1e-9
-            if enough and known[row] and abs(above.sum() - known[row]) <= slack * abs(known[row]):
+            matches = known[row] and abs(above.sum() - known[row]) <= slack * abs(known[row])
+            if matches and np.count_nonzero(above) >= (2 if suspect[row] else 8):
                 labelled = all(table.row(row)) and len(table.columns) > 1
                 found[row] = suspect[row] or not labelled
         if found[row]:

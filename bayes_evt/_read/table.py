@@ -24,6 +24,22 @@ def as_mask(flags: Any) -> Mask:
     return np.asarray(flags.fill_null(False))
 
 
+def raw_bytes(chunk: Any) -> NDArray[np.uint8]:
+    """All of a string array's text, end to end. Looking here often spares a look at each cell."""
+    _, offsets, data = chunk.buffers()
+    if not len(chunk) or data is None:
+        return np.empty(0, np.uint8)
+    start, end = np.frombuffer(offsets, np.int32)[[chunk.offset, chunk.offset + len(chunk)]]
+    return np.frombuffer(data, np.uint8)[start:end]
+
+
+def _has_letters(raw: NDArray[np.uint8]) -> bool:
+    """Other than the T and Z of a time."""
+    if raw.max(initial=0) <= ord(":"):
+        return False
+    return bool(((raw > ord(":")) & (raw != ord("T")) & (raw != ord("Z"))).any())
+
+
 def folded(name: object) -> str:
     """A name with letter case and stray spaces taken out."""
     return " ".join(str(name).split()).casefold()
@@ -60,20 +76,21 @@ class Column:
             return pa.array(map(_as_text, self.cells.to_pylist()), pa.string())
 
     @cached_property
-    def has_words(self) -> bool:
-        """A quick look at the raw bytes, which spares most columns a search."""
-        if self.is_numeric:
-            return False
-        buffers = (chunk.buffers()[2] for chunk in getattr(self.text, "chunks", [self.text]))
-        return any(b and b.to_pybytes().translate(None, b"0123456789.,-+:/ eETZ") for b in buffers)
+    def words(self) -> Any:
+        """The distinct cells of the chunks that hold letters. Numbers and dates have few."""
+        chunks = [] if self.is_numeric else getattr(self.text, "chunks", [self.text])
+        wordy = [chunk for chunk in chunks if _has_letters(raw_bytes(chunk))]
+        return pc.unique(pa.chunked_array(wordy, pa.string()))
 
     def sample(self, size: int = 200) -> list[str | None]:
         """The first cells, and others spread evenly over the rest."""
         n = len(self.cells)
         spread = np.union1d(np.arange(min(n, size // 2)), np.linspace(0, n - 1, min(n, size // 2)))
-        return [self._cell(int(i)) for i in spread]
+        return [self._cell(row) for row in np.unique(spread.astype(int)).tolist()]
 
     def _cell(self, row: int) -> str | None:
+        if pa.types.is_string(self.cells.type):
+            return self.cells[row].as_py()
         return Column(self.name, self.cells.slice(row, 1)).text[0].as_py()
 
     def take(self, rows: Mask | slice) -> Column:
