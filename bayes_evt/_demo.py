@@ -16,6 +16,6 @@ def demo_data(daily: bool = False) -> pd.Series:
     """
     rain = pd.read_csv(PATH, index_col="date", parse_dates=True)["rain_mm"].rename("daily rain")
     if not daily:
-        rain = rain.resample("MS").max().rename("the month's wettest day in Seattle")
+        rain = rain.resample("MS").max().rename("Seattle's monthly peak rain")
     rain.attrs["units"] = "mm"
     return rain

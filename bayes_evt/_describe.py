@@ -93,10 +93,33 @@ def level_sentences(facts: Facts) -> list[str]:
             f"{odds if risk > 1e-6 else 'under 1 in a million'}."
         )
         if "return_period" in row:
-            median, span = cells(row["return_period"], 1)
-            text += f" Its return period in years is {median} ({span})."
+            text += " " + _period_sentence(row["return_period"], facts["prob"])
         sentences.append(text)
     return sentences
+
+
+def _period_sentence(stats: Facts, prob: float) -> str:
+    text = shown(stats, 1)
+    if stats["upper"] is not None:
+        return f"It returns every {text['median']} years ({text['lower']} to {text['upper']})."
+    if stats["lower"] is None:
+        return "The tail almost surely ends before that."
+    middle = "probably" if stats["median"] is None else "possibly"
+    about = "" if stats["median"] is None else f"about {text['median']} years, and "
+    return (
+        f"Its return period is {about}at least {text['lower']} years with "
+        f"{percent((1 + prob) / 2)} probability; the tail {middle} ends before that level."
+    )
+
+
+def baseline_sentences(facts: Facts) -> list[str]:
+    baseline = facts["baseline"]
+    if baseline["gamma"] is None or baseline["threshold"] == facts["threshold"]:
+        return []
+    return [
+        f"The PWME, and so its g_s, uses the worst tenth: {baseline['k']:,} values beyond "
+        f"{baseline['threshold']:,.8g}."
+    ]
 
 
 def glossary(facts: Facts) -> list[tuple[str, str]]:
@@ -146,7 +169,7 @@ def as_text(facts: Facts, with_warnings: bool = False) -> str:
     parts = [
         f"{printable(title(facts))}\n{wrap(origin_sentence(facts))}",
         _text.table(risk_rows(facts)),
-        _text.table(parameter_rows(facts)),
+        "\n".join([_text.table(parameter_rows(facts)), *map(wrap, baseline_sentences(facts))]),
     ]
     if "return_levels" in facts:
         parts.append(f"{_text.table(return_level_rows(facts))}\n{wrap(rate_sentence(facts))}")

@@ -49,8 +49,9 @@ def mass_without_mean(data: Exceedances) -> float:
 
 def no_mean(data: Exceedances) -> list[Notice]:
     mass = mass_without_mean(data)
-    # With few exceedances even a light tail leaves mass there, so the bar is higher.
-    if mass < np.interp(data.k, (2, 5, 12, 24, 50), (0.7, 0.45, 0.12, 0.03, 0.01)):
+    # With few exceedances even a light tail leaves mass there. The bar is set so that about
+    # 1 in 20 exponential samples passes it at small k, and fewer at large k.
+    if mass < np.interp(data.k, (2, 5, 12, 21, 45, 100), (0.75, 0.6, 0.33, 0.15, 0.04, 0.02)):
         return []
     message = (
         f"The tail may be too heavy to have a mean: without the prior's cut at gamma = 1, the "

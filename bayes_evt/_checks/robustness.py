@@ -38,7 +38,7 @@ def across_priors(posterior: Posterior, measure: Measure, prob: float) -> Interv
     others = {
         "default": default.gamma,
         "flat": load_model("flat").gamma,
-        "leaning light": TruncatedNormal(0, 0.3),
+        "near exponential": TruncatedNormal(0, 0.3),
         "leaning heavy": TruncatedNormal(0.4, 0.3),
     }
     found = {OWN: interval(measure.draws(posterior), prob)}

@@ -129,8 +129,8 @@ class Exceedances:
 
 def split(sample: Sample, threshold: float, gap_seconds: float | None = None) -> Exceedances:
     """Split at a threshold. Values equal to it stay in the body, so no excess is zero."""
-    above = sample.costs > threshold
-    positions = np.flatnonzero(above)
+    positions = np.flatnonzero(sample.costs > threshold)
+    body = Body(sample.costs, threshold, sample.m - positions.size)
     if positions.size < 2:
         raise UnusableSeries(_too_few(sample, threshold, positions.size), "few_exceedances")
     if gap_seconds is not None:
@@ -148,7 +148,6 @@ def split(sample: Sample, threshold: float, gap_seconds: float | None = None) ->
                 "few_exceedances",
             )
     excess = np.sort(sample.costs[positions])[::-1] - threshold
-    body = Body(sample.costs[~above])
     return Exceedances(sample, threshold, excess, positions, body, gap_seconds)
 
 

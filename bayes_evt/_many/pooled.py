@@ -28,7 +28,7 @@ from .._sampling.nuts import sample_pooled
 from .._sampling.posterior import Posterior, check_settings, complete
 from .groups import Groups
 
-_WIDE_SPREAD = 0.5  # in the logit, which is about 0.25 in gamma
+_WIDE_SPREAD = 0.4  # in the logit, which is about 0.2 in gamma
 
 
 def fit_pooled(

@@ -38,13 +38,16 @@ def pwme_parameters(excess: Array) -> tuple[Array, Array]:
 
 def empirical_risk(values: Array, alpha: float) -> dict[str, Array]:
     """The sample's own VaR and CVaR, and the paper's "typical" estimator of rho."""
-    var = order_statistic(values, rank(alpha, values.shape[-1], from_top=True))
-    mu = values.mean(axis=-1, keepdims=True)
-    over = values - var[..., None]
+    m = values.shape[-1]
+    at = rank(alpha, m, from_top=True) - 1
+    top = np.partition(values, at, axis=-1)[..., at:]
+    var, mu = top[..., 0], values.mean(axis=-1)
+    tied = np.count_nonzero(values >= top[..., :1], axis=-1) - top.shape[-1]  # outside `top`
+    above_mean = np.maximum(top - mu[..., None], 0).sum(axis=-1) + tied * np.maximum(var - mu, 0)
     return {
         "VaR": var,
-        "CVaR": var + np.maximum(over, 0).mean(axis=-1) / alpha,
-        "rho": np.where(over >= 0, np.maximum(values - mu, 0), 0).mean(axis=-1),
+        "CVaR": var + (top - top[..., :1]).sum(axis=-1) / (m * alpha),
+        "rho": above_mean / m,
     }
 
 

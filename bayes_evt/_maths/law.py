@@ -15,11 +15,14 @@ MEASURES = ("VaR", "CVaR", "rho")
 
 
 class Body:
-    """The values at or below the threshold. Most questions never need them sorted."""
+    """The values at or below the threshold. Most questions need no sorted copy of them."""
 
-    def __init__(self, values: Array) -> None:
-        self.values = values
-        self.size = values.size
+    def __init__(self, costs: Array, threshold: float, size: int) -> None:
+        self._costs, self._threshold, self.size = costs, threshold, size
+
+    @cached_property
+    def values(self) -> Array:
+        return self._costs[self._costs <= self._threshold]
 
     @cached_property
     def sorted(self) -> Array:
@@ -63,7 +66,9 @@ class TailLaw:
 
     @property
     def _body(self) -> Body:
-        return self.body if self.body and self.body.size else Body(np.array([self.threshold]))
+        if self.body and self.body.size:
+            return self.body
+        return Body(np.array([self.threshold]), self.threshold, 1)
 
     def pick(self, index: Any) -> TailLaw:
         """The laws of some of the draws, counted over chains and draws together."""

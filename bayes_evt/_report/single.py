@@ -120,12 +120,7 @@ def _risk(fit: Fit, facts: Facts, alpha: float, prob: float) -> Section:
 
 
 def _tail(fit: Fit, facts: Facts) -> Section:
-    baseline, text = facts["baseline"], []
-    if baseline["gamma"] is not None and baseline["threshold"] != facts["threshold"]:
-        text.append(
-            f"The PWME uses its own threshold, {baseline['threshold']:,.8g}, with "
-            f"{baseline['k']:,} exceedances. The table gives its scale there."
-        )
+    text = _describe.baseline_sentences(facts)
     panels = [
         panel(
             "Shape", "The less the bars resemble the line, the more the data say.", plots.shape, fit

@@ -15,7 +15,7 @@ import pytensor.tensor as pt
 from .._maths import gpd
 from .._maths.gpd import Array
 from ..priors import GammaPrior, ScalePrior
-from .inputs import DEGREE, SPREAD_SCALE, frame_variable
+from .inputs import SPREAD_SCALE, frame_basis
 
 
 def single_model(
@@ -66,11 +66,9 @@ def _shape(name: str, prior: type[GammaPrior], data: dict[str, Any]) -> Any:
 
 def _scale(gamma: Any, offset: Any, prior: type[ScalePrior], data: dict[str, Any]) -> Any:
     """g_s from a free offset in log H. The Jacobians leave the prior on g_s as it was stated."""
-    frame = data["frame"]
-    t = frame_variable(gamma, frame[0], frame[1], pt)
-    centre, log_width = frame[2], frame[3 + DEGREE]
-    for i in range(1, DEGREE + 1):
-        centre, log_width = centre * t + frame[2 + i], log_width * t + frame[3 + DEGREE + i]
+    basis = frame_basis(gamma, data["frame_place"][0], data["frame_place"][1], pt)
+    frame = pt.sum(data["frame"] * basis, axis=-1)
+    centre, log_width = frame[0], frame[1]
     log_h = centre + pt.exp(log_width) * offset
     log_g, log_jacobian = gpd.scale_from_hazard(gamma, pt.exp(log_h), log_h, pt)
     log_prior = prior._log_density(pt, gamma, log_g, data.get("g_s_prior_numbers"))

@@ -1,7 +1,7 @@
 """The arrays that a PyMC model takes as data. PyMC itself is not needed to make them.
 
 NUTS moves in gamma and in an offset of log H from its typical value at that gamma. The `frame`
-holds that typical value, and its spread, as polynomials fitted to the mesh. It straightens the
+holds that typical value, and its spread, as short series fitted to the mesh. It straightens the
 posterior, whose correlation in (gamma, log H) nears 1 as k grows. It is an exact change of
 variables: a poor frame would slow the sampler but not change what it samples.
 """
@@ -20,20 +20,24 @@ from ..priors import Uniform
 from .density import Density
 from .mesh import build_mesh
 
-DEGREE = 4
-SPREAD_SCALE = 1.0  # of the half-normal prior on the spread of the groups' logits
+_TERMS = 5
+# The scale of the half-normal prior on the spread of the groups' logits. Near gamma = 0, that is
+# 0.25 in gamma: groups that are worth pooling differ by less than bounded and heavy tails do.
+SPREAD_SCALE = 0.5
 _FLAT_VARIANCE = np.pi**2 / 3  # of the logit of a uniform
 
 
 class Pilot(NamedTuple):
-    frame: Array
+    place: Array  # the mean and the reach of the basis
+    frame: Array  # the coefficients of the centre and of the log width
     z_mean: float
     z_sd: float
 
 
-def frame_variable(gamma: Any, mean: Any, reach: Any, xp: Any = np) -> Any:
-    """What the frame's polynomials take. Bounded, so they stay tame far from the posterior."""
-    return xp.tanh((gamma - mean) / reach)
+def frame_basis(gamma: Any, mean: Any, reach: Any, xp: Any = np) -> Any:
+    """Cosines along a new last axis. Bounded, so the frame stays tame far from the posterior."""
+    angle = xp.arctan((gamma - mean) / reach) + np.pi / 2
+    return xp.cos(angle[..., None] * np.arange(float(_TERMS)))
 
 
 def pilot(density: Density, breadth: float = 1.0) -> Pilot:
@@ -48,12 +52,12 @@ def pilot(density: Density, breadth: float = 1.0) -> Pilot:
 
     mean, sd, weight = moments(gamma, 2 * breadth**2)
     root = np.sqrt(weight)[:, None]
-    basis = np.vander(frame_variable(gamma, mean, 6 * sd), DEGREE + 1)
+    basis = frame_basis(gamma, mean, 6 * sd)
     targets = np.stack([mesh.centre, mesh.log_width], axis=1)
     # The small ridge keeps the coefficients modest where the mesh says little about them.
     lhs, rhs = basis * root, targets * root
-    fitted = np.linalg.solve(lhs.T @ lhs + 1e-8 * np.eye(DEGREE + 1), lhs.T @ rhs)
-    return Pilot(np.concatenate([[mean, 6 * sd], *fitted.T]), *moments(mesh.z, 1)[:2])
+    fitted = np.linalg.solve(lhs.T @ lhs + 1e-8 * np.eye(_TERMS), lhs.T @ rhs)
+    return Pilot(np.array([mean, 6 * sd]), fitted.T.copy(), *moments(mesh.z, 1)[:2])
 
 
 def single_inputs(data: Exceedances, model: Model) -> tuple[dict[str, Array], Pilot]:
@@ -62,6 +66,7 @@ def single_inputs(data: Exceedances, model: Model) -> tuple[dict[str, Array], Pi
     inputs |= {
         "observed_excess": data.peaks - data.threshold,
         "largest_excess": np.array(data.excess[0]),
+        "frame_place": found.place,
         "frame": found.frame,
     }
     return inputs, found
@@ -77,7 +82,8 @@ def pooled_inputs(groups: Sequence[Exceedances], model: Model) -> dict[str, Arra
         "observed_excess": np.concatenate([data.peaks - data.threshold for data in groups]),
         "group_of_excess": np.repeat(np.arange(len(groups)), [data.k for data in groups]),
         "largest_excess": np.array([data.excess[0] for data in groups]),
-        "frame": np.array([found.frame for found in pilots]).T.copy(),
+        "frame_place": np.stack([found.place for found in pilots], axis=1),
+        "frame": np.stack([found.frame for found in pilots], axis=1),
         "own_logit": np.array([found.z_mean for found in pilots]),
         "own_precision": precision,
     }

@@ -124,8 +124,9 @@ def _compile_now(kind: str, inputs: dict[str, Array], model: Model) -> Any:
     for name in ("observed_excess", "group_of_excess"):
         if name in blank:
             blank[name] = np.zeros(2, blank[name].dtype)
-    # nutpie also builds helpers that run once at most. Without these flags they go through a
-    # C compiler, which can take longer than the model itself.
-    with pytensor.config.change_flags(cxx="", mode="FAST_COMPILE"):
+    # nutpie also builds helpers that run once at most. In any other mode they go through a C
+    # compiler, which can take longer than the model itself.
+    with pytensor.config.change_flags(mode="FAST_COMPILE"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS|Loop fusion failed")
         built = getattr(graph, kind)(blank, type(model.gamma), type(model.g_s))
         return nutpie.compile_pymc_model(built, var_names=_KEPT[kind])

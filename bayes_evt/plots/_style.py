@@ -47,7 +47,7 @@ def quantity(fit: Fit, what: str | None = None) -> str:
     """An axis label for values in the data's units."""
     sample = fit._posterior.data.sample
     units = f" ({label(sample.units, 16)})" if sample.units else ""
-    return (what or label(sample.name or "value", 42 - len(units))) + units
+    return (what or label(sample.name or "value", 38 - len(units))) + units
 
 
 def finish(ax: Axes, x: str, y: str, columns: int = 3) -> Axes:
@@ -135,7 +135,7 @@ class Scale:
             getattr(ax, f"set_{name}scale")("function", functions=(self.forward, self.inverse))
             axis.set_ticks(self._ticks(room))
         else:
-            axis.set_major_locator(MaxNLocator(room, steps=[1, 2, 2.5, 5, 10]))
+            axis.set_major_locator(MaxNLocator(room + 1, steps=[1, 2, 2.5, 5, 10]))
         axis.set_major_formatter(FuncFormatter(_tick_text))
         getattr(ax, f"set_{name}lim")(*self.limits)
 
