@@ -1,0 +1,176 @@
+"""Speed against peers and yardsticks, as ratios within one run. All data are simulated.
+
+python benchmarks/speed.py [direct] [nuts] [process] [large] [reading] [report]
+"""
+
+from __future__ import annotations
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from common import COMMAND, main, peak_megabytes, run, seconds
+
+import bayes_evt as be
+
+REVDBAYES = """
+suppressMessages(library(revdbayes))
+y <- scan(commandArgs(TRUE)[1], quiet = TRUE)
+prior <- set_prior(prior = "flat", model = "gp", min_xi = -1, max_xi = 1)
+one <- function() {
+  start <- Sys.time()
+  rpost_rcpp(n = 4000, model = "gp", prior = prior, thresh = as.numeric(commandArgs(TRUE)[2]),
+             data = y)
+  as.numeric(Sys.time() - start, units = "secs")
+}
+invisible(one())
+cat(median(replicate(15, one())))
+"""
+
+
+def sample(m: int) -> np.ndarray:
+    return np.random.default_rng(0).pareto(5, m)
+
+
+def revdbayes(y: np.ndarray, threshold: float) -> float:
+    """Seconds for 4,000 draws, or NaN where it is not installed."""
+    if not shutil.which("Rscript"):
+        return np.nan
+    with tempfile.TemporaryDirectory() as folder:
+        data, script = Path(folder, "y.txt"), Path(folder, "time.R")
+        np.savetxt(data, y)
+        script.write_text(REVDBAYES)
+        try:
+            return float(run("Rscript", script, data, repr(threshold)))
+        except subprocess.CalledProcessError:
+            return np.nan
+
+
+def direct() -> None:
+    for k in (12, 1000, 10_000):
+        y = sample(4 * k)
+        threshold = float(np.sort(y)[-k - 1])
+
+        def fit(y: np.ndarray = y, threshold: float = threshold) -> be.Fit:
+            return be.fit(y, threshold=threshold, sampler="direct")
+
+        ours = seconds(lambda: fit().risk(), 101)
+        checked = seconds(lambda: fit().warnings, 11)
+        peer = revdbayes(y, threshold)
+        print(
+            f"k = {k}: fit + risk {1e3 * ours:.2f} ms, revdbayes {1e3 * peer:.0f} ms, "
+            f"{peer / ours:.1f} times as fast; fit + warnings {1e3 * checked:.1f} ms"
+        )
+
+
+def nuts() -> None:
+    import arviz as az
+    from pyextremes import EVA
+
+    y = sample(48)
+    fit = be.fit(y)
+    ours = fit.diagnostics["ess_bulk"] / seconds(lambda: be.fit(y), 15)
+    peer = EVA(pd.Series(y, pd.date_range("2000-01-01", periods=y.size, freq="30D")))
+    peer.get_extremes("POT", threshold=fit.threshold, r="1h")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        took = seconds(lambda: peer.fit_model("Emcee", "genpareto"), 1, warm=False)
+    trace = peer.model.trace[:, 100:]
+    ess = min(az.ess(trace[..., i]) for i in range(trace.shape[-1]))
+    print(
+        f"{ours:,.0f} effective draws a second; pyextremes {ess:.0f} in {took:.1f} s; "
+        f"{ours / (ess / took):.0f} times as many"
+    )
+
+
+def process() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        data = Path(folder, "y.csv")
+        np.savetxt(data, sample(48), header="loss", comments="")
+        times = {}
+        for name, command in {
+            "plain PyMC": [sys.executable, Path(__file__).with_name("plain_pymc.py"), data],
+            "bayes-evt fit": [*COMMAND, "fit", data],
+        }.items():
+            cache = tempfile.mkdtemp(dir=folder)
+            env = os.environ | {"BAYES_EVT_CACHE": cache}
+            env["PYTENSOR_FLAGS"] = f"base_compiledir={cache}"
+            first, later = (
+                seconds(lambda c=command, e=env: run(*c, env=e), n, warm=False) for n in (1, 3)
+            )
+            times[name] = later
+            print(f"{name}: first run, with empty caches, {first:.1f} s; later runs {later:.1f} s")
+        print(f"ratio of later runs: {times['bayes-evt fit'] / times['plain PyMC']:.2f}")
+        ours = seconds(lambda: run(*COMMAND, "fit", data, "--sampler", "direct"), 9)
+        floor = seconds(lambda: run(sys.executable, "-c", "import xarray, scipy.special"), 9)
+        print(f"--sampler direct {ours:.2f} s, bare imports {floor:.2f} s: {ours / floor:.2f}")
+
+
+def _large(m: int) -> tuple[float, float]:
+    y = sample(m)
+    return seconds(lambda: be.fit(y, sampler="direct").to_dict()), peak_megabytes()
+
+
+def large() -> None:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        (one, _), (ten, memory) = pool.map(_large, (10**6, 10**7))
+    print(f"1 million {one:.2f} s, 10 million {ten:.2f} s: {ten / one:.1f}; peak {memory:.0f} MB")
+
+
+def reading() -> None:
+    n = 5_000_000
+    y, dates = sample(n).round(4), pd.date_range("2000-01-01", periods=n, freq="min")
+    sites = np.array(["north", "south", "east", "west"])[np.arange(n) % 4]
+    for name, columns, dialect in (
+        ("one column", {"loss": y}, {}),
+        ("row number, site and value", {"id": np.arange(n), "site": sites, "loss": y}, {}),
+        ("dates, which only we parse", {"time": dates, "loss": y}, {}),
+        ("decimal commas", {"site": sites, "loss": y}, {"sep": ";", "decimal": ","}),
+    ):
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "y.csv")
+            pd.DataFrame(columns).to_csv(path, index=False, **dialect)
+            assert np.array_equal(be.read(path), y)
+            ours = seconds(lambda p=path: be.read(p), 3)
+            peer = seconds(lambda p=path, d=dialect: pd.read_csv(p, **d), 3)
+        print(f"{name}: {ours:.2f} s, pandas.read_csv {peer:.2f} s: {ours / peer:.1f}")
+
+
+BARE = """
+import io, sys, numpy as np, matplotlib.pyplot as plt
+for _ in range(int(sys.argv[1])):
+    figure, ax = plt.subplots(figsize=(4.8, 3.4), layout="constrained")
+    ax.plot(np.random.default_rng(0).random(200))
+    ax.set(xlabel="x", ylabel="y")
+    figure.savefig(io.BytesIO(), format="svg")
+"""
+
+
+def report() -> None:
+    for m, sampler in ((48, "nuts"), (10**6, "direct")):
+        with tempfile.TemporaryDirectory() as folder:
+            saved, page = Path(folder, "fit.nc"), Path(folder, "report.html")
+            be.fit(sample(m), sampler=sampler).save(saved)
+            start = time.perf_counter()
+            for _ in range(3):
+                run(*COMMAND, "report", saved, "-o", page)
+            ours, panels = (time.perf_counter() - start) / 3, page.read_text().count("<img")
+            bare = seconds(lambda n=panels: run(sys.executable, "-c", BARE, str(n)), 3)
+            size = page.stat().st_size / 1e6
+        print(
+            f"m = {m:,}: {panels} panels, {size:.2f} MB, {ours:.1f} s; "
+            f"bare matplotlib {bare:.1f} s: {ours / bare:.1f}"
+        )
+
+
+if __name__ == "__main__":
+    main(direct, nuts, process, large, reading, report)
