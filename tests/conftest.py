@@ -1,0 +1,54 @@
+from typing import NamedTuple
+
+import matplotlib
+import pytest
+from support import long_table, losses, quick
+
+import bayes_evt as be
+from bayes_evt._cli import main
+
+matplotlib.use("agg")
+
+
+@pytest.fixture(scope="session")
+def fit():
+    return quick(losses())
+
+
+@pytest.fixture(scope="session")
+def nuts_fit():
+    return be.fit(losses())
+
+
+@pytest.fixture(scope="session")
+def pooled():
+    return be.fit_pooled(long_table(), column="loss", by="site")
+
+
+class Run(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys):
+    def run(*arguments):
+        capsys.readouterr()
+        try:
+            code = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            code = stop.code
+        return Run(code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def to_file(content, name="data.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return to_file

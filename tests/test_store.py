@@ -1,0 +1,93 @@
+import json
+
+import h5py
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from support import HOSTILE, ROOT, losses, quick
+
+import bayes_evt as be
+
+FIXTURES = ROOT / "tests" / "fixtures"
+
+
+def assert_same(loaded, fit):
+    xr.testing.assert_identical(loaded.risk([0.002, 0.02]), fit.risk([0.002, 0.02]))
+    assert loaded.to_dict() == fit.to_dict()
+    assert loaded.model == fit.model
+
+
+@pytest.mark.parametrize("kind", ["fit", "nuts_fit", "pooled"])
+def test_a_saved_fit_opens_whole(request, kind, tmp_path):
+    fit = request.getfixturevalue(kind)
+    fit.save(tmp_path / "fit.nc")
+    assert_same(be.load(tmp_path / "fit.nc"), fit)
+    be.load(tmp_path / "fit.nc").save(tmp_path / "fit.nc")
+    assert_same(be.load(tmp_path / "fit.nc"), fit)
+    assert [path.name for path in tmp_path.iterdir()] == ["fit.nc"]
+
+
+def test_dates_names_gaps_and_events_are_kept(tmp_path):
+    y = -be.demo_data(daily=True).rename(HOSTILE + " é")
+    y.iloc[:5] = np.nan
+    fit = quick(y, tail="lower", decluster="48h", units="m³", model="paper")
+    fit.save(tmp_path / "fit.nc")
+    loaded = be.load(tmp_path / "fit.nc")
+    assert_same(loaded, fit)
+    assert loaded.return_level(50).equals(fit.return_level(50))
+    pd.testing.assert_series_equal(loaded.exceedances, fit.exceedances)
+
+
+@pytest.mark.parametrize("name", ["format1-pymc5", "format1-pymc6", "format1-pooled"])
+def test_files_of_every_format_and_generation_open(name):
+    """Each fixture is a fit of simulated data. Its figures were noted when it was saved."""
+    noted = json.loads((FIXTURES / "figures.json").read_text())[name]
+    fit = be.load(FIXTURES / f"{name}.nc")
+    np.testing.assert_allclose(fit.summary(), noted, rtol=1e-9)
+    assert fit.idata.posterior["gamma"].shape[:2] == (2, 50)
+
+
+def test_a_failed_write_leaves_the_old_file(fit, tmp_path, monkeypatch):
+    def fail(tree, path, **options):
+        path.write_bytes(b"half")
+        raise OSError(28, "No space left on device")
+
+    path = tmp_path / "fit.nc"
+    path.write_bytes(b"old")
+    monkeypatch.setattr(xr.DataTree, "to_netcdf", fail)
+    with pytest.raises(be.InputError, match="No space left"):
+        fit.save(path)
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]
+
+
+def test_cut_off_damaged_and_foreign_files_are_refused(fit, tmp_path, write):
+    fit.save(tmp_path / "fit.nc")
+    whole = (tmp_path / "fit.nc").read_bytes()
+    at = whole.index(fit._posterior.draws["gamma"].tobytes()[:16])
+    flipped = whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :]
+    for content in (b"", b"loss\n1\n", whole[:100], whole[: len(whole) // 2], whole[:-9], flipped):
+        with pytest.raises(be.InputError, match="cut off, damaged or another kind"):
+            be.load(write(content, "bad.nc"))
+    xr.Dataset({"x": ("t", [1.0])}).to_netcdf(tmp_path / "other.nc", engine="h5netcdf")
+    with pytest.raises(be.InputError, match="not saved by bayes-evt"):
+        be.load(tmp_path / "other.nc")
+    with pytest.raises(be.InputError, match="no file"):
+        be.load(tmp_path / "absent.nc")
+
+
+def test_a_later_format_asks_for_an_upgrade(fit, tmp_path):
+    fit.save(tmp_path / "fit.nc")
+    with h5py.File(tmp_path / "fit.nc", "r+") as file:
+        file.attrs["format_version"] = 99
+    with pytest.raises(be.InputError, match=r"version 99.*Upgrade"):
+        be.load(tmp_path / "fit.nc")
+
+
+def test_no_output_overwrites_the_data(write):
+    path = write("\n".join(map(str, losses())))
+    fit, before = quick(be.read(path)), path.read_bytes()
+    for output in (fit.save, fit.report):
+        with pytest.raises(be.InputError, match="would overwrite"):
+            output(path)
+    assert path.read_bytes() == before
