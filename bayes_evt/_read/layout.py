@@ -126,6 +126,8 @@ def _comment_rows(grid: Table, cells: Cells, blank: Mask) -> Mask:
         text = row[0] or ""
         is_label = labels and text[1:2] not in " #" and shape.is_data(row)
         is_name = text == "#" and any(row[1:])
+        if grid.delimiter == " ":  # where every comment that starts with "# " looks like that
+            is_name &= not plain[:i].any() and sum(map(bool, row)) == shape.width
         is_error = _SPREADSHEET_ERROR.fullmatch(text) and len(text) < 20 and i > 0
         comment[i] = not (is_label or is_name or is_error)
     return comment

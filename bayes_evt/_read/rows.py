@@ -61,6 +61,14 @@ def _search(column: Column, pattern: str) -> Mask:
     return as_mask(pc.is_in(column.text, hits)) if len(hits) else np.zeros(len(column.cells), bool)
 
 
+def _totals_in_list(column: Column) -> Mask:
+    """In a lone column, the word shares a line with its figure, or stands above it at the end."""
+    found = _search(column, rf"(?i)^\W*{_SUM}\W+\d")
+    if found.size > 2 and _search(column, _TOTAL)[-2]:
+        found = np.append(found[:-2], [True, True])
+    return found
+
+
 def without_totals(table: Table, cells: Cells, chosen: list[str]) -> tuple[Table, Mask]:
     """Drop the rows labelled as totals. Also mark the rows that only might be.
 
@@ -69,7 +77,10 @@ def without_totals(table: Table, cells: Cells, chosen: list[str]) -> tuple[Table
     """
     sure, maybe = np.zeros((2, len(table)), bool)
     for column in table.columns:
-        if column.name in chosen or len(table.columns) == 1:
+        if column.name in chosen:
+            continue
+        if len(table.columns) == 1:
+            sure = _totals_in_list(column)
             continue
         found = _search(column, f"{_WORDY_TOTAL}|{_STATISTIC}")
         if not found.any() or found.all():
