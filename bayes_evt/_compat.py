@@ -60,7 +60,7 @@ def tail_ess(draws: Any) -> float:
 def rank_guide() -> str:
     if _is_old():
         return "Each chain's bars should be about level with its dashed line."
-    return "Each chain's line should wander near zero, with p above 0.01."
+    return "Each chain's line should wander about zero. A p far under 0.01 is a bad sign."
 
 
 def plot_rank(posterior: xr.Dataset, name: str, ax: Axes) -> tuple[str, str]:

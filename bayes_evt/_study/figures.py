@@ -50,11 +50,12 @@ def coverage_picture(table: pd.DataFrame, prob: float) -> Figure:
                 rows.to_numpy(), range(len(cells)), "os^Dv"[i % 5], c=colour, label=text, **style
             )
         ax.axvline(prob, color="black", lw=0.8)
-        tidy(ax).set(title=measure, xlabel=f"share of {prob:.0%} intervals that hold the truth")
+        tidy(ax).set_title(measure)
         ax.set_yticks(
             range(len(cells)), [label(f"{n}, m = {m}") for n, m in cells], parse_math=False
         )
         ax.set(ylim=(len(cells) - 0.5, -0.5), xlim=(0, 1.02))
+    figure.supxlabel(f"share of {prob:.0%} intervals that hold the truth", size="medium")
     figure.legend(
         *ax.get_legend_handles_labels(), loc="outside upper center", ncols=5, frameon=False
     )

@@ -53,10 +53,10 @@ def quantiles(fit: Fit, prob: float = 0.9, *, ax: Axes | None = None) -> Axes:
 def largest(fit: Fit, *, ax: Axes | None = None) -> Axes:
     """The most extreme of k predicted exceedances, against the observed one."""
     ax, seen = style.axes(ax), fit._posterior.sign * float(fit._posterior.data.peaks.max())
-    scale = histogram(ax, _predicted(fit, np.array([0])), [seen], None)
+    histogram(ax, _predicted(fit, np.array([0])), [seen], None)
     share = fit.predictive_check["p_largest"]
     ax.axvline(seen, color="black", lw=1.7, label=f"observed; {share:.0%} of predictions are worse")
-    return style.finish(ax, style.quantity(fit, "worst value of a record") + scale.note, "")
+    return style.finish(ax, style.quantity(fit, "worst value of a record"), "")
 
 
 def ranks(fit: Any, parameter: str = "gamma", *, ax: Axes | None = None) -> Axes:

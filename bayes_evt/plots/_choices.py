@@ -24,12 +24,16 @@ def other_priors(fit: Fit, measure: Measure, prob: float) -> robustness.Interval
     return robustness.across_priors(fit._posterior, measure, prob)
 
 
-def _against_threshold(ax: Axes, fit: Fit, x: list[float], rows: list, name: str, y: str) -> Axes:
+def _against_threshold(
+    ax: Axes, fit: Fit, x: list[float], rows: list, name: str, y: str, straight: bool = False
+) -> Axes:
     figures = np.array(rows).reshape(-1, 3)
     style.band(ax, x, figures, BLUE, name, marker="o", ms=3)
     ax.axvline(fit.threshold, color="black", lw=1, ls="--", label="threshold used")
-    Scale.of([x, fit.threshold], float(np.mean([min(x), max(x)]))).apply(ax, "x")
-    Scale.of([figures], float(np.median(figures[:, 0]))).apply(ax, "y")
+    Scale.of([x, fit.threshold], (min(x) + max(x)) / 2).apply(ax, "x")
+    # A mean excess is judged by how straight it is, so its axis is never compressed.
+    middle = (figures.min() + figures.max()) / 2 if straight else np.median(figures[:, 0])
+    Scale.of([figures], float(middle)).apply(ax, "y")
     return style.finish(ax, style.quantity(fit, "threshold"), y)
 
 
@@ -47,7 +51,7 @@ def mean_excess(fit: Fit, *, ax: Axes | None = None) -> Axes:
             x.append(fit._posterior.sign * level)
             rows.append([mean, max(mean - error, 0), mean + error])
     y = style.quantity(fit, "mean excess")
-    return _against_threshold(style.axes(ax), fit, x, rows, "mean excess", y)
+    return _against_threshold(style.axes(ax), fit, x, rows, "mean excess", y, straight=True)
 
 
 def threshold_stability(
@@ -79,6 +83,5 @@ def prior_sensitivity(
     style.whiskers(ax, [0], figures[:1], BLUE, None)
     style.whiskers(ax, range(1, len(found)), figures[1:], GREY, None)
     style.name_rows(ax, list(found))
-    scale = Scale.of([figures], figures[0, 0])
-    scale.apply(ax, "x")
-    return style.finish(ax, style.quantity(fit, str(chosen)) + scale.note, "prior")
+    Scale.of([figures], figures[0, 0]).apply(ax, "x")
+    return style.finish(ax, style.quantity(fit, str(chosen)), "prior")

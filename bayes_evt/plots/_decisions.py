@@ -27,10 +27,8 @@ def comparison(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     ax.plot(table["pwme"], rows, "D", ms=5, color=ORANGE, label="PWME")
     chances = table["prob_best"].items()
     style.name_rows(ax, [f"{style.label(name, 17)} ({chance:.0%})" for name, chance in chances])
-    scale = Scale.of([figures, table["pwme"]], float(np.median(figures[:, 0])))
-    scale.apply(ax, "x")
-    x = table.attrs.get("measure", "risk") + scale.note
-    return style.finish(ax, x, "option (chance of being best)")
+    Scale.of([figures, table["pwme"]], float(np.median(figures[:, 0]))).apply(ax, "x")
+    return style.finish(ax, table.attrs.get("measure", "risk"), "option (chance of being best)")
 
 
 def plan(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
@@ -74,8 +72,7 @@ def forest(
     style.whiskers(ax, rows - 0.17, together, BLUE, "pooled")
     style.whiskers(ax, rows + 0.17, apart, GREY, "separate")
     style.name_rows(ax, list(pooled))
-    scale = Scale.of([together, apart], float(np.quantile(together[:, 0], 0.25)))
-    scale.apply(ax, "x")
+    Scale.of([together, apart], float(np.quantile(together[:, 0], 0.25))).apply(ax, "x")
     first = next(iter(pooled.values()))
     x = style.quantity(first, str(measure)) if measure else "tail shape, gamma"
-    return style.finish(ax, x + scale.note, "")
+    return style.finish(ax, x, "")

@@ -45,7 +45,7 @@ def data(fit: Fit, *, ax: Axes | None = None) -> Axes:
     return style.finish(ax, "observation" if sample.times is None else "date", style.quantity(fit))
 
 
-def histogram(ax: Axes, draws: Array, marks: list[float], prob: float | None) -> Scale:
+def histogram(ax: Axes, draws: Array, marks: list[float], prob: float | None) -> None:
     """Shows the middle 99% of the draws, and says in words where the worst of the rest lie."""
     draws = draws.ravel()
     median, low, high = quantiles(draws, 0.99)
@@ -69,7 +69,6 @@ def histogram(ax: Axes, draws: Array, marks: list[float], prob: float | None) ->
         box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
         where: dict[str, Any] = {"transform": ax.transAxes, "ha": side, "va": "top", "bbox": box}
         ax.text(0.99 if right else 0.01, 0.97, text, size="small", color="#555555", **where)
-    return scale
 
 
 def posterior(
@@ -94,11 +93,11 @@ def posterior(
     elif chosen.alphas:
         value = empirical_risk(fit._posterior.data.outcomes, alpha)[measure]
         marks["empirical"] = (float(signed(measure, value, sign)), COLOURS["empirical"], ":")
-    scale = histogram(ax, draws, [mark[0] for mark in marks.values()], prob)
+    histogram(ax, draws, [mark[0] for mark in marks.values()], prob)
     for name, (place, colour, dashes) in marks.items():
         if np.isfinite(place):
             ax.axvline(place, color=colour, ls=dashes, lw=1.7, label=name)
-    return style.finish(ax, style.quantity(fit, str(chosen)) + scale.note, "", columns=4)
+    return style.finish(ax, style.quantity(fit, str(chosen)), "", columns=4)
 
 
 def _against_rarity(

@@ -52,8 +52,8 @@ def quantity(fit: Fit, what: str | None = None) -> str:
 
 def finish(ax: Axes, x: str, y: str, columns: int = 3) -> Axes:
     """Name the axes, and put the legend above them, where it covers nothing."""
-    ax.set_xlabel(x, parse_math=False)
-    ax.set_ylabel(y, parse_math=False)
+    ax.set_xlabel(x + ", compressed scale" * (ax.get_xscale() == "function"), parse_math=False)
+    ax.set_ylabel(y + "\ncompressed scale" * (ax.get_yscale() == "function"), parse_math=False)
     if ax.get_legend_handles_labels()[0]:
         spacing: dict[str, Any] = {"handlelength": 1.4, "columnspacing": 1.1, "borderaxespad": 0.1}
         place: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1)}
@@ -97,7 +97,6 @@ class Scale:
         self.width = near if self.compressed else high - low
         ends = self.forward(np.array([low, high]))
         self.limits = self.inverse(ends + np.array([-0.04, 0.04]) * np.ptp(ends))
-        self.note = ", compressed scale" if self.compressed else ""
 
     @classmethod
     def of(cls, values: Any, middle: float) -> Scale:
