@@ -94,7 +94,7 @@ def _alarms(cell: tuple[str, int]) -> dict:
 def alarms() -> None:
     cells = [(name, m) for name in (*PAPER_LAWS, "Cauchy") for m in (20, 50, 99, 1000)]
     table = pd.DataFrame(run_all(_alarms, cells, WORKERS, None)).set_index(["law", "m"])
-    clean = table.drop("Cauchy").drop(columns="no_mean")
+    clean = table.drop("Cauchy", level="law").drop(columns="no_mean")
     print(clean.groupby("m").mean().round(3), clean.agg(["mean", "max"]).round(3), sep="\n")
     print(table["no_mean"].unstack().round(2))
     rng = np.random.default_rng(2)

@@ -118,7 +118,9 @@ def test_a_fit_shows_as_a_table():
     assert "few_exceedances" in repr(fit)
     assert "<table>" in fit._repr_html_()
     assert "<script>" not in fit._repr_html_()
-    assert "CVaR at 0.1%" in repr(quick(losses(1000), model="flat", threshold=be.Threshold(count=5)))
+    assert "CVaR at 0.1%" in repr(
+        quick(losses(1000), model="flat", threshold=be.Threshold(count=5))
+    )
 
 
 def test_the_direct_sampler_loads_nothing_heavy():

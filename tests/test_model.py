@@ -71,7 +71,9 @@ def test_between_puts_its_belief_where_it_says(low, high, belief):
     prior = priors.Between(low, high, belief)
 
     def mass(a, b):
-        return integrate.quad(lambda g: np.exp(prior._log_density(np, g, prior._parameters())), a, b)
+        return integrate.quad(
+            lambda g: np.exp(prior._log_density(np, g, prior._parameters())), a, b
+        )
 
     assert mass(low, high)[0] / mass(-1, 1)[0] == pytest.approx(belief, abs=1e-6)
 

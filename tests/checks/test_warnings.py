@@ -59,7 +59,9 @@ def test_clean_data_seldom_warn_and_pass_the_predictive_check_at_its_nominal_rat
     assert np.mean([bool(codes(fit) & ASSUMPTIONS) for fit in fits]) < 0.05
     p_values = np.array([fit.predictive_check["p_value"] for fit in fits if fit.k >= 10])
     for level in (0.05, 0.2):
-        assert np.mean(p_values <= level) == pytest.approx(level, abs=error_of(level, len(p_values)))
+        assert np.mean(p_values <= level) == pytest.approx(
+            level, abs=error_of(level, len(p_values))
+        )
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -1,5 +1,7 @@
 """The closed forms against numerical integration of the definitions."""
 
+import itertools
+
 import numpy as np
 import pytest
 from scipy import integrate, stats
@@ -29,7 +31,7 @@ def integral(function, alpha, gamma, zeta):
         integrate.quad(
             lambda x: function(quantile(np.exp(x), gamma, zeta)) * np.exp(x), a, b, epsabs=1e-11
         )[0]
-        for a, b in zip(edges, edges[1:], strict=False)
+        for a, b in itertools.pairwise(edges)
     )
 
 

@@ -1,0 +1,92 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from support import long_table, losses, quick
+
+import bayes_evt as be
+
+DIRECT = ("--sampler", "direct")
+
+
+@pytest.fixture
+def listing(write):
+    return write("\n".join(map(str, losses())))
+
+
+@pytest.fixture
+def table(write):
+    return write(long_table().replace("site 0", "=1+1").to_csv(index=False))
+
+
+@pytest.mark.parametrize(
+    ("limit", "verdict", "code"), [(500, "within", 0), (15, "exceeds", 3), (35, "undecided", 4)]
+)
+def test_decide_exits_by_its_verdict(cli, listing, fit, limit, verdict, code):
+    run = cli("decide", listing, "--limit", limit, *DIRECT)
+    assert (run.code, run.out.split(".")[0]) == (code, f"Verdict: {verdict}")
+    fit.save(saved := listing.with_suffix(".nc"))
+    run = cli("decide", saved, "--limit", limit, "--json")
+    assert (run.code, json.loads(run.out)["probability"]) == (code, fit.decide(limit).probability)
+    assert (
+        "does not apply to a saved fit" in cli("decide", saved, "--limit", 1, "--tail", "lower").err
+    )
+
+
+def test_plan(cli, listing, fit):
+    flags = ("--limit", 35, "--further", 100, "--runs", 10, *DIRECT)
+    rows = json.loads(cli("plan", listing, *flags, "--json").out)["plan"]
+    assert rows == fit.plan(100, 35, runs=10).reset_index().to_dict("records")
+    assert "further values" in cli("plan", listing, *flags).out
+
+
+def test_compare(cli, table):
+    facts = json.loads(cli("compare", table, "--by", "site", *DIRECT, "--json").out)
+    fits = {name: quick(rows) for name, rows in pd.read_csv(table).groupby("site")["loss"]}
+    assert [row["prob_best"] for row in facts["options"]] == be.compare(fits)["prob_best"].tolist()
+    assert len(facts["pairs"]) == 6
+    assert "=1+1 is most likely the best" in cli("compare", table, "--by", "site", *DIRECT).out
+
+
+def test_pool_save_compare_and_report(cli, table, tmp_path):
+    saved = tmp_path / "pooled.nc"
+    run = cli("fit", table, "--by", "site", "--pool", "--save", saved, "--json")
+    assert json.loads(run.out) == be.load(saved).to_dict()
+    assert cli("compare", saved).out == cli("compare", table, "--by", "site", "--pool").out != ""
+    assert cli("report", saved, "-o", tmp_path / "r.html").code == 0
+    assert "Pooled against separate" in (tmp_path / "r.html").read_text()
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".parquet", ".nc"])
+def test_series_side_by_side_are_written(cli, table, tmp_path, suffix):
+    path = tmp_path / f"out{suffix}"
+    run = cli("fit", table, "--by", "site", "-o", path)
+    assert (run.code, "=1+1" in run.out) == (0, True)
+    wanted = be.fit_many(pd.read_csv(table), column="loss", by="site")
+    if suffix == ".nc":
+        xr.testing.assert_allclose(xr.load_dataset(path), wanted)
+    else:
+        found = pd.read_csv(path) if suffix == ".csv" else pd.read_parquet(path)
+        assert found["site"][0] == ("'=1+1" if suffix == ".csv" else "=1+1")
+        np.testing.assert_allclose(found["CVaR_upper"], wanted["CVaR"][:, 0, 2])
+
+
+def test_a_bad_series_does_not_stop_the_rest(cli, table):
+    table.write_text(table.read_text() + "short,1.5\n")
+    run = cli("fit", table, "--by", "site", "--json")
+    assert [row["status"] for row in json.loads(run.out)["series"]].count("ok") == 4
+    assert run.err.count("series_skipped") == 1
+
+
+@pytest.mark.parametrize(("name", "workers"), [("grid.nc", 1), ("grid.zarr", 2)])
+def test_a_grid_from_netcdf_or_zarr(cli, tmp_path, name, workers):
+    data = xr.DataArray(losses(240).reshape(40, 2, 3), dims=("time", "y", "x"), name="rain")
+    if name.endswith("zarr"):
+        data.to_zarr(tmp_path / name, consolidated=False)
+    else:
+        data.to_netcdf(tmp_path / name, engine="h5netcdf")
+    assert "--dim" in cli("fit", tmp_path / name).err
+    cli("fit", tmp_path / name, "--dim", "time", "--workers", workers, "-o", tmp_path / "out.nc")
+    xr.testing.assert_allclose(xr.load_dataset(tmp_path / "out.nc"), be.fit_many(data))

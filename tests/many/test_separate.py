@@ -1,0 +1,96 @@
+import time
+
+import dask
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from distributed import Client, LocalCluster, futures_of
+from support import long_table, losses, quick
+
+import bayes_evt as be
+
+
+def grid(rows=3, columns=4):
+    values = losses(rows * columns * 50).reshape(rows, 50, columns)
+    return xr.DataArray(values, {"y": np.arange(rows) * 10.0}, ("y", "time", "x"))
+
+
+def test_each_series_gets_what_a_fit_of_its_own_would():
+    found = be.fit_many(grid(), alpha=[0.01, 0.05], tail="lower")
+    assert found["CVaR"].dims == ("y", "x", "alpha", "stat")
+    assert found["stat"].to_numpy().tolist() == ["median", "lower", "upper"]
+    assert (found["status"] == "ok").all()
+    alone = quick(grid()[2, :, 1], tail="lower", draws=2000, chains=1).summary([0.01, 0.05])
+    cell = found.sel(y=20).isel(x=1)
+    for name in ("VaR", "CVaR", "rho"):
+        figures = [cell[name], cell[f"{name}_pwme"], cell[f"{name}_empirical"]]
+        np.testing.assert_allclose(np.column_stack(figures), alone.loc[name])
+
+
+def test_a_dask_array_stays_lazy_and_chunks_change_nothing():
+    for chunks in ({"y": 1, "x": 3}, {"time": 7, "x": 2}):
+        with dask.config.set(scheduler=lambda *_, **__: pytest.fail("computed too early")):
+            lazy = be.fit_many(grid().chunk(chunks))
+        assert all(array.chunks for array in lazy.data_vars.values())
+        xr.testing.assert_identical(lazy.compute(), be.fit_many(grid()))
+
+
+def test_the_order_of_a_tables_groups_changes_nothing():
+    table = long_table()
+    reordered = table.sort_values("site", ascending=False, kind="stable")
+    first, second = (be.fit_many(t, column="loss", by="site") for t in (table, reordered))
+    xr.testing.assert_identical(first, second)
+    alone = be.fit_many(table[table["site"] == "site 2"], column="loss", by="site")
+    xr.testing.assert_equal(alone, first.sel(site=["site 2"]))
+
+
+def test_bad_series_get_a_status_and_warnings_are_summed_up_once():
+    series = {
+        "ok": losses(20),
+        "empty": [np.nan] * 20,
+        "constant": [1.0] * 20,
+        "too_short": losses(5),
+        "infinite": [*losses(20), np.inf],
+    }
+    table = pd.DataFrame([(k, x) for k, v in series.items() for x in v], columns=["site", "loss"])
+    with pytest.warns(UserWarning, match="4 of 5 series were not fitted") as caught:
+        found = be.fit_many(table, column="loss", by="site")
+    assert len(caught) == 1
+    assert (found["status"] == found["site"]).all()
+    assert (found["CVaR"].notnull() == (found["status"] == "ok")).all()
+    assert "few_exceedances" in found["warnings"].sel(site="ok").item()
+
+
+def test_dated_series_can_be_declustered():
+    rain = be.demo_data(daily=True)
+    data = xr.DataArray([rain, 2 * rain], {"time": rain.index.to_numpy()}, ("gauge", "time"))
+    found = be.fit_many(data, decluster="48h")
+    assert found["k"].to_numpy().tolist() == [quick(rain, decluster="48h").k] * 2
+
+
+def test_bad_requests():
+    for data, options, cause in (
+        (grid(), {"dim": "tme"}, "Did you mean 'time'"),
+        (grid().chunk(), {"alpha": 0.99}, "use alpha = 0.01"),
+        (long_table(), {"column": "los", "by": "site"}, "Did you mean 'loss'"),
+        (losses(), {}, "DataArray or a DataFrame"),
+    ):
+        with pytest.raises(be.InputError, match=cause):
+            be.fit_many(data, **options)
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_result():
+    data = grid(40, 10)
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+        running = client.persist(be.fit_many(data.chunk(y=1)))
+        pieces, nanny = futures_of(running), cluster.workers[0]
+        while not any(piece.done() for piece in pieces):
+            time.sleep(0.01)
+        victim = nanny.pid
+        assert not all(piece.done() for piece in pieces)
+        nanny.process.process._process.kill()
+        found = running.compute()
+        assert nanny.pid != victim
+    xr.testing.assert_identical(found, be.fit_many(data))

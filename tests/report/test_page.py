@@ -1,0 +1,134 @@
+"""The report, as headless Chromium shows it on a phone."""
+
+import base64
+import json
+import os
+import re
+import shutil
+from xml.etree import ElementTree
+
+import pandas as pd
+import pytest
+from playwright.sync_api import sync_playwright
+from support import CONSTRUCTED, HOSTILE, long_table, losses, quick
+
+import bayes_evt as be
+
+FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=[*FLAGS, "--disable-quic"])
+
+
+@pytest.fixture
+def show(browser):
+    """Open a report, and check what must hold for every one."""
+    page, faults = browser.new_page(viewport={"width": 390, "height": 844}), []
+
+    def opened(path):
+        page.on("console", lambda message: faults.append(message.text))
+        page.on("pageerror", faults.append)
+        page.on("dialog", lambda dialog: (faults.append("a script ran"), dialog.dismiss()))
+        page.on("request", lambda r: r.url in path.as_uri() or faults.append(r.url))
+        page.goto(path.as_uri())
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+        assert faults == []
+        return page
+
+    yield opened
+    page.close()
+
+
+def picture_text(page):
+    sources = page.eval_on_selector_all("img", "images => images.map(image => image.src)")
+    trees = (ElementTree.fromstring(base64.b64decode(s.partition(",")[2])) for s in sources)
+    return " ".join(text for tree in trees for text in tree.itertext())
+
+
+def assert_rounds_to(text, value):
+    assert float(text.replace(",", "")) == pytest.approx(value, rel=0.05)
+
+
+def test_the_page_has_the_figures_of_the_json(cli, show, tmp_path):
+    path = tmp_path / "report.html"
+    facts = json.loads(cli("demo", "--json", "--return-period", 50, "--report", path).out)
+    page = show(path)
+    assert json.loads(page.text_content("#facts")) == facts
+    for name in ("VaR", "CVaR", "rho"):
+        row = page.locator("tr", has_text=re.compile(rf"^{name} at 1%")).first
+        shown = re.split(r"\t| to ", row.inner_text())[1:]
+        for text, value in zip(shown, facts["risk"][0][name].values(), strict=True):
+            assert_rounds_to(text, value)
+    lead = re.search(r"about ([\d.]+) mm.* between ([\d.]+) and ([\d.]+)", page.inner_text(".lead"))
+    for text, value in zip(lead.groups(), facts["risk"][0]["CVaR"].values(), strict=False):
+        assert_rounds_to(text, value)
+    titles = page.locator("figcaption b").all_inner_texts()
+    assert {"Return levels.", "Ranks of gamma.", "CVaR by prior.", "Influence."} <= set(titles)
+    assert re.search(r"data hash\s+[0-9a-f]{64}", page.inner_text("main"))
+
+
+def test_users_text_stays_text_and_warnings_lead(show, tmp_path):
+    fit = quick(pd.Series(CONSTRUCTED, name=HOSTILE))
+    page = show(fit.report(tmp_path / "report.html", units="$a$ <b>"))
+    assert HOSTILE in page.inner_text("h1")
+    assert HOSTILE[:25] in picture_text(page)
+    assert "($a$ <b>)" in picture_text(page)
+    assert page.locator("script").count() == 1
+    assert "few_exceedances" in page.inner_text("header")
+    assert page.locator(".trust li").first.bounding_box()["y"] < 844
+    assert "do not apply" in page.inner_text("main")
+
+
+def test_a_lower_tail_with_every_decision(show, tmp_path):
+    fit, other = (quick(100 - losses(seed=seed), tail="lower") for seed in (0, 1))
+    sections = {
+        "decision": fit.decide(20),
+        "plan": fit.plan(limit=20, runs=10),
+        "comparison": be.compare({"this": fit, HOSTILE: other}),
+    }
+    page = show(fit.report(tmp_path / "report.html", **sections))
+    assert page.inner_text(".lead").startswith("The lowest 1%")
+    assert str(sections["decision"]) in page.inner_text("header")
+    assert {"Which option?", "Is more data worth it?"} <= set(page.locator("h2").all_inner_texts())
+
+
+def test_a_pooled_report_has_its_forest_plot(show, tmp_path):
+    table = long_table().replace("site 0", "$x_{ <i>$")
+    page = show(be.fit_pooled(table, "loss", "site").report(tmp_path / "report.html"))
+    for words in ("pooled", "separate", "$x_{ <i>$", "site 3"):
+        assert words in picture_text(page)
+
+
+def test_a_comparison_report(cli, show, tmp_path):
+    long_table().to_csv(data := tmp_path / "data.csv")
+    cli("compare", data, "--by", "site", "--sampler", "direct", "--report", tmp_path / "r.html")
+    assert "site 0 is most likely the best" in show(tmp_path / "r.html").inner_text(".lead")
+
+
+def test_a_million_values_make_a_small_file(tmp_path):
+    assert quick(losses(10**6)).report(tmp_path / "report.html").stat().st_size < 3e6
+
+
+@pytest.mark.parametrize(
+    ("y", "options"),
+    [
+        (CONSTRUCTED, {"model": "paper"}),
+        (CONSTRUCTED[:10], {"draws": 4, "chains": 1}),
+        ([0] * 18 + [5, 5], {}),
+        (CONSTRUCTED, {"threshold": 0}),
+        (losses() * 1e-9 + 1, {}),
+        (be.demo_data(daily=True), {"decluster": "48h", "model": "flat"}),
+    ],
+    ids=["k = 2", "least of all", "two levels", "no body", "tiny spread", "events"],
+)
+def test_awkward_fits_have_a_whole_report(tmp_path, y, options):
+    text = quick(y, **options).report(tmp_path / "report.html").read_text()
+    assert text.count("<img") >= 13
+    assert not re.search(r"\b(nan|inf|None)\b", re.sub(r'src="[^"]*"', "", text))

@@ -1,0 +1,57 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import integrate, stats
+from support import CONSTRUCTED, HOSTILE, losses, quick
+
+import bayes_evt as be
+from bayes_evt import plots
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    plt.close("all")
+
+
+@pytest.mark.parametrize("name", plots.__all__)
+def test_each_plot_takes_and_returns_axes(name, request):
+    fit = quick(pd.Series(losses(), name=HOSTILE), units="$^$")
+    subject = {
+        "comparison": lambda: be.compare({HOSTILE: fit, "$^$": fit}),
+        "forest": lambda: request.getfixturevalue("pooled"),
+        "plan": lambda: fit.plan(runs=5),
+        "prior": lambda: "default",
+    }.get(name, lambda: fit)()
+    figure, (ax, other) = plt.subplots(1, 2)
+    assert getattr(plots, name)(subject, ax=ax) is ax
+    figure.canvas.draw()
+    assert ax.has_data()
+    assert ax.get_xlabel()
+    assert not other.has_data()
+    assert getattr(plots, name)(subject).figure is not figure
+
+
+def test_a_skewed_posterior_shows_its_bulk_its_baselines_and_its_tail():
+    fit = quick(CONSTRUCTED)
+    ax, row = plots.posterior(fit), fit.summary().loc[("CVaR", 0.01)]
+    marks = {line.get_label(): line.get_xdata()[0] for line in ax.lines}
+    assert list(marks.values()) == pytest.approx(row[["median", "pwme", "empirical"]].tolist())
+    half = [[x, 0] for x in np.quantile(fit.risk()["CVaR"], [0.25, 0.75])]
+    assert np.ptp((ax.transData - ax.transAxes).transform(half)[:, 0]) > 0.1
+    assert "further out" in ax.texts[0].get_text()
+
+
+def test_a_statement_is_drawn_as_it_was_made():
+    model = be.load_model().replace(
+        gamma=be.priors.Between(0, 0.4), g_s=be.priors.OneIn(100, 40, 80)
+    )
+    for of, low, high, belief in (("gamma", 0, 0.4, 0.9), ("g_s", 40, 80, 0.45)):
+        x, density = plots.prior(model, of, losses()).lines[0].get_data()
+        mass = np.interp([low, high], x[1:], integrate.cumulative_trapezoid(density, x))
+        assert mass[1] - mass[0] == pytest.approx(belief, abs=0.01)
+    x, density = (
+        plots.prior(model.replace(g_s=be.priors.Gamma(4, 1)), "g_s", losses()).lines[0].get_data()
+    )
+    np.testing.assert_allclose(density, stats.gamma.pdf(x, 4), atol=0.002)
