@@ -1,0 +1,38 @@
+import runpy
+
+import pytest
+from support import ROOT
+
+import bayes_evt as be
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return lambda name: runpy.run_path(str(ROOT / "examples" / name))
+
+
+def test_first_fit(run, tmp_path, capsys):
+    run("first_fit.py")
+    assert "CVaR" in capsys.readouterr().out
+    assert be.load(tmp_path / "rain.nc").m == 48
+    assert "Seattle" in (tmp_path / "rain.html").read_text()
+
+
+def test_two_controllers(run):
+    found = run("two_controllers.py")
+    (mean, cvar), (other_mean, other_cvar) = found["truth"].values()
+    assert other_mean == pytest.approx(mean, rel=0.1)
+    assert other_cvar > 3 * cvar
+    assert found["table"]["prob_best"].idxmax() == "steady"
+    for name, row in found["table"].iterrows():
+        assert row["lower"] < found["truth"][name][1] < row["upper"]
+
+
+def test_size_a_tank(run, capsys):
+    found = run("size_a_tank.py")
+    assert found["runoff"].max() < found["median"] < found["safe"]
+    promised = found["fit"].decide(0, "VaR", found["alpha"]).promised_limit
+    assert promised == pytest.approx(found["safe"], rel=0.01)
+    printed = capsys.readouterr().out
+    assert all(words in printed for words in ("20 m3: exceeds", "27 m3: undec", "40 m3: within"))
