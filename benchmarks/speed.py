@@ -130,16 +130,18 @@ def reading() -> None:
     n = 5_000_000
     y, dates = sample(n).round(4), pd.date_range("2000-01-01", periods=n, freq="min")
     sites = np.array(["north", "south", "east", "west"])[np.arange(n) % 4]
+    holed = np.where(np.arange(n) % 100, y, np.nan)
     for name, columns, dialect in (
         ("one column", {"loss": y}, {}),
         ("row number, site and value", {"id": np.arange(n), "site": sites, "loss": y}, {}),
         ("dates, which only we parse", {"time": dates, "loss": y}, {}),
+        ("1% missing", {"site": sites, "loss": holed}, {}),
         ("decimal commas", {"site": sites, "loss": y}, {"sep": ";", "decimal": ","}),
     ):
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "y.csv")
-            pd.DataFrame(columns).to_csv(path, index=False, **dialect)
-            assert np.array_equal(be.read(path), y)
+            pd.DataFrame(columns).to_csv(path, index=False, na_rep="NA", **dialect)
+            assert np.array_equal(be.read(path), columns["loss"], equal_nan=True)
             ours = seconds(lambda p=path: be.read(p), 3)
             peer = seconds(lambda p=path, d=dialect: pd.read_csv(p, **d), 3)
         print(f"{name}: {ours:.2f} s, pandas.read_csv {peer:.2f} s: {ours / peer:.1f}")

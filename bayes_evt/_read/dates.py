@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from .._data.times import Times
 from .._errors import InputError, listed
+from . import log
 from .cells import CLOCK, MONTHS
 from .table import Column, Table, as_mask
 
@@ -76,6 +77,11 @@ def parse(table: Table, parts: dict[str, Column], order: str | None) -> Dates:
         return Dates(local, local)
     except pa.ArrowInvalid:
         pass
+    if pc.all(pc.match_substring_regex(text, r"^[1-7]\d{4}(\.\d+)?$")).as_py():
+        log.warning(f"Read the column {column.name!r} as a spreadsheet's days since 1899-12-30.")
+        seconds = np.round(np.asarray(pc.cast(text, pa.float64())) * 86_400)
+        local = np.datetime64("1899-12-30", "us") + seconds.astype("timedelta64[s]")
+        return Dates(local, local)
     halves = pc.extract_regex(text, rf"(?s)^(?P<day>.*?)(?:[Tt ,]+(?P<clock>{CLOCK}.*))?$")
     day_text, clock_text = (pc.struct_field(halves, name) for name in ("day", "clock"))
     order = order or _find_order(day_text, fault)

@@ -11,8 +11,9 @@ import pyarrow.compute as pc
 
 from .._errors import InputError
 from .._maths.gpd import Array
+from . import log
 from .cells import Cells, Number, number
-from .table import Column, Table, as_mask
+from .table import Column, Table, as_mask, chunks_of, raw_bytes
 
 _TWO_WAYS = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 _WHOLE = r"^[-+]?\d+$"
@@ -45,6 +46,19 @@ def _floats(cells: Any) -> Array:
     return np.asarray(pc.cast(cells, pa.float64(), safe=False).to_numpy(zero_copy_only=False))
 
 
+def _any_byte(chunks: list[Any], char: str) -> bool:
+    return any((raw_bytes(chunk) == ord(char)).any() for chunk in chunks)
+
+
+def _with_points(chunk: Any) -> Any:
+    """Commas become points in the array's own bytes, far faster than cell by cell."""
+    valid, offsets, data = chunk.buffers()
+    changed = pa.py_buffer(data.to_pybytes().replace(b",", b".") if data else b"")
+    return pa.Array.from_buffers(
+        chunk.type, len(chunk), [valid, offsets, changed], -1, chunk.offset
+    )
+
+
 def _stray(table: Table, column: Column, row: int, fault: str) -> InputError:
     text = column.text[row].as_py()
     return InputError(
@@ -61,22 +75,21 @@ class _Parser:
         """The values, and the decimal mark."""
         found = self._plain(text)
         if found is None:
-            missing = pc.is_in(pc.utf8_lower(text), pa.array(sorted(self.cells.missing)))
-            text = pc.if_else(missing, None, text)
+            text = pc.if_else(pa.array(self.column.holds(self.cells.missing)), None, text)
             found = self._plain(text) or self._dressed(text)
         return found
 
     def _plain(self, text: Any) -> tuple[Array, str] | None:
         """Bare numbers, which Arrow converts quickly. None if the column holds anything else."""
-        for mark in ".,":
-            if mark == "," and pc.any(pc.match_substring(text, ".")).as_py():
-                return None
-            try:
-                values = _floats(text if mark == "." else pc.replace_substring(text, ",", "."))
-            except pa.ArrowInvalid:
-                continue
-            return (values, mark) if self._mark(_telling(text)) == mark else None
-        return None
+        chunks = chunks_of(text) or [pa.array([], pa.string())]
+        mark = "," if _any_byte(chunks, ",") else "."
+        if mark == "," and _any_byte(chunks, "."):
+            return None
+        try:  # chunk by chunk, since Arrow is slow to fail on a whole column
+            parts = [_floats(chunk if mark == "." else _with_points(chunk)) for chunk in chunks]
+        except pa.ArrowInvalid:
+            return None
+        return (np.concatenate(parts), mark) if self._mark(_telling(text)) == mark else None
 
     def _dressed(self, text: Any) -> tuple[Array, str]:
         """Numbers with separators, signs or symbols: each distinct text is read on its own."""
@@ -116,6 +129,11 @@ class _Parser:
         # that goes with the file's delimiter, unless plain whole numbers stand among them.
         usual = "," if self.table.delimiter == ";" else "."
         if usual in doubtful and not whole:
+            if usual == ",":
+                log.warning(
+                    f"Read {doubtful!r} with a decimal comma, as is usual beside semicolons. "
+                    "If the comma parts thousands, pass --decimal ."
+                )
             return usual
         neighbours = {
             next(iter(reading.values))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -22,6 +22,10 @@ Mask = NDArray[np.bool_]
 
 def as_mask(flags: Any) -> Mask:
     return np.asarray(flags.fill_null(False))
+
+
+def chunks_of(cells: Any) -> list[Any]:
+    return list(getattr(cells, "chunks", [cells]))
 
 
 def raw_bytes(chunk: Any) -> NDArray[np.uint8]:
@@ -78,9 +82,13 @@ class Column:
     @cached_property
     def words(self) -> Any:
         """The distinct cells of the chunks that hold letters. Numbers and dates have few."""
-        chunks = [] if self.is_numeric else getattr(self.text, "chunks", [self.text])
+        chunks = [] if self.is_numeric else chunks_of(self.text)
         wordy = [chunk for chunk in chunks if _has_letters(raw_bytes(chunk))]
         return pc.unique(pa.chunked_array(wordy, pa.string()))
+
+    def holds(self, marks: Iterable[str]) -> Mask:
+        """Which cells are absent, or one of these lower-case marks in any case."""
+        return as_mask(pc.is_in(pc.utf8_lower(self.text.fill_null("")), pa.array(["", *marks])))
 
     def sample(self, size: int = 200) -> list[str | None]:
         """The first cells, and others spread evenly over the rest."""

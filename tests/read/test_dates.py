@@ -29,6 +29,16 @@ def test_dates_in_parts(write):
     assert found.index.tolist() == DAYS.tolist()
 
 
+def test_a_spreadsheets_day_numbers(write):
+    assert be.read(write(dated(range(44201, 44351, 5)))).index.tolist() == DAYS.tolist()
+
+
+def test_a_row_with_no_value_needs_no_date(write):
+    path = write(dated(DAYS.strftime("%F")) + ";NA\n")
+    assert be.read(path).dropna().index.tolist() == DAYS.tolist()
+    assert len(be.read(path, months="1-12")) == 30
+
+
 def test_zones_are_turned_to_utc(write):
     times = pd.date_range("2021-10-30 20:00", periods=30, freq="h", tz="Europe/Berlin")
     found = be.read(write(dated([time.isoformat() for time in times])))

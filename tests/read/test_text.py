@@ -151,6 +151,11 @@ def test_the_decimal_flag_settles_it(write):
     assert be.read(path, decimal=",").tolist()[:2] == [1.234, 987]
 
 
+def test_three_digits_after_a_comma_beside_semicolons_are_decimals_and_it_is_said(write, caplog):
+    assert be.read(write(table(["1,234", "9,870"] * 6, ";"))).tolist()[:2] == [1.234, 9.87]
+    assert "--decimal ." in caplog.text
+
+
 def test_a_name_that_starts_with_total_is_no_total(write):
     names = ["Acme", "Total Energies", *"abcdefghij"]
     text = "firm,loss\n" + "".join(f"{n},{x}\n" for n, x in zip(names, PLAIN, strict=True))
