@@ -121,20 +121,24 @@ def risk_table(
 
 
 @lru_cache(maxsize=32)
-def _coordinates(chains: int, draws: int, extra: tuple[tuple[str, tuple], ...]) -> xr.Coordinates:
-    """Building indexes costs as much as a small fit, so they are kept."""
+def _blank(
+    shapes: tuple[tuple[str, tuple], ...], extra: tuple[tuple[str, tuple], ...]
+) -> xr.Dataset:
+    """Building a Dataset and its indexes costs as much as a small fit, so its frame is kept."""
     import xarray as xr
 
+    chains, draws = shapes[0][1][:2]
     others = {name: list(labels) for name, labels in extra}
-    return xr.Coordinates({"chain": np.arange(chains), "draw": np.arange(draws), **others})
+    coords = {"chain": np.arange(chains), "draw": np.arange(draws), **others}
+    variables = {
+        name: ([*coords][: len(shape)], np.broadcast_to(0.0, shape)) for name, shape in shapes
+    }
+    return xr.Dataset(variables, coords)
 
 
 def labelled(arrays: dict[str, Array], attrs: Any = None, **extra: Any) -> xr.Dataset:
     """Arrays by (chain, draw, *extra) as a Dataset. An array may lack the last dimensions."""
-    import xarray as xr
-
-    dims = ("chain", "draw", *extra)
-    chains, draws = next(iter(arrays.values())).shape[:2]
-    coords = _coordinates(chains, draws, tuple((name, tuple(v)) for name, v in extra.items()))
-    variables = {name: (dims[: value.ndim], value) for name, value in arrays.items()}
-    return xr.Dataset(variables, coords, attrs)
+    shapes = tuple((name, value.shape) for name, value in arrays.items())
+    found = _blank(shapes, tuple((name, tuple(v)) for name, v in extra.items())).copy(data=arrays)
+    found.attrs = attrs or {}
+    return found

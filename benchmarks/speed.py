@@ -63,9 +63,9 @@ def direct() -> None:
         def fit(y: np.ndarray = y, threshold: float = threshold) -> be.Fit:
             return be.fit(y, threshold=threshold, sampler="direct")
 
-        ours = seconds(lambda: fit().risk(), 101)
-        checked = seconds(lambda: fit().warnings, 11)
-        peer = revdbayes(y, threshold)
+        # In turns, so that a busy moment of the machine falls on both.
+        turns = [(seconds(lambda: fit().risk(), 101), revdbayes(y, threshold)) for _ in range(5)]
+        (ours, peer), checked = np.median(turns, axis=0), seconds(lambda: fit().warnings, 11)
         print(
             f"k = {k}: fit + risk {1e3 * ours:.2f} ms, revdbayes {1e3 * peer:.0f} ms, "
             f"{peer / ours:.1f} times as fast; fit + warnings {1e3 * checked:.1f} ms"

@@ -34,6 +34,14 @@ def test_risk_and_summary_have_the_promised_shapes(fit):
     )
 
 
+def test_changing_one_result_leaves_the_next_alone(fit):
+    before = fit.risk().copy(deep=True)
+    changed = fit.risk()
+    changed["VaR"] *= 0
+    changed["rho"].attrs["note"] = changed["alpha"].attrs["note"] = changed.attrs["note"] = "mine"
+    xr.testing.assert_identical(fit.risk(), before)
+
+
 def test_every_draw_goes_through_the_formulas(fit):
     gamma, g_s, zeta, mu = (draws_of(fit, name) for name in ("gamma", "g_s", "zeta", "mu"))
     var = fit.threshold + stats.genpareto.isf(0.001 / zeta, gamma, scale=g_s)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy import special
 
 from .._data.exceedances import Exceedances
 from .._errors import Notice
+from .._maths import gpd
 from .._sampling import direct
 from .._sampling.density import Density
-from .._sampling.mesh import build_mesh
+from .._sampling.logsum import LogSum
 from .._sampling.posterior import Posterior
 from .._text import chance, exact
 from ..priors import GammaPrior, Reciprocal, Tapered, Uniform
@@ -16,16 +18,7 @@ from ..priors import GammaPrior, Reciprocal, Tapered, Uniform
 FEW = 10
 _FAR = 10  # times the record's length
 _CONFLICT = 0.025
-
-
-class _Uncut(Uniform):
-    """A flat prior that may run past gamma = 1."""
-
-    def _check(self) -> None:
-        pass
-
-
-_UNCUT = _Uncut(upper=3.0)
+_FIRST_X = np.sinh(np.linspace(-6, 7, 100))
 
 
 def few_exceedances(data: Exceedances) -> list[Notice]:
@@ -40,11 +33,24 @@ def few_exceedances(data: Exceedances) -> list[Notice]:
 
 
 def mass_without_mean(data: Exceedances) -> float:
-    """The posterior mass at gamma >= 1, if the prior were flat from -1 to 3."""
-    mesh = build_mesh(Density(data, _UNCUT, Reciprocal()), slack=2)
-    height = np.exp(mesh.log_marginal - mesh.log_marginal.max())
-    mass = (height[1:] + height[:-1]) * np.diff(mesh.z)
-    return float(mass[mesh.z[:-1] >= 0].sum() / mass.sum())  # z = 0 is a row, at gamma = 1
+    """The posterior mass at gamma >= 1, if the priors were flat from -1 to 3, and 1/g_s.
+
+    Given x (see `LogSum`), gamma integrates out to an incomplete gamma function. What is left is
+    summed on a grid of x, which closes in on the peak.
+    """
+    log_sum, shape, x = LogSum(data.excess / data.excess[0]), data.k - 1, _FIRST_X
+    for _ in range(12):
+        ratio = log_sum(x)
+        total = x * ratio
+        whole, short = special.gammaincc(shape, np.abs([np.where(x > 0, total / 3, total), total]))
+        with np.errstate(divide="ignore"):
+            height = shape * (gpd.log_exprel(x) - np.log(ratio)) - total + x + np.log(whole)
+        near = np.flatnonzero(height >= height.max() - 15)
+        if near.size > x.size / 5:
+            break
+        x = np.linspace(x[max(near[0] - 1, 0)], x[min(near[-1] + 1, x.size - 1)], x.size)
+    mass = (np.exp(height - height.max()) * np.gradient(x))[near]
+    return float(1 - mass @ (short[near] / whole[near]) / mass.sum())
 
 
 def no_mean(data: Exceedances) -> list[Notice]:
