@@ -8,6 +8,7 @@ from .._maths.gpd import Array
 from .density import Density
 from .mesh import Mesh, V, build_mesh, unresolved
 
+ATTEMPTS = ((1.0, 0.07), (0.5, 0.15), (0.3, 0.4), (0.3, 1.0))  # the mesh's slack, and the margin
 _BATCH = 16_384
 _DV = np.diff(V)
 
@@ -52,7 +53,7 @@ def draw(density: Density, n: int, rng: np.random.Generator) -> tuple[Array, Arr
     thrown away and the work starts again with a finer mesh and a wider margin.
     """
     with np.errstate(over="ignore", invalid="ignore"):
-        for slack, margin in ((1.0, 0.07), (0.5, 0.15), (0.3, 0.4), (0.3, 1.0)):
+        for slack, margin in ATTEMPTS:
             draws = _reject(Envelope(density, build_mesh(density, slack), margin), n, rng)
             if draws is not None:
                 return draws

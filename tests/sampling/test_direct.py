@@ -7,6 +7,7 @@ from support import assert_quantiles, draws_of, quick, with_tail
 
 import bayes_evt as be
 from bayes_evt import priors
+from bayes_evt._sampling import direct
 from bayes_evt._sampling.logsum import LogSum
 
 N = 20_000
@@ -104,6 +105,16 @@ def test_a_large_tail_pressed_against_minus_one_ends_at_its_largest_value():
     assert ((gamma > -1) & (gamma < -0.999)).all()
     assert (-g_s / gamma >= excess.max()).all()
     assert np.median(-g_s / gamma) == pytest.approx(excess.max(), rel=1e-4)
+
+
+def test_an_envelope_that_is_too_low_is_noticed_and_replaced(monkeypatch):
+    y, good, low = with_tail([0.3, 0.5, 1.1, 2.0, 4.2]), direct.ATTEMPTS[0], (1.0, -0.5)
+    points = np.quantile(draws_of(quick(y, draws=50_000), "gamma"), PROBS)
+    monkeypatch.setattr(direct, "ATTEMPTS", [low, good])
+    assert_quantiles(draws_of(quick(y), "gamma"), points, 4000, PROBS)
+    monkeypatch.setattr(direct, "ATTEMPTS", [low])
+    with pytest.raises(be.InputError, match="conflict"):
+        quick(y)
 
 
 def test_draws_are_continuous_and_independent(fit):
