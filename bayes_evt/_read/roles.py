@@ -54,7 +54,9 @@ def _is_label(column: Column, alone: bool) -> bool:
     if alone or len(texts) < 3:
         return False
     years = all(re.fullmatch(r"(1[6-9]|2[01])\d\d(\.\d+)?", cell) for cell in texts)
-    if years and (whole or texts in (sorted(texts), sorted(texts, reverse=True))):
+    # Flows near 2,000 look like years too, so one out of order must not have some other name.
+    suits = whole and (column.name.isdigit() or bool({*words} & {*_PARTS["year"], "fy"}))
+    if years and (suits or texts in (sorted(texts), sorted(texts, reverse=True))):
         return True
     if whole and all(re.fullmatch(r"(19|20)\d\d(0\d|1[012])(\d\d){0,4}", cell) for cell in texts):
         return True

@@ -86,8 +86,9 @@ def without_totals(table: Table, cells: Cells, chosen: list[str]) -> tuple[Table
         if not found.any() or found.all():
             continue
         if kind_of(column, cells) in ("number", "date"):
-            if column is table.columns[0] or kind_of(column, cells) == "date":
-                sure |= found
+            labels = column is table.columns[0] or kind_of(column, cells) == "date"
+            sure |= found if labels else _search(column, _TOTAL)
+            maybe |= found
             continue
         total, statistic = _search(column, _TOTAL), _search(column, _STATISTIC)
         if column is not table.columns[0] and total.mean() > 0.1 and not total[-1]:

@@ -156,6 +156,21 @@ def test_three_digits_after_a_comma_beside_semicolons_are_decimals_and_it_is_sai
     assert "--decimal ." in caplog.text
 
 
+def test_a_total_among_month_numbers_is_left_out(write):
+    rows = [f"2020,{month},{x}" for month, x in enumerate(PLAIN, 1)]
+    assert (
+        be.read(write("\n".join(["year,month,loss", *rows, "2020,Total,9e6"]))).tolist() == VALUES
+    )
+
+
+def test_values_that_look_like_years_are_not_passed_over(write):
+    rows = "".join(f"{1900 + 37 * i % 120},{x}\n" for i, x in enumerate(PLAIN))
+    with pytest.raises(be.InputError, match="'flow', 'loss'"):
+        be.read(write("flow,loss\n" + rows))
+    for header in ("Year of loss,loss\n", ""):
+        assert be.read(write(header + rows)).tolist() == VALUES
+
+
 def test_a_name_that_starts_with_total_is_no_total(write):
     names = ["Acme", "Total Energies", *"abcdefghij"]
     text = "firm,loss\n" + "".join(f"{n},{x}\n" for n, x in zip(names, PLAIN, strict=True))
