@@ -148,6 +148,8 @@ def _array_rows(
     task: _Task, data: xr.DataArray, dim: str, progress: Callable[[int, int], None] | None
 ) -> xr.DataArray:
     one_of("dimension", dim, map(str, data.dims))
+    if not all(size for name, size in data.sizes.items() if name != dim):
+        raise InputError(f"The array holds no series: its sizes are {dict(data.sizes)}. Check it.")
     if data.dtype.kind not in "iuf":
         raise InputError(f"The data must be real numbers, but their type is {data.dtype}.")
     for name in _RESERVED & {*data.dims, *data.coords} - {dim}:

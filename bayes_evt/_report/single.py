@@ -11,6 +11,7 @@ from .. import _compat, _describe, plots
 from .._checks import goodness, robustness
 from .._decisions import tables
 from .._decisions.limit import Decision
+from .._errors import InputError
 from .._facts import Facts
 from .._files import PathLike, check_output
 from .._fit import Fit
@@ -40,6 +41,8 @@ def write_report(
 ) -> Path:
     keep = [fit._origin, fit._posterior.data.sample.source]
     check_output(path, keep)
+    if not isinstance(decision, Decision | None):
+        raise InputError(f"decision must be the result of fit.decide(limit), not {decision!r}.")
     if units:
         fit, facts = Fit(fit._posterior.in_units(units), fit._versions), facts | {"units": units}
     alpha, prob = facts["risk"][0]["alpha"], facts["prob"]

@@ -60,6 +60,13 @@ def test_json_is_the_librarys_answer(cli, write):
     assert "Warning [no_baseline]" in run.err
 
 
+def test_negative_numbers_are_values_and_not_flags(cli, write):
+    path = write("\n".join(map(str, [*-losses(), -9999, -999])))
+    flags = ("--tail", "lower", "--threshold", "-1.3e1", "--missing", "-9999,-999")
+    facts = strict(cli("fit", path, *flags, *DIRECT, "--json").out)
+    assert (facts["m"], facts["threshold"]) == (60, -13)
+
+
 def test_standard_input():
     run = subprocess.run(
         [*COMMAND, "fit", "-", *DIRECT, "--json"],

@@ -74,6 +74,7 @@ def test_bad_requests():
         (grid(), {"dim": "tme"}, "Did you mean 'time'"),
         (grid().chunk(), {"alpha": 0.99}, "use alpha = 0.01"),
         (long_table(), {"column": "los", "by": "site"}, "Did you mean 'loss'"),
+        (grid()[:0], {}, "no series"),
         (losses(), {}, "DataArray or a DataFrame"),
     ):
         with pytest.raises(be.InputError, match=cause):
