@@ -12,7 +12,7 @@ from typing import Any
 
 from . import priors
 from ._data.exceedances import Threshold
-from ._errors import InputError, one_of, suggestion
+from ._errors import InputError, one_of, suggestion, whole
 from ._files import PathLike, as_path, check_input
 from .priors import GammaPrior, ScalePrior
 
@@ -111,7 +111,7 @@ def _from_file(path: Path, base: dict[str, Any]) -> Model:
 def from_tables(tables: dict[str, Any]) -> Model:
     """A model from the tables of a complete model file."""
     _known_keys(tables, ["format", "name", "threshold", "gamma", "g_s", "draw"], "the top level")
-    if tables["format"] != FORMAT:
+    if whole("format", tables["format"], 1) != FORMAT:
         raise InputError(
             f"Its format is {tables['format']!r}, but this release reads format {FORMAT}. "
             "Upgrade bayes-evt."

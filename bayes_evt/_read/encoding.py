@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 
 from .._errors import InputError
+from . import log
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -50,5 +51,6 @@ def _detect(raw: bytes) -> str | None:
     try:
         raw.decode()
     except UnicodeDecodeError:
+        log.warning("Read the text as Windows-1252. If its letters look wrong, pass --encoding.")
         return "latin-1" if any(byte in raw for byte in b"\x81\x8d\x8f\x90\x9d") else "cp1252"
     return None

@@ -210,7 +210,8 @@ def _parse_dates(
 def _with_groups(values: pd.Series, table: Table, labels: Column, chosen: Column) -> pd.DataFrame:
     if labels is chosen:
         raise InputError(f"The column {labels.name!r} cannot hold both the groups and the values.")
-    names = labels.text.fill_null("").to_pandas().to_numpy()
+    at, distinct = pd.factorize(labels.text.fill_null("").to_pandas())
+    names = distinct.str.normalize("NFC").to_numpy()[at]
     unlabelled = (names == "") & values.notna().to_numpy()
     if unlabelled.any():
         raise InputError(

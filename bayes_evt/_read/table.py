@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -45,8 +46,8 @@ def _has_letters(raw: NDArray[np.uint8]) -> bool:
 
 
 def folded(name: object) -> str:
-    """A name with letter case and stray spaces taken out."""
-    return " ".join(str(name).split()).casefold()
+    """A name with letter case, stray spaces and the two ways to store an accent taken out."""
+    return unicodedata.normalize("NFC", " ".join(str(name).split())).casefold()
 
 
 @dataclass(frozen=True)

@@ -185,6 +185,17 @@ def test_where_selects_rows(write):
         be.read(path, where={"site": "Bren"})
 
 
+def test_labels_keep_their_letters(write, caplog):
+    decomposed = table().replace("ü", "u\u0308")
+    assert be.read(write(decomposed), where={"site": "Zürich"}).tolist() == VALUES[1::2]
+    mixed = write(decomposed.replace("u\u0308", "ü", 2))
+    assert set(be.read(mixed, by="site")["site"]) == {"Bern", "Zürich"}
+    path = write(table().replace("Zürich", "Омск").encode("cp1251"))
+    assert be.read(path).tolist() == VALUES
+    assert "--encoding" in caplog.text
+    assert set(be.read(path, by="site", encoding="cp1251")["site"]) == {"Bern", "Омск"}
+
+
 def test_a_file_over_the_limit_is_refused(write, monkeypatch):
     monkeypatch.setattr(_limits, "FILE_BYTES", 100)
     for source in (write(table()), io.StringIO(table())):
