@@ -89,7 +89,9 @@ class Column:
 
     def holds(self, marks: Iterable[str]) -> Mask:
         """Which cells are absent, or one of these lower-case marks in any case."""
-        return as_mask(pc.is_in(pc.utf8_lower(self.text.fill_null("")), pa.array(["", *marks])))
+        plain = all(raw_bytes(chunk).max(initial=0) < 128 for chunk in chunks_of(self.text))
+        lower = (pc.ascii_lower if plain else pc.utf8_lower)(self.text)  # the first is far quicker
+        return as_mask(pc.is_in(lower, pa.array([None, *marks], pa.string())))
 
     def sample(self, size: int = 200) -> list[str | None]:
         """The first cells, and others spread evenly over the rest."""
