@@ -13,6 +13,7 @@ import tempfile
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -64,7 +65,7 @@ def direct() -> None:
             return be.fit(y, threshold=threshold, sampler="direct")
 
         # In turns, so that a busy moment of the machine falls on both.
-        turns = [(seconds(lambda: fit().risk(), 101), revdbayes(y, threshold)) for _ in range(5)]
+        turns = [(seconds(lambda: fit().risk(), 101), revdbayes(y, threshold)) for _ in range(9)]
         (ours, peer), checked = np.median(turns, axis=0), seconds(lambda: fit().warnings, 11)
         print(
             f"k = {k}: fit + risk {1e3 * ours:.2f} ms, revdbayes {1e3 * peer:.0f} ms, "
@@ -142,8 +143,9 @@ def reading() -> None:
             path = Path(folder, "y.csv")
             pd.DataFrame(columns).to_csv(path, index=False, na_rep="NA", **dialect)
             assert np.array_equal(be.read(path), columns["loss"], equal_nan=True)
-            ours = seconds(lambda p=path: be.read(p), 3)
-            peer = seconds(lambda p=path, d=dialect: pd.read_csv(p, **d), 3)
+            readers = partial(be.read, path), partial(pd.read_csv, path, **dialect)
+            turns = [[seconds(reader, 1, warm=False) for reader in readers] for _ in range(9)]
+            ours, peer = np.median(turns, axis=0)
         print(f"{name}: {ours:.2f} s, pandas.read_csv {peer:.2f} s: {ours / peer:.1f}")
 
 

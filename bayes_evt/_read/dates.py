@@ -15,7 +15,7 @@ from .._data.times import Times
 from .._errors import InputError, listed
 from . import log
 from .cells import CLOCK, MONTHS
-from .table import Column, Table, as_mask
+from .table import Column, Table, as_mask, converted
 
 ORDERS = ("dmy", "mdy", "ymd")
 
@@ -73,13 +73,13 @@ def parse(table: Table, parts: dict[str, Column], order: str | None) -> Dates:
         return InputError(f"On {table.place(row)}, column {column.name!r}: {cell!r} {problem}")
 
     try:
-        local = np.asarray(pc.cast(text, pa.timestamp("us")).to_numpy(zero_copy_only=False))
+        local = converted(text, pa.timestamp("us"))
         return Dates(local, local)
     except pa.ArrowInvalid:
         pass
     if pc.all(pc.match_substring_regex(text, r"^[1-7]\d{4}(\.\d+)?$")).as_py():
         log.warning(f"Read the column {column.name!r} as a spreadsheet's days since 1899-12-30.")
-        seconds = np.round(np.asarray(pc.cast(text, pa.float64())) * 86_400)
+        seconds = np.round(converted(text, pa.float64()) * 86_400)
         local = np.datetime64("1899-12-30", "us") + seconds.astype("timedelta64[s]")
         return Dates(local, local)
     halves = pc.extract_regex(text, rf"(?s)^(?P<day>.*?)(?:[Tt ,]+(?P<clock>{CLOCK}.*))?$")

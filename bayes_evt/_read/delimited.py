@@ -16,7 +16,7 @@ import pyarrow.csv
 from .. import _limits
 from .._errors import InputError
 from .cells import Cells, number
-from .table import Column, Table, raw_bytes
+from .table import Column, Table, by_chunk, end_bytes, raw_bytes
 
 _NONE = "\x1f"  # stands for "no delimiter", since no file uses it
 _EDGE_BYTES = 1 << 16  # titles and notes lie this near an end of the file
@@ -188,9 +188,8 @@ def _trim(chunk: pa.Array) -> pa.Array:
     raw = raw_bytes(chunk).view(np.int8)
     if raw.min(initial=127) > ord(" "):
         return chunk
-    offsets = np.frombuffer(chunk.buffers()[1], np.int32)[chunk.offset :][: len(chunk) + 1]
-    ends = (raw.take(offsets - offsets[0] - back, mode="clip").min() for back in (0, 1))
-    return chunk if min(ends) > ord(" ") else pc.utf8_trim_whitespace(chunk)
+    least = min(end.view(np.int8).min() for end in end_bytes(chunk))
+    return chunk if least > ord(" ") else pc.utf8_trim_whitespace(chunk)
 
 
 def _read_fast(text: bytes, delimiter: str) -> Table | None:
@@ -219,7 +218,7 @@ def _read_fast(text: bytes, delimiter: str) -> Table | None:
     if text.find(b'"', start, end) >= 0 and n != text.count(b"\n", start, end):
         return None  # a quoted cell spans lines
     top, bottom = _read_slowly(head, delimiter), _read_slowly(tail, delimiter, first + n)
-    trimmed = [[_trim(chunk) for chunk in column.chunks] for column in middle.columns]
+    trimmed = [by_chunk(_trim, column) for column in middle.columns]
 
     def part(grid: Table, i: int) -> pa.Array:
         return grid.columns[i].cells if i < len(grid.columns) else pa.nulls(len(grid), pa.string())

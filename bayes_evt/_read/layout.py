@@ -14,7 +14,7 @@ from .._errors import InputError
 from .._text import count
 from . import log
 from .cells import Cells
-from .table import Mask, Table, as_mask, chunks_of, folded, raw_bytes
+from .table import Mask, Table, as_mask, by_chunk, folded, raw_bytes
 
 Row = list[str | None]
 
@@ -114,7 +114,7 @@ def _comment_rows(grid: Table, cells: Cells, blank: Mask) -> Mask:
     if not grid.columns:
         return comment
     first = grid.columns[0].cells
-    marked = np.concatenate([_marked(chunk) for chunk in chunks_of(first)])
+    marked = np.concatenate(by_chunk(_marked, first))
     if not marked.any():
         return comment
     # "#12" is a label, not a comment, in a column of labels and a row that looks like data.

@@ -13,7 +13,7 @@ from .._errors import InputError
 from .._maths.gpd import Array
 from . import log
 from .cells import Cells, Number, number
-from .table import Column, Table, as_mask, chunks_of, raw_bytes
+from .table import Column, Table, as_mask, by_chunk, converted, raw_bytes
 
 _TWO_WAYS = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 _WHOLE = r"^[-+]?\d+$"
@@ -23,7 +23,7 @@ def parse(table: Table, column: Column, cells: Cells, decimal: str | None) -> Ar
     """The column's values, with NaN for the missing."""
     mark = decimal
     if column.is_numeric:
-        values = _floats(column.cells)
+        values = converted(column.cells, pa.float64())
     else:
         text = column.text
         if column.stored is not None:
@@ -42,18 +42,15 @@ def parse(table: Table, column: Column, cells: Cells, decimal: str | None) -> Ar
     return values
 
 
-def _floats(cells: Any) -> Array:
-    return np.asarray(pc.cast(cells, pa.float64(), safe=False).to_numpy(zero_copy_only=False))
-
-
-def _any_byte(chunks: list[Any], char: str) -> bool:
-    return any((raw_bytes(chunk) == ord(char)).any() for chunk in chunks)
+def _any_byte(text: Any, char: str) -> bool:
+    return any(by_chunk(lambda chunk: (raw_bytes(chunk) == ord(char)).any(), text))
 
 
 def _with_points(chunk: Any) -> Any:
     """Commas become points in the array's own bytes, far faster than cell by cell."""
     valid, offsets, data = chunk.buffers()
-    changed = pa.py_buffer(data.to_pybytes().replace(b",", b".") if data else b"")
+    raw = np.frombuffer(data or b"", np.uint8)
+    changed = pa.py_buffer(raw + (raw == ord(",")) * np.uint8(ord(".") - ord(",")))
     return pa.Array.from_buffers(
         chunk.type, len(chunk), [valid, offsets, changed], -1, chunk.offset
     )
@@ -81,15 +78,14 @@ class _Parser:
 
     def _plain(self, text: Any) -> tuple[Array, str] | None:
         """Bare numbers, which Arrow converts quickly. None if the column holds anything else."""
-        chunks = chunks_of(text) or [pa.array([], pa.string())]
-        mark = "," if _any_byte(chunks, ",") else "."
-        if mark == "," and _any_byte(chunks, "."):
+        mark = "," if _any_byte(text, ",") else "."
+        if mark == "," and _any_byte(text, "."):
             return None
-        try:  # chunk by chunk, since Arrow is slow to fail on a whole column
-            parts = [_floats(chunk if mark == "." else _with_points(chunk)) for chunk in chunks]
+        try:
+            values = converted(text, pa.float64(), _with_points if mark == "," else None)
         except pa.ArrowInvalid:
             return None
-        return (np.concatenate(parts), mark) if self._mark(_telling(text)) == mark else None
+        return (values, mark) if self._mark(_telling(text)) == mark else None
 
     def _dressed(self, text: Any) -> tuple[Array, str]:
         """Numbers with separators, signs or symbols: each distinct text is read on its own."""

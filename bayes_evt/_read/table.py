@@ -5,7 +5,8 @@ from __future__ import annotations
 import datetime
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -25,8 +26,22 @@ def as_mask(flags: Any) -> Mask:
     return np.asarray(flags.fill_null(False))
 
 
-def chunks_of(cells: Any) -> list[Any]:
-    return list(getattr(cells, "chunks", [cells]))
+def by_chunk(work: Callable[[Any], Any], cells: Any) -> list[Any]:
+    """The work's result for each chunk of an array. Arrow and NumPy let threads share it."""
+    chunks = getattr(cells, "chunks", [cells]) or [pa.array([], cells.type)]
+    if len(chunks) < 8:
+        return [work(chunk) for chunk in chunks]
+    with ThreadPoolExecutor(pa.cpu_count()) as pool:
+        return list(pool.map(work, chunks))
+
+
+def converted(cells: Any, kind: Any, prepare: Callable[[Any], Any] | None = None) -> Any:
+    """The cells as a NumPy array of this Arrow type. Raises ArrowInvalid if any cannot be."""
+
+    def convert(chunk: Any) -> Any:
+        return pc.cast(prepare(chunk) if prepare else chunk, kind, safe=False).to_numpy(False)
+
+    return np.concatenate(by_chunk(convert, cells))
 
 
 def raw_bytes(chunk: Any) -> NDArray[np.uint8]:
@@ -38,11 +53,20 @@ def raw_bytes(chunk: Any) -> NDArray[np.uint8]:
     return np.frombuffer(data, np.uint8)[start:end]
 
 
-def _has_letters(raw: NDArray[np.uint8]) -> bool:
-    """Other than the T and Z of a time."""
-    if raw.max(initial=0) <= ord(":"):
-        return False
-    return bool(((raw > ord(":")) & (raw != ord("T")) & (raw != ord("Z"))).any())
+def _words_in(chunk: Any) -> Any:
+    """The distinct cells, less those that start and end as numbers and dates do."""
+    if raw_bytes(chunk).max(initial=0) <= ord(":"):
+        return chunk[:0]
+    first, last = end_bytes(chunk)
+    wordy = (first - ord("0") > 9) | ((last - ord("0") > 9) & (last != ord("Z")))
+    return pc.unique(chunk if wordy.all() else chunk.filter(pa.array(wordy)))
+
+
+def end_bytes(chunk: Any) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
+    """Each cell's first and last byte. An empty cell gives its neighbours'."""
+    offsets = np.frombuffer(chunk.buffers()[1], np.int32)[chunk.offset :][: len(chunk) + 1]
+    raw, at = raw_bytes(chunk), offsets - offsets[0]
+    return raw.take(at[:-1], mode="clip"), raw.take(at[1:] - 1, mode="clip")
 
 
 def folded(name: object) -> str:
@@ -82,16 +106,19 @@ class Column:
 
     @cached_property
     def words(self) -> Any:
-        """The distinct cells of the chunks that hold letters. Numbers and dates have few."""
-        chunks = [] if self.is_numeric else chunks_of(self.text)
-        wordy = [chunk for chunk in chunks if _has_letters(raw_bytes(chunk))]
-        return pc.unique(pa.chunked_array(wordy, pa.string()))
+        """The distinct cells that may be words. A column of numbers or dates has few."""
+        found = [] if self.is_numeric else by_chunk(_words_in, self.text)
+        return pc.unique(pa.chunked_array(found, pa.string()))
 
     def holds(self, marks: Iterable[str]) -> Mask:
         """Which cells are absent, or one of these lower-case marks in any case."""
-        plain = all(raw_bytes(chunk).max(initial=0) < 128 for chunk in chunks_of(self.text))
-        lower = (pc.ascii_lower if plain else pc.utf8_lower)(self.text)  # the first is far quicker
-        return as_mask(pc.is_in(lower, pa.array([None, *marks], pa.string())))
+        wanted = pa.array([None, *marks], pa.string())
+
+        def look(chunk: Any) -> Mask:
+            lower = pc.ascii_lower if raw_bytes(chunk).max(initial=0) < 128 else pc.utf8_lower
+            return as_mask(pc.is_in(lower(chunk), wanted))
+
+        return np.concatenate(by_chunk(look, self.text))
 
     def sample(self, size: int = 200) -> list[str | None]:
         """The first cells, and others spread evenly over the rest."""

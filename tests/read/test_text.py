@@ -205,7 +205,7 @@ def test_a_file_over_the_limit_is_refused(write, monkeypatch):
 
 @pytest.mark.parametrize(("sep", "mark"), [(",", "."), (";", ",")])
 def test_a_large_file_reads_as_a_small_one_does(write, sep, mark):
-    values = np.random.default_rng(0).lognormal(size=40_000).round(4)
+    values = np.random.default_rng(0).lognormal(size=600_000).round(4)
     rows = [f"gauge {i % 7}{sep}{x}".replace(".", mark) for i, x in enumerate(values)]
 
     def file():
