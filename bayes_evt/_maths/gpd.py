@@ -19,6 +19,9 @@ _SERIES_BELOW = 1e-4  # here the first dropped term of either series is under 1e
 
 def log_exprel(x: Any, xp: Any = np) -> Any:
     """log(expm1(x) / x), without overflow."""
+    if xp is np:  # only gradients need the series
+        size = np.maximum(np.abs(x), 1e-300)
+        return np.maximum(x, 0.0) + np.log(np.expm1(-size) / -size)
     small = xp.abs(x) < _SERIES_BELOW
     size = xp.where(small, 1.0, xp.abs(x))
     exact = xp.maximum(x, 0.0) + xp.log(-xp.expm1(-size) / size)

@@ -41,15 +41,18 @@ class LogSum:
             self._table = _TO_POWERS @ np.array([self.exact(panel) for panel in panels]).T
 
     def exact(self, x: Array) -> Array:
-        x = np.where(x == 0, 1e-100, x)
-        inside = np.minimum(x, _MAX_X)
-        theta = np.expm1(inside).ravel()
+        if not x.all():
+            x = np.where(x == 0, 1e-100, x)
+        if x.max() > _MAX_X:  # from there on, every term grows as x does
+            inside = np.minimum(x, _MAX_X)
+            return (self.exact(inside) * inside + self._k * (x - inside)) / x
+        theta = np.expm1(x).ravel()
         if self._rest.size <= _SUM_UP_TO:
             terms = self._rest[:, None] * theta
             total = np.log1p(terms, out=terms).sum(axis=0)
         else:
             total = np.array([np.log1p(value * self._rest).sum() for value in theta])
-        return self._at_top + (total.reshape(x.shape) + self._rest.size * (x - inside)) / x
+        return self._at_top + total.reshape(x.shape) / x
 
     def __call__(self, x: Array) -> Array:
         if self._table is None:

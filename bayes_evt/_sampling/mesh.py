@@ -45,12 +45,11 @@ def build_mesh(density: Density, slack: float = 1.0) -> Mesh:
     top_hazard = np.log(density.k / density.standard.sum())  # log H for an exponential tail
     frames[:, _CENTRE] = top_hazard * (1 - 0.2 * gamma)
     frames[:, _LOG_WIDTH] = -np.log(density.k) / 2
-    rows = _settle(density, _evaluate(density, frames), slack)
+    rows, middle = _first_rows(density, frames, slack)
     every = [rows]
     left, right = rows[:-1], rows[1:]
     top = rows[:, _MASS].max()
-    while len(left):
-        middle = _evaluate(density, (left[:, :_MASS] + right[:, :_MASS]) / 2)
+    while True:
         ends = np.maximum(left[:, _MASS], right[:, _MASS])
         depth = np.maximum(top - np.maximum(ends, middle[:, _MASS]), 0)
         off = _is_off(middle, slack * (2 + depth)) & (depth < _NEGLIGIBLE)
@@ -65,8 +64,11 @@ def build_mesh(density: Density, slack: float = 1.0) -> Mesh:
         top = max(top, middle[:, _MASS].max())
         left = np.concatenate([left[split], middle[split]])
         right = np.concatenate([middle[split], right[split]])
+        if not len(left):
+            break
         if len(left) > _MAX_ROWS or len(every) > 60:
             raise unresolved()
+        middle = _evaluate(density, _halfway(left, right))
     rows = np.concatenate(every)
     rows = rows[np.argsort(rows[:, _Z])]
     if not max(rows[0, _MASS], rows[-1, _MASS]) < top - 3:
@@ -105,14 +107,34 @@ def _is_off(rows: Array, slack: float | Array) -> NDArray[np.bool_]:
     return np.maximum(np.abs(rows[:, _SHIFT]), 2 * np.abs(rows[:, _STRETCH])) > 0.12 * slack
 
 
+def _halfway(left: Array, right: Array) -> Array:
+    return (left[:, :_MASS] + right[:, :_MASS]) / 2
+
+
+def _moved(rows: Array) -> Array:
+    """The frames in which these rows' u would have mean 0 and deviation 1."""
+    frames = rows[:, :_MASS].copy()
+    frames[:, _CENTRE] += rows[:, _SHIFT] * np.exp(rows[:, _LOG_WIDTH])
+    frames[:, _LOG_WIDTH] += rows[:, _STRETCH]
+    return frames
+
+
 def _settle(density: Density, rows: Array, slack: float) -> Array:
-    """Move each row's frame until u has mean 0 and deviation 1 in it."""
     for _ in range(40):
         off = _is_off(rows, slack)
         if not off.any():
             break
-        moved = rows[off]
-        moved[:, _CENTRE] += moved[:, _SHIFT] * np.exp(moved[:, _LOG_WIDTH])
-        moved[:, _LOG_WIDTH] += moved[:, _STRETCH]
-        rows[off] = _evaluate(density, moved[:, :_MASS])
+        rows[off] = _evaluate(density, _moved(rows[off]))
     return rows
+
+
+def _first_rows(density: Density, guess: Array, slack: float) -> tuple[Array, Array]:
+    """Settled rows, and those between them. One move mostly settles them, so both come at once."""
+    rows = _evaluate(density, guess)
+    frames = np.where(_is_off(rows, slack)[:, None], _moved(rows), guess)
+    both = _evaluate(density, np.concatenate([frames, _halfway(frames[:-1], frames[1:])]))
+    rows, middle = both[: len(frames)], both[len(frames) :]
+    if _is_off(rows, slack).any():
+        rows = _settle(density, rows, slack)
+        middle = _evaluate(density, _halfway(rows[:-1], rows[1:]))
+    return rows, middle
