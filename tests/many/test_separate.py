@@ -82,7 +82,7 @@ def test_bad_requests():
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_result():
-    data = grid(40, 10)
+    data = grid(100, 10)
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
         running = client.persist(be.fit_many(data.chunk(y=1)))
