@@ -14,8 +14,9 @@ import pyarrow.compute as pc
 from .._data.times import Times
 from .._errors import InputError, listed
 from . import log
-from .cells import CLOCK, MONTHS
-from .table import Column, Table, as_mask, converted
+from .cells import CLOCK, MONTHS, Cells
+from .chunks import converted
+from .table import Column, Table, as_mask
 
 ORDERS = ("dmy", "mdy", "ymd")
 
@@ -53,9 +54,31 @@ def parse_months(months: Any) -> set[int]:
     return chosen
 
 
-def parse(table: Table, parts: dict[str, Column], order: str | None) -> Dates:
-    """`parts` holds a "date" or a "year", and perhaps a "month", "day", "hour" or "clock"."""
-    column = parts.get("date") or parts["year"]
+def parse(
+    table: Table, parts: dict[str, Column], order: str | None, values: Column, cells: Cells
+) -> Dates:
+    """`parts` holds a "date" or a "year", and perhaps a "month", "day", "hour" or "clock".
+
+    A row that has no value needs no date, and gets NaT.
+    """
+    try:
+        return _parse_all(table, parts, order)
+    except InputError:
+        void = values.holds(cells.missing) & _lead(parts).holds(cells.missing)
+        if not void.any():
+            raise
+    found = np.full((2, len(table)), np.datetime64("NaT", "us"))
+    rest = {part: column.take(~void) for part, column in parts.items()}
+    found[:, ~void] = _parse_all(table.take(~void), rest, order)
+    return Dates(*found)
+
+
+def _lead(parts: dict[str, Column]) -> Column:
+    return parts.get("date") or parts["year"]
+
+
+def _parse_all(table: Table, parts: dict[str, Column], order: str | None) -> Dates:
+    column = _lead(parts)
     text = column.text
     if "date" not in parts:
         others = [parts[name].text if name in parts else "1" for name in ("month", "day")]

@@ -16,7 +16,8 @@ import pyarrow.csv
 from .. import _limits
 from .._errors import InputError
 from .cells import Cells, number
-from .table import Column, Table, by_chunk, end_bytes, raw_bytes
+from .chunks import by_chunk, trimmed
+from .table import Column, Table
 
 _NONE = "\x1f"  # stands for "no delimiter", since no file uses it
 _EDGE_BYTES = 1 << 16  # titles and notes lie this near an end of the file
@@ -183,15 +184,6 @@ def _check_quotes(row: list[str], delimiter: str, line: int) -> None:
                 )
 
 
-def _trim(chunk: pa.Array) -> pa.Array:
-    # As signed bytes, spaces and all that is not ASCII come below "!".
-    raw = raw_bytes(chunk).view(np.int8)
-    if raw.min(initial=127) > ord(" "):
-        return chunk
-    least = min(end.view(np.int8).min() for end in end_bytes(chunk))
-    return chunk if least > ord(" ") else pc.utf8_trim_whitespace(chunk)
-
-
 def _read_fast(text: bytes, delimiter: str) -> Table | None:
     """Arrow reads the regular middle of a large file. None if there is no such middle."""
     start = text.find(b"\n", _EDGE_BYTES) + 1
@@ -218,13 +210,13 @@ def _read_fast(text: bytes, delimiter: str) -> Table | None:
     if text.find(b'"', start, end) >= 0 and n != text.count(b"\n", start, end):
         return None  # a quoted cell spans lines
     top, bottom = _read_slowly(head, delimiter), _read_slowly(tail, delimiter, first + n)
-    trimmed = [by_chunk(_trim, column) for column in middle.columns]
+    chunks = [by_chunk(trimmed, column) for column in middle.columns]
 
     def part(grid: Table, i: int) -> pa.Array:
         return grid.columns[i].cells if i < len(grid.columns) else pa.nulls(len(grid), pa.string())
 
     columns = []
     for i in range(max(width, len(top.columns), len(bottom.columns))):
-        between = trimmed[i] if i < width else [pa.nulls(n, pa.string())]
+        between = chunks[i] if i < width else [pa.nulls(n, pa.string())]
         columns.append(Column("", pa.chunked_array([part(top, i), *between, part(bottom, i)])))
     return Table(columns, np.concatenate([top.lines, np.arange(first, first + n), bottom.lines]))

@@ -14,7 +14,8 @@ from .._errors import InputError
 from .._text import count
 from . import log
 from .cells import Cells
-from .table import Mask, Table, as_mask, by_chunk, folded, raw_bytes
+from .chunks import by_chunk, has_byte
+from .table import Mask, Table, as_mask, folded
 
 Row = list[str | None]
 
@@ -103,8 +104,7 @@ def _blank_rows(grid: Table) -> Mask:
 
 
 def _marked(chunk: Any) -> Mask:
-    raw = raw_bytes(chunk)
-    if not ((raw == ord("#")).any() or (raw == ord("/")).any()):
+    if not (has_byte(chunk, "#") or has_byte(chunk, "/")):
         return np.zeros(len(chunk), bool)
     return as_mask(pc.or_(pc.starts_with(chunk, "#"), pc.starts_with(chunk, "//")))
 

@@ -13,7 +13,8 @@ from .._errors import InputError
 from .._maths.gpd import Array
 from . import log
 from .cells import Cells, Number, number
-from .table import Column, Table, as_mask, by_chunk, converted, raw_bytes
+from .chunks import by_chunk, converted, has_byte, with_points
+from .table import Column, Table, as_mask
 
 _TWO_WAYS = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 _WHOLE = r"^[-+]?\d+$"
@@ -43,17 +44,7 @@ def parse(table: Table, column: Column, cells: Cells, decimal: str | None) -> Ar
 
 
 def _any_byte(text: Any, char: str) -> bool:
-    return any(by_chunk(lambda chunk: (raw_bytes(chunk) == ord(char)).any(), text))
-
-
-def _with_points(chunk: Any) -> Any:
-    """Commas become points in the array's own bytes, far faster than cell by cell."""
-    valid, offsets, data = chunk.buffers()
-    raw = np.frombuffer(data or b"", np.uint8)
-    changed = pa.py_buffer(raw + (raw == ord(",")) * np.uint8(ord(".") - ord(",")))
-    return pa.Array.from_buffers(
-        chunk.type, len(chunk), [valid, offsets, changed], -1, chunk.offset
-    )
+    return any(by_chunk(lambda chunk: has_byte(chunk, char), text))
 
 
 def _stray(table: Table, column: Column, row: int, fault: str) -> InputError:
@@ -82,7 +73,7 @@ class _Parser:
         if mark == "," and _any_byte(text, "."):
             return None
         try:
-            values = converted(text, pa.float64(), _with_points if mark == "," else None)
+            values = converted(text, pa.float64(), with_points if mark == "," else None)
         except pa.ArrowInvalid:
             return None
         return (values, mark) if self._mark(_telling(text)) == mark else None

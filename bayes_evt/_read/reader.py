@@ -179,7 +179,7 @@ def _dates(
     try:
         parts = roles.date_columns(table, cells, None if wanted is True else wanted, [values])
         if parts:
-            return _parse_dates(table, parts, order, cells, values)
+            return dates.parse(table, parts, order, values, cells)
     except InputError as error:
         if wanted or order:
             raise
@@ -187,24 +187,6 @@ def _dates(
     if wanted:
         raise InputError("Dates are needed, but no column holds any. Name it with --date-column.")
     return None
-
-
-def _parse_dates(
-    table: Table, parts: dict[str, Column], order: str | None, cells: Cells, values: Column
-) -> dates.Dates:
-    """A row that has no value needs no date."""
-    try:
-        return dates.parse(table, parts, order)
-    except InputError:
-        void = values.holds(cells.missing) & (parts.get("date") or parts["year"]).holds(
-            cells.missing
-        )
-        if not void.any():
-            raise
-    found = np.full((2, len(table)), np.datetime64("NaT", "us"))
-    rest = {part: column.take(~void) for part, column in parts.items()}
-    found[:, ~void] = dates.parse(table.take(~void), rest, order)
-    return dates.Dates(*found)
 
 
 def _with_groups(values: pd.Series, table: Table, labels: Column, chosen: Column) -> pd.DataFrame:

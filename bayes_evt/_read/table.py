@@ -5,8 +5,7 @@ from __future__ import annotations
 import datetime
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -18,55 +17,13 @@ from numpy.typing import NDArray
 
 from .._errors import InputError, suggestion
 from .._maths.gpd import Array
+from .chunks import by_chunk, raw_bytes, words_in
 
 Mask = NDArray[np.bool_]
 
 
 def as_mask(flags: Any) -> Mask:
     return np.asarray(flags.fill_null(False))
-
-
-def by_chunk(work: Callable[[Any], Any], cells: Any) -> list[Any]:
-    """The work's result for each chunk of an array. Arrow and NumPy let threads share it."""
-    chunks = getattr(cells, "chunks", [cells]) or [pa.array([], cells.type)]
-    if len(chunks) < 8:
-        return [work(chunk) for chunk in chunks]
-    with ThreadPoolExecutor(pa.cpu_count()) as pool:
-        return list(pool.map(work, chunks))
-
-
-def converted(cells: Any, kind: Any, prepare: Callable[[Any], Any] | None = None) -> Any:
-    """The cells as a NumPy array of this Arrow type. Raises ArrowInvalid if any cannot be."""
-
-    def convert(chunk: Any) -> Any:
-        return pc.cast(prepare(chunk) if prepare else chunk, kind, safe=False).to_numpy(False)
-
-    return np.concatenate(by_chunk(convert, cells))
-
-
-def raw_bytes(chunk: Any) -> NDArray[np.uint8]:
-    """All of a string array's text, end to end. Looking here often spares a look at each cell."""
-    _, offsets, data = chunk.buffers()
-    if not len(chunk) or data is None:
-        return np.empty(0, np.uint8)
-    start, end = np.frombuffer(offsets, np.int32)[[chunk.offset, chunk.offset + len(chunk)]]
-    return np.frombuffer(data, np.uint8)[start:end]
-
-
-def _words_in(chunk: Any) -> Any:
-    """The distinct cells, less those that start and end as numbers and dates do."""
-    if raw_bytes(chunk).max(initial=0) <= ord(":"):
-        return chunk[:0]
-    first, last = end_bytes(chunk)
-    wordy = (first - ord("0") > 9) | ((last - ord("0") > 9) & (last != ord("Z")))
-    return pc.unique(chunk if wordy.all() else chunk.filter(pa.array(wordy)))
-
-
-def end_bytes(chunk: Any) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
-    """Each cell's first and last byte. An empty cell gives its neighbours'."""
-    offsets = np.frombuffer(chunk.buffers()[1], np.int32)[chunk.offset :][: len(chunk) + 1]
-    raw, at = raw_bytes(chunk), offsets - offsets[0]
-    return raw.take(at[:-1], mode="clip"), raw.take(at[1:] - 1, mode="clip")
 
 
 def folded(name: object) -> str:
@@ -107,7 +64,7 @@ class Column:
     @cached_property
     def words(self) -> Any:
         """The distinct cells that may be words. A column of numbers or dates has few."""
-        found = [] if self.is_numeric else by_chunk(_words_in, self.text)
+        found = [] if self.is_numeric else by_chunk(words_in, self.text)
         return pc.unique(pa.chunked_array(found, pa.string()))
 
     def holds(self, marks: Iterable[str]) -> Mask:
