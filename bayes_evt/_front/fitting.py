@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from .._ground import compat
 from .._ground.files import PathLike, as_path
 from .._kinds.recipe import Recipe
 from .._model.files import ModelLike
+from .._posterior import nuts
+from .._posterior.inputs import single_problem
 from .._posterior.pool import Pool
 from .._posterior.posterior import check_settings, sample_posterior
 from .._record.history import History
@@ -133,16 +134,11 @@ def build_model(
         of `gamma` and of the free variable `hazard_offset`, which keeps NUTS off the edge of the
         support. The priors are potentials, so the model has no prior predictive.
     """
-    from .._posterior.inputs import single_inputs
-
     recipe = Recipe.of(model, threshold, decluster, maxima)
     sample = Reading.of(tail, per_year, None, history).sample(y, None, censored, truncated_at)
     recipe.check(sample.marks.any, per_year)
-    data, chosen = recipe.record(warned_of(sample)), recipe.model
-    inputs, _ = single_inputs(data, chosen)
-    with compat.quiet_imports():
-        from .._posterior.graph import single_model
-    return single_model(inputs, type(data.likelihood), type(chosen.gamma), type(chosen.g_s))
+    problem = single_problem(recipe.record(warned_of(sample)), recipe.model)
+    return nuts.build(problem, problem.inputs)
 
 
 def load(path: PathLike) -> Fit | PooledFit:

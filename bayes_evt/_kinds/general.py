@@ -31,7 +31,7 @@ NO_EXPOSURE = Exposure(np.zeros(1), np.ones(1), 0.0)
 
 
 class General(Likelihood):
-    name, by_log_sum = "general", False
+    by_log_sum = False
 
     def __init__(self, data: Exceedances, exposure: Exposure = NO_EXPOSURE) -> None:
         super().__init__(data)

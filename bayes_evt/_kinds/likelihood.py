@@ -21,7 +21,6 @@ class Likelihood:
     also their unit of scale.
     """
 
-    name: ClassVar[str] = "excess"  # tells compiled models apart
     by_log_sum: ClassVar[bool] = True  # whether `log_sum` and `size` are all that it needs
 
     def __init__(self, data: Exceedances) -> None:
@@ -73,8 +72,6 @@ class Weighted(Likelihood):
 
     Such a value shows only that the tail reached the bound, so it adds -H there.
     """
-
-    name = "weighted"
 
     def __init__(self, data: Exceedances) -> None:
         super().__init__(data)

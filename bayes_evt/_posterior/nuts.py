@@ -2,81 +2,104 @@
 
 from __future__ import annotations
 
-import dataclasses
-import threading
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from .._compile import cache
+from .._compile.layout import Layout
 from .._ground.arrays import Array
 from .._ground.compat import quiet_imports
-from .._kinds.likelihood import Likelihood, likelihoods
-from .._kinds.record import Draws, Record
-from .._model.model import Model
-from . import code_cache
-from .inputs import SPREAD_SCALE, pooled_inputs, single_inputs
+from .._kinds.record import Draws
+from .inputs import Problem
 
-_KEPT = {
-    "single_model": ["gamma", "g_s"],
-    "pooled_model": ["gamma", "g_s", "gamma_centre", "gamma_spread"],
-}
 _STATS = ("diverging", "energy", "depth", "n_steps", "step_size")
 _TUNE = 400
 _TARGET_ACCEPT = (0.9, 0.97, 0.995)  # tried in turn while there are divergences
-_compiled: dict[str, Any] = {}
-_lock = threading.Lock()
+_WORTH_THREADS = 5000  # numbers in the data; with fewer, chains would only queue for Python's lock
 
 
-def sample_single(
-    data: Record, model: Model, draws: int, chains: int, rng: np.random.Generator
+def sample(
+    problem: Problem, draws: int, chains: int, rng: np.random.Generator
 ) -> tuple[Draws, Draws]:
-    """Draws of gamma and g_s, and the sampler's statistics, each by (chain, draw)."""
-    inputs, found = single_inputs(data, model)
+    """The variables that are kept, and the sampler's statistics, each by (chain, draw)."""
+    kept, stats = _run(problem, draws, chains, rng)
+    sizes = [size or 1 for size in problem.kept.values()]
+    parts = np.split(kept, np.cumsum(sizes)[:-1], axis=-1)
+    return {
+        name: part.copy() if size else part[..., 0].copy()
+        for (name, size), part in zip(problem.kept.items(), parts, strict=True)
+    }, stats
 
-    def start(chain: np.random.Generator) -> Array:
-        return chain.uniform(-1.5, 1.5, 2) * [found.z_sd, 1] + [found.z_mean, 0]
 
-    return _run("single_model", [data], inputs, model, start, draws, chains, rng)
+def build(problem: Problem, inputs: dict[str, Array]) -> Any:
+    """The PyMC model, on these data."""
+    with quiet_imports():
+        from . import graph
+    return getattr(graph, problem.graph)(inputs, *problem.parts)
 
 
-def sample_pooled(
-    groups: Sequence[Record], model: Model, draws: int, chains: int, rng: np.random.Generator
-) -> tuple[Draws, Draws]:
-    inputs = pooled_inputs(groups, model)
+def compiled(problem: Problem) -> tuple[Any, Layout]:
+    layout = Layout(problem.inputs, problem.long)
+    shapes = {name: value.shape for name, value in layout.stand_ins().items()}
+    key = repr((problem.graph, problem.parts, shapes))
+    return cache.compiled(key, lambda: _source(problem, layout)), layout
 
-    def start(chain: np.random.Generator) -> Array:
-        point = chain.uniform(-1, 1, 2 + 2 * len(groups))
-        point[0] = point[0] / 2 + np.median(inputs["own_logit"])
-        point[1] = SPREAD_SCALE * (1 + point[1] / 2) / 2
-        return point
 
-    return _run("pooled_model", groups, inputs, model, start, draws, chains, rng)
+def _source(problem: Problem, layout: Layout) -> str:
+    from .._compile.source import translate
+
+    with quiet_imports():
+        import pytensor
+
+    # In any other mode, PyMC's checks of shapes would go through a compiler.
+    with pytensor.config.change_flags(mode="FAST_COMPILE"):
+        return translate(build(problem, layout.stand_ins()), layout, list(problem.kept))
+
+
+def _for_nutpie(problem: Problem) -> tuple[Any, int | None]:
+    """The model, and the number of threads to use."""
+    from nutpie.compiled_pyfunc import from_pyfunc
+
+    density, layout = compiled(problem)
+    data, places = layout.packed()
+    free, width = problem.start(np.random.default_rng(0)).size, problem.width
+
+    def for_gradients() -> Callable[[Array], Any]:
+        gradient, kept = np.empty(free), np.empty(width)
+        return lambda x: (density(x, gradient, kept, data, places), gradient)
+
+    def expand(x: Array) -> Draws:
+        density(x, np.empty(free), kept := np.empty(width), data, places)
+        return {"kept": kept}
+
+    model = from_pyfunc(
+        free,
+        for_gradients,
+        lambda *_: expand,
+        [np.dtype(float)],
+        [(width,)],
+        ["kept"],
+        make_initial_point_fn=lambda seed: problem.start(np.random.default_rng(seed)),
+    )
+    return model, 1 if data.size < _WORTH_THREADS else None
 
 
 def _run(
-    kind: str,
-    groups: Sequence[Record],
-    inputs: dict[str, Array],
-    model: Model,
-    start: Callable[[np.random.Generator], Array],
-    draws: int,
-    chains: int,
-    rng: np.random.Generator,
-) -> tuple[Draws, Draws]:
+    problem: Problem, draws: int, chains: int, rng: np.random.Generator
+) -> tuple[Array, Draws]:
     with quiet_imports():
         import nutpie
 
-    compiled = dataclasses.replace(
-        _compile(kind, groups, inputs, model).with_data(**inputs),
-        initial_point_func=lambda chain_seed: start(np.random.default_rng(chain_seed)),
-    )
+    model, cores = _for_nutpie(problem)
     for target in _TARGET_ACCEPT:
         running = nutpie.sample(
-            compiled,
+            model,
             draws=draws,
             chains=chains,
+            cores=cores,
             tune=_TUNE,
             seed=int(rng.integers(2**63)),
             target_accept=target,
@@ -93,40 +116,5 @@ def _run(
             raise
         if not trace.sample_stats["diverging"].any():
             break
-    posterior = {name: trace.posterior[name].to_numpy() for name in _KEPT[kind]}
-    return posterior, {name: trace.sample_stats[name].to_numpy() for name in _STATS}
-
-
-def _compile(kind: str, groups: Sequence[Record], inputs: dict[str, Array], model: Model) -> Any:
-    """The compiled model: from memory, else from disk, else made now."""
-    likelihood = groups[0].likelihood if kind == "single_model" else likelihoods(groups)[0]
-    key = f"{kind}-{len(groups)}-{likelihood.name}-{model.gamma._name}-{model.g_s._name}"
-    with _lock:
-        if key not in _compiled:
-            compiled = code_cache.fetch(key)
-            if compiled is None:
-                compiled = _compile_now(kind, inputs, likelihood, model)
-                code_cache.store(key, compiled)
-            _compiled[key] = compiled
-        return _compiled[key]
-
-
-def _compile_now(kind: str, inputs: dict[str, Array], likelihood: Likelihood, model: Model) -> Any:
-    with quiet_imports():
-        import nutpie
-        import pytensor
-
-        from . import graph
-
-    # The arrays given here are baked into the code that is kept, so none of them is the user's.
-    blank = {name: np.ones_like(value) for name, value in inputs.items()}
-    blank["gamma_prior_numbers"][0] = -1
-    for name in (*likelihood.inputs(), "group_of_excess"):
-        if name in blank:
-            blank[name] = np.zeros(2, blank[name].dtype)
-    # nutpie also builds helpers that run once at most. In any other mode they go through a C
-    # compiler, which can take longer than the model itself.
-    with pytensor.config.change_flags(mode="FAST_COMPILE"), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS|Loop fusion failed")
-        built = getattr(graph, kind)(blank, type(likelihood), type(model.gamma), type(model.g_s))
-        return nutpie.compile_pymc_model(built, var_names=_KEPT[kind])
+    stats = {name: trace.sample_stats[name].to_numpy() for name in _STATS}
+    return trace.posterior["kept"].to_numpy(), stats

@@ -9,7 +9,8 @@ import numpy as np
 
 from .._kinds.record import Draws, Record
 from .._model.model import Model
-from .nuts import sample_pooled
+from . import nuts
+from .inputs import pooled_problem
 from .posterior import Posterior, Settings, versions
 
 
@@ -44,7 +45,8 @@ def sample_pool(
     groups: dict[Any, Record], model: Model, settings: Settings, by: str, skipped: list[str]
 ) -> Pool:
     rng, joint = np.random.default_rng(settings.seed), object()
-    common, stats = sample_pooled([*groups.values()], model, settings.draws, settings.chains, rng)
+    problem = pooled_problem([*groups.values()], model)
+    common, stats = nuts.sample(problem, settings.draws, settings.chains, rng)
     shapes, scales, members = common.pop("gamma"), common.pop("g_s"), {}
     for i, (label, data) in enumerate(groups.items()):
         own = {"gamma": shapes[..., i].copy(), "g_s": scales[..., i].copy()}

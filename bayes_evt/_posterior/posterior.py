@@ -17,8 +17,9 @@ from .._kinds.record import Draws, Record
 from .._maths.law import TailLaw
 from .._model.model import Model
 from .._version import __version__
-from . import direct
+from . import direct, nuts
 from .density import Density
+from .inputs import single_problem
 
 SAMPLERS = ("nuts", "direct")
 
@@ -100,9 +101,9 @@ def sample_posterior(data: Record, model: Model, settings: Settings) -> Posterio
         g_s = scale * data.likelihood.largest
         draws = {"gamma": gamma.reshape(shape), "g_s": g_s.reshape(shape)}
     else:
-        from .nuts import sample_single
-
-        draws, stats = sample_single(data, model, settings.draws, settings.chains, rng)
+        draws, stats = nuts.sample(
+            single_problem(data, model), settings.draws, settings.chains, rng
+        )
     return Posterior(data, model, settings, data.completed(draws, model, rng), stats)
 
 

@@ -1,0 +1,159 @@
+"""Running a PyTensor graph on arrays that hold statements in place of numbers.
+
+An operation that only moves entries about needs no rule here: PyTensor itself does it, to the
+statements' numbers. Along a long axis every entry is the same statement, which depends on i.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .layout import FIRST_LONG
+from .program import Program
+
+_FORMS = {
+    **{name: f"math.{name.lower()}({{0}})" for name in ("Exp", "Expm1", "Log", "Log1p", "Sqrt")},
+    **{"Cos": "math.cos({0})", "Sin": "math.sin({0})", "ArcTan": "math.atan({0})"},
+    **{"Neg": "-{0}", "Abs": "abs({0})", "Sign": "np.sign({0})", "Sqr": "{0} * {0}"},
+    **{"Add": "{0} + {1}", "Sub": "{0} - {1}", "Mul": "{0} * {1}", "TrueDiv": "{0} / {1}"},
+    **{"LT": "{0} < {1}", "LE": "{0} <= {1}", "GT": "{0} > {1}", "GE": "{0} >= {1}"},
+    **{"EQ": "{0} == {1}", "NEQ": "{0} != {1}", "Invert": "{0} == 0"},
+    **{"AND": "({0} != 0) & ({1} != 0)", "OR": "({0} != 0) | ({1} != 0)"},
+    **{"Maximum": "max({0}, {1})", "Minimum": "min({0}, {1})", "Clip": "min(max({0}, {1}), {2})"},
+    "Pow": "{0} ** {1}",
+    "Switch": "{1} if {0} else {2}",
+    "Sigmoid": "1 / (1 + math.exp(-{0}))",
+    "Softplus": "max({0}, 0.0) + math.log1p(math.exp(-abs({0})))",
+}
+_STARTS = {"Add": "0.0", "AND": "True", "Maximum": "-inf", "Minimum": "inf"}
+_PASS_ON = ("CheckParameterValue", "Assert", "SpecifyShape", "ViewOp", "ScalarFromTensor")
+_MOVES = ("DimShuffle", "Subtensor", "Alloc", "Reshape")
+
+
+class Traced(NamedTuple):
+    numbers: Any  # of statements, as an integer array
+
+
+def length_of(size: int) -> str:
+    """The name in the source of a long axis' true length."""
+    return f"n{size - FIRST_LONG}"
+
+
+def _short(numbers: Any) -> Any:
+    return numbers[tuple(slice(1 if size >= FIRST_LONG else None) for size in numbers.shape)]
+
+
+def _each(work: Callable[..., int], *arrays: Any) -> Any:
+    arrays = np.broadcast_arrays(*arrays)
+    found = np.vectorize(work, otypes=[int])(*map(_short, arrays))
+    return np.broadcast_to(found, arrays[0].shape)
+
+
+class Tracer:
+    def __init__(self, program: Program, known: dict[Any, Any]) -> None:
+        self._program, self._known = program, known
+
+    def numbers(self, variable: Any) -> Any:
+        waiting = [variable]
+        while waiting:  # not by recursion, since gradients are deep
+            node = waiting[-1].owner
+            if waiting[-1] in self._known:
+                waiting.pop()
+            elif node is None:
+                self._known[waiting[-1]] = waiting[-1].data
+            elif missing := [v for v in node.inputs if v not in self._known]:
+                waiting += missing
+            else:
+                self._known[waiting[-1]] = self._run(node, [self._known[v] for v in node.inputs])
+        return self._as_numbers(self._known[variable])
+
+    def _as_numbers(self, value: Any) -> Any:
+        return value.numbers if isinstance(value, Traced) else _each(self._program.literal, value)
+
+    def _run(self, node: Any, values: list[Any]) -> Any:
+        op, name = node.op, type(node.op).__name__
+        if name in _PASS_ON:
+            return values[0]
+        if name in ("Shape", "Shape_i"):
+            return _perform(node, [self._as_numbers(values[0])])
+        if name == "Elemwise":
+            return self._elementwise(type(op.scalar_op).__name__, node, values)
+        if (
+            hasattr(op, "scalar_op")
+            and max(self._as_numbers(values[0]).shape, default=0) >= FIRST_LONG
+        ):
+            values[0] = Traced(self._as_numbers(values[0]))  # even a sum of ones has no known value
+        if not any(isinstance(value, Traced) for value in values):
+            return _perform(node, values)
+        if name == "MakeVector":
+            return Traced(np.array([self._as_numbers(value) for value in values]))
+        if name in _MOVES:
+            return Traced(_perform(node, [values[0].numbers, *values[1:]]).astype(int))
+        if hasattr(op, "scalar_op"):
+            return Traced(self._reduce(type(op.scalar_op).__name__, values[0].numbers, op.axis))
+        if "Subtensor" in name and not getattr(op, "set_instead_of_inc", False):
+            return Traced(self._indexed(name, node, values))
+        raise NotImplementedError(f"There is no rule for PyTensor's {op}.")
+
+    def _elementwise(self, name: str, node: Any, values: list[Any]) -> Any:
+        if name == "Second":  # the first gives only a shape
+            filled = np.broadcast_arrays(*(getattr(v, "numbers", v) for v in values))[1]
+            return Traced(filled) if isinstance(values[1], Traced) else filled
+        if not any(isinstance(value, Traced) for value in values):
+            with np.errstate(all="ignore"):
+                found = np.vectorize(node.op.scalar_op.impl, [node.outputs[0].dtype])(*values)
+            return found
+        if name in ("Cast", "Identity"):
+            return values[0]
+        return Traced(_each(functools.partial(self._apply, name), *map(self._as_numbers, values)))
+
+    def _apply(self, name: str, *inputs: int) -> int:
+        program, name = self._program, name.removeprefix("Scalar")
+        if name in ("Add", "Mul"):
+            neutral = program.zero if name == "Add" else program.one
+            if name == "Mul" and program.zero in inputs:
+                return program.zero
+            rest = [int(i) for i in inputs if i != neutral] or [neutral]
+            return functools.reduce(lambda *two: program.value(_FORMS[name], *sorted(two)), rest)
+        if name == "Pow" and inputs[1] in (program.one, program.literal(2)):
+            return inputs[0] if inputs[1] == program.one else self._apply("Sqr", inputs[0])
+        return program.value(_FORMS[name], *map(int, inputs))
+
+    def _reduce(self, name: str, numbers: Any, axes: Sequence[int] | None) -> Any:
+        name = name.removeprefix("Scalar")
+        for axis in sorted(range(numbers.ndim) if axes is None else axes, reverse=True):
+            rows = np.moveaxis(numbers, axis, 0)
+            if len(rows) >= FIRST_LONG:
+                update = "{own} = " + _FORMS[name].format("{own}", "{0}")
+                loop = length_of(len(rows)), _STARTS[name], update
+                numbers = _each(functools.partial(self._program.looped, *loop), rows[0])
+            else:
+                two = functools.partial(_each, functools.partial(self._apply, name))
+                numbers = np.asarray(functools.reduce(two, rows))
+        return numbers
+
+    def _indexed(self, name: str, node: Any, values: list[Any]) -> Any:
+        """Adding to a slice; and picking from a long vector by an index, or adding to it so."""
+        program, whole = self._program, self._as_numbers(values[0])
+        if name == "IncSubtensor":
+            zeros = np.full(whole.shape, program.zero)
+            added = _perform(node, [zeros, self._as_numbers(values[1]), *values[2:]]).astype(int)
+            return _each(functools.partial(self._apply, "Add"), whole, added)
+        index, length = self._as_numbers(values[-1]), length_of(whole.size)
+        if "Inc" not in name:
+            stored = program.looped(length, f"np.empty({length})", "{own}[i] = {0}", whole[0])
+            return np.full(index.shape, program.value("{0}[int({1})]", stored, index[0]))
+        loop = length_of(index.size), f"np.zeros({length})", "{own}[int({0})] += {1}"
+        sums = program.looped(*loop, index[0], self._as_numbers(values[1])[0])
+        own = program.value("{0}[i]", sums, varies=True)
+        return np.full(whole.shape, self._apply("Add", whole[0], own))
+
+
+def _perform(node: Any, values: list[Any]) -> Any:
+    storage: list[list[Any]] = [[None]]
+    node.op.perform(node, values, storage)
+    return np.asarray(storage[0][0])
