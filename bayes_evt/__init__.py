@@ -16,23 +16,27 @@ from ._version import __version__
 if _TYPE_CHECKING:
     from . import plots, priors
     from ._decisions.limit import Decision
+    from ._front.backtesting import Backtest, backtest
     from ._front.baselines import empirical, pwme
     from ._front.comparing import compare, compare_pairs
     from ._front.demo import demo_data
     from ._front.fit import Fit
-    from ._front.fitting import build_model, fit, load
+    from ._front.fitting import build_model, fit, from_draws, load
     from ._front.many import fit_many
     from ._front.pooled import PooledFit, fit_pooled
     from ._model.files import load_model
     from ._model.model import Model
+    from ._posterior.distribution import GenPareto
     from ._read.reader import read
     from ._record.history import History
     from ._record.threshold import Threshold
     from ._study.coverage import study
 
 __all__ = [
+    "Backtest",
     "Decision",
     "Fit",
+    "GenPareto",
     "History",
     "InputError",
     "Model",
@@ -40,6 +44,7 @@ __all__ = [
     "PooledFit",
     "Threshold",
     "__version__",
+    "backtest",
     "build_model",
     "compare",
     "compare_pairs",
@@ -48,6 +53,7 @@ __all__ = [
     "fit",
     "fit_many",
     "fit_pooled",
+    "from_draws",
     "load",
     "load_model",
     "plots",
@@ -65,7 +71,9 @@ _HOMES = {
     "_decisions.limit": ("Decision",),
     "_front.demo": ("demo_data",),
     "_front.fit": ("Fit",),
-    "_front.fitting": ("build_model", "fit", "load"),
+    "_front.fitting": ("build_model", "fit", "from_draws", "load"),
+    "_front.backtesting": ("Backtest", "backtest"),
+    "_posterior.distribution": ("GenPareto",),
     "_front.pooled": ("PooledFit", "fit_pooled"),
     "_front.many": ("fit_many",),
     "_model.files": ("load_model",),

@@ -35,7 +35,12 @@ def _predicted(posterior: Posterior, ranks: Any) -> Array:
     return posterior.sign * (data.threshold + excess)
 
 
+def _observed(posterior: Posterior) -> str:
+    return "residual" if posterior.data.changing else "observed"
+
+
 def quantiles(posterior: Posterior, prob: float, ax: Axes | None) -> Axes:
+    named, posterior = _observed(posterior), posterior.steady
     ax, tail = style.axes(ax), posterior.data
     costs, counts = tail.ranked
     spread = np.linspace(0, costs.size - 1, min(costs.size, 80)).astype(int)
@@ -45,20 +50,21 @@ def quantiles(posterior: Posterior, prob: float, ax: Axes | None) -> Axes:
     figures = np.sort(posterior.sign * figures, axis=0)[::-1] * posterior.sign
     seen = posterior.sign * costs[at]
     style.band(ax, figures[:, 0], figures, BLUE, f"predicted, with {percent(prob)} band")
-    ax.plot(figures[:, 0], seen, "o", ms=3.5, mew=0, color="black", label="observed")
+    ax.plot(figures[:, 0], seen, "o", ms=3.5, mew=0, color="black", label=named)
     middle = float(np.median(figures[:, 0]))
     Scale.of([figures[:, 0]], middle).apply(ax, "x")
     Scale.of([figures, seen], middle).apply(ax, "y")
     return style.finish(
-        ax, style.quantity(posterior, "predicted"), style.quantity(posterior, "observed")
+        ax, style.quantity(posterior, "predicted"), style.quantity(posterior, named)
     )
 
 
 def largest(posterior: Posterior, ax: Axes | None) -> Axes:
+    named, posterior = _observed(posterior), posterior.steady
     ax, seen = style.axes(ax), posterior.sign * float(posterior.data.peaks.max())
     histogram(ax, _predicted(posterior, np.array([0])), [seen], None)
     share = chance_of_worse(posterior)
-    ax.axvline(seen, color="black", lw=1.7, label=f"observed; {share:.0%} of predictions are worse")
+    ax.axvline(seen, color="black", lw=1.7, label=f"{named}; {share:.0%} of predictions are worse")
     return style.finish(ax, style.quantity(posterior, "worst value of a record"), "")
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .._checks import robustness
-from .._ground.errors import UnusableSeries
+from .._ground.errors import InputError, UnusableSeries
 from .._maths.intervals import quantiles as summarise
 from .._posterior.posterior import Posterior
 from .._questions.question import Question
@@ -37,8 +37,9 @@ def _against_threshold(
 
 
 def mean_excess(posterior: Posterior, ax: Axes | None) -> Axes:
+    times, posterior = 1 if posterior.data.changing else 3, posterior.steady
     tail = posterior.data
-    most = min(3 * posterior.data.k, max(posterior.data.k, tail.outcomes.size // 2))
+    most = min(times * tail.k, max(tail.k, tail.outcomes.size // 2))
     worst = np.sort(tail.outcomes)[::-1][: most + 1]
     counts = np.geomspace(
         min(max(3, posterior.data.k // 20), worst.size - 1), worst.size - 1, 40
@@ -57,6 +58,8 @@ def mean_excess(posterior: Posterior, ax: Axes | None) -> Axes:
 def threshold_stability(
     posterior: Posterior, question: Question | None, prob: float, ax: Axes | None
 ) -> Axes:
+    if question and posterior.data.changing:
+        raise InputError('With covariates, only the shape is refitted by threshold: of="gamma".')
     asked, x, rows = question and question.on(posterior.data), [], []
     style.draws_of(posterior, asked)  # refuses what the fit itself cannot answer
     for other in robustness.across_thresholds(posterior):
@@ -64,7 +67,7 @@ def threshold_stability(
             rows.append(summarise(style.draws_of(other, asked), prob))
             x.append(other.threshold)
     y = style.quantity(posterior, asked) if asked else style.SHAPE
-    return _against_threshold(style.axes(ax), posterior, x, rows, "median and interval", y)
+    return _against_threshold(style.axes(ax), posterior.steady, x, rows, "median and interval", y)
 
 
 def prior_sensitivity(

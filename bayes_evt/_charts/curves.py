@@ -22,7 +22,8 @@ def _against_rarity(
     """Add the ranked exceedances at these rarities, and shade what lies past the record."""
     ranks = thin(int(np.count_nonzero(rarity >= x[0])), 150)
     seen = posterior.sign * posterior.data.ranked[0][ranks]
-    ax.plot(rarity[ranks], seen, "o", ms=3.5, mew=0, color="black", label="observed")
+    if seen.size:
+        ax.plot(rarity[ranks], seen, "o", ms=3.5, mew=0, color="black", label="observed")
     ax.axvspan(record, x[-1], color=GREY, alpha=0.12, lw=0, label="beyond the data")
     ax.set_xlim(x[0], x[-1])
     style.log_axis(ax)
@@ -32,7 +33,7 @@ def _against_rarity(
 
 def risk_curve(posterior: Posterior, alpha: float, prob: float, ax: Axes | None) -> Axes:
     ax, tail = style.axes(ax), posterior.data
-    n = tail.count / tail.tail_share
+    n = (tail.k if tail.changing and not tail.has_body else tail.count) / tail.tail_share
     rarest = max(10 * n, 2 / tail_share(alpha))
     x = np.geomspace(1 / min(0.98 * tail.tail_share, 0.49), rarest, 24)
     risks = [risk_draws(posterior, [1 / value]) for value in x]

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from .._ground.errors import InputError
 from .._kinds.record import Record
-from .._posterior.posterior import Posterior
+from .._posterior.posterior import OWN, Posterior
 from ..priors import FromBody, GammaPrior, OneIn, ScalePrior
 from . import style as style
 from .style import BLUE, GREY, ORANGE, Scale
@@ -26,7 +26,8 @@ def _draw_prior(ax: Axes, belief: GammaPrior, data: Record | None, label: str = 
 
 def shape(posterior: Posterior, ax: Axes | None) -> Axes:
     ax = style.axes(ax)
-    _draw_prior(ax, posterior.model.gamma, posterior.data)
+    if posterior.settings.sampler != OWN:
+        _draw_prior(ax, posterior.model.gamma, posterior.data.plain)
     density, edges = np.histogram(posterior.draws["gamma"], 36, density=True)
     ax.stairs(density, edges, fill=True, color=BLUE, alpha=0.55, label="posterior")
     if (law := posterior.baseline.law) is not None:
@@ -38,7 +39,7 @@ def shape(posterior: Posterior, ax: Axes | None) -> Axes:
 def joint(posterior: Posterior, ax: Axes | None) -> Axes:
     ax, law = style.axes(ax), posterior.baseline.law
     scale = "g_s" if posterior.data.has_threshold else "scale"
-    gamma, g_s = (posterior.draws[name].ravel() for name in ("gamma", scale))
+    gamma, g_s = (posterior.data.parameters(posterior.draws)[n].ravel() for n in ("gamma", scale))
     some = slice(None, None, max(1, gamma.size // 800))
     ax.plot(gamma[some], g_s[some], "o", ms=2.6, mew=0, alpha=0.4, color=BLUE, label="posterior")
     shown = [*np.quantile(g_s, [0.002, 0.998])]

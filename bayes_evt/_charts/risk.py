@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .._ground.arrays import Array
 from .._ground.display import number, percent
+from .._kinds.record import Record
 from .._maths.intervals import quantiles
 from .._posterior.posterior import Posterior
 from .._questions.annual import Total
@@ -21,13 +22,18 @@ from .style import BLUE, COLOURS, ORANGE, Scale
 _POINTS = 600
 
 
+def some_rows(tail: Record) -> tuple[Any, Any]:
+    """Those to draw of the values that were not fitted, and of those that were."""
+    rest = np.setdiff1d(np.linspace(0, tail.m - 1, 2 * _POINTS).astype(int), tail.positions)
+    worst = tail.positions[np.argsort(-tail.peaks)]
+    return rest, np.union1d(worst[: _POINTS // 2], worst[:: max(1, worst.size // (_POINTS // 2))])
+
+
 def data(posterior: Posterior, ax: Axes | None) -> Axes:
     ax, tail = style.axes(ax), posterior.data
     sample, values = tail.sample, tail.sample.values
     x: Any = np.arange(1, tail.m + 1) if sample.times is None else sample.times
-    rest = np.setdiff1d(np.linspace(0, tail.m - 1, 2 * _POINTS).astype(int), tail.positions)
-    worst = tail.positions[np.argsort(-tail.peaks)]
-    worst = np.union1d(worst[: _POINTS // 2], worst[:: max(1, worst.size // (_POINTS // 2))])
+    rest, worst = some_rows(tail)
     size = 4 if tail.m < 300 else 2.2
     others = "others" if rest.size + worst.size == tail.m else "others (a selection)"
     if rest.size:
@@ -38,7 +44,11 @@ def data(posterior: Posterior, ax: Axes | None) -> Axes:
         shown = np.union1d(rest, worst)
         capped, onward = shown[sample.marks.censored[shown]], "^" if sample.sign > 0 else "v"
         ax.plot(x[capped], values[capped], onward, ms=5.5, mew=0, color=ORANGE, label="censored")
-    if tail.has_threshold:
+    if tail.changing and tail.changing.slopes.any():
+        shown = np.union1d(rest, worst)
+        moving = sample.sign * tail.changing.all_thresholds[shown]
+        ax.plot(x[shown], moving, color="black", lw=0.7, label="threshold")
+    elif tail.has_threshold:
         ax.axhline(posterior.threshold, color="black", lw=1, ls="--", label="threshold")
     if sample.times is None:
         ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
@@ -47,9 +57,8 @@ def data(posterior: Posterior, ax: Axes | None) -> Axes:
         ax.xaxis.set_major_formatter(ConciseDateFormatter(dates))
     middle = posterior.threshold if tail.has_threshold else float(np.median(values))
     Scale.of([values[rest], values[worst], posterior.threshold], middle).apply(ax, "y")
-    return style.finish(
-        ax, "observation" if sample.times is None else "date", style.quantity(posterior)
-    )
+    name = style.quantity(posterior) + "\nat the next step's volatility" * bool(sample.volatility)
+    return style.finish(ax, "observation" if sample.times is None else "date", name)
 
 
 def histogram(ax: Axes, draws: Array, marks: list[float], prob: float | None) -> None:

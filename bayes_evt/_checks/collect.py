@@ -9,7 +9,7 @@ import numpy as np
 from .._ground.errors import Notice
 from .._posterior.posterior import Posterior
 from .._record.seasons import thin_season
-from . import assumptions, evidence, kinds, observing
+from . import assumptions, covariates, evidence, kinds, observing
 from .order import order
 
 # Every warning that one series of many can get, with the short form of its message.
@@ -27,7 +27,7 @@ SERIES_CODES = {
     "step_changes": "the record changes its step. Fit one of them alone for the mend.",
     "prior_conflict": "the data contradict the prior. Check it, and its units.",
     "clustered": "the exceedances come in clusters, which most models widen for. See --decluster.",
-    "trend": "the exceedances show a trend. Remove it, or fit a recent period.",
+    "trend": "the exceedances show a trend. Fit one of them alone with --location time.",
     "few_exceedances": "so few values lie in the tail that the prior decides its shape.",
     "repeated_rows": "rows or dates repeat. Fit one of them alone to see what was done.",
     "missing_values": "missing values were left out.",
@@ -43,19 +43,21 @@ SERIES_CODES = {
 
 
 def series_notices(posterior: Posterior) -> list[Notice]:
-    data = posterior.data
+    data, steady = posterior.data, posterior.steady
     season = thin_season(data.sample)
     return [
         *assumptions.missing_codes(data.sample),
+        *kinds.volatility(data),
         *kinds.history(data),
         *kinds.censoring(data),
         *observing.seasons(data, season),
-        *evidence.no_mean(data),
+        *evidence.no_mean(steady.data) * (data.sample.bound == np.inf),
         *assumptions.ties(data, float(np.median(posterior.draws["g_s"]))),
         *observing.merging(data),
         *observing.steps(data),
-        *evidence.prior_conflict(posterior),
-        *order(data, season),
+        *evidence.prior_conflict(steady),
+        *covariates.left_in_residuals(posterior),
+        *order(steady.data, season, data.chances),
         *evidence.few_exceedances(data),
         *observing.repeats(data.sample),
         *assumptions.missing_values(data.sample),

@@ -9,29 +9,30 @@ import numpy as np
 from .._ground import compat
 from .._ground.arrays import Array
 from .._ground.errors import Notice
+from .._posterior.posterior import Posterior
 
 MAX_R_HAT = 1.01
 MIN_ESS = 400
 
 
-def diagnose(draws: dict[str, Array], stats: dict[str, Array]) -> dict[str, Any]:
-    """The worst rank-based figure over the sampled parameters. Independent draws have no stats."""
+def diagnose(draws: dict[str, Array], posterior: Posterior) -> dict[str, Any]:
+    """The worst rank-based figure over the sampled parameters."""
     chains, length = draws["gamma"].shape[:2]
-    if not stats:
+    if posterior.settings.sampler == "direct":
         n = chains * length
         return {"r_hat": None, "ess_bulk": n, "ess_tail": n, "divergences": 0}
     az = compat.arviz()
     series = [
         column
         for name, value in draws.items()
-        if name not in ("zeta", "mu")
+        if name not in ("zeta", "mu", "body_mean")
         for column in np.moveaxis(value.reshape(chains, length, -1), -1, 0)
     ]
     return {
         "r_hat": float(np.max([az.rhat(x) for x in series])) if chains > 1 else None,
         "ess_bulk": float(np.min([az.ess(x) for x in series])),
         "ess_tail": float(np.min([compat.tail_ess(x) for x in series])),
-        "divergences": int(stats["diverging"].sum()),
+        "divergences": int(posterior.stats["diverging"].sum()) if posterior.stats else None,
     }
 
 

@@ -12,11 +12,12 @@ from .._maths import gpd
 from .._posterior import direct
 from .._posterior.density import Density
 from .._posterior.mesh import build_mesh
-from .._posterior.posterior import Posterior
+from .._posterior.posterior import OWN, Posterior
 from ..priors import FromBody, GammaPrior, Reciprocal, Tapered, Uniform
 
 FEW = 10
 _CONFLICT = 0.025
+_WORSE = 4.0  # in the median log likelihood
 _FIRST_X = np.sinh(np.linspace(-6, 7, 100))
 
 
@@ -114,3 +115,29 @@ def prior_conflict(posterior: Posterior) -> list[Notice]:
         for what, cdf in below.items()
         if cdf is not None and not _CONFLICT < cdf.mean() < 1 - _CONFLICT
     ]
+
+
+def draws_conflict(posterior: Posterior) -> list[Notice]:
+    """Whether the user's own draws explain these exceedances far worse than a vague prior's."""
+    if posterior.settings.sampler != OWN:
+        return []
+    data, rng = posterior.data, np.random.default_rng(0)
+    gamma, scale = direct.draw(Density(data, Uniform(), Reciprocal()), 500, rng)
+    some = slice(None, None, max(1, posterior.draws["gamma"].size // 500))
+    theirs = (posterior.draws[name].ravel()[some] for name in ("gamma", "g_s"))
+    own, vague = (
+        np.median(
+            [
+                data.likelihood.pointwise(slice(None), *pair).sum()
+                for pair in zip(*draws, strict=True)
+            ]
+        )
+        for draws in (theirs, (gamma, scale * data.unit))
+    )
+    if own > vague - _WORSE:
+        return []
+    message = (
+        "Your draws fit these exceedances far worse than they could. Check that they were made "
+        "from the same values, threshold and units, and that your priors allow for the data."
+    )
+    return [Notice("draws_conflict", message)]

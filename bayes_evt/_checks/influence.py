@@ -37,4 +37,4 @@ def loo(posterior: Posterior) -> Loo:
     values = posterior.data.pointwise(places, {n: v[..., None] for n, v in used.items()})
     likelihood = labelled({"excess": values}, exceedance=at.tolist())
     idata = compat.inference_data({"posterior": labelled(used), "log_likelihood": likelihood})
-    return Loo(*compat.loo(idata), at)
+    return Loo(*compat.loo(idata)[:3], at)

@@ -1,4 +1,4 @@
-"""Warnings about maxima, histories and censoring."""
+"""Warnings about maxima, histories, censoring and volatility."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from .._ground.display import count, exact
 from .._ground.errors import Notice
 from .._kinds.record import Record
 from .._record.blocks import LEAST_OBSERVED
+from .._record.volatility import PRICES, UNSETTLED
 
 _CONFLICT_P = 0.001
 
@@ -70,3 +71,8 @@ def blocks(data: Record) -> list[Notice]:
         message += f" Their worst value, {worst:g}, would rank {rank:,} of {sample.m + 1:,}."
     message += " If values go missing when they are extreme, the risk is understated."
     return [Notice("blocks_left_out", message)]
+
+
+def volatility(data: Record) -> list[Notice]:
+    found = data.sample.volatility or {}
+    return [PRICES] * found.get("prices", False) + [UNSETTLED] * (not found.get("converged", True))

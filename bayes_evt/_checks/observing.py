@@ -9,6 +9,7 @@ from .._ground.arrays import Mask
 from .._ground.display import count
 from .._ground.errors import Notice
 from .._kinds.record import Record
+from .._record.covariates import SEASON
 from .._record.runs import busy_share
 from .._record.sample import Sample
 from .._record.seasons import ThinSeason, months_in_words
@@ -40,7 +41,7 @@ def gaps(sample: Sample) -> list[Notice]:
 
 
 def seasons(data: Record, season: ThinSeason | None) -> list[Notice]:
-    if season is None:
+    if season is None or (data.changing and SEASON in data.changing.design.covariates.columns):
         return []
     share = float(season.cover[season.thin].mean())
     lead = f"{season.name} was observed only {share:.0%} as much as the other months"
@@ -58,7 +59,7 @@ def seasons(data: Record, season: ThinSeason | None) -> list[Notice]:
     )
     message = (
         f"{lead}, and {why}. If it is the rough season, the risk is understated. Fit the seasons "
-        "apart with --months, which also suits a season when nothing can happen."
+        "with --scale season, or apart with --months, which also suits one when nothing can happen."
     )
     return [Notice("seasonal_gaps", message)]
 
@@ -135,7 +136,7 @@ def _series_in_one(sample: Sample) -> str:
 def merging(data: Record) -> list[Notice]:
     if not (pause := data.pause_seconds()):
         return []
-    above = np.flatnonzero(data.sample.costs > data.threshold)
+    above = np.flatnonzero(data.plain.sample.costs > data.plain.threshold)
     if (share := busy_share(data.sample, above, pause)) <= _MERGING:
         return []
     message = (

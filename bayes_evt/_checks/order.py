@@ -7,7 +7,7 @@ import numpy as np
 from .._ground.arrays import Array
 from .._ground.errors import Notice
 from .._kinds.record import Record
-from .._record.clusters import Positions, are_clustered, following, has_order
+from .._record.clusters import Positions, are_clustered, following, has_order, room
 from .._record.runs import cluster_peaks
 from .._record.seasons import ThinSeason
 
@@ -16,25 +16,33 @@ _WHOLE_Z = 2.5  # and of 0.012 for the test on all the values
 _SHORT = 300  # values; a longer series has exceedances enough to show a trend
 
 
-def order(data: Record, season: ThinSeason | None) -> list[Notice]:
-    """Clusters and trends, in time or else in the order given. Sorted data can show neither."""
+def order(data: Record, season: ThinSeason | None, chances: Array | None = None) -> list[Notice]:
+    """Clusters and trends, in time or else in the order given. Sorted data can show neither.
+
+    `chances` are each value's of being an exceedance, if covariates make those differ.
+    """
     sample, positions, costs = data.sample, data.positions, data.sample.costs
     if not has_order(sample, positions):
         return []
     time = sample.observed.weights if sample.observed and not data.may_cluster else None
-    if season:  # a season that was seen in only some years would pass for a trend
+    if chances is not None:
+        time = chances
+    elif season:  # a season that was seen in only some years would pass for a trend
         positions, even = season.without(positions)
         costs, time = costs[even], None if time is None else time[even]
     if positions.size < 2:
         return []
-    clustered = data.worth < 1 or are_clustered(positions, costs.size)
-    clusters = [_clusters(data)] if data.may_cluster and clustered else []
+    even_size = room(costs.size, positions.size, chances)
+    clustered = data.worth < 1 or are_clustered(positions, even_size)
+    clusters = (
+        [_clusters(data, room(data.m, data.k, chances))] if data.may_cluster and clustered else []
+    )
     if clusters:  # each counts once, or a few large ones would pass for a trend
         positions = positions[cluster_peaks(positions.astype(float), costs[positions], 1)]
-    return clusters + _trend(costs, positions, time)
+    return clusters + _trend(costs, positions, time, sample.times is not None)
 
 
-def _clusters(data: Record) -> Notice:
+def _clusters(data: Record, m: int) -> Notice:
     k, found = data.k, following(data.positions)
     widened = (
         f"The intervals were widened, as for only {k * data.worth:,.0f} independent ones. "
@@ -42,14 +50,14 @@ def _clusters(data: Record) -> Notice:
     )
     message = (
         f"The exceedances come in clusters: {found:,} of {k:,} directly follow another, where "
-        f"chance would give about {k * (k - 1) / data.m:.2g}. "
+        f"chance would give about {k * (k - 1) / m:.2g}. "
         f"{widened if data.worth < 1 else 'The intervals are then too narrow.'} Figures count each "
         "exceedance; with dates, --decluster auto counts each event once."
     )
     return Notice("clustered", message)
 
 
-def _trend(costs: Array, positions: Positions, time: Array | None) -> list[Notice]:
+def _trend(costs: Array, positions: Positions, time: Array | None, dated: bool) -> list[Notice]:
     """Rank tests on when the exceedances come, on their size, and on a short series' values."""
     k, m, changes = positions.size, costs.size, []
     if k < m:
@@ -57,21 +65,23 @@ def _trend(costs: Array, positions: Positions, time: Array | None) -> list[Notic
         z = (places.mean() - (m - 1) / 2) / np.sqrt((m + 1) * (m - k) / (12 * k))
         if abs(z) > _TAIL_Z:
             changes.append("more frequent" if z > 0 else "less frequent")
-    if abs(z := _drift(_ranks(costs[positions]))) > _TAIL_Z:
+    if abs(z := _drift(ranks(costs[positions]))) > _TAIL_Z:
         changes.append("more severe" if z > 0 else "less severe")
     subject = "exceedances"
     if not changes and m <= _SHORT and abs(z := _whole_drift(costs)) > _WHOLE_Z:
         subject, changes = "values", ["more severe" if z > 0 else "less severe"]
     if not changes:
         return []
+    clock = "time" if dated else "COLUMN"
     message = (
         f"The {subject} become {' and '.join(changes)} through the record, so the past may "
-        "not stand for the future. Remove the trend (inflation, say), or fit a recent period."
+        f"not stand for the future. Fit the trend with --location {clock} for a shift, or --scale "
+        f"{clock} for growth (location= or scale= in Python). Or fit a recent period."
     )
     return [Notice("trend", message)]
 
 
-def _ranks(values: Array) -> Array:
+def ranks(values: Array) -> Array:
     """From 0 to 1, with ties sharing theirs."""
     ordered = np.sort(values)
     twice = np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right")
@@ -93,7 +103,7 @@ def _whole_drift(costs: Array) -> float:
 
     Peaks are skewed, so a drift shows most in their low ranks. The root stretches those.
     """
-    scores, place = np.sqrt(_ranks(costs)), np.arange(costs.size) - (costs.size - 1) / 2
+    scores, place = np.sqrt(ranks(costs)), np.arange(costs.size) - (costs.size - 1) / 2
     rest = scores - scores.mean() - place * (scores @ place) / (place @ place)
     follows = rest[1:] @ rest[:-1] / (rest @ rest or 1)
     if follows < 2 / np.sqrt(costs.size):

@@ -10,7 +10,8 @@ import numpy as np
 
 from .._ground.errors import Notice
 from .._posterior.pool import Pool
-from .._posterior.posterior import Posterior
+from .._posterior.posterior import OWN, Posterior
+from .._questions import changes
 from .._questions.question import Question, no_baseline, notices_of
 from . import convergence, evidence, goodness
 from .collect import series_notices, summed_up
@@ -24,21 +25,27 @@ class Review:
 
     @cached_property
     def diagnostics(self) -> dict[str, Any]:
-        return convergence.diagnose(self.posterior.draws, self.posterior.stats)
+        return convergence.diagnose(self.posterior.draws, self.posterior)
 
     @cached_property
     def predictive_check(self) -> dict[str, float]:
-        return goodness.predictive_check(self.posterior)
+        return goodness.predictive_check(self.posterior.steady)
 
     @cached_property
     def warnings(self) -> list[Notice]:
         """About the data and the fit, whatever is asked."""
-        other = ", or use the direct sampler" if self.posterior.stats else ""
+        found, mend = self.posterior, "Ask for more draws."
+        if found.settings.sampler == OWN:
+            mend = "Sample again, with more draws or in other coordinates."
+        elif found.stats and not found.data.changing:
+            mend = "Ask for more draws, or use the direct sampler."
         return [
-            *convergence.poor_convergence(self.diagnostics, f"Ask for more draws{other}."),
+            *convergence.poor_convergence(self.diagnostics, mend),
+            *evidence.draws_conflict(found),
             *series_notices(self.posterior),
             *goodness.poor_fit(self.predictive_check, self.posterior.data),
             *no_baseline(self.posterior.baseline),
+            *(changes.outside(found.data.changing) if found.data.changing else []),
         ]
 
     def notices(self, questions: Sequence[Question]) -> list[Notice]:
@@ -68,7 +75,7 @@ class PoolReview:
 
     @cached_property
     def diagnostics(self) -> dict[str, Any]:
-        return convergence.diagnose(self.pool.draws, self.pool.first.stats)
+        return convergence.diagnose(self.pool.draws, self.pool.first)
 
     def summed_up(self, notices: Callable[[Review], list[Notice]]) -> list[Notice]:
         flagged: dict[str, list[Any]] = {}

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
+from scipy import special
 
 from .._ground.errors import UnusableSeries
 from .._ground.memory import remembered
@@ -15,7 +17,7 @@ from .._posterior.posterior import Posterior, refit
 from .._questions.question import Question
 from .._record.sample import Sample
 from .._record.threshold import Threshold, find_threshold
-from ..priors import TruncatedNormal
+from ..priors import GammaPrior, TruncatedNormal
 
 Intervals = dict[str, dict[str, float]]
 OWN = "this fit's"
@@ -23,15 +25,18 @@ OWN = "this fit's"
 
 @remembered
 def across_thresholds(posterior: Posterior) -> list[Posterior]:
-    """Refits with about a quarter to three times as many exceedances. Events stay as they are."""
-    data = posterior.data
+    """Refits with about a quarter to three times as many exceedances. Events stay as they are.
+
+    Covariates are taken out of the fitted values alone, so with them no lower threshold is tried.
+    """
+    data = posterior.steady.data
     sample = Sample(data.outcomes, posterior.sign)
     most = min(3 * data.k, max(data.k, sample.m // 2), sample.m - 1)
     counts = np.geomspace(min(max(3, data.k / 4), most), most, 9).round().astype(int).tolist()
     levels = (find_threshold(sample, Threshold(count=n)) for n in counts if n >= 2)
     moved = {mended(sample, level, posterior.model) for level in levels}
-    found = []
-    for level in sorted(moved | {data.threshold}):
+    found, lowest = [], data.threshold if posterior.data.changing else -np.inf
+    for level in sorted({max(level, lowest) for level in moved} | {data.threshold}):
         with suppress(UnusableSeries):  # ties, or a prior that needs a larger tail
             found.append(refit(data.at_threshold(level), posterior.model, posterior.settings.seed))
     return found
@@ -48,13 +53,30 @@ def across_priors(posterior: Posterior, question: Question, prob: float) -> Inte
         "near exponential": TruncatedNormal(0, 0.3),
         "leaning heavy": TruncatedNormal(0.4, 0.3),
     }
-    found = {OWN: interval(question.draws(posterior), prob)}
+    found = {OWN: interval(draws := question.draws(posterior), prob)}
     for name, prior in others.items():
-        if (prior, default.g_s) != (model.gamma, model.g_s):
+        if posterior.data.changing and prior != model.gamma:
+            if (picks := _under(posterior, prior)) is not None:
+                found[name] = interval(draws.ravel()[picks], prob)
+        elif not posterior.data.changing and (
+            (prior, default.g_s) != (model.gamma, model.g_s) or posterior.settings.sampler == "own"
+        ):
             changed = model.replace(gamma=prior, g_s=default.g_s)
             other = refit(posterior.data, changed, posterior.settings.seed, draws=4000)
             found[name] = interval(question.draws(other), prob)
     return found
+
+
+def _under(posterior: Posterior, prior: GammaPrior) -> Any:
+    """The draws that another prior on gamma would give, by resampling. None if too few would."""
+    gamma, data = posterior.draws["gamma"].ravel(), posterior.data.plain
+    new, old = (
+        p._log_density(np, gamma, p._parameters(data)) for p in (prior, posterior.model.gamma)
+    )
+    weights = special.softmax(new - old)
+    if 1 / (weights @ weights) < gamma.size / 20:
+        return None
+    return np.searchsorted(np.cumsum(weights), (np.arange(gamma.size) + 0.5) / gamma.size)
 
 
 def prior_sway(found: Intervals) -> float:

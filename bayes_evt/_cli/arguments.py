@@ -42,13 +42,18 @@ def _reading(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="E", help="the text's encoding, such as cp1250")
 
 
-def _model(parser: argparse.ArgumentParser, *, marks: bool = True) -> None:
+def _tail(parser: argparse.ArgumentParser) -> Any:
     group = parser.add_argument_group("the model")
     add, one = group.add_argument, group.add_mutually_exclusive_group().add_argument
     one("--threshold", type=float, metavar="S", help="where the tail starts, in the data's units")
     one("--threshold-quantile", type=float, metavar="Q", help="or the share left out of the tail")
     one("--threshold-count", type=int, metavar="K", help="or how many values the tail holds")
     add("--model", metavar="M", help="a name such as paper or daily-rainfall, or a model file")
+    return add
+
+
+def _model(parser: argparse.ArgumentParser, *, marks: bool = True) -> None:
+    add = _tail(parser)
     add("--tail", choices=["upper", "lower"], help="which end is harmful (default: upper)")
     add(
         "--bound", type=float, metavar="X", help="no outcome can pass this, such as 0 for low flows"
@@ -76,6 +81,21 @@ def _model(parser: argparse.ArgumentParser, *, marks: bool = True) -> None:
     if marks:
         add("--censored", metavar="COLUMN", help="true where the real value lies further out")
         add("--truncated-at", metavar="X|COLUMN", help="values were recorded only past this")
+    add = parser.add_argument_group("a tail that changes").add_argument
+    add("--location", metavar="FORMULA", help="what shifts it, such as time or 'year + soi'")
+    add("--scale", metavar="FORMULA", help="what stretches it, such as season")
+    add("--rate", metavar="FORMULA", help="what changes how often it is reached (default: --scale)")
+    add("--covariates", metavar="A,B", help="the formulas' columns (default: as they name them)")
+    _at(add)
+    _volatility(add)
+
+
+def _at(add: Any) -> None:
+    add("--at", action="append", metavar="NAME=VALUE", help="answer for this, such as year=2050")
+
+
+def _volatility(add: Any) -> None:
+    add("--volatility", metavar="garch|COLUMN", help="filter it out, and answer for the next step")
 
 
 def _figures(parser: argparse.ArgumentParser, *, levels: bool) -> None:
@@ -99,6 +119,7 @@ def _figures(parser: argparse.ArgumentParser, *, levels: bool) -> None:
             "--level", type=float, action="append", metavar="X", help="give the chance of passing X"
         )
         add("--within", type=int, metavar="N", help="... within N observations (default: 1)")
+        add("--during", metavar="2030-2080", help="... or at least once in these years")
 
 
 def _measure(parser: argparse.ArgumentParser) -> Any:
@@ -126,6 +147,21 @@ def _outputs(parser: argparse.ArgumentParser, *, save: bool = True) -> Any:
     if save:
         add("--save", metavar="FIT.nc", help="save the fit")
     return add
+
+
+def _backtest(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the backtest").add_argument
+    add("--window", type=int, default=1000, metavar="N", help="values in a fit (default: 1000)")
+    add("--alpha", type=float, action="append", metavar="A", help="the VaR's (default: 0.01)")
+    add("--tail", choices=["upper", "lower"], help="which end is harmful (default: upper)")
+    _volatility(add)
+    add("--every", type=int, metavar="N", help="steps between fits (default: window / 40)")
+    add("--units", metavar="U", help="the data's units")
+    add = _outputs(parser, save=False)
+    add("-o", "--output", metavar="OUT.csv", help="write a row for each step")
+    add = _tail(parser)
+    add("--seed", type=int, metavar="N", help="the same seed gives the same result (default: 0)")
+    _reading(parser)
 
 
 def _study(parser: argparse.ArgumentParser) -> None:
@@ -196,6 +232,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub = command("report", "fitting", "write the report of a saved fit")
     sub.add_argument("file", metavar="FIT.nc", help="a fit saved with --save")
     sub.add_argument("-o", "--output", required=True, metavar="OUT.html", help="the file to write")
+    _at(sub.add_argument)
     _figures(sub, levels=True)
     _limit(sub, required=False)
 
@@ -237,5 +274,6 @@ def build_parser() -> argparse.ArgumentParser:
     _figures(sub, levels=False)
     _outputs(sub)
 
+    _backtest(command("backtest", "backtesting", "predict each step of a record from its past"))
     _study(command("study", "studying", "measure by simulation how honest the intervals are"))
     return parser

@@ -52,7 +52,7 @@ def _one_fit(args: Namespace) -> tuple[Fit, Question, Facts]:
     if fit is None:
         options = inputs.fit_options(args)
         values, marks = inputs.read_data(args)
-        fit = steps.fit_series(values, options | marks, args.units)
+        fit = steps.fit_series(values, options | marks, args)
     if not isinstance(fit, Fit):
         raise InputError("This is a pooled fit. Use compare, or in Python take one of its groups.")
     inputs.check_dates(fit, args)
@@ -110,23 +110,32 @@ def _options(args: Namespace) -> Any:
     found: list[tuple[Any, ...]]
     if args.by is None or args.pair_by:
         inputs.refuse(
-            args, tuple(inputs.mark_columns(args)), "as a column without --by, or with --pair-by"
+            args,
+            (*inputs.mark_columns(args), "covariates"),
+            "as a column without --by, or with --pair-by",
         )
         reader = partial(read_options, by=args.by, pair_by=args.pair_by)
         found = [(name, series, {}) for name, series in inputs.read_with(args, reader).items()]
     else:
         frame, marks = inputs.read_data(args)
-        groups = Groups(frame, None, frame.columns[0], *map(marks.get, inputs.MARKS))
+        groups = Groups(frame, None, frame.columns[0])
         found = [
-            (*named, {n: x for n, x in zip(inputs.MARKS, own, strict=True) if x is not None})
-            for named, own in zip(groups.series(), groups.marks(), strict=True)
+            (*named, _of_rows(marks, rows))
+            for named, rows in zip(groups.series(), groups.rows, strict=True)
         ]
     for name, series, own in found:
         try:
-            fits[name] = steps.fit_series(series, options | own, args.units)
+            fits[name] = steps.fit_series(series, options | own, args)
         except UnusableSeries as error:
             raise InputError(f"Option {name!r}: {error} Or leave it out.") from error
     return fits
+
+
+def _of_rows(columns: dict[str, Any], rows: Any) -> dict[str, Any]:
+    return {
+        name: _of_rows(own, rows) if isinstance(own, dict) else own[rows]
+        for name, own in columns.items()
+    }
 
 
 def _run_column(args: Namespace) -> str | None:

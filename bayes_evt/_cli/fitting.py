@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from argparse import Namespace
 from typing import Any
 
@@ -13,6 +14,7 @@ from .._questions.layer import Layer
 from .._questions.question import Question
 from .._questions.registry import ask
 from .._show import describe
+from .._show.facts import Request
 from . import inputs, terminal
 from .inputs import INSURED, YEARS, given, refuse
 from .steps import deliver, fit_series
@@ -28,13 +30,19 @@ def _years(args: Namespace) -> dict[str, Any]:
     whole("--within", 1 if args.within is None else args.within, 1)
     if given(args, "attachment", "width"):
         Layer(args.attachment, args.width)
-    return given(args, *YEARS, *INSURED)
+    found = given(args, *YEARS, *INSURED)
+    if args.during is not None:
+        if not (ends := re.fullmatch(r"\s*(\d{1,5})\s*(?:[-–:,]|to)\s*(\d{1,5})\s*", args.during)):
+            raise InputError(f"Cannot use --during {args.during}. Write two years: 2030-2080.")
+        found["during"] = int(ends[1]), int(ends[2])
+        Request.of(0.01, 0.9, level=args.level, **given(args, "within"), during=found["during"])
+    return found
 
 
 def _fit_one(args: Namespace, read: Any, lead: str = "") -> None:
     alphas, options, years = inputs.check_early(args), inputs.fit_options(args), _years(args)
     values, marks = read()
-    fitted = fit_series(values, options | marks, args.units)
+    fitted = fit_series(values, options | marks, args)
     inputs.check_dates(fitted, args)
     facts = fitted.to_dict(alphas, args.prob, **years)
     deliver(fitted, args, alphas, **years)
@@ -52,6 +60,7 @@ def demo(args: Namespace) -> None:
     from .._front.demo import demo_data
 
     lead = "Real data: Seattle's daily rain, 2012 to 2015 (NOAA, public domain), as monthly maxima."
+    refuse(args, ("covariates", *inputs.mark_columns(args)), "to the demo, which has no columns")
     _fit_one(args, lambda: (demo_data(), {}), lead + "\n\n")
 
 
@@ -65,7 +74,7 @@ def fit(args: Namespace) -> None:
         return _fit_one(args, lambda: inputs.read_data(args))
     from . import many
 
-    refuse(args, ("level", "within", *INSURED), "to many series")
+    refuse(args, ("level", "within", "during", "at", *inputs.CHANGES, *INSURED), "to many series")
     return many.fit_pooled(args) if args.pool else many.fit_separately(args)
 
 
@@ -77,7 +86,7 @@ def report(args: Namespace) -> None:
         0.9,
     ):
         raise InputError("--measure, --lam and --confidence are about a --limit. Add one.")
-    fitted = fitting.load(args.file)
+    fitted = inputs.seen_at(fitting.load(args.file), args)
     if not isinstance(fitted, Fit):
         refuse(args, (*YEARS, *INSURED, "limit"), "to a pooled fit")
         facts = fitted.to_dict(alphas, args.prob)

@@ -14,15 +14,19 @@ from .._ground.arguments import share, tail_shares
 from .._ground.errors import InputError
 from .._ground.files import check_output
 from .._kinds.recipe import Recipe
-from .._posterior.posterior import check_settings
+from .._posterior.posterior import check_sampler, check_settings
+from .._record.beside import FROM_DATES
+from .._record.formulas import PARTS
 from .._record.history import History
 from .._record.sample import Reading
 from .._record.threshold import Threshold
+from .._record.volatility import GARCH
 from .._show.store import is_saved_fit
 
 THRESHOLDS = ("threshold", "threshold_quantile", "threshold_count")
 MARKS = ("censored", "truncated_at")
-KINDS = ("maxima", "history", *MARKS)
+CHANGES = (*PARTS, "covariates", "volatility")
+KINDS = ("maxima", "history", *MARKS, *CHANGES)
 FITTING = ("model", "tail", "bound", "decluster", "sampler", "draws", "chains", "seed", *KINDS)
 INSURED = ("attachment", "width", "annual_total", "simulate")
 READING = (
@@ -30,7 +34,7 @@ READING = (
     *("header_line", "encoding"),
 )
 SELECTING = ("where", "missing")
-YEARS = ("return_period", "per_year", "level", "within")
+YEARS = ("return_period", "per_year", "level", "within", "during")
 
 
 def given(args: Namespace, *names: str) -> dict[str, Any]:
@@ -55,9 +59,9 @@ def check_early(args: Namespace) -> list[float]:
     for path in given(args, "save", "report", "output").values():
         check_output(path, keep)
         keep.append(path)
-    share("--prob", args.prob)
-    if given(args, "within") and not args.level:
-        raise InputError("--within needs a --level to pass. Add one.")
+    share("--prob", getattr(args, "prob", 0.9))
+    for flag in given(args, "within", "during") if not getattr(args, "level", None) else ():
+        raise InputError(f"--{flag} needs a --level to pass. Add one.")
     return tail_shares(args.alpha or 0.01)
 
 
@@ -66,17 +70,49 @@ def fit_options(args: Namespace) -> dict[str, Any]:
     if rule := given(args, *THRESHOLDS):
         ((flag, value),) = rule.items()
         options["threshold"] = Threshold(**{flag.partition("_")[2] or "value": value})
-    if args.history is not None:
+    if "history" in options:
         options["history"] = _history(args.history)
-    marked = [options.pop(name, None) for name in MARKS]  # columns come with the data
-    if (level := _as_number(marked[1])) is not None:
-        options["truncated_at"] = level
-    model = options.get("model", "default")
-    recipe = Recipe.of(model, options.get("threshold"), args.decluster, args.maxima)
-    recipe.check(marked != [None, None], args.per_year)
-    Reading.of(options.get("tail", "upper"), args.per_year, args.bound, options.get("history"))
+    volatile, marked = "volatility" in options, bool(given(args, *MARKS))
+    for name in (*mark_columns(args), "covariates"):  # columns come with the data
+        options.pop(name, None)
+    if "truncated_at" in options:
+        options["truncated_at"] = float(args.truncated_at)
+    recipe = _recipe(args, options.get("threshold"))
+    recipe.check(marked, options.get("per_year"))
+    reading = Reading.of(
+        options.get("tail", "upper"), *map(options.get, ("per_year", "bound", "history"))
+    )
+    recipe.check_changes(reading, marked, volatile)
+    check_sampler(options.get("sampler", "nuts"), recipe.model)
+    if not recipe.model.covariates:
+        refuse(args, ("at", "covariates"), "without a formula, such as --location time")
+    pairs(args, "at")
     check_settings("nuts", *(options.get(n, 4) for n in ("draws", "chains", "seed")))
     return options
+
+
+def _recipe(args: Namespace, threshold: Threshold | None = None) -> Recipe:
+    kind = given(args, "decluster", "maxima")
+    return Recipe.of(args.model or "default", threshold, formulas=given(args, *PARTS), **kind)
+
+
+def pairs(args: Namespace, flag: str) -> dict[str, str]:
+    """Of a flag that is given as NAME=VALUE, once for each name."""
+    found: dict[str, str] = {}
+    for text in getattr(args, flag, None) or ():
+        name, equals, value = text.partition("=")
+        if not equals or name.strip() in found:
+            form = "NAME=VALUE" if flag == "at" else "COLUMN=VALUE or COLUMN=VALUE,VALUE"
+            raise InputError(f"Cannot use --{flag} {text}. Write {form}, once for each column.")
+        found[name.strip()] = value
+    return found
+
+
+def seen_at(fit: Any, args: Namespace) -> Any:
+    if not isinstance(fit, Fit):
+        refuse(args, ("at",), "to a pooled fit")
+    at = {name: value.strip() for name, value in pairs(args, "at").items()}
+    return fit.at(**at) if at else fit
 
 
 def _as_number(text: str | None) -> float | None:
@@ -100,8 +136,10 @@ def _history(text: str) -> History:
 
 
 def mark_columns(args: Namespace) -> dict[str, Any]:
-    """The columns that --censored and --truncated-at name. A number for the second is a level."""
-    named = given(args, *MARKS)
+    """The columns that --censored, --truncated-at and --volatility name, if they name any."""
+    named = given(args, *MARKS, "volatility")
+    if named.get("volatility", "").lower() == GARCH:
+        del named["volatility"]
     if _as_number(named.get("truncated_at")) is not None:
         del named["truncated_at"]
     return named
@@ -111,25 +149,22 @@ def read_data(args: Namespace) -> tuple[Any, dict[str, Any]]:
     """The values, and the arguments of `fit` that other columns give."""
     from .._read.reader import read_marked
 
-    return read_with(args, partial(read_marked, **mark_columns(args)))
+    names = {name: name not in FROM_DATES for name in _recipe(args).variables}
+    for listed in (getattr(args, "covariates", None) and args.covariates.split(",")) or ():
+        if listed.strip() not in names:
+            raise InputError(f"No formula uses {listed.strip()!r}. Leave it out of --covariates.")
+        names[listed.strip()] = True
+    return read_with(args, partial(read_marked, covariates=names, **mark_columns(args)))
 
 
 def read_with(args: Namespace, reader: Callable[..., Any]) -> Any:
-    where: dict[str, str] = {}
-    for condition in args.where or ():
-        name, equals, value = condition.partition("=")
-        if not equals or name.strip() in where:
-            raise InputError(
-                f"Cannot use --where {condition}. Write COLUMN=VALUE or COLUMN=VALUE,VALUE, once "
-                "for each column."
-            )
-        where[name.strip()] = value
     options = given(args, *READING, "by")
-    dated = args.decluster or isinstance(args.maxima, str)
-    if dated or (given(args, "return_period") and not given(args, "per_year", "maxima")):
+    kind = given(args, "decluster", "maxima")
+    dated = "decluster" in kind or isinstance(kind.get("maxima"), str)
+    if dated or (given(args, "return_period", "during") and not given(args, "per_year", "maxima")):
         options.setdefault("date_column", True)
     try:
-        return reader(args.file, where=where, missing=missing_codes(args), **options)
+        return reader(args.file, where=pairs(args, "where"), missing=missing_codes(args), **options)
     except InputError as error:
         if str(error).startswith("Dates are needed") and not (dated or args.months):
             raise no_year() from None
@@ -145,7 +180,8 @@ def missing_codes(args: Namespace) -> list[str]:
 
 
 def check_dates(fit: Fit, args: Namespace) -> None:
-    if args.return_period and not args.per_year and posterior_of(fit).data.sample.observed is None:
+    undated = posterior_of(fit).data.sample.observed is None
+    if undated and given(args, "return_period", "during") and not args.per_year:
         raise no_year()
 
 
@@ -166,4 +202,4 @@ def saved_fit(args: Namespace) -> Any | None:
         (*THRESHOLDS, *FITTING, *READING, *SELECTING, "by", "pool", "pair_by"),
         "to a saved fit",
     )
-    return load(args.file)
+    return seen_at(load(args.file), args)

@@ -19,9 +19,9 @@ def sampling(options: dict[str, Any]) -> Any:
     return terminal.working("Sampling (the first run also compiles)" if nuts else "Sampling")
 
 
-def fit_series(series: Any, options: dict[str, Any], units: str | None) -> Fit:
+def fit_series(series: Any, options: dict[str, Any], args: Namespace) -> Fit:
     with sampling(options):
-        return fitting.fit(series, units=units, **options)
+        return inputs.seen_at(fitting.fit(series, units=args.units, **options), args)
 
 
 def deliver(fit: Any, args: Namespace, alphas: list[float], **sections: Any) -> None:
@@ -38,7 +38,7 @@ def deliver(fit: Any, args: Namespace, alphas: list[float], **sections: Any) -> 
 def pooled_fit(args: Namespace) -> PooledFit:
     from .._front.pooled import fit_pooled
 
-    inputs.refuse(args, inputs.KINDS, "with --pool")
+    inputs.refuse(args, (*inputs.KINDS, "at"), "with --pool")
     options = inputs.fit_options(args)
     if options.pop("sampler", "nuts") != "nuts":
         raise InputError("A pooled model is sampled by NUTS. Leave out --sampler direct.")

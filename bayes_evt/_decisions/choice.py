@@ -45,7 +45,7 @@ def _together(options: Options, question: Question, seed: int, paired: bool) -> 
     """Draws by (option, pairing), and the direction in which they are worse.
 
     Separate fits may share a seed, and so their random numbers; each is shuffled on its own.
-    The groups of one pooled fit were sampled jointly, so they share one shuffle.
+    The groups of one pooled fit, and one fit at several covariates, share one shuffle.
     """
     _check(options, question)
     rng = np.random.default_rng([whole("seed", seed, 0), 3])

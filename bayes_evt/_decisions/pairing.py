@@ -42,7 +42,10 @@ def _check(options: Options) -> None:
     (first, reference), *_ = options.items()
     for name, posterior in options.items():
         if posterior.joint is not None:
-            raise InputError("A pooled fit cannot be paired. Fit each option on its own.")
+            raise InputError(
+                "A pooled fit, or one with covariates, cannot be paired. Fit each option on its "
+                "own, without them."
+            )
         if posterior.data.outcomes.size != posterior.data.m:
             raise InputError(
                 f"Option {name!r} is fitted per {posterior.data.basis}, so its outcomes are not "
@@ -107,7 +110,7 @@ def look_paired(options: Options) -> list[Notice]:
         if np.ptp(np.sign(np.diff(sample.costs))) == 2  # sorted values all go together
     }
     for a, b in itertools.combinations(ranks, 2):
-        if samples[a].m != samples[b].m:
+        if samples[a].m != samples[b].m or options[a].joint or options[b].joint:
             continue
         found = float(np.corrcoef(ranks[a], ranks[b])[0, 1])
         strong = found > max(_SUSPECT, _SUSPECT_Z / np.sqrt(samples[a].m - 1))

@@ -56,6 +56,7 @@ def plan(
 ) -> pd.DataFrame:
     import pandas as pd
 
+    posterior.data.check_plan()
     have = posterior.data.outcomes.size
     wanted = [have, 2 * have, 4 * have, 9 * have] if further is None else listed(further)
     sizes = sorted({whole("The number of further values", n, 1) for n in wanted})

@@ -19,7 +19,7 @@ from .._model.model import Model
 from .._posterior.labels import labelled
 from .._posterior.posterior import Posterior
 from .._posterior.posterior import versions as running_versions
-from .._questions import annual, extremal, measures, predictive
+from .._questions import annual, changes, design_life, extremal, measures, predictive
 from .._questions.layer import Layer
 from .._questions.question import Question, notices_of
 from .._questions.registry import ask
@@ -136,6 +136,26 @@ class Fit:
         found = self._posterior
         return containers.build([found], found.draws, containers.log_priors(found), groups)
 
+    def at(self, **covariates: Any) -> Fit:
+        """The same fit, with its answers for these covariates.
+
+        Of the others, a trend is taken at its last date, and the rest are averaged over.
+
+        Parameters
+        ----------
+        **covariates
+            Values by the formulas' names. `year` or `time` takes a year or a date, and `season` a
+            month such as "jan".
+
+        Returns
+        -------
+        Fit
+            It shares its draws with this one, so `compare` tells the two apart sharply.
+        """
+        found = changes.seen_at(self._posterior, covariates)
+        announce(changes.outside(found.data.changing))
+        return Fit(found, self._saved_versions, self._origin)
+
     def risk(self, alpha: Any = 0.01) -> xr.Dataset:
         """Draws of VaR, CVaR and rho.
 
@@ -215,6 +235,7 @@ class Fit:
         width: float | None = None,
         annual_total: bool = False,
         simulate: int | None = None,
+        during: Any = None,
     ) -> dict[str, Any]:
         """What `bayes-evt fit --json` prints.
 
@@ -239,6 +260,8 @@ class Fit:
             Whether to give the VaR and CVaR of a year's total, at each alpha.
         simulate
             A number of outcomes to simulate, with the fit's seed.
+        during
+            A first and a last year, which the levels' chances are then for.
 
         Returns
         -------
@@ -256,6 +279,7 @@ class Fit:
             width,
             annual_total,
             simulate,
+            during,
         )
         return all_facts(self._review, request)
 
@@ -310,7 +334,7 @@ class Fit:
         announce(notice for x in levels for notice in predictive.level_notices(found, x))
         return _in_years("return_period", draws, count, np.ndim(level), level=levels)
 
-    def exceedance_probability(self, level: float, n: int = 1) -> float:
+    def exceedance_probability(self, level: float, n: int = 1, *, during: Any = None) -> float:
         """The chance that the next outcome, or any of the next few, is beyond a level.
 
         Parameters
@@ -319,13 +343,19 @@ class Fit:
             The level.
         n
             The number of outcomes.
+        during
+            In place of `n`, a design life: its first and last year, as in (2030, 2080).
 
         Returns
         -------
         float
             The chance, averaged over the posterior.
         """
-        chance = predictive.exceedance_probability(self._posterior, level, n)
+        if years := Request.of(0.01, 0.9, level=[level], within=n, during=during).years:
+            chance = float(design_life.chances(self._posterior, level, years, None).mean())
+            announce(design_life.notices(self._posterior, years, None))
+        else:
+            chance = predictive.exceedance_probability(self._posterior, level, n)
         announce(predictive.level_notices(self._posterior, level))
         return chance
 
@@ -541,6 +571,7 @@ class Fit:
         decision: Decision | None = None,
         plan: pd.DataFrame | None = None,
         comparison: pd.DataFrame | None = None,
+        during: Any = None,
     ) -> Path:
         """Write one self-contained HTML file, which leads with what was asked.
 
@@ -548,7 +579,7 @@ class Fit:
         ----------
         path
             The file to write.
-        alpha, prob, return_period, level, within, per_year
+        alpha, prob, return_period, level, within, per_year, during
             As in `to_dict`.
         attachment, width, annual_total, simulate
             Likewise. They get a section of their own.
@@ -575,6 +606,7 @@ class Fit:
             width,
             annual_total,
             simulate,
+            during,
         )
         review = Review(self._posterior.in_units(units)) if units else self._review
         keep = [self._origin, self._posterior.data.sample.source]

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from .._ground.errors import InputError
 from .._ground.files import PathLike, as_path
 from .._kinds.recipe import Recipe
-from .._model.files import ModelLike
+from .._model.files import ModelLike, load_model
 from .._posterior import nuts
 from .._posterior.inputs import single_problem
+from .._posterior.own import own_posterior
 from .._posterior.pool import Pool
-from .._posterior.posterior import check_settings, sample_posterior
+from .._posterior.posterior import OWN, check_sampler, check_settings, sample_posterior
 from .._record.history import History
 from .._record.sample import Reading
 from .._record.threshold import Threshold
@@ -42,6 +44,11 @@ def fit(
     censored: Any = None,
     truncated_at: Any = None,
     history: History | None = None,
+    location: str | None = None,
+    scale: str | None = None,
+    rate: str | None = None,
+    covariates: Any = None,
+    volatility: Any = None,
 ) -> Fit:
     """Fit a generalized Pareto tail to the values beyond a threshold.
 
@@ -82,6 +89,15 @@ def fit(
         A level, or one for each value, short of which it would not have been recorded.
     history
         A `History` of the years before the record.
+    location, scale, rate
+        Formulas, such as "year + soi" or "season", for what shifts the tail, what stretches it,
+        and how often a fixed threshold is passed. `rate` follows `scale` unless it is given, as
+        "1" for none. Dates supply `time` and `season`.
+    covariates
+        A DataFrame of the formulas' columns, with a row for each value.
+    volatility
+        "garch", or a scale for each value and then one for the next step. The figures are then
+        for that step.
 
     Returns
     -------
@@ -100,11 +116,12 @@ def fit(
     (48, 12)
     """
     settings = check_settings(sampler, draws, chains, seed)
-    recipe = Recipe.of(model, threshold, decluster, maxima)
-    sample = Reading.of(tail, per_year, bound, history).sample(y, units, censored, truncated_at)
-    recipe.check(sample.marks.any, per_year)
-    data = recipe.record(sample)
-    return Fit(sample_posterior(data, recipe.model, settings))
+    formulas = {"location": location, "scale": scale, "rate": rate}
+    recipe = Recipe.of(model, threshold, decluster, maxima, formulas)
+    check_sampler(sampler, recipe.model)
+    reading = Reading.of(tail, per_year, bound, history)
+    sample = recipe.sample(reading, y, units, (censored, truncated_at), covariates, volatility)
+    return Fit(sample_posterior(recipe.record(sample), recipe.model, settings))
 
 
 def build_model(
@@ -132,13 +149,53 @@ def build_model(
     pymc.Model
         It has `gamma`, `g_s` in the data's units, and the observed `excess`. `g_s` is a function
         of `gamma` and of the free variable `hazard_offset`, which keeps NUTS off the edge of the
-        support. The priors are potentials, so the model has no prior predictive.
+        support. The priors are potentials, so the model has no prior predictive. For a model
+        of your own, use `GenPareto` and `from_draws`.
     """
     recipe = Recipe.of(model, threshold, decluster, maxima)
-    sample = Reading.of(tail, per_year, None, history).sample(y, None, censored, truncated_at)
-    recipe.check(sample.marks.any, per_year)
+    reading = Reading.of(tail, per_year, None, history)
+    sample = recipe.sample(reading, y, None, (censored, truncated_at))
     problem = single_problem(recipe.record(warned_of(sample)), recipe.model)
     return nuts.build(problem, problem.inputs)
+
+
+def from_draws(
+    y: Any,
+    trace: Any,
+    threshold: float | Threshold,
+    tail: str = "upper",
+    *,
+    decluster: Any = None,
+    units: str | None = None,
+    per_year: float | None = None,
+    seed: int | None = 0,
+) -> Fit:
+    """A `Fit` from your own draws of gamma and g_s, with every question and the report.
+
+    The tail's share and the mean are drawn here, as in `fit`. Plans, and the report's refits at
+    other thresholds, use the priors of the model "tapered".
+
+    Parameters
+    ----------
+    y
+        All the values, not only the exceedances.
+    trace
+        The result of `pm.sample`, or a dict of arrays by (chain, draw), with `gamma` and `g_s`.
+    threshold
+        The one that the draws are for. Exceedances lie strictly beyond it.
+    tail, decluster, units, per_year, seed
+        As in `fit`.
+
+    Returns
+    -------
+    Fit
+        Its sampler and its model are named "own".
+    """
+    if threshold is None:
+        raise InputError("Give the threshold that the draws are for.")
+    recipe = Recipe.of(load_model("tapered").replace(name=OWN), threshold, decluster)
+    data = recipe.as_stated(Reading.of(tail, per_year).sample(y, units))
+    return Fit(own_posterior(data, recipe.model, trace, seed))
 
 
 def load(path: PathLike) -> Fit | PooledFit:

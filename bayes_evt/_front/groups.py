@@ -50,7 +50,7 @@ class Groups:
         self._values, self._dates = as_floats(self._column), dates_of(frame)
         given = [frame[m] if isinstance(m, str) else m for m in marks or (None, None)]
         self._marks = as_columns(self._column, self._values.size, *given)
-        self._rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+        self.rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -58,7 +58,7 @@ class Groups:
     def __iter__(self) -> Iterator[tuple[Array, Dates | None, dict[str, Any]]]:
         """Each group's values, dates and attributes."""
         dates, shared = self._dates, self._share_one_record()
-        for rows in self._rows:
+        for rows in self.rows:
             attrs = self.attrs
             if dates and shared:
                 chosen, known = np.zeros(self._values.size, bool), ~np.isnan(self._values)
@@ -69,11 +69,11 @@ class Groups:
             yield self._values[rows], dates and Dates(dates.times[rows], dates.calendar), attrs
 
     def marks(self) -> list[Marks]:
-        return [self._marks.take(rows) for rows in self._rows]
+        return [self._marks.take(rows) for rows in self.rows]
 
     def series(self) -> Iterator[tuple[Any, pd.Series]]:
         """Each label, with its rows as `fit` takes them."""
-        for label, rows, (*_, attrs) in zip(self.labels, self._rows, self, strict=True):
+        for label, rows, (*_, attrs) in zip(self.labels, self.rows, self, strict=True):
             series = self._column.iloc[rows]
             series.attrs = attrs
             yield label, series

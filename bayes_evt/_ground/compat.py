@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -31,6 +31,15 @@ def _is_old() -> bool:
     return bool(arviz().__version__.startswith("0."))
 
 
+def with_next_rng(draw: Any, **options: Any) -> tuple[Any, Any]:
+    """A PyTensor random variable, led by the generator's state after it."""
+    import pytensor
+
+    if pytensor.__version__.startswith("2."):
+        return draw(**options).owner.outputs
+    return draw(**options, return_next_rng=True)
+
+
 def inference_data(groups: dict[str, xr.Dataset]) -> Any:
     """The container that the installed ArviZ takes."""
     if _is_old():
@@ -40,13 +49,20 @@ def inference_data(groups: dict[str, xr.Dataset]) -> Any:
     return xr.DataTree.from_dict(groups)
 
 
-def loo(idata: Any) -> tuple[float, float, Any]:
-    """PSIS-LOO: the expected log predictive density, its standard error, and the Pareto ks."""
+class Loo(NamedTuple):
+    elpd: float  # the expected log predictive density
+    error: float
+    pareto_k: Any
+    pointwise: Any
+
+
+def loo(idata: Any) -> Loo:
+    """PSIS-LOO."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the caller reports the Pareto ks itself
         result = arviz().loo(idata, pointwise=True)
-    elpd = result.elpd_loo if _is_old() else result.elpd
-    return float(elpd), float(result.se), result.pareto_k.to_numpy()
+    elpd, each = (result.elpd_loo, result.loo_i) if _is_old() else (result.elpd, result.elpd_i)
+    return Loo(float(elpd), float(result.se), result.pareto_k.to_numpy(), each.to_numpy())
 
 
 def quantile_mcse(draws: Any, prob: float) -> float:

@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from .._ground.errors import InputError
 from .._model.files import ModelLike, load_model
 from .._model.model import Model
+from .._record.beside import covariate_columns
 from .._record.blocks import GIVEN, block_maxima, block_name
 from .._record.clusters import information_share
+from .._record.formulas import variables
 from .._record.rounding import between_steps
 from .._record.runs import duration_seconds, gap_from_data, threshold_for_events
-from .._record.sample import Sample
+from .._record.sample import Reading, Sample
 from .._record.seasons import thin_season
 from .._record.threshold import Threshold, as_threshold, find_threshold
+from .._record.volatility import Volatility
 from ..priors import Reciprocal
+from . import covarying
 from .events import Events
 from .incomplete import Incomplete
 from .maxima import Maxima
@@ -43,8 +49,18 @@ class Recipe:
         threshold: float | Threshold | None = None,
         decluster: Any = None,
         maxima: Any = False,
+        formulas: dict[str, Any] | None = None,
     ) -> Recipe:
+        """`formulas` is None for the callers that cannot fit covariates."""
         loaded = load_model(model)
+        if given := {part: text for part, text in (formulas or {}).items() if text is not None}:
+            loaded = dataclasses.replace(loaded, covariates=loaded.covariates | given)
+        loaded = covarying.settled(loaded, bool(block_name(maxima)))
+        if formulas is None and loaded.covariates:
+            raise InputError(
+                f"The model {loaded.name!r} has covariates, which only a fit of one series takes. "
+                "Leave out its [covariates]."
+            )
         if block := block_name(maxima):
             return cls(_for_maxima(loaded, threshold, decluster), block=block)
         if threshold is not None:
@@ -78,18 +94,77 @@ class Recipe:
                 f"With maxima by {self.block}, the dates count a year's blocks. Leave out per_year."
             )
 
+    @property
+    def variables(self) -> list[str]:
+        """The names in the formulas."""
+        formulas = self.model.covariates.items()
+        return list(dict.fromkeys(name for own in formulas for name in variables(*own)))
+
+    def check_changes(self, reading: Reading, marked: bool, volatile: bool) -> None:
+        """Likewise, for covariates and volatility."""
+        others = {"censored or truncated values": marked, "a history": reading.history}
+        if volatile:
+            others |= {"maxima": self.block, "decluster": self._declusters}
+            others |= {"covariates": self.model.covariates, "a bound": reading.bound < math.inf}
+        for other, used in others.items():
+            if used and (volatile or self.model.covariates):
+                own = "Volatility" if volatile else "Covariates"
+                raise InputError(f"{own} cannot be fitted with {other}. Leave out one of the two.")
+
+    def sample(
+        self,
+        reading: Reading,
+        y: Any,
+        units: str | None,
+        marks: tuple[Any, Any],
+        covariates: Any = None,
+        volatility: Any = None,
+    ) -> Sample:
+        """`marks` are censored and truncated_at."""
+        self.check_changes(reading, any(m is not None for m in marks), volatility is not None)
+        if covariates is not None and not self.model.covariates:
+            raise InputError('covariates need a formula that uses them, such as location="year".')
+        if volatility is not None:
+            scales = Volatility(volatility, y)
+            return scales.rescaled(reading.sample(y, units, beside=scales.columns))
+        beside = partial(covariate_columns, y, table=covariates, names=self.variables)
+        sample = reading.sample(y, units, *marks, beside if self.variables else None)
+        self.check(sample.marks.any, reading.per_year)
+        return sample
+
+    def _threshold(self, sample: Sample, gap: float | None) -> float:
+        threshold = find_threshold(sample, self.model.threshold)
+        if gap and self.model.threshold._automatic:
+            threshold = threshold_for_events(sample, threshold, gap)
+        return mended(sample, threshold, self.model)
+
     def record(self, sample: Sample) -> Record:
+        blind = self._steady(sample)
+        if not self.model.covariates:
+            return blind
+        settings = blind.settings() | {"worth": 1.0}
+        place = partial(self._threshold, gap=settings["decluster_seconds"])
+        make = partial(_steady_record, settings=settings, model=self.model)
+        return covarying.with_covariates(blind, self.model, place, make)
+
+    def as_stated(self, sample: Sample) -> Record:
+        """For draws that were made elsewhere: nothing is moved, weighed or widened."""
+        if self.gap_chosen:
+            raise InputError("Give the pause that the draws are for, such as 48h, and not auto.")
+        settings = {"decluster_seconds": self.gap_seconds, "gap_chosen": False, "worth": 1.0}
+        return restore(sample, find_threshold(sample, self.model.threshold), settings, self.model)
+
+    def _steady(self, sample: Sample) -> Record:
         if self.block:
             return Maxima.of(block_maxima(sample, self.block))
-        rule, gap, amended = self.model.threshold, self.gap_seconds, self.model.draw_zeta
-        threshold = find_threshold(sample, rule)
+        gap, amended = self.gap_seconds, self.model.draw_zeta
         if self.gap_chosen:
-            gap = gap_from_data(sample, threshold)
-        if gap and rule._automatic:
-            threshold = threshold_for_events(sample, threshold, gap)
-        threshold = mended(sample, threshold, self.model)
+            gap = gap_from_data(sample, find_threshold(sample, self.model.threshold))
+        threshold = self._threshold(sample, gap)
         settings = {"decluster_seconds": gap, "gap_chosen": self.gap_chosen, "worth": 1.0}
-        data = restore(sample, threshold, settings, self.model)
+        data = _steady_record(sample, threshold, settings, self.model)
+        if self.model.covariates:  # they, not weights, account for the seasons
+            return data
         season = thin_season(sample) if amended and not sample.marks.any else None
         if season and (weights := season.weights(sample, data.positions)) is not None:
             sample = dataclasses.replace(sample, weights=weights)
@@ -97,7 +172,7 @@ class Recipe:
             settings["worth"] = information_share(sample, data.positions, season)
         if sample is data.sample and settings["worth"] == 1:
             return data
-        return restore(sample, threshold, settings, self.model)
+        return _steady_record(sample, threshold, settings, self.model)
 
 
 def _for_maxima(model: Model, threshold: Any, decluster: Any) -> Model:
@@ -123,6 +198,15 @@ def mended(sample: Sample, threshold: float, model: Model) -> float:
 
 def restore(sample: Sample, threshold: float, settings: dict[str, Any], model: Model) -> Record:
     """The record with this threshold, as a cost, and these `Record.settings`."""
+    make = partial(_steady_record, settings=settings, model=model)
+    if own := settings.get("covariates"):
+        return covarying.restored(make(sample, threshold), model, make, own["threshold"], own)
+    return make(sample, threshold)
+
+
+def _steady_record(
+    sample: Sample, threshold: float, settings: dict[str, Any], model: Model
+) -> Record:
     if sample.blocks:
         return Maxima.of(sample, threshold)
     flags = {"worth": settings["worth"], "fixed_rate": not model.draw_zeta}

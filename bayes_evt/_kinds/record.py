@@ -76,6 +76,40 @@ class Record(Exceedances, ABC):
             )
         return self.sample.sign * history.level - self.threshold, observations
 
+    @property
+    def plain(self) -> Record:
+        """The record of one law whose threshold and body this one shares."""
+        return self
+
+    @property
+    def changing(self) -> Any:
+        """Its covariates' side, a `Changing`, or None if it has none."""
+        return None
+
+    @property
+    def thresholds(self) -> Any:
+        """The one that each fitted value passed."""
+        return self.threshold
+
+    @property
+    def chances(self) -> Array | None:
+        """Roughly, each value's of being fitted, if covariates make those differ."""
+        return None
+
+    def residuals(self, draws: Draws) -> Record:
+        """The record as it would be under one law, which the checks run on."""
+        return self
+
+    def parameters(self, draws: Draws) -> Draws:
+        """Those to show."""
+        return {n: draws[n] for n in ("gamma", "g_s", "location", "scale") if n in draws}
+
+    def in_year(self, year: float) -> Record:
+        return self
+
+    def check_plan(self) -> None:
+        """Raise InputError if `extended` cannot be."""
+
     def pointwise(self, at: Any, draws: Draws) -> Array:
         """The log likelihood of some exceedances, for draws whose last axis is left for them."""
         return self.likelihood.pointwise(at, draws["gamma"], draws["g_s"])
@@ -100,7 +134,12 @@ class Record(Exceedances, ABC):
 
     def years_obstacle(self) -> str:
         """Why it cannot tell how many outcomes a year holds, or "" if it can."""
-        return ""
+        if self.sample.volatility is None:
+            return ""
+        return (
+            "With volatility, the figures are for the next step alone, so there are none for years "
+            "or for several steps. For those, fit without volatility."
+        )
 
     def check_years(self) -> None:
         if obstacle := self.years_obstacle():

@@ -62,7 +62,8 @@ class GevLaw(TailLaw):
 
     def return_level(self, period: float, per_year: float) -> Array:
         """The level that a year's maximum passes with chance 1 / period."""
-        return self.value_at_risk(-math.expm1(math.log1p(-1 / period) / per_year))
+        chance = -math.expm1(math.log1p(-1 / period) / per_year)
+        return (self.rates or self).value_at_risk(chance)
 
     def period_of(self, rate: Any, per_year: float) -> Any:
         with np.errstate(divide="ignore", over="ignore"):

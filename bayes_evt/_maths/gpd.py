@@ -46,8 +46,10 @@ def logpdf(excess: Any, gamma: Any, g_s: Any, xp: Any = np) -> Any:
     return -xp.log(g_s) - (1 + gamma) * hazard(excess, gamma, g_s, xp)
 
 
-def excess_at(h: Any, gamma: Any, g_s: Any) -> Array:
+def excess_at(h: Any, gamma: Any, g_s: Any, xp: Any = np) -> Array:
     """The excess whose cumulative hazard is h. A unit exponential h gives a random excess."""
+    if xp is not np:
+        return g_s * h * xp.exp(log_exprel(gamma * h, xp))
     x = np.asarray(gamma * h, dtype=float)
     return g_s * h * np.divide(np.expm1(x), x, out=np.ones_like(x), where=x != 0)
 

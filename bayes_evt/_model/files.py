@@ -20,6 +20,7 @@ _log = logging.getLogger("bayes_evt")
 FORMAT = 2
 _BASES = {1: "tapered", 2: "default"}  # by format: the model whose tables stand in for absent ones
 _RESERVED = ("default", "flat", "paper")  # any other name gives way to a file that has it
+_OPTIONAL = ("covariates", "effects")
 _MAX_BYTES = 1 << 20
 
 
@@ -111,7 +112,8 @@ def _format(tables: dict[str, Any]) -> int:
 
 def from_tables(tables: dict[str, Any]) -> Model:
     """A model from the tables of a complete model file."""
-    known_keys(tables, ["format", "name", "threshold", "gamma", "g_s", "draw"], "the top level")
+    known = ["format", "name", "threshold", "gamma", "g_s", "draw", *_OPTIONAL]
+    known_keys(tables, known, "the top level")
     _format(tables)
     for name in ("threshold", "gamma", "g_s", "draw"):
         if not isinstance(tables[name], dict):
@@ -125,6 +127,7 @@ def from_tables(tables: dict[str, Any]) -> Model:
         threshold=Threshold(**tables["threshold"]),
         draw_zeta=tables["draw"]["zeta"],
         draw_mu=tables["draw"]["mu"],
+        **{name: tables.get(name, {}) for name in _OPTIONAL},
     )
 
 
@@ -137,6 +140,7 @@ def to_tables(model: Model) -> dict[str, Any]:
         "gamma": {"prior": model.gamma._name, **dataclasses.asdict(model.gamma)},
         "g_s": {"prior": model.g_s._name, **dataclasses.asdict(model.g_s)},
         "draw": {"zeta": model.draw_zeta, "mu": model.draw_mu},
+        **{name: getattr(model, name) for name in _OPTIONAL if getattr(model, name)},
     }
 
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from .. import priors
 from .._ground.errors import InputError, suggestion
 from .._record.threshold import Threshold
 from ..priors import GammaPrior, ScalePrior
+from .effects import checked_effects, checked_formulas
 
 _FAMILIES = {"gamma": GammaPrior, "g_s": ScalePrior}
 
@@ -29,6 +30,8 @@ class Model:
         Where the tail starts.
     draw_zeta, draw_mu
         Whether the tail's share and the mean are uncertain, or fixed at the sample's.
+    covariates, effects
+        Formulas, and the priors on their effects, as in a model file's tables.
     """
 
     name: str
@@ -37,8 +40,12 @@ class Model:
     threshold: Threshold
     draw_zeta: bool
     draw_mu: bool
+    covariates: dict[str, str] = field(default_factory=dict, hash=False)
+    effects: dict[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "covariates", checked_formulas(self.covariates))
+        object.__setattr__(self, "effects", checked_effects(self.effects))
         for part, family in _FAMILIES.items():
             if not isinstance(getattr(self, part), family):
                 names = ", ".join(kind.__name__ for kind in prior_kinds(part).values())
@@ -68,7 +75,7 @@ class Model:
         >>> be.load_model().replace(gamma=be.priors.Bounded()).name
         'custom'
         """
-        known_keys(changes, [field.name for field in dataclasses.fields(self)], "Model.replace")
+        known_keys(changes, [own.name for own in dataclasses.fields(self)], "Model.replace")
         return dataclasses.replace(self, **{"name": "custom", **changes})
 
 

@@ -11,7 +11,7 @@ from .._kinds.record import Draws, Record
 from .._model.model import Model
 from . import nuts
 from .inputs import pooled_problem
-from .posterior import Posterior, Settings, versions
+from .posterior import Joint, Posterior, Settings, versions
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class Pool:
 def sample_pool(
     groups: dict[Any, Record], model: Model, settings: Settings, by: str, skipped: list[str]
 ) -> Pool:
-    rng, joint = np.random.default_rng(settings.seed), object()
+    rng, joint = np.random.default_rng(settings.seed), Joint()
     problem = pooled_problem([*groups.values()], model)
     common, stats = nuts.sample(problem, settings.draws, settings.chains, rng)
     shapes, scales, members = common.pop("gamma"), common.pop("g_s"), {}

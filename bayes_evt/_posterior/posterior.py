@@ -12,16 +12,26 @@ import numpy as np
 
 from .._ground import limits
 from .._ground.arguments import one_of, whole
+from .._ground.errors import InputError
 from .._kinds.baseline import Baseline
 from .._kinds.record import Draws, Record
 from .._maths.law import TailLaw
 from .._model.model import Model
 from .._version import __version__
 from . import direct, nuts
+from .changing import changing_problem, decoded
 from .density import Density
 from .inputs import single_problem
 
 SAMPLERS = ("nuts", "direct")
+OWN = "own"  # the sampler and the model of draws that the user made
+
+
+class Joint:
+    """Shared by the posteriors that are one set of draws, with what is costly to work out."""
+
+    def __init__(self) -> None:
+        self.kept: dict[str, Any] = {}
 
 
 @dataclass(frozen=True)
@@ -46,6 +56,14 @@ def check_settings(sampler: str, draws: int, chains: int, seed: Any, groups: int
     return settings
 
 
+def check_sampler(sampler: str, model: Model) -> None:
+    if sampler == "direct" and model.covariates:
+        raise InputError(
+            "The direct sampler fits two parameters, and so no covariates. Leave out the sampler, "
+            "which is then NUTS."
+        )
+
+
 @cache
 def versions(sampler: str) -> dict[str, str]:
     """The versions that decide the draws."""
@@ -68,7 +86,7 @@ class Posterior:
     settings: Settings
     draws: Draws
     stats: Draws = field(default_factory=dict)  # NUTS's; empty for independent draws
-    joint: object = None  # shared by posteriors that were sampled together
+    joint: Joint | None = None
 
     @property
     def sign(self) -> int:
@@ -88,6 +106,14 @@ class Posterior:
         return self.data.law(self.draws)
 
     @cached_property
+    def steady(self) -> Posterior:
+        """What the checks run on: itself, or with covariates a quick fit to the residuals."""
+        residuals = self.data.residuals(self.draws)
+        if residuals is self.data:
+            return self
+        return refit(residuals, self.model, self.settings.seed, 4000)
+
+    @cached_property
     def baseline(self) -> Baseline:
         return self.data.baseline(self.model.threshold)
 
@@ -96,7 +122,11 @@ def sample_posterior(data: Record, model: Model, settings: Settings) -> Posterio
     rng = np.random.default_rng(settings.seed)
     shape = settings.chains, settings.draws
     stats: Draws = {}
-    if settings.sampler == "direct":
+    if changing := data.changing:
+        check_sampler(settings.sampler, model)
+        raw, stats = nuts.sample(changing_problem(changing, model), *shape[::-1], rng)
+        draws = decoded(changing, raw, rng)
+    elif settings.sampler == "direct":
         gamma, scale = direct.draw(Density(data, model.gamma, model.g_s), shape[0] * shape[1], rng)
         g_s = scale * data.likelihood.largest
         draws = {"gamma": gamma.reshape(shape), "g_s": g_s.reshape(shape)}
@@ -104,7 +134,8 @@ def sample_posterior(data: Record, model: Model, settings: Settings) -> Posterio
         draws, stats = nuts.sample(
             single_problem(data, model), settings.draws, settings.chains, rng
         )
-    return Posterior(data, model, settings, data.completed(draws, model, rng), stats)
+    draws = data.completed(draws, model, rng)
+    return Posterior(data, model, settings, draws, stats, changing and Joint())
 
 
 def refit(data: Record, model: Model, seed: int, draws: int = 2000) -> Posterior:

@@ -14,7 +14,7 @@ from .._time.calendars import year_seconds
 
 
 def _above(data: Record) -> clusters.Positions:
-    return np.flatnonzero(data.sample.costs > data.threshold)
+    return np.flatnonzero(data.plain.sample.costs > data.plain.threshold)
 
 
 def obstacle(data: Record) -> str:

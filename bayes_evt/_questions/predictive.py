@@ -17,9 +17,11 @@ from .measures import VaR
 def exceedance_probability(posterior: Posterior, level: float, n: int) -> float:
     """The n values share their parameters, so the chance is compounded before it is averaged."""
     posterior.data.check_level(cost := posterior.sign * finite("level", level))
+    if whole("n", n, 1) > 1 and posterior.data.sample.volatility:
+        posterior.data.check_years()
     survival = np.minimum(posterior.law.survival(cost), 1)
     with np.errstate(divide="ignore"):
-        return float(np.mean(-np.expm1(whole("n", n, 1) * np.log1p(-survival)))) + 0.0
+        return float(np.mean(-np.expm1(n * np.log1p(-survival)))) + 0.0
 
 
 def quantile(posterior: Posterior, alpha: float) -> float:
@@ -44,6 +46,12 @@ def quantile(posterior: Posterior, alpha: float) -> float:
 
 def period_draws(posterior: Posterior, level: float, per_year: float) -> Array:
     """The mean years between passings. Infinite in the draws whose tail ends before the level."""
+    law = posterior.law
+    return law.period_of(law.rate_beyond(counted_cost(posterior, level)), per_year)
+
+
+def counted_cost(posterior: Posterior, level: float) -> float:
+    """The level as a cost, if the record can tell how often a year passes it."""
     cost, data = posterior.sign * finite("level", level), posterior.data
     data.check_years()
     data.check_level(cost)
@@ -53,7 +61,7 @@ def period_draws(posterior: Posterior, level: float, per_year: float) -> Array:
             f"{posterior.sign * data.threshold:g}, so {level:g} has no return period. Ask about a "
             "level beyond it."
         )
-    return posterior.law.period_of(posterior.law.rate_beyond(cost), per_year)
+    return cost
 
 
 def simulate(posterior: Posterior, n: int, seed: int) -> Array:

@@ -13,6 +13,7 @@ from .._ground.arguments import listed, one_of, whole
 from .._ground.arrays import Mask
 from .._ground.errors import InputError
 from .._ground.files import as_path
+from . import covariates as beside_values
 from . import date_columns, dates, log, marks, mixtures, numbers, roles, rows, selection
 from .cells import Cells
 from .formats import open_table
@@ -86,6 +87,8 @@ def read_marked(
     *,
     censored: str | None = None,
     truncated_at: str | None = None,
+    volatility: str | None = None,
+    covariates: Mapping[str, bool] | None = None,
     sheet: str | int | None = None,
     where: Mapping[str, Any] | None = None,
     months: Any = None,
@@ -98,7 +101,10 @@ def read_marked(
     header_line: int | None = None,
     encoding: str | None = None,
 ) -> tuple[Any, dict[str, Any]]:
-    """What `read` gives, and the arrays for `fit` from the columns that mark the values."""
+    """What `read` gives, and the arrays for `fit` from other columns.
+
+    `covariates` says of each name in the formulas whether the file must have it.
+    """
     if decimal is not None:
         one_of("decimal mark", decimal, (".", ","))
     if date_order is not None:
@@ -111,7 +117,8 @@ def read_marked(
     cells, where = Cells([] if missing is None else listed(missing)), where or {}
 
     text_options = {"delimiter": delimiter, "decimal": decimal, "encoding": encoding}
-    selectors = [*where, *filter(None, [by, censored, truncated_at])]
+    selectors = [*where, *filter(None, [by, censored, truncated_at, volatility])]
+    selectors += [name for name, needed in (covariates or {}).items() if needed]
     table, column = open_table(source, cells, column, sheet, selectors, header_line, **text_options)
     if not len(table):
         raise InputError("The file is empty: it has no rows of data. Give at least 10 numbers.")
@@ -126,7 +133,9 @@ def read_marked(
     table = full.take(kept)
     totals, suspect = rows.totals(table, cells, [table.column(n).name for n in where])
     table, suspect = narrow(table, ~totals), suspect[~totals]
-    taken = [table.column(n) for n in [*selectors, date_column] if not isinstance(n, bool | None)]
+    named = beside_values.find(table, cells, covariates or {})
+    used = [*selectors, *named, date_column]
+    taken = [table.column(n) for n in used if not isinstance(n, bool | None)]
     chosen = roles.value_column(table, cells, taken) if column is None else table.column(column)
     position = next(i for i, other in enumerate(table.columns) if other is chosen)
 
@@ -147,14 +156,21 @@ def read_marked(
         found, timing = _dates(table, cells, date_column, date_order, chosen)
         index = None if found is None else pd.DatetimeIndex(found.utc)
     if index is not None:
-        used = [chosen, *(table.columns[i] for i in timing)]
-        mixtures.check(table, index.to_numpy(), values, used, groups)
+        own = [chosen, *(table.columns[i] for i in timing)]
+        mixtures.check(table, index.to_numpy(), values, own, groups)
 
     result = pd.Series(values, index, name=chosen.name if table.named else None, copy=True)
     beside = marks.parse(table, chosen, values, cells, decimal, censored, truncated_at)
+    if volatility is not None:
+        beside["volatility"] = beside_values.parse(table, chosen, cells, decimal, volatility, False)
+    if named:
+        found_columns = {n: beside_values.parse(table, chosen, cells, decimal, n) for n in named}
+        beside["covariates"] = pd.DataFrame(found_columns)
     if groups is not None:
         result, labelled = _with_groups(result, table, groups, chosen)
         beside = {name: array[labelled] for name, array in beside.items()}
+    if named:  # whose rows go by position
+        beside["covariates"] = {n: own.to_numpy() for n, own in beside["covariates"].items()}
     if chosen.units:
         result.attrs["units"] = str(chosen.units)
     if season:

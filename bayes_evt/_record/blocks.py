@@ -13,11 +13,10 @@ from .._ground.arrays import Array
 from .._ground.errors import UnusableSeries
 from .._time.account import IRREGULAR, Observed
 from .codes import likely_codes
-from .sample import MIN_VALUES, Blocks, Sample
+from .sample import MIN_VALUES, MONTHS, Blocks, Sample, block_months
 
 GIVEN = "given"
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_NAMES = ("year", "month", *(f"year-{month}" for month in _MONTHS))
+_NAMES = ("year", "month", *(f"year-{month}" for month in MONTHS))
 LEAST_OBSERVED = 0.8  # of a block
 _MOST_A_YEAR = 53
 
@@ -32,7 +31,7 @@ def block_name(maxima: Any) -> str | None:
 def in_words(name: str, per_year: float) -> str:
     """Such as "a year from October"."""
     if name.startswith("year-"):
-        return f"a year from {calendar.month_name[1 + _MONTHS.index(name[5:])]}"
+        return f"a year from {calendar.month_name[1 + MONTHS.index(name[5:])]}"
     if name != GIVEN:
         return f"a {name}"
     return {1: "a year", 12: "a month"}.get(per_year, f"1/{per_year:.4g} of a year")  # type: ignore[call-overload]
@@ -69,8 +68,7 @@ def _taken(sample: Sample, name: str) -> Sample:
     for message in likely_codes(sample, least=3):  # they would hide gaps, and then be hidden
         mend = "If it is real, pick the maxima yourself."
         raise UnusableSeries(f"{message.replace(', but it was used as a number', '')} {mend}")
-    length = 1 if name == "month" else 12
-    start = _MONTHS.index(name[5:]) if name.startswith("year-") else 0
+    length, start = block_months(name)
     number = (sample.times.astype("datetime64[M]").astype(np.int64) - start) // length
     block = number - number[0]
     edges = (np.arange(number[0], number[-1] + 2) * length + start).astype("datetime64[M]")
@@ -103,9 +101,17 @@ def _taken(sample: Sample, name: str) -> Sample:
         costs=sample.costs[kept],
         times=sample.times[kept],
         missing=0,
+        beside={n: _by_block(column, block, kept) for n, column in sample.beside.items()},
         observed=Observed(per_year, pace, missing, length / 12),
         blocks=Blocks(name, sample.m, sample.missing, labels.tolist(), worst_lost),
     )
+
+
+def _by_block(column: Any, block: Any, kept: Any) -> Any:
+    """A covariate's mean over each block, or the label of its worst value."""
+    if column.dtype == object:
+        return column[kept]
+    return np.bincount(block, column)[block[kept]] / np.bincount(block)[block[kept]]
 
 
 def _observed_share(

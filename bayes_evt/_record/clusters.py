@@ -58,13 +58,22 @@ def by_intervals(positions: Positions) -> float:
     return float(min(2 * (waits - 1).sum() ** 2 / waits.size / ((waits - 1) @ (waits - 2)), 1))
 
 
-def information_share(sample: Sample, positions: Positions, season: ThinSeason | None) -> float:
+def room(m: int, k: int, chances: Array | None) -> int:
+    """The length of an even record in which k exceedances would meet as often by chance."""
+    if chances is None:
+        return m
+    return max(round(m * chances.mean() ** 2 / np.mean(chances[1:] * chances[:-1])), k + 1)
+
+
+def information_share(
+    sample: Sample, positions: Positions, season: ThinSeason | None, chances: Array | None = None
+) -> float:
     """What an exceedance is worth beside an independent one: 1, unless they plainly cluster.
 
     Clusters of geometric size, with extremal index theta, raise a count's variance by
-    (2 - theta) / theta.
+    (2 - theta) / theta. `chances` are each value's of being an exceedance, if those differ.
     """
-    m = sample.m
+    m = room(sample.m, positions.size, chances)
     if season:  # a rough season that was seen in only some years would pass for clusters
         positions, even = season.without(positions)
         m = int(even.sum())
@@ -72,7 +81,7 @@ def information_share(sample: Sample, positions: Positions, season: ThinSeason |
         return 1.0
     k = positions.size
     by_runs = (1 - following(positions) / k) / (1 - (k - 1) / m)
-    theta = min(by_runs, by_intervals(positions))
+    theta = min(by_runs, by_intervals(positions)) if chances is None else by_runs
     return min(max(theta / (2 - theta), _LEAST_WORTH / k), 1.0)
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,14 +15,21 @@ from .._ground.errors import InputError, UnusableSeries
 from .._time.account import Observed, observe, repeated_rows, with_count
 from .._time.calendars import elapsed
 from .._time.selection import selected
+from .beside import Columns, check_filled
 from .dates import Dates, dates_of
 from .floats import as_floats
 from .history import History, checked_history
 from .marks import UNMARKED, Marks, as_columns, checked_marks
 
 MIN_VALUES = 10
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MAX_SIZE = 1e150  # squares must not overflow
 _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)  # odd, so that different values stay different
+
+
+def block_months(name: str) -> tuple[int, int]:
+    """A block's length in months, and the month that it starts in, from 0."""
+    return 1 if name == "month" else 12, MONTHS.index(name[5:]) if "-" in name else 0
 
 
 class Blocks(NamedTuple):
@@ -59,6 +66,17 @@ class Sample:
     marks: Marks = UNMARKED
     blocks: Blocks | None = None
     history: History | None = None
+    beside: Columns = field(default_factory=dict)  # the user's covariates or scales
+    volatility: dict[str, Any] | None = None  # how the values were brought to the next step's
+
+    @property
+    def block_starts(self) -> Array | None:
+        """In years, if the values are maxima that were taken from dated values."""
+        if self.blocks is None or self.blocks.values is None or self.times is None:
+            return None
+        length, first = block_months(self.blocks.name)
+        months = self.times.astype("datetime64[M]").astype(np.int64)
+        return 1970 + (months - (months - first) % length) / 12
 
     @property
     def m(self) -> int:
@@ -112,9 +130,17 @@ class Reading:
         return cls(sign, per_year, furthest, history)
 
     def sample(
-        self, y: Any, units: str | None = None, censored: Any = None, truncated_at: Any = None
+        self,
+        y: Any,
+        units: str | None = None,
+        censored: Any = None,
+        truncated_at: Any = None,
+        beside: Callable[[int], Columns] | None = None,
     ) -> Sample:
-        """Check the data and copy them. Missing and masked values are left out and counted."""
+        """Check the data and copy them. Missing and masked values are left out and counted.
+
+        `beside` gives further columns, once the number of values is known.
+        """
         values = as_floats(y)
         if values.ndim != 1:
             raise InputError(
@@ -123,7 +149,8 @@ class Reading:
             )
         attrs = dict(getattr(y, "attrs", {})) | ({"units": units} if units else {})
         columns = as_columns(y, values.size, censored, truncated_at)
-        return self.checked(values, dates_of(y), getattr(y, "name", None), attrs, columns)
+        more = beside(values.size) if beside else {}
+        return self.checked(values, dates_of(y), getattr(y, "name", None), attrs, columns, more)
 
     def checked(
         self,
@@ -132,10 +159,12 @@ class Reading:
         name: object,
         attrs: Mapping[str, Any],
         columns: Marks = UNMARKED,
+        beside: Columns | None = None,
     ) -> Sample:
         costs, known = self.sign * values, ~np.isnan(values)
         _check(values if known.all() else values[known], values)
         self._check_bound(costs)
+        check_filled(beside := beside or {}, known)
         marks = checked_marks(columns, values, self.sign) if columns.any else columns
         times, calendar, observed, copies = None, None, None, (0, 0)
         year_share, missing = attrs.get("year_share", 1.0), int(np.count_nonzero(~known))
@@ -143,7 +172,7 @@ class Reading:
             calendar = dates.calendar or attrs.get("calendar")
             rows, copies = _in_order(costs, dates.times, calendar)
             costs, times, marks = costs[rows], dates.times[rows], marks.take(rows)
-            known = ~np.isnan(costs)
+            known, beside = ~np.isnan(costs), {n: column[rows] for n, column in beside.items()}
             _check(costs[known], costs)
             own = observe(times, known, calendar, year_share)
             observed = own and selected(own, attrs.get("selection"), int(known.sum()), copies[0])
@@ -164,6 +193,7 @@ class Reading:
             blanks=np.flatnonzero(~known) if missing and dates is None else (),
             marks=marks.take(known).used() if marks.any else marks,
             history=self.history,
+            beside={name: column[known] for name, column in beside.items()},
         )
 
     def _check_bound(self, costs: Array) -> None:

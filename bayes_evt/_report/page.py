@@ -19,6 +19,7 @@ from matplotlib.figure import Figure
 from .._charts.style import SIZE
 from .._ground import display
 from .._ground.files import PathLike, atomic
+from .._model.effects import WIDTHS
 from .._model.files import to_tables
 from .._posterior.posterior import Posterior
 from .._show import describe
@@ -73,8 +74,10 @@ def repeat_section(members: Sequence[Posterior], versions: dict[str, str]) -> Se
             listing(tables["threshold"]) or ("automatic" if first.data.has_threshold else "none"),
         ),
         *first.data.terms(),
-        ("gamma", listing(tables["gamma"])),
-        ("g_s", listing(tables["g_s"])),
+        *[(name, listing(tables[name])) for name in ("gamma", "g_s") if settings.sampler != "own"],
+        *[("effects", listing(WIDTHS | first.model.effects))] * bool(first.model.covariates),
+        *[("volatility", listing(first.data.sample.volatility or {}))]
+        * bool(first.data.sample.volatility),
         ("drawn", ", ".join(name for name, on in tables["draw"].items() if on) or "nothing else"),
         *[("bound", f"{first.sign * first.data.sample.bound + 0:g}")]
         * (first.data.sample.bound < math.inf),
@@ -94,6 +97,7 @@ def write_page(
     answer: list[str],
     trust: tuple[str, str],
     sections: list[Section],
+    title: str = "",
 ) -> Path:
     environment = jinja2.Environment(
         autoescape=True,
@@ -104,7 +108,11 @@ def write_page(
     )
     source = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
     page = environment.from_string(source).render(
-        title=describe.title(facts), facts=facts, answer=answer, trust=trust, sections=sections
+        title=title or describe.title(facts),
+        facts=facts,
+        answer=answer,
+        trust=trust,
+        sections=sections,
     )
     with atomic(path, keep) as scratch:
         scratch.write_text(page, encoding="utf-8")

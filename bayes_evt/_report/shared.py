@@ -63,8 +63,6 @@ def curve_panel(posterior: Posterior, question: Question, prob: float, title: st
         if not posterior.data.has_threshold:
             guide = "The level that has a chance of one in so many of being passed in a year."
         return panel(title or "Return levels", guide, curves.return_levels, posterior, level, prob)
-    guide, alpha = (
-        "The dots should follow VaR. In the grey zone the curves are extrapolated.",
-        settings.get("alpha", 0.01),
-    )
+    guide, alpha = "In the grey zone the curves are extrapolated.", settings.get("alpha", 0.01)
+    guide = guide if posterior.data.changing else f"The dots should follow VaR. {guide}"
     return panel(title or "Risk against rarity", guide, curves.risk_curve, posterior, alpha, prob)

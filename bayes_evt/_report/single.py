@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._charts import checks, choices, decisions, parameters, risk
+from .._charts import checks, choices, covariates, decisions, parameters, risk
 from .._checks import goodness, robustness
 from .._checks.influence import PARETO_K_LIMIT, loo
 from .._checks.review import Review
@@ -23,6 +23,7 @@ from .._questions.measures import SUMMED_UP, CVaR, VaR
 from .._questions.question import Question
 from .._questions.return_level import ReturnLevel
 from .._show import describe, tables
+from .._show.covariates import effect_rows, effect_sentences
 from .._show.facts import Facts, Request, all_facts
 from .._show.figures import shown
 from .._show.insurance import insurance_parts
@@ -77,9 +78,10 @@ def write_report(
         CVaR(request.alphas[0]),
     ][0]
     answer, sections = wording.answer(posterior, lead, prob), [_figures(facts)]
-    if not (request.return_levels or asked or request.layer):
+    if request.years or not (request.return_levels or asked or request.layer):
         answer = describe.level_sentences(facts)[:1] + answer
     answer += describe.observed_sentences(facts)
+    sections += _changes(posterior, facts, lead if lead.is_level else VaR(request.alphas[0]))
     sections += _insurance(posterior, request, facts)
     if extras.decision is not None:
         limited = question_of(extras.decision)
@@ -129,6 +131,17 @@ def _figures(facts: Facts) -> Section:
     return Section("The figures", text, found, terms=describe.glossary(facts))
 
 
+def _changes(posterior: Posterior, facts: Facts, question: Question) -> list[Section]:
+    if not facts["covariates"]:
+        return []
+    guide = "The figure as this covariate changes, and the others stay as stated, over the data."
+    panels = [
+        panel(f"By {name}", guide, covariates.level, posterior, name, question, facts["prob"])
+        for name in (row["covariate"] for row in facts["covariates"]["loo"])
+    ]
+    return [Section("How the tail changes", effect_sentences(facts), [effect_rows(facts)], panels)]
+
+
 def _insurance(posterior: Posterior, request: Request, facts: Facts) -> list[Section]:
     (text, found), panels = insurance_parts(facts), []
     for alpha in request.alphas[:1] * request.annual_total:
@@ -164,6 +177,9 @@ def _risk(
     prob = request.prob
     guide = "Only the blue values are fitted. They should be spread through the record."
     guide = guide if posterior.data.has_threshold else "All are fitted. They should show no trend."
+    guide = (
+        "The blue values are fitted, with their covariates." if posterior.data.changing else guide
+    )
     panels = [panel("The data", guide, risk.data, posterior)]
     guide = "Taller bars are more likely values, and the dark part is the interval."
     panels += [panel(q.title, guide, risk.answer, posterior, q, prob, None) for q in pictured]
@@ -179,7 +195,9 @@ def _tail(posterior: Posterior, facts: Facts) -> Section:
     panels = [
         panel(
             "Shape",
-            "The less the bars resemble the line, the more the data say.",
+            "Taller bars are more likely shapes."
+            if facts["sampler"] == "own"
+            else "The less the bars resemble the line, the more the data say.",
             parameters.shape,
             posterior,
         ),
@@ -202,6 +220,9 @@ def _predictive(posterior: Posterior, facts: Facts, prob: float) -> Section:
         f"{check['p_value']:.3f}; {goodness.LEVEL} or less fails.{weak} The chance that a record "
         f"like this one holds a worse value than its own worst is {chance(check['p_largest'])}."
     )
+    text += " The checks are of the residuals, with the covariates taken out." * bool(
+        facts["covariates"]
+    )
     panels = [
         panel(
             "Quantiles", "Most dots should lie inside the band.", checks.quantiles, posterior, prob
@@ -220,17 +241,17 @@ def _choices(posterior: Posterior, lead: Question, prob: float, sway: float) -> 
     stable = "It should not drift by more than its band."
     straight = "It should be about straight from the threshold used outward."
     close = "The closer these are, the less the prior matters."
-    panels = [
-        panel("Mean excess", straight, choices.mean_excess, posterior),
-        panel("Shape by threshold", stable, choices.threshold_stability, posterior, None, prob),
-        panel(
-            f"{lead.title} by threshold", stable, choices.threshold_stability, posterior, lead, prob
-        ),
-        panel(f"{lead.title} by prior", close, choices.prior_sensitivity, posterior, lead, prob),
-    ]
     if not posterior.data.has_threshold:
-        steady = "Milder values count only as being so. It should not drift by more than its band."
-        panels = [replace(each, guide=steady) for each in panels[1:3]] + panels[3:]
+        stable = f"Milder values count only as being so. {stable}"
+    panels = [
+        panel(f"{title} by threshold", stable, choices.threshold_stability, posterior, of, prob)
+        for title, of in [("Shape", None), *[(lead.title, lead)] * (not posterior.data.changing)]
+    ]
+    if posterior.data.has_threshold:
+        panels.insert(0, panel("Mean excess", straight, choices.mean_excess, posterior))
+    panels.append(
+        panel(f"{lead.title} by prior", close, choices.prior_sensitivity, posterior, lead, prob)
+    )
     text = (
         f"{wording.who_decides(sway)} The largest move of the median or of an end is "
         f"{sway:.0%} of the interval's width."

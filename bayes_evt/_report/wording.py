@@ -25,6 +25,9 @@ _GRAVE = {
     "no_mean",
     "ties_at_maximum",
     "poor_fit",
+    "looks_like_prices",
+    "scale_changes",
+    "draws_conflict",
 }
 
 
@@ -49,7 +52,8 @@ def answer(posterior: Posterior, question: Question, prob: float) -> list[str]:
     pwme = (
         "does not exist for these data" if math.isnan(figures["pwme"]) else f"is {placed('pwme')}"
     )
-    baselines = f"For the {question}, the classical point estimate (PWME) {pwme}."
+    blind_to = ", which is blind to the covariates," * bool(data.changing)
+    baselines = f"For the {question}, the classical point estimate (PWME){blind_to} {pwme}."
     if not math.isnan(figures["empirical"]):
         blind = question.settings.get("alpha", 1) * data.outcomes.size < 1
         baselines += f" The data alone (empirical) give {placed('empirical')}"

@@ -15,7 +15,7 @@ from .._kinds.record import Draws, Record
 from .._posterior.inputs import SPREAD_SCALE
 from .._posterior.labels import labelled
 from .._posterior.pool import Pool
-from .._posterior.posterior import Posterior
+from .._posterior.posterior import OWN, Posterior
 
 GROUPS = ("log_likelihood", "log_prior", "posterior_predictive")
 
@@ -36,7 +36,7 @@ def build(
     import xarray as xr
 
     wanted = [one_of("group", group, GROUPS) for group in listed(groups)]
-    observed = np.concatenate([m.data.peaks - m.data.threshold for m in members])
+    observed = np.concatenate([m.data.peaks - m.data.thresholds for m in members])
     chains, length = draws["gamma"].shape[:2]
     keep = slice(None)
     if set(wanted) - {"log_prior"}:
@@ -65,9 +65,8 @@ def build(
     def replicate(data: Record, own: Draws) -> Array:
         law = data.fitted_law(own)
         survival = np.exp(-rng.standard_exponential((len(law.gamma), data.k)))
-        return data.as_recorded(
-            law.level_in_tail(survival * data.entry_survival(law)) - data.threshold
-        )
+        excess = law.level_in_tail(survival * data.entry_survival(law)) - data.thresholds
+        return excess if data.changing else data.as_recorded(excess)
 
     def terms(data: Record, own: Draws) -> Array:
         return data.pointwise(slice(None), own)
@@ -83,7 +82,7 @@ def build(
     )
     if "log_likelihood" in wanted:
         found["log_likelihood"] = pointwise(terms)
-    if "log_prior" in wanted:
+    if "log_prior" in wanted and members[0].settings.sampler != OWN:  # whose priors are not known
         found["log_prior"] = thinned(log_prior, **coords)
     if "posterior_predictive" in wanted:
         found["posterior_predictive"] = pointwise(replicate)
@@ -91,13 +90,17 @@ def build(
 
 
 def log_priors(posterior: Posterior) -> dict[str, Array]:
-    """The log prior densities of gamma and g_s, each up to a constant."""
-    model, data, gamma = posterior.model, posterior.data, posterior.draws["gamma"]
+    """The log prior densities of gamma, g_s and any effects, each up to a constant."""
+    model, data, gamma = posterior.model, posterior.data.plain, posterior.draws["gamma"]
     log_g = np.log(posterior.draws.get("scale", posterior.draws["g_s"]) / data.unit)
-    return {
+    found = {
         "gamma": model.gamma._log_density(np, gamma, model.gamma._parameters(data)),
         "g_s": model.g_s._log_density(np, gamma, log_g, model.g_s._parameters(data)) - log_g,
     }
+    for own in posterior.data.changing.effects.values() if posterior.data.changing else ():
+        for name, mean, sd in zip(own.names, own.mean, own.sd, strict=True):
+            found[name] = -0.5 * ((own.sign * posterior.draws[name] - mean) / sd) ** 2
+    return found
 
 
 def pooled_log_priors(pool: Pool) -> dict[str, Array]:

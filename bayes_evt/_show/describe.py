@@ -10,7 +10,8 @@ from .._ground import display
 from .._ground.display import exact, number, percent, printable
 from .._kinds.recipe import KINDS
 from .._maths.law import MEASURES
-from .figures import Facts, Table, cells, header, shown
+from .covariates import effect_rows, effect_sentences, life_sentence
+from .figures import Facts, Table, cells, header, shown, unit_suffix
 from .insurance import insurance_parts
 from .record import maxima_sentence, record_sentences
 
@@ -53,6 +54,12 @@ def origin_sentence(facts: Facts) -> str:
     )
     if facts["maxima"]:
         text = maxima_sentence(facts)
+    elif facts["covariates"] and facts["covariates"]["moving_threshold"]:
+        text = (
+            f"Of {facts['m']:,} values, {facts['k']:,} {KINDS[facts['basis']].beyond} {side} a "
+            f"threshold that moves with the location, and here stands at {facts['threshold']:,.5g}"
+            f"{unit}."
+        )
     elif (step := facts["rounding"]) and abs(facts["threshold"] / step % 1 - 0.5) < 1e-6:
         text += f" It lies between two of their steps of {step:.3g}, as they are rounded."
     if facts["bound"] is not None:
@@ -93,10 +100,6 @@ def observed_by_group(facts: Facts) -> list[str]:
     return observed_by_name((group["group"], group["observed"]) for group in facts["groups"])
 
 
-def unit_suffix(facts: Facts) -> str:
-    return f" {facts['units']}" if facts["units"] else ""
-
-
 def rate_sentence(facts: Facts) -> str:
     if facts["maxima"]:
         return (
@@ -115,7 +118,7 @@ def level_sentences(facts: Facts) -> list[str]:
     sentences = []
     for row in facts.get("levels", ()):
         subject = f"the next {facts['basis']}"
-        if row["within"] > 1:
+        if (row["within"] or 1) > 1:
             subject = f"any of the next {row['within']:,} {facts['basis']}s"
         risk = row["probability"]
         odds = f"{number(100 * risk, digits=2)}%" if 1e-6 < risk < 0.995 else display.chance(risk)
@@ -123,7 +126,9 @@ def level_sentences(facts: Facts) -> list[str]:
             f"The chance that {subject} is {side} {exact(row['level'])}{unit_suffix(facts)} is "
             f"{odds if risk > 1e-6 else 'under 1 in a million'}."
         )
-        if "return_period" in row:
+        if "during" in row:
+            text = life_sentence(row, facts, odds if risk > 1e-6 else "under 1 in a million")
+        elif "return_period" in row:
             text += " " + _period_sentence(row["return_period"], facts["prob"])
         sentences.append(text)
     return sentences
@@ -145,7 +150,7 @@ def _period_sentence(stats: Facts, prob: float) -> str:
 
 def baseline_sentences(facts: Facts) -> list[str]:
     baseline = facts["baseline"]
-    if baseline["gamma"] is None or baseline["threshold"] == facts["threshold"]:
+    if baseline["gamma"] is None or baseline["threshold"] == facts["threshold"] or facts["maxima"]:
         return []
     return [
         f"The PWME, and so its g_s, uses the worst tenth: {baseline['k']:,} values beyond "
@@ -170,10 +175,15 @@ def sampler_sentence(facts: Facts) -> str:
     found, total = facts["diagnostics"], facts["draws"] * facts["chains"]
     if facts["sampler"] == "direct":
         return f"Model {facts['model']}, {total:,} independent draws."
+    source = f"Model {facts['model']}, {total:,} NUTS draws"
+    if facts["sampler"] == "own":
+        source = f"Your own model, {total:,} draws of gamma and g_s"
+    diverged = "divergences not known"
+    if found["divergences"] is not None:
+        diverged = display.count(found["divergences"], "divergence")
     return (
-        f"Model {facts['model']}, {total:,} NUTS draws: R-hat {number(found['r_hat'], digits=4)}, "
-        f"bulk ESS {number(found['ess_bulk'])}, "
-        f"{display.count(found['divergences'], 'divergence')}."
+        f"{source}: R-hat {number(found['r_hat'], digits=4)}, bulk ESS "
+        f"{number(found['ess_bulk'])}, {diverged}."
     )
 
 
@@ -208,6 +218,9 @@ def as_text(facts: Facts, with_warnings: bool = False) -> str:
         display.table(risk_rows(facts)),
         "\n".join([display.table(parameter_rows(facts)), *map(wrap, baseline_sentences(facts))]),
     ]
+    if facts["covariates"]:
+        effects = [display.table(effect_rows(facts)), *map(wrap, effect_sentences(facts))]
+        parts.append("\n".join(effects))
     if "return_levels" in facts:
         parts.append(f"{display.table(return_level_rows(facts))}\n{wrap(rate_sentence(facts))}")
     text, tables = insurance_parts(facts)
@@ -244,11 +257,10 @@ def html_block(lead: list[str], tables: list[Table], notices: list[dict[str, str
 
 def as_html(facts: Facts) -> str:
     lead = [f"{title(facts)}. {origin_sentence(facts)} {sampler_sentence(facts)}"]
-    return html_block(
-        lead + observed_sentences(facts),
-        [risk_rows(facts), parameter_rows(facts)],
-        facts["warnings"],
-    )
+    lead, tables = lead + observed_sentences(facts), [risk_rows(facts), parameter_rows(facts)]
+    if facts["covariates"]:
+        lead, tables = lead + effect_sentences(facts), [*tables, effect_rows(facts)]
+    return html_block(lead, tables, facts["warnings"])
 
 
 def group_rows(facts: Facts, measure: str = "CVaR") -> Table:

@@ -14,7 +14,7 @@ from .._kinds.record import Record
 from .._maths.intervals import interval
 from .._maths.law import MEASURES
 from .._posterior.posterior import Posterior
-from .._questions import extremal, predictive
+from .._questions import design_life, extremal, predictive
 from .._questions.annual import annual_total
 from .._questions.layer import Layer
 from .._questions.measures import at_alphas, risk_table
@@ -23,6 +23,7 @@ from .._questions.return_level import ReturnLevel, at_periods, yearly_count
 from .._record.sample import Sample
 from .._time.account import with_count
 from .._time.wording import in_a_line
+from .covariates import covariate_facts
 from .record import record_facts
 
 Facts = dict[str, Any]
@@ -41,6 +42,7 @@ class Request:
     layer: Layer | None = None
     annual_total: bool = False
     simulate: int | None = None
+    years: range | None = None  # that the chances of the levels are for
     others: tuple[Question, ...] = ()  # answered elsewhere, but their warnings belong here
 
     @classmethod
@@ -56,12 +58,16 @@ class Request:
         width: float | None = None,
         annual_total: bool = False,
         simulate: int | None = None,
+        during: Any = None,
     ) -> Request:
         periods, levels = at_periods(return_period, per_year), listed(level)
         for value in levels:
             finite("level", value)
         layer = None if attachment is None and width is None else Layer(attachment, width)
-        insured = layer, bool(annual_total), simulate
+        years = None if during is None else design_life.years_of(during)
+        if years and (not levels or within != 1):
+            raise InputError("during needs a level to pass, and takes the place of within.")
+        insured = layer, bool(annual_total), simulate, years
         return cls(tail_shares(alpha), prob, periods, levels, within, per_year, *insured)
 
     def with_question(self, question: Question, data: Record) -> Request:
@@ -115,9 +121,9 @@ def tail_facts(
 ) -> Facts:
     data, baseline = posterior.data, posterior.baseline
     rows, law, sign = risk_table(posterior, alphas, prob), baseline.law, posterior.sign
-    names = [name for name in ("gamma", "g_s", "location", "scale") if name in posterior.draws]
+    parameters = data.parameters(posterior.draws)
     points = {"gamma": law and law.gamma, "g_s": law and law.g_s}
-    if "location" in names:
+    if "location" in parameters:
         points |= {"g_s": None, "location": law and sign * law.threshold, "scale": law and law.g_s}
     return {
         "m": data.m,
@@ -127,12 +133,12 @@ def tail_facts(
         "bound": posterior.sign * data.sample.bound + 0.0,
         "observed": observed_facts(data.sample, per_year),
         **record_facts(data),
-        "parameters": {name: interval(posterior.draws[name], prob) for name in names},
+        "parameters": {name: interval(draws, prob) for name, draws in parameters.items()},
         "baseline": {
             "k": baseline.k,
             "threshold": posterior.sign * baseline.threshold,
             **points,
-            "blind": data.sample.marks.any or data.sample.history is not None,
+            "blind": bool(data.sample.marks.any or data.sample.history or data.changing),
         },
         "risk": [
             {"alpha": alpha}
@@ -164,10 +170,18 @@ def all_facts(review: Review, request: Request) -> Facts:
     for level in request.levels:
         chance = predictive.exceedance_probability(posterior, level, request.within)
         row: Facts = {"level": level, "within": request.within, "probability": chance}
+        if years := request.years:
+            chances = design_life.chances(posterior, level, years, request.per_year)
+            row |= {"within": None, "during": [years[0], years[-1]], "probability": chances.mean()}
+            row["moving"] = data.changing.design.covariates.clocks if data.changing else []
+            row |= interval(chances, prob)
+            notices += design_life.notices(posterior, years, request.per_year)
         if in_years:
             row["return_period"] = interval(predictive.period_draws(posterior, level, count), prob)
         facts.setdefault("levels", []).append(row)
         notices += predictive.level_notices(posterior, level)
+    if data.changing:
+        facts["covariates"] = covariate_facts(posterior, prob)
     facts |= _insurers_facts(posterior, request)
     facts["extremal_index"] = None
     if not extremal.obstacle(data):
@@ -175,7 +189,7 @@ def all_facts(review: Review, request: Request) -> Facts:
         facts["extremal_index"] = found | {"K": extremal.run_length(data)}
     facts["diagnostics"] = review.diagnostics
     facts["predictive_check"] = review.predictive_check
-    facts["warnings"] = [dataclasses.asdict(notice) for notice in notices]
+    facts["warnings"] = [dataclasses.asdict(notice) for notice in dict.fromkeys(notices)]
     return display.strict(facts)
 
 

@@ -28,3 +28,7 @@ def cells(stats: Facts, digits: int, *more: str) -> list[str]:
 
 def header(facts: Facts, first: str, *more: str) -> list[str]:
     return [first, "median", f"{percent(facts['prob'])} interval", *more]
+
+
+def unit_suffix(facts: Facts) -> str:
+    return f" {facts['units']}" if facts["units"] else ""

@@ -28,6 +28,11 @@ def from_format_2(series: dict[str, Any]) -> dict[str, Any]:
     return series | {"blocks": None, "history": None, "worth": 1.0, "gap_chosen": False}
 
 
+def from_format_3(series: dict[str, Any]) -> dict[str, Any]:
+    """Until format 4 there were no covariates and no volatility."""
+    return series | {"columns": [], "volatility": None}
+
+
 def _per_year(times: Times, year_share: float) -> float:
     steps = np.diff(times) / np.timedelta64(1, "s")
     pauses = steps[steps > 0]

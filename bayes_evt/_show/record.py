@@ -9,6 +9,8 @@ from typing import Any
 from .._ground.display import count, exact
 from .._kinds.record import Record
 from .._record.blocks import in_words
+from .covariates import volatility_sentence, where_facts
+from .figures import unit_suffix
 
 Facts = dict[str, Any]
 
@@ -18,6 +20,8 @@ def record_facts(data: Record) -> Facts:
     sample, settings = data.sample, data.settings()
     blocks, (censored, entries) = sample.blocks, sample.marks
     facts: Facts = dict.fromkeys(("maxima", "censored", "truncated", "decluster"))
+    facts |= {"covariates": data.changing and where_facts(data.changing)}
+    facts |= {"volatility": sample.volatility}
     if blocks and sample.observed:
         facts["maxima"] = blocks._asdict() | {
             "block": in_words(blocks.name, sample.observed.per_year)
@@ -39,11 +43,12 @@ def record_facts(data: Record) -> Facts:
 
 
 def record_sentences(facts: Facts) -> list[str]:
-    side, unit = (
-        "above" if facts["tail"] == "upper" else "below",
-        f" {facts['units'] or ''}".rstrip(),
-    )
+    side, unit = "above" if facts["tail"] == "upper" else "below", unit_suffix(facts)
     sentences = _incomplete(facts, side, unit)
+    if facts["covariates"]:
+        sentences.append(facts["covariates"]["text"])
+    if facts["volatility"]:
+        sentences.append(volatility_sentence(facts))
     if past := facts["history"]:
         passed = "; ".join(map(exact, past["values"]))
         which = f"only {count(len(past['values']), 'value')} ({passed})" if passed else "nothing"

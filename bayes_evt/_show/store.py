@@ -17,16 +17,16 @@ from .._kinds.recipe import restore
 from .._model.files import from_tables, to_tables
 from .._posterior.labels import labelled
 from .._posterior.pool import Pool
-from .._posterior.posterior import Posterior, Settings
+from .._posterior.posterior import Joint, Posterior, Settings
 from .._record.history import History
 from .._record.marks import Marks
 from .._record.sample import Blocks, Sample, sign_of
 from .._time.account import Observed
-from .migrations import from_format_1, from_format_2
+from .migrations import from_format_1, from_format_2, from_format_3
 
 FORMAT_NAME = "bayes-evt fit"
-FORMAT_VERSION = 3
-_SAMPLE_FIELDS = ("missing", "name", "units", "year_share", "calendar")
+FORMAT_VERSION = 4
+_SAMPLE_FIELDS = ("missing", "name", "units", "year_share", "calendar", "volatility")
 _NO_TIME = np.iinfo(np.int64).min
 
 
@@ -60,6 +60,10 @@ def write(found: Posterior | Pool, versions: dict[str, str], path: PathLike) -> 
                 "copies": sample.copies,
                 "blocks": sample.blocks and sample.blocks._asdict(),
                 "history": sample.history and dataclasses.asdict(sample.history),
+                "columns": [
+                    {"name": name, "labels": sorted({*own}) if own.dtype == object else None}
+                    for name, own in sample.beside.items()
+                ],
                 "threshold": sample.sign * member.data.threshold,
                 **member.data.settings(),
             }
@@ -83,6 +87,10 @@ def write(found: Posterior | Pool, versions: dict[str, str], path: PathLike) -> 
                 np.full(s.m, np.nan) if w is None else w for s, w in zip(samples, own, strict=True)
             )
             data[name] = np.concatenate(list(filled))
+    for i, own in enumerate(samples[0].beside.values()):  # a pooled fit has none
+        data[f"covariate_{i}"] = (
+            np.unique(own, return_inverse=True)[1] if own.dtype == object else own
+        )
     attrs = {"format": FORMAT_NAME, "format_version": FORMAT_VERSION, "facts": json.dumps(facts)}
     groups = {
         "/": xr.Dataset(attrs=attrs),
@@ -133,15 +141,16 @@ def _read(path: Path) -> tuple[Posterior | Pool, dict[str, str]]:
         facts = json.loads(file.attrs["facts"])
         settings = Settings(**facts["settings"])
         draws, data = _arrays(file["posterior"]), _arrays(file["constant_data"])
-        stats = _arrays(file["sample_stats"]) if settings.sampler == "nuts" else {}
-    if stats:
+        stats = _arrays(file["sample_stats"]) if "sample_stats" in file else {}
+    if stats or settings.sampler == "nuts":
         stats["diverging"] = stats["diverging"].astype(bool)
     model, members, start = from_tables(facts["model"]), [], 0
     pool, versions = facts["pool"], facts["versions"]
-    joint = object() if pool else None
+    joint = Joint() if pool or model.covariates else None
     for i, series in enumerate(facts["series"]):
         span = slice(start, start := start + series["m"])
         series = from_format_2(series) if version <= 2 else series
+        series = from_format_3(series) if version <= 3 else series
         sample = _sample(series, {name: array[span] for name, array in data.items()}, version)
         tail = restore(sample, sample.sign * series["threshold"], series, model)
         names = tail.drawn(model)
@@ -179,6 +188,11 @@ def _sample(series: dict[str, Any], data: dict[str, Any], version: int) -> Sampl
         marks=Marks(None if capped is None else capped == 1, None if cut is None else sign * cut),
         blocks=series["blocks"] and Blocks(**series["blocks"]),
         history=series["history"] and History(**series["history"]),
+        beside={
+            own["name"]: np.array(own["labels"], object)[stored] if own["labels"] else stored
+            for i, own in enumerate(series["columns"])
+            for stored in [data[f"covariate_{i}"]]
+        },
     )
 
 

@@ -73,3 +73,10 @@ def elapsed(times: Times, calendar: str | None) -> Array:
 def _squeeze(months: Times, calendar: str) -> Array:
     real = ((months + np.timedelta64(1, "M")).astype("datetime64[D]") - months).astype(float)
     return np.minimum(real / _MONTH_DAYS[calendar][month_of(months)], 1)
+
+
+def decimal_years(times: Times) -> Array:
+    """1950.5 for the middle of 1950, and NaN for no time."""
+    years = times.astype("datetime64[Y]")
+    start, end = (year.astype(times.dtype) for year in (years, years + np.timedelta64(1, "Y")))
+    return 1970 + years.astype(np.int64) + (times - start) / (end - start)

@@ -1,5 +1,6 @@
 """Every plot of the report. Each function draws on `ax`, or on new axes, and returns them."""
 
+from ._changes import backtest, covariate
 from ._checks import largest, pareto_k, quantiles, ranks
 from ._choices import forest, mean_excess, prior_sensitivity, threshold_stability
 from ._decisions import comparison, plan
@@ -7,7 +8,9 @@ from ._parameters import joint, prior, shape
 from ._risk import data, posterior, return_levels, risk_curve
 
 __all__ = [
+    "backtest",
     "comparison",
+    "covariate",
     "data",
     "forest",
     "joint",

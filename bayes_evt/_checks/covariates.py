@@ -1,0 +1,110 @@
+"""Whether each covariate helps, and whether the residuals still depend on one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from .._ground import compat
+from .._ground.arrays import Array
+from .._ground.errors import Notice
+from .._kinds.changing import Changing
+from .._posterior.changing import quiet_groups
+from .._posterior.labels import labelled
+from .._posterior.posterior import Posterior, sample_posterior
+from .._questions.changes import changing_of
+from .order import ranks
+
+_POINTS, _DRAWS = 2000, 1000  # given to ArviZ at once
+_LEFT_P = 0.005
+
+
+class Gain(NamedTuple):
+    """In expected log predictive density, over the same model without one covariate."""
+
+    elpd: float
+    error: float
+
+    @property
+    def verdict(self) -> str:
+        if self.elpd <= 0:
+            return "does not help"
+        if self.elpd < max(self.error, 1):
+            return "makes no clear difference"
+        return "helps" if self.elpd > max(2 * self.error, 2) else "probably helps"
+
+
+def gains(posterior: Posterior) -> dict[str, Gain]:
+    """By PSIS-LOO, on the same values and thresholds. Each covariate costs one more fit."""
+    data = changing_of(posterior)
+    assert posterior.joint is not None
+    if "gains" not in posterior.joint.kept:
+        (own, counts), found = _left_out(posterior), {}
+        for name in data.design.covariates.columns:
+            other = sample_posterior(data.without(name), posterior.model, posterior.settings)
+            change = own - _left_out(other)[0]
+            variance = counts @ (change - np.average(change, weights=counts)) ** 2
+            found[name] = Gain(float(counts @ change), float(np.sqrt(variance)))
+        posterior.joint.kept["gains"] = found
+    return posterior.joint.kept["gains"]
+
+
+def _left_out(posterior: Posterior) -> tuple[Array, Array]:
+    """The log predictive density of each fitted value and each group of others, and their worth."""
+    data, shape = changing_of(posterior), posterior.draws["gamma"].shape
+    some = slice(None, None, max(1, min(shape[0] * shape[1] // _DRAWS, shape[1] // 4)))
+    draws = {name: value[:, some, None] for name, value in posterior.draws.items()}
+    counts, terms = [np.ones(data.k)], []
+    for at in _batches(np.arange(data.k)):
+        passing = np.log(data.passing(data.positions[at], draws)) if data.draws_rate else 0.0
+        terms.append(_loo(data.pointwise(at, draws) + passing))
+    if data.draws_rate:
+        rows, labels = quiet_groups(data)
+        standing = rows[np.unique(labels, return_index=True)[1]]
+        terms += [_loo(np.log1p(-data.passing(at, draws))) for at in _batches(standing)]
+        counts.append(np.bincount(labels))
+    return np.concatenate(terms), data.worth * np.concatenate(counts)
+
+
+def _batches(rows: Array) -> Iterator[Array]:
+    return (rows[start : start + _POINTS] for start in range(0, rows.size, _POINTS))
+
+
+def _loo(terms: Array) -> Array:
+    """Weights that vary little need no smoothing."""
+    terms = np.maximum(terms, -700)
+    found = -np.log(np.exp(-terms).mean(axis=(0, 1)))
+    uneven = np.ptp(terms, axis=(0, 1)) > 1
+    if uneven.sum() > 1 and terms[..., 0].size >= 100:
+        likelihood = labelled({"value": terms[..., uneven]}, point=range(uneven.sum()))
+        groups = {"posterior": labelled({"x": terms[..., 0]}), "log_likelihood": likelihood}
+        found[uneven] = compat.loo(compat.inference_data(groups)).pointwise
+    return found
+
+
+def left_in_residuals(posterior: Posterior) -> list[Notice]:
+    """A score test of the residuals' spread, on the columns that the scale lacks."""
+    data: Changing | None = posterior.data.changing
+    if data is None:
+        return []
+    design, peaks = data.design, posterior.steady.data.peaks
+    modelled = set().union(*design.uses.get("scale", ()))
+    scores = ranks(peaks) if data.has_threshold else np.abs(ranks(peaks) - 0.5)
+    scores = (scores - scores.mean()) / scores.std()
+    for part in design.matrix:
+        x = design.matrix[part][data.positions][:, [not u <= modelled for u in design.uses[part]]]
+        if not x.size:
+            continue
+        x = x - x.mean(axis=0)
+        explained = np.sum((x @ np.linalg.lstsq(x, scores)[0]) ** 2)
+        if special.chdtrc(x.shape[1], data.worth * explained) < _LEFT_P:
+            message = (
+                f"The spread of the {data.counted} changes with the covariates of {part}, but the "
+                "fit takes it as steady. That understates the risk where it is widest. Add --scale "
+                f"'{design.formulas[part]}', or scale= in Python."
+            )
+            return [Notice("scale_changes", message)]
+    return []

@@ -1,0 +1,319 @@
+"""A record whose law changes with covariates.
+
+An outcome is a steady one, stretched about a pivot and then shifted. For maxima the pivot is the
+location, and for exceedances the threshold, which is passed with log odds that change too.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NoReturn
+
+import numpy as np
+from scipy import special
+
+from .._ground.arrays import Array
+from .._ground.errors import InputError
+from .._maths import gpd, regression
+from .._maths.gev import GevLaw
+from .._maths.law import TailLaw
+from .._maths.mixture import Case, Mixture
+from .._model.model import Model
+from .._record.covariates import SEASON
+from .._record.design import Design
+from .._record.threshold import Threshold
+from .baseline import Baseline
+from .effects import Effects
+from .maxima import Maxima
+from .record import Draws, Record
+
+_CASES = 64  # that a law is averaged over
+_ONE_LAW = ("basis", "counted", "beyond", "has_body", "has_threshold", "may_cluster")
+Rows = dict[str, Array]  # centred covariates, by part
+
+
+@dataclass(frozen=True, eq=False)
+class Changing(Record):
+    """`threshold`, `count` and `law` are for the covariates in `at`."""
+
+    exact_tail = False
+
+    level: Record  # the same, with the threshold's movement taken out of the values
+    blind: Record  # the same without covariates, for the baseline
+    design: Design
+    effects: dict[str, Effects]
+    slopes: Array  # of the threshold, on the location's columns
+    at: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name in _ONE_LAW:
+            object.__setattr__(self, name, getattr(self.level, name))
+
+    @property
+    def plain(self) -> Record:
+        return self.level
+
+    @property
+    def changing(self) -> Changing:
+        return self
+
+    def seen_at(self, at: Mapping[str, Any]) -> Changing:
+        found = replace(self, at={**self.at, **at})
+        if self.slopes.any():
+            rows, weights = found.cases
+            moved = self.level.threshold + float(weights @ rows["location"] @ self.slopes)
+            object.__setattr__(found, "threshold", moved)
+        return found
+
+    def in_year(self, year: float) -> Record:
+        clocks = self.design.covariates.clocks
+        return self.seen_at(dict.fromkeys(clocks, year)) if clocks else self
+
+    def without(self, covariate: str) -> Changing:
+        """With every effect that involves it held at zero."""
+        uses = {
+            part: np.array([covariate in u for u in own]) for part, own in self.design.uses.items()
+        }
+        return replace(self, effects={p: own.without(uses[p]) for p, own in self.effects.items()})
+
+    @cached_property
+    def all_thresholds(self) -> Array:
+        moved = self.effects["location"].x @ self.slopes if self.slopes.size else np.zeros(self.m)
+        return self.level.threshold + moved
+
+    @property
+    def thresholds(self) -> Array:
+        return self.all_thresholds[self.positions]
+
+    @cached_property
+    def hits(self) -> Array:
+        return np.bincount(self.positions, minlength=self.m).astype(float)
+
+    @cached_property
+    def log_time(self) -> Array:
+        """Where the step changes, an event is likelier in a longer one."""
+        weights = (
+            None if self.may_cluster else self.sample.observed and self.sample.observed.weights
+        )
+        return np.zeros(self.m) if weights is None else np.log(weights)
+
+    @property
+    def draws_rate(self) -> bool:
+        """Whether the values short of the threshold bear on the effects."""
+        return self.has_threshold and bool({"location", "rate"} & set(self.effects))
+
+    @cached_property
+    def chances(self) -> Array | None:  # type: ignore[override]
+        if not self.draws_rate:
+            return None
+        x = self.effects["rate" if "rate" in self.effects else "location"].in_scores[:, 1:]
+        found = regression.logistic(x, self.hits, self.log_time)
+        return special.expit(found[0] + x @ found[1:] + self.log_time)
+
+    @cached_property
+    def guess(self) -> dict[str, Array]:
+        """Rough scores for each part. The rate's are led by their intercept."""
+        found, at, effects = {}, self.positions, self.effects
+        rest = self.peaks - self.thresholds
+        if "location" in effects:
+            prior, x = np.hsplit(effects["location"].in_scores, [1])
+            aim = self.sample.costs
+            if self.has_threshold:
+                aim = effects["location"].x @ regression.quantile_slopes(
+                    effects["location"].x, aim, 1 - self.k / (self.m + 1)
+                )
+            found["location"] = regression.ridge(x, aim - prior[:, 0], rest.var() * self.m / self.k)
+            if not self.has_threshold:
+                rest = rest - prior[:, 0] - x @ found["location"]
+        if "scale" in effects:
+            prior, x = np.hsplit(effects["scale"].in_scores[at], [1])
+            size = rest if self.has_threshold else np.abs(rest - np.quantile(rest, 0.37))
+            found["scale"] = regression.ridge(
+                x, np.log(size + 0.02 * size.mean()) - prior[:, 0], 1.5
+            )
+        if "rate" in effects:
+            prior, x = np.hsplit(effects["rate"].in_scores, [1])
+            found["rate"] = regression.logistic(x, self.hits, prior[:, 0] + self.log_time)
+        return found
+
+    def rough(self, part: str, x: Array) -> Array:
+        """A part's sum of effects for centred rows, by the guess."""
+        own = self.effects[part]
+        return x @ own.coefficients(self.guess[part][-len(own.names) :])
+
+    @cached_property
+    def cases(self) -> tuple[Rows, Array]:
+        """The rows that the law is averaged over, and their weights."""
+        columns, weights = self.design.covariates.cases(self.at)
+        rows = {p: x - self.effects[p].centre for p, x in self.design.rows(columns).items()}
+        units = {"location": 1 / self.peaks.std(), "scale": 3.0, "rate": 1.0}  # of log rarity
+        places = np.column_stack([units[part] * self.rough(part, x) for part, x in rows.items()])
+        labels = regression.groups(places, _CASES)
+        found = {part: regression.means(x, labels, weights) for part, x in rows.items()}
+        return found, np.bincount(labels, weights)
+
+    @cached_property
+    def count(self) -> float:  # type: ignore[override]
+        if "rate" not in self.effects:
+            return self.k
+        rows, weights = self.cases
+        odds = self.guess["rate"][0] + self.rough("rate", rows["rate"])
+        return self.m * float(weights @ special.expit(odds))
+
+    @property
+    def outcomes(self) -> Array:
+        return self.sample.costs if self.has_body else self.peaks
+
+    @property
+    def tail_share(self) -> float:
+        return self.rate if self.has_body else 1.0
+
+    @cached_property
+    def ranked(self) -> tuple[Array, Array]:  # type: ignore[override]
+        """No value was observed under the law that is asked about."""
+        return np.empty(0), np.empty(0)
+
+    def drawn(self, model: Model) -> list[str]:
+        names = [name for own in self.effects.values() for name in own.names]
+        if not self.has_threshold:
+            return ["gamma", "g_s", "location", "scale", *names]
+        zeta = self.draws_rate or "zeta" in self.level.drawn(model)
+        mean = model.draw_mu and self.has_body and self.body.size > 1
+        return ["gamma", "g_s", *["zeta"] * zeta, *["body_mean"] * mean, *names]
+
+    def completed(self, draws: Draws, model: Model, rng: np.random.Generator) -> Draws:
+        draws, names, body = dict(draws), self.drawn(model), self.body
+        if "zeta" in names and "zeta" not in draws:
+            draws["zeta"] = self.level._draw_rate(draws, rng)
+        if "body_mean" in names:
+            error = body.values.std(ddof=1) / (body.size * self.worth) ** 0.5
+            mean = rng.normal(body.values.mean(), error, draws["gamma"].shape)
+            draws["body_mean"] = self.sample.sign * mean
+        return {name: draws[name] for name in names}
+
+    def _case(self, rows: Rows, draws: Draws, log_time: Any = 0.0) -> tuple[Any, TailLaw]:
+        """The shift and the law of one observation, for rows that broadcast against the draws."""
+        sums = {part: self.effects[part].sum_for(x, draws) for part, x in rows.items()}
+        shift, stretch = sums.get("location", 0.0), np.exp(np.clip(sums.get("scale", 0), -200, 200))
+        gamma, sign = draws["gamma"], self.sample.sign
+        if not self.has_threshold:
+            return shift, GevLaw.of(sign * draws["location"], draws["scale"] * stretch, gamma)
+        odds = special.logit(draws.get("zeta", self.k / self.m)) + sums.get("rate", 0.0) + log_time
+        start, g_s, zeta = self.level.threshold, draws["g_s"] * stretch, special.expit(odds)
+        body = self.body.values.mean() if self.body.size else start
+        body = sign * draws["body_mean"] if "body_mean" in draws else body
+        mu = zeta * (start + g_s / (1 - gamma)) + (1 - zeta) * body
+        return shift, TailLaw(start, gamma, g_s, np.maximum(zeta, 1e-300), mu, self.body)
+
+    def law(self, draws: Draws) -> TailLaw:
+        (rows, weights), bound = self.cases, self.sample.bound
+        cases = [
+            Case(weight, *self._case({part: x[j] for part, x in rows.items()}, draws))
+            for j, weight in enumerate(weights)
+        ]
+        law = Mixture.of(cases, bound)
+        if not self.has_threshold:
+            in_turn = SEASON in self.design.covariates.columns
+            return replace(law, rates=replace(law, in_turn=True)) if in_turn else law
+        if self.has_body:
+            return law
+        events = [
+            Case(
+                w * own.zeta / law.zeta,
+                shift,
+                replace(own, zeta=1.0, mu=_tail_mean(own), body=None),
+            )
+            for w, shift, own in cases
+        ]
+        return Mixture.of(events, bound, law)
+
+    def parameters(self, draws: Draws) -> Draws:
+        rows, weights = self.cases
+        shift, law = self._case({part: weights @ x for part, x in rows.items()}, draws)
+        if self.has_threshold:
+            g_s = law.g_s + law.gamma * (self.threshold - law.threshold - shift)
+            return {"gamma": law.gamma, "g_s": np.maximum(g_s, 0)}
+        location = self.sample.sign * (law.threshold + shift)
+        return {"gamma": law.gamma, "g_s": draws["g_s"], "location": location, "scale": law.g_s}
+
+    def _own_laws(self, rows: Any, draws: Draws) -> tuple[Any, TailLaw]:
+        own = {part: effects.x[rows] for part, effects in self.effects.items()}
+        return self._case(own, draws, self.log_time[rows] if self.draws_rate else 0.0)
+
+    def fitted_law(self, draws: Draws, at: Any = slice(None)) -> TailLaw:
+        """Of each fitted value, along the draws' last axis."""
+        shift, law = self._own_laws(self.positions[at], draws)
+        if not self.has_threshold:
+            return replace(law, threshold=law.threshold + shift)
+        g_s = law.g_s + law.gamma * (self.thresholds[at] - law.threshold - shift)
+        return replace(law, threshold=self.thresholds[at], g_s=np.maximum(g_s, 1e-6 * law.g_s))
+
+    def pointwise(self, at: Any, draws: Draws) -> Array:
+        law = self.fitted_law(draws, at)
+        if isinstance(law, GevLaw):
+            return law.log_density(self.peaks[at])
+        return gpd.logpdf(self.peaks[at] - law.threshold, law.gamma, law.g_s)
+
+    def passing(self, rows: Any, draws: Draws) -> Array:
+        """The chance of some values' passing their thresholds, along the draws' last axis."""
+        shift, law = self._own_laws(rows, draws)
+        excess = self.all_thresholds[rows] - law.threshold - shift
+        return np.minimum(law.zeta * np.exp(-gpd.hazard(excess, law.gamma, law.g_s)), 1 - 1e-12)
+
+    def residuals(self, draws: Draws) -> Record:
+        middle = {name: np.median(value) for name, value in draws.items()}
+        own = self.fitted_law(middle)
+        standard = (self.peaks - own.threshold) / own.g_s
+        if not self.has_threshold:
+            return self.with_peaks(
+                self.sample.sign * middle["location"] + middle["scale"] * standard
+            )
+        return self.with_peaks(self.level.threshold + middle["g_s"] * standard)
+
+    def with_peaks(self, peaks: Array) -> Record:
+        """A record of one law, with these in place of the fitted values."""
+        costs = self.level.sample.costs.copy()
+        costs[self.positions] = peaks
+        sample = replace(self.level.sample, costs=costs)
+        return replace(self.level, sample=sample) if self.has_threshold else Maxima.of(sample)
+
+    def baseline(self, rule: Threshold) -> Baseline:
+        return self.blind.baseline(rule)
+
+    def at_threshold(self, threshold: float) -> NoReturn:
+        raise NotImplementedError("Other thresholds are tried on the residuals.")
+
+    def extended(self, costs: Array, rule: Threshold, truth: TailLaw, seed: int) -> NoReturn:
+        raise NotImplementedError("check_plan refuses first.")
+
+    def check_plan(self) -> None:
+        raise InputError(
+            "A plan needs the covariates of values that do not exist yet. Plan with a fit that has "
+            "no covariates, which gives a lower limit on the data that are needed."
+        )
+
+    def per_what(self) -> str:
+        return self.level.per_what()
+
+    def pause_seconds(self) -> float:
+        return self.level.pause_seconds()
+
+    def settings(self) -> dict[str, Any]:
+        return self.level.settings() | {
+            "threshold": self.sample.sign * self.blind.threshold,
+            "covariates": {
+                "slopes": self.slopes.tolist(),
+                "at": dict(self.at),
+                "threshold": self.level.threshold,
+            },
+        }
+
+    def terms(self) -> list[tuple[str, str]]:
+        at = ", ".join(f"{name} = {value}" for name, value in self.at.items())
+        return [*self.level.terms(), *self.design.formulas.items(), *[("at", at)] * bool(at)]
+
+
+def _tail_mean(law: TailLaw) -> Array:
+    return law.threshold + law.g_s / (1 - law.gamma)

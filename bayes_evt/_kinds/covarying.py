@@ -1,0 +1,108 @@
+"""Making a record with covariates, and refusing those that the data cannot bear."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._ground.arrays import Array
+from .._ground.errors import InputError, UnusableSeries
+from .._maths import regression
+from .._model.model import Model
+from .._record.clusters import information_share
+from .._record.design import Design
+from .._record.formulas import variables
+from .._record.sample import Sample
+from .changing import Changing
+from .effects import effects_of
+from .record import Record
+
+_VALUES_AN_EFFECT = 5  # beyond the first five
+_MOST_EFFECTS = 40
+Make = Callable[[Sample, float], Record]  # a record of one law, at a threshold
+
+
+def settled(model: Model, of_maxima: bool) -> Model:
+    """With the formulas that will be fitted. A wider tail passes its threshold more often too."""
+    given = model.covariates
+    used = {part for part, text in given.items() if variables(part, text)}
+    if "rate" in given and (of_maxima or {"location", "rate"} <= used):
+        why = "Maxima have no threshold" if of_maxima else "With location, the threshold moves"
+        raise InputError(
+            f"{why}, so there is no rate of passing it to change. Leave out rate, and put its "
+            "covariates in location or scale."
+        )
+    if not used and (named := [n for n, v in model.effects.items() if isinstance(v, Mapping)]):
+        raise InputError(f"The model has a prior on {named[0]!r}, but no formula. Give one.")
+    if used == {"scale"} and "rate" not in given and not of_maxima:
+        given = given | {"rate": given["scale"]}
+    return replace(model, covariates=given if used else {}) if given else model
+
+
+def with_covariates(
+    blind: Record, model: Model, place: Callable[[Sample], float], make: Make
+) -> Changing:
+    """`blind` is the record without them, and `place` finds the threshold of other values."""
+    sample, design = blind.sample, Design(blind.sample, model.covariates)
+    if blind.censored.any():
+        raise UnusableSeries("With covariates, no value may lie on the bound. Leave out either.")
+    _check_size(design, blind)
+    slopes, threshold = np.zeros(len(design.names.get("location", ()))), blind.threshold
+    if slopes.size:
+        design.check_rank("location", slice(None), "")
+    if slopes.size and blind.has_threshold and model.threshold.value is None:
+        x, share = design.matrix["location"], float(np.mean(sample.costs <= threshold))
+        slopes = regression.quantile_slopes(x - x.mean(axis=0), sample.costs, share)
+        # The regression passes through some values, which rounding must not lift into the tail.
+        threshold = place(_levelled(sample, design, slopes)) + 1e-7 * sample.costs.std()
+    found = restored(blind, model, make, threshold, {"slopes": slopes, "at": {}}, design)
+    if not (model.draw_zeta and found.may_cluster):
+        return found
+    worth = information_share(sample, found.positions, None, found.chances)
+    return replace(found, worth=worth, level=replace(found.level, worth=worth))
+
+
+def restored(
+    blind: Record,
+    model: Model,
+    make: Make,
+    threshold: float,
+    settings: Mapping[str, Any],
+    design: Design | None = None,
+) -> Changing:
+    """With a threshold for the values less its movement, and these `Changing.settings`."""
+    sample, slopes = blind.sample, np.array(settings["slopes"])
+    design = design or Design(sample, model.covariates)
+    level = make(_levelled(sample, design, slopes), threshold)
+    _check_size(design, level)
+    for part in set(design.matrix) - {"location"}:
+        design.check_rank(part, level.positions, level.counted)
+    effects = effects_of(design, sample, level.positions, model.effects)
+    own = sample, threshold, level.positions, level.body, level, blind, design, effects, slopes
+    return Changing(*own, worth=level.worth).seen_at(settings["at"])
+
+
+def _check_size(design: Design, data: Record) -> None:
+    """The rate is told by the values short of the threshold too, so it is counted apart."""
+    sizes = {part: len(names) for part, names in design.names.items()}
+    effects = max(sizes.pop("rate", 0), sum(sizes.values()))
+    most = min(data.k // _VALUES_AN_EFFECT - 1, _MOST_EFFECTS)
+    if effects > most:
+        more = " Put more values in the tail, or use" if data.has_threshold else " Use"
+        raise UnusableSeries(
+            f"The formulas have {effects:,} effects, but {data.k:,} {data.counted} can bear at "
+            f"most {max(most, 0)}: each needs {_VALUES_AN_EFFECT}, and so does the tail itself."
+            f"{more} fewer covariates or labels.",
+            "few_exceedances",
+        )
+
+
+def _levelled(sample: Sample, design: Design, slopes: Array) -> Sample:
+    costs = sample.costs
+    if slopes.any():
+        x = design.matrix["location"]
+        costs = costs - (x - x.mean(axis=0)) @ slopes
+    return replace(sample, costs=costs, bound=np.inf)

@@ -1,0 +1,108 @@
+"""The posterior of a record with covariates: the PyMC model's data, and what its draws mean."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import special
+
+from .._compile.layout import Long
+from .._ground.arrays import Array
+from .._kinds.changing import Changing
+from .._kinds.record import Draws, Record
+from .._maths import gpd, regression
+from .._model.model import Model
+from .inputs import Problem, prior_inputs
+
+_QUIET_GROUPS = 512  # or as many more as keep all but this share of each column's variance:
+_LOSS = 1e-3
+
+
+def quiet_groups(data: Changing) -> tuple[Array, Array]:
+    """The values short of the threshold, and a label for each that nearly equal rows share."""
+    rows = np.flatnonzero(data.hits == 0)
+    parts = ["rate"] if "rate" in data.effects else list(data.effects)
+    x = np.column_stack([data.log_time, *(data.effects[part].x for part in parts)])[rows]
+    return rows, regression.groups(x / np.maximum(x.std(axis=0), 1e-300), _QUIET_GROUPS, _LOSS)
+
+
+def _rough_record(data: Changing) -> tuple[Record, float]:
+    """The fitted values less their rough effects, and the pivot."""
+    at, effects = data.positions, data.effects
+    sums = {part: data.rough(part, effects[part].x[at]) for part in effects}
+    pivot, rest = data.level.threshold, data.peaks - data.thresholds
+    if not data.has_threshold:
+        rest = data.peaks - sums.get("location", 0.0)
+        pivot = float(np.quantile(rest, np.exp(-1)))
+        rest = rest - pivot
+    return data.with_peaks(pivot + rest * np.exp(-sums.get("scale", 0.0))), pivot
+
+
+def _columns(data: Changing, pivot: float, quiet: bool) -> dict[str, Array]:
+    """For every value. A quiet one enters by its threshold."""
+    found = {"excess": (data.all_thresholds if quiet else data.sample.costs)[:, None] - pivot}
+    found |= {part: own.in_scores.copy() for part, own in data.effects.items()}
+    if data.draws_rate:
+        found.setdefault("rate", np.zeros((data.m, 1)))[:, 0] += data.log_time
+    return {"rate": found["rate"]} if quiet and "location" not in found else found
+
+
+def _grouped(
+    prefix: str, columns: dict[str, Array], rows: Array, labels: Array, worth: float
+) -> dict[str, Array]:
+    found = {name: regression.means(column[rows], labels) for name, column in columns.items()}
+    found["weight"] = worth * np.bincount(labels)
+    return {f"{prefix}_{name}": value for name, value in found.items()}
+
+
+def changing_problem(data: Changing, model: Model) -> Problem:
+    """Equal rows are merged, so that one row is the largest."""
+    rough, pivot = _rough_record(data)
+    (inputs, pilot), columns = prior_inputs(rough, model), _columns(data, pivot, False)
+    same = regression.groups(np.hstack([*columns.values()])[data.positions], data.k)
+    terms = _grouped("fitted", columns, data.positions, same, data.worth)
+    if data.draws_rate:
+        terms |= _grouped("quiet", _columns(data, pivot, True), *quiet_groups(data), data.worth)
+    mean = float(rough.excess.mean())
+    # `level` is the log odds of an exceedance, or the location of maxima whose scale changes.
+    level = (
+        data.guess["rate"][0] if "rate" in data.effects else special.logit(data.k / (data.m + 1))
+    )
+    has_level = data.draws_rate or (not data.has_threshold and "scale" in data.effects)
+    inputs["rough"] = np.array([mean, level, data.k / (data.m + 1)])
+    scores = {part: data.guess[part][-len(own.names) :] for part, own in data.effects.items()}
+    centre = np.concatenate([np.zeros(int(has_level)), *scores.values()])
+
+    def start(rng: np.random.Generator) -> Array:
+        near = np.concatenate([pilot.start(rng), centre])
+        near[2:] += rng.uniform(-0.3, 0.3, centre.size) / data.k**0.5
+        return near
+
+    kept = dict.fromkeys(("gamma", "g_s", "origin", "anchor"), 0)
+    kept |= {part: own.size for part, own in scores.items()}
+    parts = data.has_threshold, type(model.gamma), type(model.g_s)
+    long = {name: Long(name.partition("_")[0]) for name in terms}
+    return Problem("changing_model", parts, inputs | terms, long, kept, start)
+
+
+def decoded(data: Changing, raw: Draws, rng: np.random.Generator) -> Draws:
+    """From the model's variables, whose tail starts at `origin`, to the law at the pivot."""
+    gamma, g_s, origin = raw["gamma"], raw["g_s"], raw["origin"]
+    draws = {"gamma": gamma}
+    for part, own in data.effects.items():
+        draws |= own.draws(raw[part])
+    if data.has_threshold:
+        return (
+            draws
+            | {"g_s": g_s - gamma * origin}
+            | ({"zeta": raw["anchor"]} if data.draws_rate else {})
+        )
+    if "scale" in data.effects:
+        location, scale = raw["anchor"], g_s - gamma * origin
+    else:
+        log_rate = np.log(rng.gamma(data.k, 1 / raw["anchor"]))
+        location, scale = (
+            origin + gpd.excess_at(log_rate, gamma, g_s),
+            g_s * np.exp(gamma * log_rate),
+        )
+    location = data.sample.sign * (_rough_record(data)[1] + location)
+    return draws | {"g_s": g_s, "location": location, "scale": scale}

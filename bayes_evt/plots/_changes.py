@@ -1,0 +1,72 @@
+"""A tail that changes, and a backtest."""
+
+from __future__ import annotations
+
+from matplotlib.axes import Axes
+
+from .._charts import backtest as charts
+from .._charts import covariates
+from .._front.backtesting import Backtest
+from .._front.fit import Fit, posterior_of
+from .._ground.arguments import one_of
+from .._ground.errors import InputError
+from .._questions.registry import ask
+
+
+def covariate(
+    fit: Fit,
+    name: str | None = None,
+    measure: str | None = None,
+    alpha: float = 0.01,
+    prob: float = 0.9,
+    *,
+    period: float | None = None,
+    per_year: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """A level against one covariate, over the data.
+
+    Parameters
+    ----------
+    fit
+        A `Fit` with covariates. The others stay as in its figures.
+    name
+        The covariate. By default the first.
+    measure, alpha, period, per_year
+        As in `Fit.decide`. By default the return level if there is a period, or else VaR.
+    prob
+        The probability of the band.
+    ax
+        The axes to draw on. By default new ones.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
+    measure = measure or ("VaR" if period is None else "return_level")
+    question = ask(measure, alpha=alpha, period=period, per_year=per_year)
+    return covariates.level(posterior_of(fit), name, question, prob, ax)
+
+
+def backtest(result: Backtest, of: str = "values", *, ax: Axes | None = None) -> Axes:
+    """A backtest, step by step.
+
+    Parameters
+    ----------
+    result
+        The result of `be.backtest`.
+    of
+        "values", under their predicted VaR; or "breaches", as each method's add up.
+    ax
+        The axes to draw on. By default new ones.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
+    if not isinstance(result, Backtest):
+        raise InputError(f"Expected the result of be.backtest, not a {type(result).__name__}.")
+    draw = getattr(charts, one_of("plot", of, ("values", "breaches")))
+    return draw(result.table, result.to_dict(), ax)
