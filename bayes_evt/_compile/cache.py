@@ -22,7 +22,7 @@ from typing import Any
 from .._ground.files import atomic
 
 MOST_BYTES = 50_000_000
-_SIGNATURE = "f8(f8[::1], f8[::1], f8[::1], f8[::1], i8[::1])"
+_SIGNATURE = "Tuple((f8, f8[::1]))(f8[::1], f8[::1], f8[::1], i8[::1], f8[::1])"
 _SOURCES = ("priors", "_compile", "_kinds", "_maths", "_posterior")  # all that a model is made of
 _log = logging.getLogger(__name__)
 _functions: dict[str, Any] = {}

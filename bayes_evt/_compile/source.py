@@ -1,9 +1,9 @@
 """The source of one function that gives a PyMC model's log density and its gradient.
 
-    density(x, gradient, kept, data, places) -> log density
+    density(gradient, kept, data, places, x) -> log density, gradient
 
 x holds the free variables in the model's order, on their unconstrained scales. The function fills
-`gradient`, and `kept` with the variables asked for. `Layout` makes the last two arguments.
+`gradient`, and `kept` with the variables asked for. `Layout` makes `data` and `places`.
 """
 
 from __future__ import annotations
@@ -41,9 +41,9 @@ def translate(model: Any, layout: Layout, kept: Sequence[str]) -> str:
         for start, numbers in zip(_starts([a.shape for a in arrays]), arrays, strict=False):
             writes += _write(program, name, start, numbers)
     lines = [f"n{i} = places[{i}]" for i in range(layout.axes)]
-    lines += [*program.lines([total, *writes]), f"return v{total}"]
+    lines += [*program.lines([total, *writes]), f"return v{total}, gradient"]
     head = "import math\nfrom math import inf, nan\n\nimport numpy as np\n\n\n"
-    return f"{head}def density(x, gradient, kept, data, places):\n    " + "\n    ".join(lines)
+    return f"{head}def density(gradient, kept, data, places, x):\n    " + "\n    ".join(lines)
 
 
 def _starts(shapes: Sequence[tuple[int, ...]]) -> Iterator[str]:

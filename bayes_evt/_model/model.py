@@ -40,8 +40,8 @@ class Model:
     threshold: Threshold
     draw_zeta: bool
     draw_mu: bool
-    covariates: dict[str, str] = field(default_factory=dict, hash=False)
-    effects: dict[str, Any] = field(default_factory=dict, hash=False)
+    covariates: dict[str, str] = field(default_factory=dict, hash=False, repr=False)
+    effects: dict[str, Any] = field(default_factory=dict, hash=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "covariates", checked_formulas(self.covariates))

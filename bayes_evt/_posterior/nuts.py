@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import ctypes
 import warnings
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from .inputs import Problem
 _STATS = ("diverging", "energy", "depth", "n_steps", "step_size")
 _TUNE = 400
 _TARGET_ACCEPT = (0.9, 0.97, 0.995)  # tried in turn while there are divergences
-_WORTH_THREADS = 5000  # numbers in the data; with fewer, chains would only queue for Python's lock
+_WORTH_THREADS = 1500  # numbers in the data; with fewer, chains would only queue for Python's lock
 
 
 def sample(
@@ -59,47 +60,37 @@ def _source(problem: Problem, layout: Layout) -> str:
         return translate(build(problem, layout.stand_ins()), layout, list(problem.kept))
 
 
-def _for_nutpie(problem: Problem) -> tuple[Any, int | None]:
-    """The model, and the number of threads to use."""
-    from nutpie.compiled_pyfunc import from_pyfunc
-
-    density, layout = compiled(problem)
-    data, places = layout.packed()
-    free, width = problem.start(np.random.default_rng(0)).size, problem.width
-
-    def for_gradients() -> Callable[[Array], Any]:
-        gradient, kept = np.empty(free), np.empty(width)
-        return lambda x: (density(x, gradient, kept, data, places), gradient)
-
-    def expand(x: Array) -> Draws:
-        density(x, np.empty(free), kept := np.empty(width), data, places)
-        return {"kept": kept}
-
-    model = from_pyfunc(
-        free,
-        for_gradients,
-        lambda *_: expand,
-        [np.dtype(float)],
-        [(width,)],
-        ["kept"],
-        make_initial_point_fn=lambda seed: problem.start(np.random.default_rng(seed)),
-    )
-    return model, 1 if data.size < _WORTH_THREADS else None
-
-
 def _run(
     problem: Problem, draws: int, chains: int, rng: np.random.Generator
 ) -> tuple[Array, Draws]:
     with quiet_imports():
         import nutpie
+        from nutpie.compiled_pyfunc import from_pyfunc
 
-    model, cores = _for_nutpie(problem)
+    density, layout = compiled(problem)
+    packed, free = layout.packed(), problem.start(np.random.default_rng(0)).size
+
+    def for_a_chain() -> Any:
+        # Each of nutpie's calls would build a Python thread state and tear it down, at four times
+        # the cost of the rest. A claim that is never released keeps it, for about 5 kB a thread.
+        ctypes.pythonapi.PyGILState_Ensure()
+        return partial(density, np.empty(free), np.empty(problem.width), *packed)
+
+    model = from_pyfunc(
+        free,
+        for_a_chain,
+        lambda *_: partial(dict.fromkeys, ["x"]),
+        [np.dtype(float)],
+        [(free,)],
+        ["x"],
+        make_initial_point_fn=lambda seed: problem.start(np.random.default_rng(seed)),
+    )
     for target in _TARGET_ACCEPT:
         running = nutpie.sample(
             model,
             draws=draws,
             chains=chains,
-            cores=cores,
+            cores=1 if packed[0].size < _WORTH_THREADS else None,
             tune=_TUNE,
             seed=int(rng.integers(2**63)),
             target_accept=target,
@@ -116,5 +107,8 @@ def _run(
             raise
         if not trace.sample_stats["diverging"].any():
             break
+    kept, gradient = np.empty((chains * draws, problem.width)), np.empty(free)
+    for row, x in zip(kept, np.array(trace.posterior["x"]).reshape(-1, free), strict=True):
+        density(gradient, row, *packed, x)
     stats = {name: trace.sample_stats[name].to_numpy() for name in _STATS}
-    return trace.posterior["kept"].to_numpy(), stats
+    return kept.reshape(chains, draws, -1), stats

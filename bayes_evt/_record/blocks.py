@@ -55,7 +55,8 @@ def _as_given(sample: Sample) -> Sample:
             "not look like one maximum for each block. To take each year's, give --maxima year, or "
             'maxima="year". If they are maxima, give the blocks in a year as --per-year.'
         )
-    return replace(sample, observed=observed, blocks=Blocks(GIVEN))
+    # A block without a row is a gap, since every block has a maximum.
+    return replace(sample, observed=replace(observed, other_per_year=None), blocks=Blocks(GIVEN))
 
 
 def _taken(sample: Sample, name: str) -> Sample:

@@ -76,7 +76,8 @@ def _per(data: Changing, column: str) -> str:
     if column in data.design.covariates.clocks:
         return "a year"
     if "[T." in column and ":" not in column:
-        return "against the first label"
+        own = data.design.covariates.columns.get(column.partition("[T.")[0])
+        return f"against {'the first label' if own is None else min(own)}"
     return "per unit"
 
 

@@ -175,7 +175,8 @@ def all_facts(review: Review, request: Request) -> Facts:
             row |= {"within": None, "during": [years[0], years[-1]], "probability": chances.mean()}
             row["moving"] = data.changing.design.covariates.clocks if data.changing else []
             row |= interval(chances, prob)
-            notices += design_life.notices(posterior, years, request.per_year)
+            own = design_life.notices(posterior, years, request.per_year)
+            notices += [new for new in own if new.code not in {old.code for old in notices}]
         if in_years:
             row["return_period"] = interval(predictive.period_draws(posterior, level, count), prob)
         facts.setdefault("levels", []).append(row)
