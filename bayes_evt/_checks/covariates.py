@@ -16,6 +16,7 @@ from .._posterior.changing import quiet_groups
 from .._posterior.labels import labelled
 from .._posterior.posterior import Posterior, sample_posterior
 from .._questions.changes import changing_of
+from .._record.clusters import Positions
 from .order import ranks
 
 _POINTS, _DRAWS = 2000, 1000  # given to ArviZ at once
@@ -65,11 +66,11 @@ def _left_out(posterior: Posterior) -> tuple[Array, Array]:
         rows, labels = quiet_groups(data)
         standing = rows[np.unique(labels, return_index=True)[1]]
         terms += [_loo(np.log1p(-data.passing(at, draws))) for at in _batches(standing)]
-        counts.append(np.bincount(labels))
+        counts.append(np.bincount(labels).astype(float))
     return np.concatenate(terms), data.worth * np.concatenate(counts)
 
 
-def _batches(rows: Array) -> Iterator[Array]:
+def _batches(rows: Positions) -> Iterator[Positions]:
     return (rows[start : start + _POINTS] for start in range(0, rows.size, _POINTS))
 
 

@@ -71,7 +71,8 @@ class Roll:
         """Ours are of the predictive law, in which every draw has its share."""
         posterior = sample_posterior(self.recipe.record(sample), self.recipe.model, self.settings)
         var = sample.sign * predictive.quantile(posterior, self.alpha)
-        rows = [{"VaR": var, "CVaR": var + posterior.law.stop_loss(var).mean() / self.alpha}]
+        cvar = var + posterior.law.stop_loss(var).mean() / self.alpha
+        rows: list[Any] = [{"VaR": var, "CVaR": cvar}]
         law = posterior.baseline.law
         exists = law is not None and not VaR(self.alpha).obstacle(law)
         rows.append(law.risk(self.alpha) if law and exists else {"VaR": np.nan, "CVaR": np.nan})

@@ -44,7 +44,8 @@ class Backtest:
     """
 
     def __init__(self, sample: Sample, roll: Roll, rolled: Rolled, volatility: str | None) -> None:
-        costs, columns, rows = sample.costs[roll.window :], {}, {}
+        costs, rows = sample.costs[roll.window :], {}
+        columns: dict[str, Any] = {}
         for method, (var, cvar) in zip(METHODS, rolled.predicted.transpose(1, 2, 0), strict=True):
             own = {"VaR": sample.sign * var, "CVaR": sample.sign * cvar, "breach": costs > var}
             end = "" if method == "posterior" else f"_{method}"

@@ -94,9 +94,8 @@ class Changing(Record):
     @cached_property
     def log_time(self) -> Array:
         """Where the step changes, an event is likelier in a longer one."""
-        weights = (
-            None if self.may_cluster else self.sample.observed and self.sample.observed.weights
-        )
+        observed = self.sample.observed
+        weights = observed.weights if observed and not self.may_cluster else None
         return np.zeros(self.m) if weights is None else np.log(weights)
 
     @property
@@ -202,7 +201,7 @@ class Changing(Record):
             return shift, GevLaw.of(sign * draws["location"], draws["scale"] * stretch, gamma)
         odds = special.logit(draws.get("zeta", self.k / self.m)) + sums.get("rate", 0.0) + log_time
         start, g_s, zeta = self.level.threshold, draws["g_s"] * stretch, special.expit(odds)
-        body = self.body.values.mean() if self.body.size else start
+        body: Any = self.body.values.mean() if self.body.size else start
         body = sign * draws["body_mean"] if "body_mean" in draws else body
         mu = zeta * (start + g_s / (1 - gamma)) + (1 - zeta) * body
         return shift, TailLaw(start, gamma, g_s, np.maximum(zeta, 1e-300), mu, self.body)
@@ -263,7 +262,7 @@ class Changing(Record):
         return np.minimum(law.zeta * np.exp(-gpd.hazard(excess, law.gamma, law.g_s)), 1 - 1e-12)
 
     def residuals(self, draws: Draws) -> Record:
-        middle = {name: np.median(value) for name, value in draws.items()}
+        middle = {name: np.array(np.median(value)) for name, value in draws.items()}
         own = self.fitted_law(middle)
         standard = (self.peaks - own.threshold) / own.g_s
         if not self.has_threshold:

@@ -102,7 +102,10 @@ class Recipe:
 
     def check_changes(self, reading: Reading, marked: bool, volatile: bool) -> None:
         """Likewise, for covariates and volatility."""
-        others = {"censored or truncated values": marked, "a history": reading.history}
+        others: dict[str, Any] = {
+            "censored or truncated values": marked,
+            "a history": reading.history,
+        }
         if volatile:
             others |= {"maxima": self.block, "decluster": self._declusters}
             others |= {"covariates": self.model.covariates, "a bound": reading.bound < math.inf}

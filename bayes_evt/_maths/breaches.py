@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from scipy import special
 
@@ -12,7 +14,7 @@ _RESAMPLES = 9999
 _FEWEST = 5  # breaches, to judge CVaR by
 
 
-def _log_likelihood(hits: float, trials: float, chance: float | None = None) -> float:
+def _log_likelihood(hits: Any, trials: Any, chance: float | None = None) -> float:
     chance = hits / max(trials, 1) if chance is None else chance
     return float(special.xlogy(hits, chance) + special.xlog1py(trials - hits, -chance))
 

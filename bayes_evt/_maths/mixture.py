@@ -73,7 +73,8 @@ class Mixture(TailLaw):
 
     def value_at_risk(self, alpha: Any) -> Array:
         """The cases' own bracket it."""
-        low, high = np.inf, -np.inf
+        low: Any = np.inf
+        high: Any = -np.inf
         for _, shift, law in self.cases:
             own = shift + law.value_at_risk(alpha)
             low, high = np.minimum(low, own), np.maximum(high, own)

@@ -11,13 +11,14 @@ from .._kinds.changing import Changing
 from .._kinds.record import Draws, Record
 from .._maths import gpd, regression
 from .._model.model import Model
+from .._record.clusters import Positions
 from .inputs import Problem, prior_inputs
 
 _QUIET_GROUPS = 512  # or as many more as keep all but this share of each column's variance:
 _LOSS = 1e-3
 
 
-def quiet_groups(data: Changing) -> tuple[Array, Array]:
+def quiet_groups(data: Changing) -> tuple[Positions, Positions]:
     """The values short of the threshold, and a label for each that nearly equal rows share."""
     rows = np.flatnonzero(data.hits == 0)
     parts = ["rate"] if "rate" in data.effects else list(data.effects)
@@ -47,10 +48,10 @@ def _columns(data: Changing, pivot: float, quiet: bool) -> dict[str, Array]:
 
 
 def _grouped(
-    prefix: str, columns: dict[str, Array], rows: Array, labels: Array, worth: float
+    prefix: str, columns: dict[str, Array], rows: Positions, labels: Positions, worth: float
 ) -> dict[str, Array]:
     found = {name: regression.means(column[rows], labels) for name, column in columns.items()}
-    found["weight"] = worth * np.bincount(labels)
+    found["weight"] = worth * np.bincount(labels).astype(float)
     return {f"{prefix}_{name}": value for name, value in found.items()}
 
 

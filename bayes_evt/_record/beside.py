@@ -68,13 +68,14 @@ def _column(name: str, given: Any, y: Any, size: int) -> Any:
 
 def check_index(what: str, given: Any, y: Any) -> None:
     """Rows go by position, so two indexes must agree, unless one only counts the rows."""
-    one, other = (getattr(part, "index", None) for part in (given, y))
-    if not (hasattr(one, "equals") and hasattr(other, "equals")) or one.equals(other):  # type: ignore[union-attr]
+    one: Any = getattr(given, "index", None)
+    other: Any = getattr(y, "index", None)
+    if not (hasattr(one, "equals") and hasattr(other, "equals")) or one.equals(other):
         return
     counting = np.arange(len(given))
     for plain, labelled in ((one, other), (other, one)):
-        shuffled = labelled.dtype.kind in "iu" and np.array_equal(np.sort(labelled), counting)  # type: ignore[union-attr,arg-type]
-        if np.array_equal(plain, counting) and not shuffled:  # type: ignore[arg-type]
+        shuffled = labelled.dtype.kind in "iu" and np.array_equal(np.sort(labelled), counting)
+        if np.array_equal(plain, counting) and not shuffled:
             return
     raise InputError(
         f"{what} has another index than the values, so their rows may not line up. Give both the "

@@ -95,9 +95,8 @@ def _names_in_code(code: str) -> list[str]:
 
 def _is_number(node: Any, most: float = float("inf")) -> bool:
     node = node.operand if isinstance(node, ast.UnaryOp) else node
-    return (
-        isinstance(node, ast.Constant) and type(node.value) in (int, float) and node.value <= most
-    )  # type: ignore[operator]
+    value: Any = node.value if isinstance(node, ast.Constant) else None
+    return type(value) in (int, float) and value <= most
 
 
 def _check_node(node: ast.AST) -> None:

@@ -61,7 +61,8 @@ class Volatility:
 
     def __init__(self, given: Any, y: Any) -> None:
         self.by_garch = isinstance(given, str)
-        self._given, self._y, self._next, self._spare = given, y, None, False
+        self._given, self._y, self._spare = given, y, False
+        self._next: float | None = None
         if np.ndim(given) == 0 and not (self.by_garch and given.lower() == GARCH):
             raise InputError(
                 f'volatility must be "garch", or a scale for each value, not {given!r}.'

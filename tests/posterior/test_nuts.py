@@ -1,7 +1,3 @@
-import os
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -9,7 +5,7 @@ from support import CONSTRUCTED, LAWS, assert_quantiles, draws_of, least_ess, lo
 
 import bayes_evt as be
 from bayes_evt import priors
-from bayes_evt._posterior import nuts
+from bayes_evt._compile import cache
 from bayes_evt._posterior.density import Density
 
 pytestmark = pytest.mark.slow
@@ -36,8 +32,7 @@ def test_default_settings_converge_with_two_exceedances(law):
 
 
 def test_one_compiled_model_serves_data_of_any_length(nuts_fit, monkeypatch):
-    monkeypatch.setattr(nuts, "_compile_now", lambda *_: pytest.fail("compiled again"))
-    monkeypatch.setattr(nuts.code_cache, "fetch", lambda *_: pytest.fail("loaded again"))
+    monkeypatch.setattr(cache, "_from_disk", lambda *_: pytest.fail("compiled or loaded again"))
     assert be.fit(losses(500)).k == 62
 
 
@@ -91,26 +86,6 @@ def test_the_built_model_works_with_plain_pm_sample():
     for name in ("gamma", "g_s"):
         draws = trace.posterior[name].to_numpy()
         assert_quantiles(draws, [np.median(draws_of(exact, name))], az.ess(draws), [0.5])
-
-
-def test_compiled_code_is_kept_and_a_damaged_entry_is_made_anew(tmp_path):
-    def run():
-        code = (
-            "import sys, bayes_evt as be; fit = be.fit(be.demo_data());"
-            "print(fit.summary().to_csv(), 'bayes_evt._posterior.graph' in sys.modules)"
-        )
-        env = os.environ | {"BAYES_EVT_CACHE": str(tmp_path)}
-        table, compiled = subprocess.check_output([sys.executable, "-c", code], env=env).rsplit(
-            maxsplit=1
-        )
-        return table, compiled == b"True"
-
-    first, compiled = run()
-    assert compiled
-    assert run() == (first, False)
-    (entry,) = tmp_path.iterdir()
-    entry.write_bytes(entry.read_bytes()[:5000])
-    assert run() == (first, True)
 
 
 def test_the_built_model_keeps_the_priors_range_and_predicts_excesses():

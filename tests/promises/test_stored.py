@@ -68,3 +68,10 @@ def test_files_of_format_3_open(name):
     fit = be.load(FIXTURES / f"{name}.nc")
     np.testing.assert_allclose(fit.summary(), noted["summary"], rtol=1e-9)
     assert {key: fit.to_dict()[key] for key in noted["record"]} == noted["record"]
+
+
+@pytest.mark.parametrize("name", ["format4-trend", "format4-seasons", "format4-volatility"])
+def test_files_of_format_4_open(name):
+    """Each fixture is a fit of simulated data."""
+    noted = json.loads((FIXTURES / "format4.json").read_text())[name]
+    np.testing.assert_allclose(be.load(FIXTURES / f"{name}.nc").summary(), noted, rtol=1e-6)
