@@ -12,7 +12,7 @@ import pandas as pd
 from arch import arch_model
 from arch.data import sp500
 from common import main, quiet, seconds
-from kept import KINDS, rising_peaks, rough_winters, yearly
+from kept import KINDS, rough_winters, yearly
 from scipy import stats
 
 import bayes_evt as be
@@ -23,10 +23,6 @@ RUNS = 400
 _LAST = stats.gumbel_r(4 + 0.005 * 59, 0.2)
 
 
-def _winter_level() -> float:
-    return next(kind.truth for name, kind in KINDS.items() if "winter" in name)
-
-
 def _rising_values(rng: np.random.Generator) -> np.ndarray:
     return rng.exponential(size=200) + 0.01 * np.arange(200)
 
@@ -34,7 +30,7 @@ def _rising_values(rng: np.random.Generator) -> np.ndarray:
 # Each has its values, the options of its fit, and for each figure its true value.
 CASES = {
     "rising peaks": (
-        rising_peaks,
+        lambda rng: yearly(rng.gumbel(4, 0.2, 60) + 0.005 * np.arange(60)),
         {"maxima": True, "location": "time"},
         {10: _LAST.isf(0.1), 100: _LAST.isf(0.01), "location_time": 0.005},
     ),
@@ -56,7 +52,7 @@ CASES = {
     "winters missing": (
         lambda rng: rough_winters(rng, 5),
         {"scale": "season"},
-        {1: _winter_level()},
+        {1: KINDS["5 of 20 winters"].truth},
     ),
 }
 

@@ -305,6 +305,7 @@ class Changing(Record):
             "covariates": {
                 "slopes": self.slopes.tolist(),
                 "at": dict(self.at),
+                "waves": self.design.waves,
                 "threshold": self.level.threshold,
             },
         }

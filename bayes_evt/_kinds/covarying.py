@@ -13,7 +13,8 @@ from .._ground.errors import InputError, UnusableSeries
 from .._maths import regression
 from .._model.model import Model
 from .._record.clusters import information_share
-from .._record.design import Design
+from .._record.covariates import SEASON
+from .._record.design import Design, harmonics
 from .._record.formulas import variables
 from .._record.sample import Sample
 from .changing import Changing
@@ -22,6 +23,7 @@ from .record import Record
 
 _VALUES_AN_EFFECT = 5  # beyond the first five
 _MOST_EFFECTS = 40
+_MOST_WAVES = 4
 Make = Callable[[Sample, float], Record]  # a record of one law, at a threshold
 
 
@@ -50,6 +52,8 @@ def with_covariates(
     if blind.censored.any():
         raise UnusableSeries("With covariates, no value may lie on the bound. Leave out either.")
     _check_size(design, blind)
+    if model.draw_zeta and (waves := _waves(design, blind)) > 1:
+        design = Design(sample, model.covariates, waves)
     slopes, threshold = np.zeros(len(design.names.get("location", ()))), blind.threshold
     if slopes.size:
         design.check_rank("location", slice(None), "")
@@ -75,7 +79,7 @@ def restored(
 ) -> Changing:
     """With a threshold for the values less its movement, and these `Changing.settings`."""
     sample, slopes = blind.sample, np.array(settings["slopes"])
-    design = design or Design(sample, model.covariates)
+    design = design or Design(sample, model.covariates, settings["waves"])
     level = make(_levelled(sample, design, slopes), threshold)
     _check_size(design, level)
     for part in set(design.matrix) - {"location"}:
@@ -83,6 +87,32 @@ def restored(
     effects = effects_of(design, sample, level.positions, model.effects)
     own = sample, threshold, level.positions, level.body, level, blind, design, effects, slopes
     return Changing(*own, worth=level.worth).seen_at(settings["at"])
+
+
+def _waves(design: Design, data: Record) -> int:
+    """For `season`, by Akaike's criterion. One wave would flatten a short, rough season.
+
+    They are judged on which values pass the threshold, or for a location on the values' ranks.
+    """
+    columns = [part for part, names in design.names.items() for n in names if "season[" in n]
+    season = design.covariates.columns.get(SEASON)
+    if season is None or not columns or not design.covariates.seen(np.arange(0.5, 12) / 12).all():
+        return 1
+    size = max(columns.count("rate"), len(columns) - columns.count("rate"))
+    room = (data.k // _VALUES_AN_EFFECT - sum(map(len, design.names.values()))) // (2 * size)
+    hits, scores = np.bincount(data.positions, minlength=data.m).astype(float), []
+    for waves in range(1, max(min(_MOST_WAVES, room), 1) + 1):
+        x = np.column_stack([*harmonics(season, waves).values()])
+        x -= x.mean(axis=0)
+        if "location" in columns or not data.has_threshold:
+            ranks = np.argsort(np.argsort(data.sample.costs)).astype(float)
+            misfit = data.m * np.log(np.var(ranks - x @ regression.ridge(x, ranks, 1e-6)))
+        else:
+            found = regression.logistic(3 * x, hits)
+            odds = found[0] + 3 * x @ found[1:]
+            misfit = 2 * np.sum(np.logaddexp(0, odds) - hits * odds)
+        scores.append(misfit + 4 * waves)
+    return 1 + int(np.argmin(scores))
 
 
 def _check_size(design: Design, data: Record) -> None:

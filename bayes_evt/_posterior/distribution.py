@@ -18,7 +18,7 @@ with quiet_imports():
         check_parameters,
     )
     from pymc.distributions.distribution import SymbolicRandomVariable
-    from pymc.distributions.shape_utils import implicit_size_from_params, rv_size_is_none
+    from pymc.distributions.shape_utils import rv_size_is_none
     from pymc.pytensorf import normalize_rng_param
     from pytensor.tensor.random.basic import exponential
     from pytensor.tensor.random.utils import normalize_size_param
@@ -33,9 +33,8 @@ class GenParetoRV(SymbolicRandomVariable):
     def rv_op(cls, gamma: Any, g_s: Any, *, size: Any = None, rng: Any = None) -> Any:
         gamma, g_s = pt.as_tensor(gamma), pt.as_tensor(g_s)
         rng, size = normalize_rng_param(rng), normalize_size_param(size)
-        if rv_size_is_none(size):
-            size = implicit_size_from_params(gamma, g_s, ndims_params=cls.ndims_params)
-        next_rng, hazard = with_next_rng(exponential, size=size, rng=rng)
+        ones = pt.ones_like(gamma + g_s)  # which give the shape, unless there is a size
+        next_rng, hazard = with_next_rng(exponential, scale=ones, size=size, rng=rng)
         draws = gpd.excess_at(hazard, gamma, g_s, pt)
         return cls(inputs=[rng, size, gamma, g_s], outputs=[next_rng, draws])(rng, size, gamma, g_s)
 

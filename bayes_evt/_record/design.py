@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,11 @@ from .sample import Sample
 class Design:
     """For each part that has effects: their `names`, their `matrix`, and the covariates of each."""
 
-    def __init__(self, sample: Sample, given: Mapping[str, str]) -> None:
+    def __init__(self, sample: Sample, given: Mapping[str, str], waves: int = 1) -> None:
+        """`season` has so many waves a year."""
         from formulaic import Formula
 
+        self.waves = waves
         used = {part: formulas.variables(part, text) for part, text in given.items()}
         self.formulas = {part: given[part] for part in formulas.PARTS if used.get(part)}
         self.covariates = Covariates(sample, [name for names in used.values() for name in names])
@@ -59,7 +62,9 @@ class Design:
             with warnings.catch_warnings(), np.errstate(all="ignore"):
                 warnings.simplefilter("error", UserWarning)  # as of a level that was never seen
                 options = {"output": "numpy", "na_action": "ignore"}
-                found = spec.get_model_matrix(frame, _context(columns.get(SEASON)), **options)
+                found = spec.get_model_matrix(
+                    frame, _context(columns.get(SEASON), self.waves), **options
+                )
                 finite = np.isfinite(np.array(found, float)).all()
         except Exception as error:
             cause = " ".join(str(error).split("[", 1)[-1].rstrip("]").split()[:40]).rstrip(".")
@@ -90,7 +95,15 @@ def _as_formula(factor: Any) -> str:
     return f"`{factor.expr}`" if factor.eval_method.value == "lookup" else f"{{{factor.expr}}}"
 
 
-def _context(season: Any) -> dict[str, Any]:
+def harmonics(season: Array, waves: int) -> dict[str, Array]:
+    return {
+        f"{wave.__name__}{j if j > 1 else ''}": wave(2 * np.pi * j * season)
+        for j in range(1, waves + 1)
+        for wave in (np.sin, np.cos)
+    }
+
+
+def _context(season: Any, waves: int) -> dict[str, Any]:
     """What we add to formulaic's transforms. Its cubic splines would repeat the intercept."""
     from formulaic.transforms import TRANSFORMS
     from formulaic.utils.stateful_transforms import stateful_transform
@@ -101,12 +114,9 @@ def _context(season: Any) -> dict[str, Any]:
 
         return stateful_transform(spline)
 
-    def harmonics(n: int) -> dict[str, Array]:
-        return {
-            f"{wave.__name__}{j if j > 1 else ''}": wave(2 * np.pi * j * season)
-            for j in range(1, n + 1)
-            for wave in (np.sin, np.cos)
-        }
-
     found = {"sqrt": np.sqrt, "abs": np.abs, "cr": centred("cr"), "cc": centred("cc")}
-    return found if season is None else found | {"season": harmonics(1), "harmonics": harmonics}
+    return (
+        found
+        if season is None
+        else found | {"season": harmonics(season, waves), "harmonics": partial(harmonics, season)}
+    )

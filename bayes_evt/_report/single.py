@@ -23,7 +23,7 @@ from .._questions.measures import SUMMED_UP, CVaR, VaR
 from .._questions.question import Question
 from .._questions.return_level import ReturnLevel
 from .._show import describe, tables
-from .._show.covariates import effect_rows, effect_sentences
+from .._show.covariates import effect_sentences, effect_tables
 from .._show.facts import Facts, Request, all_facts
 from .._show.figures import shown
 from .._show.insurance import insurance_parts
@@ -139,7 +139,7 @@ def _changes(posterior: Posterior, facts: Facts, question: Question) -> list[Sec
         panel(f"By {name}", guide, covariates.level, posterior, name, question, facts["prob"])
         for name in (row["covariate"] for row in facts["covariates"]["loo"])
     ]
-    return [Section("How the tail changes", effect_sentences(facts), [effect_rows(facts)], panels)]
+    return [Section("How the tail changes", effect_sentences(facts), effect_tables(facts), panels)]
 
 
 def _insurance(posterior: Posterior, request: Request, facts: Facts) -> list[Section]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ def where_facts(data: Changing) -> Facts:
         "at": {shown_name(name): value for name, value in held.items()},
         "averaged": [shown_name(name) for name in covariates.columns if name not in held],
         "moving_threshold": bool(data.slopes.any()),
+        "waves": data.design.waves,
         "text": _where_sentence(data),
     }
 
@@ -94,11 +96,14 @@ def _change(row: Facts, units: str | None) -> list[str]:
     return [f"{'+' * (stats['median'] > 0)}{median}{unit} {row['per']}", span]
 
 
-def effect_rows(facts: Facts) -> Table:
-    return [header(facts, "effect")] + [
+def effect_tables(facts: Facts) -> list[Table]:
+    """One, or none. A season's single waves mean little, so a sentence gives their sum."""
+    rows = [
         [f"{row['column']} on the {_SUBJECTS[row['part']]}", *_change(row, facts["units"])]
         for row in facts["covariates"]["effects"]
+        if not re.fullmatch(r"(season|harmonics\(\d+\))\[(sin|cos)\d*\]", row["column"])
     ]
+    return [[header(facts, "effect"), *rows]] * bool(rows)
 
 
 def effect_sentences(facts: Facts) -> list[str]:
@@ -115,6 +120,8 @@ def effect_sentences(facts: Facts) -> list[str]:
             f"The season takes the {_SUBJECTS[row['part']]} furthest in "
             f"{season_in_words(row['peak'])}, to {size} the mildest."
         )
+    if found["waves"] > 1:
+        sentences.append(f"It is a sum of {found['waves']} waves, a number chosen from the data.")
     verdicts = (
         f"{row['covariate']} {row['verdict']} ({row['elpd']:+,.1f}, standard error "
         f"{row['error']:,.1f})"

@@ -10,7 +10,7 @@ from .._ground import display
 from .._ground.display import exact, number, percent, printable
 from .._kinds.recipe import KINDS
 from .._maths.law import MEASURES
-from .covariates import effect_rows, effect_sentences, life_sentence
+from .covariates import effect_sentences, effect_tables, life_sentence
 from .figures import Facts, Table, cells, header, shown, unit_suffix
 from .insurance import insurance_parts
 from .record import maxima_sentence, record_sentences
@@ -219,7 +219,7 @@ def as_text(facts: Facts, with_warnings: bool = False) -> str:
         "\n".join([display.table(parameter_rows(facts)), *map(wrap, baseline_sentences(facts))]),
     ]
     if facts["covariates"]:
-        effects = [display.table(effect_rows(facts)), *map(wrap, effect_sentences(facts))]
+        effects = [*map(display.table, effect_tables(facts)), *map(wrap, effect_sentences(facts))]
         parts.append("\n".join(effects))
     if "return_levels" in facts:
         parts.append(f"{display.table(return_level_rows(facts))}\n{wrap(rate_sentence(facts))}")
@@ -259,7 +259,7 @@ def as_html(facts: Facts) -> str:
     lead = [f"{title(facts)}. {origin_sentence(facts)} {sampler_sentence(facts)}"]
     lead, tables = lead + observed_sentences(facts), [risk_rows(facts), parameter_rows(facts)]
     if facts["covariates"]:
-        lead, tables = lead + effect_sentences(facts), [*tables, effect_rows(facts)]
+        lead, tables = lead + effect_sentences(facts), tables + effect_tables(facts)
     return html_block(lead, tables, facts["warnings"])
 
 

@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from kept import KINDS
 from scipy import special, stats
 from support import assert_quantiles, codes, draws_of, error_of, least_ess, reference
 
@@ -248,6 +249,13 @@ def test_events_and_their_rate_follow_the_seasons(seasonal):
     assert events.basis == "event"
     ratio = seasonal.exceedance_probability(8) / seasonal.exceedance_probability(events.threshold)
     assert events.exceedance_probability(8) == pytest.approx(ratio, rel=0.03)
+
+
+def test_a_short_rough_season_gets_more_waves_and_its_share_of_the_year():
+    kind = KINDS["5 of 20 winters"]
+    fit = be.fit(kind.make(np.random.default_rng(0)), scale="season", draws=300, chains=2)
+    assert "scale_season[cos2]" in fit.to_idata(()).posterior
+    assert 0.001 < (fit.return_level(1) > kind.truth).mean() < 0.999
 
 
 def test_a_spread_that_the_formula_misses_is_named():
