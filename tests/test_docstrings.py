@@ -10,11 +10,13 @@ from promises.surface import public_objects
 
 import bayes_evt as be
 
-MADE_FOR_THE_USER = (be.Fit, be.PooledFit)  # never constructed by hand
+MADE_FOR_THE_USER = (be.Fit, be.PooledFit, be.Backtest)  # never constructed by hand
+CALLED_BY_PYMC = r"bayes_evt\.GenPareto\.(?!dist)"
 PUBLIC = {
     name: value
     for name, value in public_objects()
     if isinstance(value, property) or getattr(value, "__module__", "").startswith("bayes_evt")
+    if not re.match(CALLED_BY_PYMC, name)
 }
 
 
@@ -33,7 +35,7 @@ def test_the_docstring_is_whole(name):
     assert text
     if not callable(value) or value in (*MADE_FOR_THE_USER, be.InputError):
         return
-    signature = inspect.signature(value)
+    signature = inspect.signature(value.dist if value is be.GenPareto else value)
     arguments = {name for name in signature.parameters if name != "self" and name[0] != "_"}
     assert arguments - documented(text) == set()
     if inspect.isfunction(value) and signature.return_annotation != "None":

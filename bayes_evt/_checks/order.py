@@ -9,6 +9,7 @@ from .._ground.errors import Notice
 from .._kinds.record import Record
 from .._record.clusters import Positions, are_clustered, following, has_order, room
 from .._record.runs import cluster_peaks
+from .._record.sample import Sample
 from .._record.seasons import ThinSeason
 
 _TAIL_Z = 2.81  # two-sided p of 0.005, for each of the two tests on the exceedances
@@ -22,6 +23,8 @@ def order(data: Record, season: ThinSeason | None, chances: Array | None = None)
     `chances` are each value's of being an exceedance, if covariates make those differ.
     """
     sample, positions, costs = data.sample, data.positions, data.sample.costs
+    if sample.volatility and sample.volatility["prices"]:  # which explains all of it
+        return []
     if not has_order(sample, positions):
         return []
     time = sample.observed.weights if sample.observed and not data.may_cluster else None
@@ -39,7 +42,7 @@ def order(data: Record, season: ThinSeason | None, chances: Array | None = None)
     )
     if clusters:  # each counts once, or a few large ones would pass for a trend
         positions = positions[cluster_peaks(positions.astype(float), costs[positions], 1)]
-    return clusters + _trend(costs, positions, time, sample.times is not None)
+    return clusters + _trend(costs, positions, time, _mend(sample))
 
 
 def _clusters(data: Record, m: int) -> Notice:
@@ -57,7 +60,17 @@ def _clusters(data: Record, m: int) -> Notice:
     return Notice("clustered", message)
 
 
-def _trend(costs: Array, positions: Positions, time: Array | None, dated: bool) -> list[Notice]:
+def _mend(sample: Sample) -> str:
+    if sample.volatility or sample.marks.any or sample.history:  # these take no covariates
+        return "Remove the trend, or fit a recent period."
+    clock = "COLUMN" if sample.times is None else "time"
+    return (
+        f"Fit the trend with --location {clock} for a shift, or --scale {clock} for growth "
+        "(location= or scale= in Python). Or fit a recent period."
+    )
+
+
+def _trend(costs: Array, positions: Positions, time: Array | None, mend: str) -> list[Notice]:
     """Rank tests on when the exceedances come, on their size, and on a short series' values."""
     k, m, changes = positions.size, costs.size, []
     if k < m:
@@ -72,11 +85,9 @@ def _trend(costs: Array, positions: Positions, time: Array | None, dated: bool) 
         subject, changes = "values", ["more severe" if z > 0 else "less severe"]
     if not changes:
         return []
-    clock = "time" if dated else "COLUMN"
     message = (
         f"The {subject} become {' and '.join(changes)} through the record, so the past may "
-        f"not stand for the future. Fit the trend with --location {clock} for a shift, or --scale "
-        f"{clock} for growth (location= or scale= in Python). Or fit a recent period."
+        f"not stand for the future. {mend}"
     )
     return [Notice("trend", message)]
 

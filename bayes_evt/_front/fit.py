@@ -356,6 +356,7 @@ class Fit:
             announce(design_life.notices(self._posterior, years, None))
         else:
             chance = predictive.exceedance_probability(self._posterior, level, n)
+            announce(predictive.held_notices(self._posterior, n))
         announce(predictive.level_notices(self._posterior, level))
         return chance
 

@@ -155,6 +155,10 @@ class TailLaw:
             costs[in_body] = np.interp(place, np.arange(knots.size), knots)
         return np.minimum(costs, self.bound)
 
+    def one_of_each(self, rng: np.random.Generator) -> Array:
+        """A random cost for each draw."""
+        return self.value_at_risk(1 - rng.random(np.shape(self.gamma)))
+
     def rate_beyond(self, level: Any) -> Array:
         """How often the level is passed, per observation."""
         return (self.rates or self).survival(level)

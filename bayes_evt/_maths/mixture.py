@@ -82,6 +82,16 @@ class Mixture(TailLaw):
             high = _root(lambda x: np.log(self._open_survival(x) / alpha + 1e-30), low, high)
         return np.minimum(high, self.bound)
 
+    def one_of_each(self, rng: np.random.Generator) -> Array:
+        if self.in_turn:
+            return super().one_of_each(rng)
+        choice, chance = rng.random((2, *np.shape(self.gamma)))
+        found = np.zeros(choice.shape)
+        for weight, shift, law in self.cases:
+            found = np.where(choice >= 0, shift + law.value_at_risk(1 - chance), found)
+            choice = choice - weight
+        return np.minimum(found, self.bound)
+
     def return_level(self, period: float, per_year: float) -> Array:
         return type(self.cases[0].law).return_level(self, period, per_year)
 

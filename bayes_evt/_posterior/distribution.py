@@ -52,6 +52,8 @@ class GenPareto(PositiveContinuous):
         The shape.
     g_s
         The scale, above 0.
+    **kwargs
+        As for any PyMC distribution, such as `observed`.
     """
 
     rv_type = GenParetoRV

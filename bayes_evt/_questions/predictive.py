@@ -24,6 +24,17 @@ def exceedance_probability(posterior: Posterior, level: float, n: int) -> float:
         return float(np.mean(-np.expm1(n * np.log1p(-survival)))) + 0.0
 
 
+def held_notices(posterior: Posterior, n: int) -> list[Notice]:
+    changing = posterior.data.changing
+    if n == 1 or not (changing and changing.design.covariates.clocks):
+        return []
+    message = (
+        f"The chance for {n:,} {posterior.data.basis}s holds the trend at one date for them all. "
+        "To let it go on, give the years with --during, or during=."
+    )
+    return [Notice("trend_held", message)]
+
+
 def quantile(posterior: Posterior, alpha: float) -> float:
     """By bisection over the draws' own VaRs, which bracket it, and then between two of them."""
     alpha, law = tail_share(alpha), posterior.law
@@ -69,7 +80,7 @@ def simulate(posterior: Posterior, n: int, seed: int) -> Array:
     limits.check_size("The number of outcomes", whole("n", n, 1), limits.DRAWS, "Ask for fewer.")
     rng = np.random.default_rng([whole("seed", seed, 0), 8])
     law = posterior.law.pick(rng.integers(posterior.draws["gamma"].size, size=n))
-    return posterior.sign * law.value_at_risk(1 - rng.random(n)) + 0.0
+    return posterior.sign * law.one_of_each(rng) + 0.0
 
 
 def level_notices(posterior: Posterior, level: float) -> list[Notice]:

@@ -83,12 +83,17 @@ def check_index(what: str, given: Any, y: Any) -> None:
     )
 
 
-def check_filled(columns: Columns, known: Mask) -> None:
+def check_filled(columns: Columns, known: Mask, times: Any) -> None:
     for name, column in columns.items():
         blank = known & (column == "" if column.dtype == object else ~np.isfinite(column))
         if blank.any():
+            when = (
+                ""
+                if times is None
+                else f" ({np.datetime_as_string(times[blank.argmax()], 'auto')})"
+            )
             raise UnusableSeries(
                 f"{name!r} is missing or infinite for {blank.sum():,} of the values, first in row "
-                f"{blank.argmax() + 1} of them, counting from 1. Fill it in, or leave those "
-                "values out."
+                f"{blank.argmax() + 1} of them, counting from 1{when}. Fill it in, or leave "
+                "those values out."
             )

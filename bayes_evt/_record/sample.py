@@ -164,7 +164,7 @@ class Reading:
         costs, known = self.sign * values, ~np.isnan(values)
         _check(values if known.all() else values[known], values)
         self._check_bound(costs)
-        check_filled(beside := beside or {}, known)
+        check_filled(beside := beside or {}, known, dates and dates.times)
         marks = checked_marks(columns, values, self.sign) if columns.any else columns
         times, calendar, observed, copies = None, None, None, (0, 0)
         year_share, missing = attrs.get("year_share", 1.0), int(np.count_nonzero(~known))

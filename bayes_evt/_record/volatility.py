@@ -107,6 +107,8 @@ class Volatility:
             facts["next_given"] = self._next is not None
         facts |= {"mean": sample.sign * mean + 0.0, "next": float(scales[-1])}
         facts |= {"typical": float(np.median(scales)), "prices": bool(like_prices(sample))}
+        if sample.times is not None:
+            facts["after"] = str(np.datetime_as_string(sample.times[-1], "auto"))
         costs = mean + (sample.costs - mean) * scales[-1] / scales[:-1]
         missing = sample.missing - self._spare
         return replace(sample, costs=costs, missing=missing, beside={}, volatility=facts)

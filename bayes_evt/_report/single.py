@@ -23,7 +23,7 @@ from .._questions.measures import SUMMED_UP, CVaR, VaR
 from .._questions.question import Question
 from .._questions.return_level import ReturnLevel
 from .._show import describe, tables
-from .._show.covariates import effect_sentences, effect_tables
+from .._show.covariates import effect_sentences, effect_tables, trend_sentences
 from .._show.facts import Facts, Request, all_facts
 from .._show.figures import shown
 from .._show.insurance import insurance_parts
@@ -80,7 +80,7 @@ def write_report(
     answer, sections = wording.answer(posterior, lead, prob), [_figures(facts)]
     if request.years or not (request.return_levels or asked or request.layer):
         answer = describe.level_sentences(facts)[:1] + answer
-    answer += describe.observed_sentences(facts)
+    answer += describe.observed_sentences(facts) + trend_sentences(facts)
     sections += _changes(posterior, facts, lead if lead.is_level else VaR(request.alphas[0]))
     sections += _insurance(posterior, request, facts)
     if extras.decision is not None:
@@ -120,7 +120,7 @@ def _figures(facts: Facts) -> Section:
         odds = f"at least a {percent(row['alpha'])} chance of reaching"
     text = [
         describe.origin_sentence(facts),
-        f"Counting all the uncertainty, the next {facts['basis']} has {odds} "
+        f"Counting all the uncertainty, {describe.next_outcomes(facts)} has {odds} "
         f"{following}{describe.unit_suffix(facts)}.",
         *describe.level_sentences(facts),
         *describe.cluster_sentences(facts),

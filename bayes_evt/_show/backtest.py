@@ -48,6 +48,8 @@ def verdict_sentence(facts: Facts) -> str:
     own, alpha = facts["methods"]["posterior"], facts["alpha"]
     faults = failures(own, alpha)
     verdict = f"The breaches are {', and '.join(faults)}." if faults else "No test finds a fault."
+    if not faults and any(notice["code"] == "few_breaches" for notice in facts["warnings"]):
+        verdict = "No test finds a fault, but so few steps can hide a large one."
     return (
         f"Our VaR at {percent(alpha)} was passed {count(own['breaches'], 'time')}, where "
         f"{alpha * own['steps']:,.1f} were due, and at most {own[f'most_in_{SPAN}']:,} in any "

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._checks.covariates import gains
-from .._ground.display import exact, number, percent
+from .._ground.display import chance, exact, number, percent
 from .._kinds.changing import Changing
 from .._maths.intervals import STATS, interval
 from .._posterior.posterior import Posterior
@@ -106,8 +106,20 @@ def effect_tables(facts: Facts) -> list[Table]:
     return [[header(facts, "effect"), *rows]] * bool(rows)
 
 
+def trend_sentences(facts: Facts) -> list[str]:
+    sentences = []
+    for row in (facts["covariates"] or {}).get("effects", ()):
+        if row["per"] == "a year":
+            (size, span), rising = _change(row, facts["units"]), row["prob_positive"]
+            sentences.append(
+                f"The {_SUBJECTS[row['part']]} changes by {size} ({span}). The chance that it is "
+                f"{'rising' if rising >= 0.5 else 'falling'} is {chance(max(rising, 1 - rising))}."
+            )
+    return sentences
+
+
 def effect_sentences(facts: Facts) -> list[str]:
-    sentences, found = [], facts["covariates"]
+    sentences, found = trend_sentences(facts), facts["covariates"]
     for row in found["seasons"]:
         stats: dict[str, Any] = {key: row[key] for key in STATS}
         if row["part"] == "location":
@@ -143,8 +155,9 @@ def volatility_sentence(facts: Facts) -> str:
         source, doubt = "that was given for it", "Any error in the scales"
         if not found["next_given"]:
             source = "of the last value, as none was given for it"
+    last = f", after {found['after']}" if found.get("after") else ""
     return (
-        f"Figures are for the next step. Each value was rescaled to the volatility {source}: "
+        f"Figures are for the next step{last}. Each value was rescaled to the volatility {source}: "
         f"{sizes}. The threshold and the baselines are of those values. {doubt} is left out of "
         "the intervals."
     )
@@ -161,5 +174,5 @@ def life_sentence(row: Facts, facts: Facts, odds: str) -> str:
     return (
         f"The chance of going {side} {exact(row['level'])}{unit_suffix(facts)} at least "
         f"once in the {last - first + 1:,} years from {first} to {last} is {odds} "
-        f"({percent(facts['prob'])} interval {span}). {taken}"
+        f"(the posterior mean; {percent(facts['prob'])} interval {span}). {taken}"
     )

@@ -113,13 +113,18 @@ def rate_sentence(facts: Facts) -> str:
     )
 
 
+def next_outcomes(facts: Facts, n: int = 1) -> str:
+    """With covariates they are not the record's next, but any at the stated ones."""
+    if facts["covariates"]:
+        return f"{'one' if n == 1 else f'any of {n:,}'} such {facts['basis']}{'s' * (n > 1)}"
+    return f"the next {facts['basis']}" if n == 1 else f"any of the next {n:,} {facts['basis']}s"
+
+
 def level_sentences(facts: Facts) -> list[str]:
     side = "above" if facts["tail"] == "upper" else "below"
     sentences = []
     for row in facts.get("levels", ()):
-        subject = f"the next {facts['basis']}"
-        if (row["within"] or 1) > 1:
-            subject = f"any of the next {row['within']:,} {facts['basis']}s"
+        subject = next_outcomes(facts, row["within"] or 1)
         risk = row["probability"]
         odds = f"{number(100 * risk, digits=2)}%" if 1e-6 < risk < 0.995 else display.chance(risk)
         text = (

@@ -175,12 +175,12 @@ def all_facts(review: Review, request: Request) -> Facts:
             row |= {"within": None, "during": [years[0], years[-1]], "probability": chances.mean()}
             row["moving"] = data.changing.design.covariates.clocks if data.changing else []
             row |= interval(chances, prob)
-            own = design_life.notices(posterior, years, request.per_year)
-            notices += [new for new in own if new.code not in {old.code for old in notices}]
+            notices += design_life.notices(posterior, years, request.per_year)
         if in_years:
             row["return_period"] = interval(predictive.period_draws(posterior, level, count), prob)
         facts.setdefault("levels", []).append(row)
         notices += predictive.level_notices(posterior, level)
+        notices += predictive.held_notices(posterior, request.within)
     if data.changing:
         facts["covariates"] = covariate_facts(posterior, prob)
     facts |= _insurers_facts(posterior, request)

@@ -18,7 +18,7 @@ NOISE = np.random.default_rng(0).normal(size=1000)
         (np.minimum(losses(200), 18), "ties_at_maximum", "policy limit"),
         (np.round(losses(500) / 3) * 3, "coarse_rounding", "unrounded"),
         (signal.lfilter([1], [1, -0.9], NOISE), "clustered", "--decluster"),
-        (losses(500) * np.linspace(1, 2, 500), "trend", "Remove the trend"),
+        (losses(500) * np.linspace(1, 2, 500), "trend", "--location COLUMN"),
         (np.append(losses(), -9999), "missing_code", "--missing=-9999"),
         (np.append(losses(), [999999999] * 2), "missing_code", "--missing=999999999"),
     ],

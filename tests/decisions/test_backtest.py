@@ -143,3 +143,14 @@ def test_the_command_writes_the_steps_and_a_report(cli, write, tmp_path):
     assert (tmp_path / "out.html").read_text().count("<img") == 2
     counted = be.plots.backtest(expected, "breaches").get_lines()[1].get_ydata()[-1]
     assert counted == expected.table["breach"].sum()
+
+
+def test_the_next_step_is_dated_and_prices_get_one_warning():
+    days = pd.bdate_range("2020-01-01", periods=400)
+    walk = pd.Series(100 + np.random.default_rng(0).normal(0.2, 1, 400).cumsum(), days)
+    fit = be.fit(walk, volatility="garch", sampler="direct")
+    assert fit.to_dict()["volatility"]["after"] == "2021-07-13"
+    assert "for the next step, after 2021-07-13" in " ".join(repr(fit).split())
+    assert {"looks_like_prices", "trend", "clustered"} & {n.code for n in fit.warnings} == {
+        "looks_like_prices"
+    }

@@ -308,3 +308,13 @@ def test_the_plot_draws_the_level_over_the_data(rising):
     line, _, dots = be.plots.covariate(rising, period=50).get_lines()
     np.testing.assert_array_equal(dots.get_data(), [YEARS, peaks()])
     assert line.get_ydata()[-1] == pytest.approx(float(rising.return_level(50).median()), rel=0.01)
+
+
+def test_a_chance_for_many_blocks_says_that_it_holds_the_trend(rising):
+    with pytest.warns(UserWarning, match=r"\[trend_held\].*--during"):
+        held = rising.exceedance_probability(6, 50)
+    assert held < rising.exceedance_probability(6, during=(2021, 2070))
+    for within, warned in ((50, True), (1, False)):
+        facts = rising.to_dict(level=6, within=within)
+        assert ("trend_held" in [notice["code"] for notice in facts["warnings"]]) == warned
+    assert "The chance that it is rising is over 99%" in " ".join(repr(rising).split())

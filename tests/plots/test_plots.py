@@ -19,6 +19,10 @@ def _close_figures():
 def test_each_plot_takes_and_returns_axes(name, request):
     fit = quick(pd.Series(losses(), name=HOSTILE), units="$^$")
     subject = {
+        "backtest": lambda: be.backtest(pd.Series(losses(), name=HOSTILE), 30, 0.05, units="$^$"),
+        "covariate": lambda: be.fit(
+            losses(), scale="`$^$`", covariates={"$^$": np.arange(losses().size) % 7}, draws=100
+        ),
         "comparison": lambda: be.compare({HOSTILE: fit, "$^$": fit}),
         "forest": lambda: request.getfixturevalue("pooled"),
         "plan": lambda: fit.plan(runs=5),
