@@ -21,7 +21,7 @@ def test_garch_keeps_the_breaches_of_real_returns_few_and_spread():
     assert 0.007 <= breach.mean() <= 0.013
     assert breach.rolling(250).sum().max() == found.summary["most_in_250"]["posterior"] <= 11
     assert breach.equals(found.table["value"] < found.table["VaR"])
-    assert breach.index.equals(RETURNS.index[1000:])
+    assert (breach.index == RETURNS.index[1000:]).all()
     assert "not independent" in " ".join(str(be.backtest(RETURNS, tail="lower")).split())
 
 
