@@ -31,7 +31,10 @@ def missing_codes(sample: Sample) -> list[Notice]:
     return [Notice("missing_code", message) for message in likely_codes(sample)]
 
 
-def ties(data: Record, g_s: float) -> list[Notice]:
+def ties(data: Record, scales: Array) -> list[Notice]:
+    """`scales` are draws of g_s."""
+    if not np.count_nonzero(data.excess[1:] == data.excess[:-1]):
+        return []
     peaks = data.peaks[~data.censored]  # those ties are modelled
     levels, counts = np.unique(peaks, return_counts=True)
     if levels.size == peaks.size:
@@ -48,7 +51,7 @@ def ties(data: Record, g_s: float) -> list[Notice]:
             "Mark the capped ones with --censored. If nothing can pass the last, it is a --bound."
         )
         notices.append(Notice("ties_at_maximum", message))
-    if data.step > _COARSE * g_s:
+    if data.step > _COARSE * (g_s := float(np.median(scales))):
         message = (
             f"The values move in steps of about {data.step:.3g}, which is coarse beside the "
             f"tail's scale, g_s = {g_s:.3g}. That blurs the shape. Use unrounded values if you can."

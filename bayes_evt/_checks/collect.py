@@ -10,7 +10,7 @@ from .._ground.errors import Notice
 from .._posterior.posterior import Posterior
 from .._record.seasons import thin_season
 from . import assumptions, covariates, evidence, kinds, observing
-from .order import order
+from .order import order, show_no_drift
 
 # Every warning that one series of many can get, with the short form of its message.
 SERIES_CODES = {
@@ -42,7 +42,16 @@ SERIES_CODES = {
 }
 
 
-def series_notices(posterior: Posterior) -> list[Notice]:
+def batch_notices(posteriors: Sequence[Posterior]) -> list[list[Notice]]:
+    """For records of one m and k, whose costly checks are worked out at once."""
+    records = [posterior.data for posterior in posteriors]
+    masses, calm = evidence.masses_without_mean(records), show_no_drift(records)
+    return list(map(series_notices, posteriors, masses.tolist(), calm.tolist()))
+
+
+def series_notices(
+    posterior: Posterior, mass: float | None = None, calm: bool = False
+) -> list[Notice]:
     data, steady = posterior.data, posterior.steady
     season = thin_season(data.sample)
     return [
@@ -51,13 +60,13 @@ def series_notices(posterior: Posterior) -> list[Notice]:
         *kinds.history(data),
         *kinds.censoring(data),
         *observing.seasons(data, season),
-        *evidence.no_mean(steady.data) * (data.sample.bound == np.inf),
-        *assumptions.ties(data, float(np.median(posterior.draws["g_s"]))),
+        *evidence.no_mean(steady.data, mass) * (data.sample.bound == np.inf),
+        *assumptions.ties(data, posterior.draws["g_s"]),
         *observing.merging(data),
         *observing.steps(data),
         *evidence.prior_conflict(steady),
         *covariates.left_in_residuals(posterior),
-        *order(steady.data, season, data.chances),
+        *order(steady.data, season, data.chances, calm),
         *evidence.few_exceedances(data),
         *observing.repeats(data.sample),
         *assumptions.missing_values(data.sample),

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import numpy as np
-from scipy import special
+from collections.abc import Sequence
 
+import numpy as np
+
+from .._ground.arrays import Array
 from .._ground.display import chance
 from .._ground.errors import Notice, UnusableSeries
 from .._kinds.record import Record
-from .._maths import gpd
-from .._posterior import direct
+from .._posterior import direct, grid
 from .._posterior.density import Density
 from .._posterior.mesh import build_mesh
 from .._posterior.posterior import OWN, Posterior
@@ -18,7 +19,7 @@ from ..priors import FromBody, GammaPrior, Reciprocal, Tapered, Uniform
 FEW = 10
 _CONFLICT = 0.025
 _WORSE = 4.0  # in the median log likelihood
-_FIRST_X = np.sinh(np.linspace(-6, 7, 100))
+_BARS = np.array([(2, 5, 12, 21, 45, 100), (0.75, 0.6, 0.33, 0.15, 0.04, 0.02)])  # by k
 
 
 def few_exceedances(data: Record) -> list[Notice]:
@@ -32,25 +33,17 @@ def few_exceedances(data: Record) -> list[Notice]:
     return [Notice("few_exceedances", message)]
 
 
-def mass_without_mean(data: Record) -> float:
+def masses_without_mean(records: Sequence[Record]) -> Array:
     """The posterior mass at gamma >= 1, if the priors were flat from -1 to 3, and 1/g_s.
 
-    Given x (see `LogSum`), gamma integrates out to an incomplete gamma function. What is left is
-    summed on a grid of x, which closes in on the peak.
+    The records have the same k.
     """
-    log_sum, shape, x = data.likelihood.log_sum, data.likelihood.size - 1, _FIRST_X
-    for _ in range(12):
-        ratio = log_sum(x)
-        total = x * ratio
-        whole, short = special.gammaincc(shape, np.abs([np.where(x > 0, total / 3, total), total]))
-        with np.errstate(divide="ignore"):
-            height = shape * (gpd.log_exprel(x) - np.log(ratio)) - total + x + np.log(whole)
-        near = np.flatnonzero(height >= height.max() - 15)
-        if near.size > x.size / 5:
-            break
-        x = np.linspace(x[max(near[0] - 1, 0)], x[min(near[-1] + 1, x.size - 1)], x.size)
-    mass = (np.exp(height - height.max()) * np.gradient(x))[near]
-    return float(1 - mass @ (short[near] / whole[near]) / mass.sum())
+    densities = [Density(data, _UNCUT, _RECIPROCAL) for data in records]
+    found = grid.survey(densities, roughness=0.5)
+    masses = found.share_above(1.0)
+    for i in np.flatnonzero(~found.sound):
+        masses[i] = _mass_on_a_mesh(densities[i])
+    return masses
 
 
 class _Uncut(Uniform):
@@ -58,9 +51,11 @@ class _Uncut(Uniform):
         """It may reach past 1."""
 
 
-def _mass_on_a_mesh(data: Record) -> float:
-    """The same for any likelihood. If the mass runs off the mesh, it does so at a heavy tail."""
-    density = Density(data, _Uncut(upper=3.0), Reciprocal())
+_UNCUT, _RECIPROCAL = _Uncut(upper=3.0), Reciprocal()
+
+
+def _mass_on_a_mesh(density: Density) -> float:
+    """If the mass runs off the mesh, it does so at a heavy tail."""
     try:
         with np.errstate(over="ignore", invalid="ignore"):
             mesh = build_mesh(density, slack=2)
@@ -71,15 +66,13 @@ def _mass_on_a_mesh(data: Record) -> float:
     return float(1 - np.interp(0, mesh.z, cdf) / cdf[-1])  # gamma is 1 at z = 0
 
 
-def no_mean(data: Record) -> list[Notice]:
+def no_mean(data: Record, mass: float | None = None) -> list[Notice]:
     if data.sample.bound < np.inf:
         return []
-    mass = mass_without_mean(data) if data.likelihood.by_log_sum else _mass_on_a_mesh(data)
+    mass = masses_without_mean([data])[0] if mass is None else mass
     # With few exceedances even a light tail leaves mass there. The bar is set so that about
     # 1 in 20 exponential samples passes it at small k, and fewer at large k.
-    if mass < np.interp(
-        data.k * data.worth, (2, 5, 12, 21, 45, 100), (0.75, 0.6, 0.33, 0.15, 0.04, 0.02)
-    ):
+    if mass < np.interp(data.k * data.worth, *_BARS):
         return []
     message = (
         f"The tail may be too heavy to have a mean: without the prior's cut at gamma = 1, the "

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
-from .._ground.arrays import Array
+from .._ground.arrays import Array, Mask
 from .._ground.errors import Notice
 from .._kinds.record import Record
 from .._record.clusters import Positions, are_clustered, following, has_order, room
@@ -17,17 +20,21 @@ _WHOLE_Z = 2.5  # and of 0.012 for the test on all the values
 _SHORT = 300  # values; a longer series has exceedances enough to show a trend
 
 
-def order(data: Record, season: ThinSeason | None, chances: Array | None = None) -> list[Notice]:
+def order(
+    data: Record, season: ThinSeason | None, chances: Array | None = None, calm: bool = False
+) -> list[Notice]:
     """Clusters and trends, in time or else in the order given. Sorted data can show neither.
 
     `chances` are each value's of being an exceedance, if covariates make those differ.
+    `calm` is from `show_no_drift`.
     """
     sample, positions, costs = data.sample, data.positions, data.sample.costs
     if sample.volatility and sample.volatility["prices"]:  # which explains all of it
         return []
-    if not has_order(sample, positions):
-        return []
     time = sample.observed.weights if sample.observed and not data.may_cluster else None
+    calm = calm and season is None and time is None and data.worth == 1
+    if (calm and not are_clustered(positions, costs.size)) or not has_order(sample, positions):
+        return []
     if chances is not None:
         time = chances
     elif season:  # a season that was seen in only some years would pass for a trend
@@ -75,8 +82,7 @@ def _trend(costs: Array, positions: Positions, time: Array | None, mend: str) ->
     k, m, changes = positions.size, costs.size, []
     if k < m:
         places = positions if time is None else (np.cumsum(time) - time)[positions] * m / time.sum()
-        z = (places.mean() - (m - 1) / 2) / np.sqrt((m + 1) * (m - k) / (12 * k))
-        if abs(z) > _TAIL_Z:
+        if abs(z := _lateness(places, m)) > _TAIL_Z:
             changes.append("more frequent" if z > 0 else "less frequent")
     if abs(z := _drift(ranks(costs[positions]))) > _TAIL_Z:
         changes.append("more severe" if z > 0 else "less severe")
@@ -93,20 +99,37 @@ def _trend(costs: Array, positions: Positions, time: Array | None, mend: str) ->
 
 
 def ranks(values: Array) -> Array:
-    """From 0 to 1, with ties sharing theirs."""
-    ordered = np.sort(values)
-    twice = np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right")
-    return (twice + 1) / (2 * (values.size + 1))
+    """From 0 to 1 along the last axis, with ties sharing theirs."""
+    order, size = np.argsort(values), values.shape[-1]
+    new = np.diff(np.take_along_axis(values, order, -1), prepend=-np.inf, append=np.inf) > 0
+    first = np.maximum.accumulate(new[..., :-1] * np.arange(size), axis=-1)
+    from_top = np.maximum.accumulate(new[..., :0:-1] * np.arange(size), axis=-1)[..., ::-1]
+    found = np.empty(values.shape)
+    np.put_along_axis(found, order, (first + size - from_top + 1) / (2 * (size + 1)), -1)
+    return found
 
 
-def _drift(scores: Array) -> float:
-    """Their correlation with their order, in standard errors."""
-    centred, place = scores - scores.mean(), np.arange(scores.size) - (scores.size - 1) / 2
-    if np.ptp(scores) == 0:
-        return 0.0
-    return float(
-        centred @ place * np.sqrt((scores.size - 1) / (place @ place) / (centred @ centred))
-    )
+def _drift(scores: Array) -> Any:
+    """Their correlation with their order along the last axis, in standard errors."""
+    size = scores.shape[-1]
+    centred, place = scores - scores.mean(axis=-1, keepdims=True), np.arange(size) - (size - 1) / 2
+    spread = np.maximum(np.square(centred).sum(axis=-1), 1e-12)
+    return (centred * place).sum(axis=-1) * np.sqrt((size - 1) / (place @ place) / spread)
+
+
+def _lateness(places: Any, m: int) -> Any:
+    """Of k places among m, along the last axis, in standard errors."""
+    k = places.shape[-1]
+    return (places.mean(axis=-1) - (m - 1) / 2) / np.sqrt((m + 1) * max(m - k, 1) / (12 * k))
+
+
+def show_no_drift(records: Sequence[Record]) -> Mask:
+    """Which of some records, all of one m and k, would pass `_trend` as they stand."""
+    costs = np.array([data.sample.costs for data in records])
+    positions, m = np.array([data.positions for data in records]), costs.shape[1]
+    sizes = _drift(ranks(np.take_along_axis(costs, positions, 1)))
+    calm = np.maximum(np.abs(_lateness(positions, m)), np.abs(sizes)) <= _TAIL_Z
+    return calm & (np.abs(_drift(np.sqrt(ranks(costs)))) <= _WHOLE_Z) if m <= _SHORT else calm
 
 
 def _whole_drift(costs: Array) -> float:

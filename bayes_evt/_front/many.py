@@ -107,9 +107,8 @@ def fit_many(
         rows = _array_rows(task, data, _lined_up(data, censored, truncated_at), dim, progress)
     elif isinstance(data, pd.DataFrame):
         groups = Groups(data, column, by, censored, truncated_at)
-        tick, found = _ticker(progress, len(groups)), np.empty((len(groups), task.width))
-        for row, (values, dates, attrs), marks in zip(found, groups, groups.marks(), strict=True):
-            row[:] = task.block(values, *marks, dates=dates, attrs=attrs, tick=tick)
+        each = ((*own, marks) for own, marks in zip(groups, groups.marks(), strict=True))
+        found = task.rows(each, len(groups), _ticker(progress, len(groups)))
         name = "group" if by in _reserved(task) else str(by)
         rows = xr.DataArray(found, {name: groups.labels}, (name, "field"))
     else:
@@ -189,7 +188,6 @@ def _array_rows(
         *marks,
         kwargs={
             "dates": dates,
-            "attrs": {},
             "tick": None if data.chunks else _ticker(progress, total),
         },
         input_core_dims=[[dim]] * (1 + len(marks)),

@@ -4,36 +4,45 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from .._checks.collect import SERIES_CODES, series_notices
+from .._checks.collect import SERIES_CODES, batch_notices
 from .._ground.arrays import Array
-from .._ground.errors import UnusableSeries
+from .._ground.errors import Notice, UnusableSeries
 from .._kinds.recipe import Recipe
-from .._maths.intervals import STATS, quantiles
+from .._kinds.record import Record
+from .._maths.intervals import STATS
 from .._maths.law import MEASURES
-from .._posterior.posterior import Settings, sample_posterior
-from .._questions.measures import at_alphas, risk_table
+from .._posterior.posterior import Posterior, Settings, by_rejection, on_a_grid
+from .._questions.measures import at_alphas
 from .._questions.question import notices_of
-from .._questions.return_level import ReturnLevel
+from .._questions.return_level import ReturnLevel, yearly_count
 from .._record.dates import Dates
 from .._record.marks import Marks
 from .._record.sample import Reading
+from .batch import figures
 
 STATUSES = (
     *("ok", "empty", "constant", "too_short", "infinite", "few_exceedances"),
     *("alpha_outside_tail", "period_too_short", "prior_conflict", "invalid"),
 )
+# Text of any length. Told so, xarray does not work a lazy result out once more to see its type.
+_TEXT = np.dtype(object, metadata={"element_type": str})
 _BITS = {code: 1 << i for i, code in enumerate(SERIES_CODES)}
 _POINTS = ("pwme", "empirical")
 _TIME = ("years_observed", "per_year", "missing_share")
 _COUNTS = ("m", "k")
+_BATCH, _BATCH_DRAWS = 32, 64_000  # series and draws in a batch, so that it stays in the cache
+_HELD_VALUES = 1_000_000  # in the series that wait for a batch to fill
+
+Series = tuple[Any, Dates | None, dict[str, Any], Marks]  # values, dates, attributes and marks
+Batch = dict[int, Record]  # by row
 
 
 @dataclass(frozen=True)
@@ -81,58 +90,87 @@ class Task:
         return max(span.stop for span in self.spans.values())
 
     def block(
-        self,
-        values: Any,
-        *columns: Any,
-        dates: Dates | None,
-        attrs: dict[str, Any],
-        tick: Callable[[], None] | None,
+        self, values: Any, *columns: Any, dates: Dates | None, tick: Callable[[], None] | None
     ) -> Array:
-        """`columns` are censored and truncated_at as floats, if there are any."""
-        rows = np.full((*values.shape[:-1], self.width), np.nan)
-        for index in np.ndindex(values.shape[:-1]):
-            series, row = np.array(values[index], dtype=float), rows[index]
-            try:
-                figures = self._figures(series, dates, attrs, Marks(*columns).take(index))
-            except UnusableSeries as error:
-                known = np.count_nonzero(~np.isnan(series))
-                figures = {
-                    "status": STATUSES.index(error.status),
-                    "warnings": 0,
-                    "m": known,
-                    "k": 0,
-                }
-            for name, value in figures.items():
-                row[self.spans[name]] = value
-            if tick:
-                tick()
-        return rows
+        """For an array's series. `columns` are censored and truncated_at as floats, if any."""
+        indexes, marks = np.ndindex(values.shape[:-1]), Marks(*columns)
+        each = ((values[i], dates, {}, marks.take(i) if columns else marks) for i in indexes)
+        found = self.rows(each, math.prod(values.shape[:-1]), tick)
+        return found.reshape(*values.shape[:-1], self.width)
 
-    def _figures(
-        self, values: Array, dates: Dates | None, attrs: dict[str, Any], columns: Marks
-    ) -> dict[str, Any]:
-        data = self.recipe.record(self.reading.checked(values, dates, None, attrs, columns))
-        posterior = sample_posterior(data, self.recipe.model, self.settings)
-        risks = risk_table(posterior, self.alphas, self.prob)
-        found: dict[str, Any] = {}
-        for name in MEASURES:
-            found |= _spread(name, [risks[name, alpha] for alpha in self.alphas])
-        if self.levels:
-            found |= _spread("return_level", [q.figures(posterior, self.prob) for q in self.levels])
-            found["per_year"] = self.levels[0].on(data).per_year
-        if observed := data.sample.observed:
-            found |= {"years_observed": data.m / observed.per_year, "per_year": observed.per_year}
-            found["missing_share"] = np.nan if observed.source == "given" else observed.missing
-        asked = [*at_alphas(self.alphas), *self.levels]
-        notices = series_notices(posterior) + notices_of(posterior, asked)
-        return found | {
-            **{name: quantiles(posterior.draws[name], self.prob) for name in self._parameters},
-            "m": data.m,
-            "k": data.k,
-            "threshold": posterior.threshold,
-            "status": 0,
-            "warnings": sum({_BITS[notice.code] for notice in notices}),
-        }
+    def rows(self, series: Iterable[Series], size: int, tick: Callable[[], None] | None) -> Array:
+        """Series that are alike wait for each other, and are fitted as a batch."""
+        found, waiting, held = np.full((size, self.width), np.nan), dict[Any, Batch](), 0
+        reading = replace(self.reading, accounts={})
+        room = min(_BATCH, max(_BATCH_DRAWS // self.settings.draws, 1))
+
+        def finish(batch: Batch) -> None:
+            self._fit(batch, found)
+            for _ in batch if tick else ():
+                tick()  # type: ignore[misc]
+
+        for i, (values, dates, attrs, marks) in enumerate(series):
+            values = np.array(values, dtype=float)
+            found[i, self.spans["m"]] = values.size - np.count_nonzero(np.isnan(values))
+            try:
+                data = self.recipe.record(reading.checked(values, dates, None, attrs, marks))
+            except UnusableSeries as error:
+                self._fail(found[i], error)
+                if tick:
+                    tick()
+                continue
+            key = type(data), data.m, data.k, yearly_count(data.sample, None)
+            waiting.setdefault(key, {})[i], held = data, held + data.m
+            if len(waiting[key]) == room:
+                finish(waiting.pop(key))
+                held -= room * data.m
+            if held > _HELD_VALUES:
+                while waiting:
+                    finish(waiting.popitem()[1])
+                held = 0
+        for batch in waiting.values():
+            finish(batch)
+        return found
+
+    def _fail(self, row: Array, error: UnusableSeries) -> None:
+        for name, value in (("status", STATUSES.index(error.status)), ("warnings", 0), ("k", 0)):
+            row[self.spans[name]] = value
+
+    def _fit(self, batch: Batch, found: Array) -> None:
+        model, asked, fitted = self.recipe.model, [*at_alphas(self.alphas), *self.levels], {}
+        asked_of = [question.on(next(iter(batch.values()))) for question in asked]
+        try:
+            quick = on_a_grid([*batch.values()], model, self.settings)
+        except UnusableSeries:  # a prior that one of them cannot take
+            quick = [None] * len(batch)
+        for (i, data), posterior in zip(batch.items(), quick, strict=True):
+            try:
+                posterior = posterior or by_rejection(data, model, self.settings)
+                for question in asked_of:
+                    question.check(posterior)
+                fitted[i] = posterior
+            except UnusableSeries as error:
+                self._fail(found[i], error)
+        if not fitted:
+            return
+        rows, posteriors = list(fitted), list(fitted.values())
+        own = figures(posteriors, self.alphas, self.levels, self._parameters, self.prob)
+        for name, value in own.items():
+            found[rows, self.spans[name]] = value
+        found[rows, self.spans["m"].start :] = [
+            self._about(posterior, notices + notices_of(posterior, asked))
+            for posterior, notices in zip(posteriors, batch_notices(posteriors), strict=True)
+        ]
+
+    def _about(self, posterior: Posterior, notices: list[Notice]) -> list[float]:
+        """A row from `m` on."""
+        data, observed = posterior.data, posterior.data.sample.observed
+        time = [np.nan, self.levels[0].on(data).per_year if self.levels else np.nan, np.nan]
+        if observed:
+            missing = np.nan if observed.source == "given" else observed.missing
+            time = [data.m / observed.per_year, observed.per_year, missing]
+        codes = sum({_BITS[notice.code] for notice in notices})
+        return [data.m, data.k, posterior.threshold, *time, 0, codes]
 
     def unpack(self, rows: xr.DataArray) -> xr.Dataset:
         """The variables of the rows that `block` gave, as lazy as they are."""
@@ -145,7 +183,7 @@ class Task:
         found |= {name: found[name].astype(int) for name in _COUNTS}
         for name, decode, dtype in (
             ("status", _status_names, np.array(STATUSES).dtype),
-            ("warnings", _warning_codes, np.dtype(object)),
+            ("warnings", _warning_codes, _TEXT),
         ):
             found[name] = xr.apply_ufunc(
                 decode, found[name], dask="parallelized", output_dtypes=[dtype]
@@ -159,14 +197,6 @@ class Task:
             "seed": self.settings.seed,
         }
         return xr.Dataset(found, {**rows.coords, **self.coords}, attrs)
-
-
-def _spread(name: str, rows: list[dict[str, float]]) -> dict[str, Any]:
-    """A question's figures at each of its settings, as the variables that hold them."""
-    points = {
-        f"{name}_{point}": [row[point] for row in rows] for point in _POINTS if point in rows[0]
-    }
-    return {name: [row[stat] for row in rows for stat in STATS]} | points
 
 
 def _status_names(numbers: Array) -> Any:

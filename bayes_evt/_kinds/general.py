@@ -31,8 +31,6 @@ NO_EXPOSURE = Exposure(np.zeros(1), np.ones(1), 0.0)
 
 
 class General(Likelihood):
-    by_log_sum = False
-
     def __init__(self, data: Exceedances, exposure: Exposure = NO_EXPOSURE) -> None:
         super().__init__(data)
         old = data.sample.old_costs - data.threshold
@@ -43,6 +41,7 @@ class General(Likelihood):
         self._entries = np.append(data.entries, np.zeros(old.size))
         self.exposure, exact = exposure, self._weights * (1 - self._censored)
         self.size = float(exact.sum())
+        self.is_smooth = not (exposure.excess > 0).any()  # a level may lie past the tail's end
         self._levels = exposure.excess / self.largest
         self._amounts = np.array([np.zeros(exposure.amount.size), exposure.amount])
         if exposure.of_maxima:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import cached_property
-from typing import Any, ClassVar
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from .._ground.arrays import Array
 from .._maths import gpd
 from .._record.exceedances import Exceedances
-from .logsum import LogSum
+from .logsum import LogSum, log_sums
+
+_AT_ONCE = 300  # excesses; for more, each series' table of its sum is quicker
 
 
 class Likelihood:
@@ -21,7 +23,7 @@ class Likelihood:
     also their unit of scale.
     """
 
-    by_log_sum: ClassVar[bool] = True  # whether `log_sum` and `size` are all that it needs
+    is_smooth = True  # in gamma and H, which the grid needs
 
     def __init__(self, data: Exceedances) -> None:
         self._data = data
@@ -30,12 +32,12 @@ class Likelihood:
         self.standard = data.excess / self.largest
 
     @cached_property
-    def log_sum(self) -> LogSum:
+    def log_sum(self) -> Callable[[Array], Array]:
         return LogSum(self.standard)
 
     def first_guess(self, gamma: Array) -> tuple[Any, Any]:
         """Of log H's centre, and the log of its width. It decides only the mesh's speed."""
-        exponential = np.log(self.standard.size / self.standard.sum())
+        exponential = -np.log(self.standard.mean(axis=-1, keepdims=True))
         return exponential * (1 - 0.2 * gamma), -np.log(self.size) / 2
 
     def added_to(self, log_density: Array, gamma: Array, h: Array, log_g: Array) -> Array:
@@ -108,6 +110,32 @@ class Weighted(Likelihood):
             observed=observed,
             shape=observed.shape,
         )
+
+
+class Stacked(Likelihood):
+    """Several with the same k, for arrays that have the series along their first axis."""
+
+    def __init__(self, each: Sequence[Likelihood]) -> None:
+        self._each, self.size = each, each[0].size
+        self._at_once = self.size <= _AT_ONCE and all(type(own) is Likelihood for own in each)
+        if self._at_once:
+            self.standard = np.array([own.standard for own in each])
+            self.log_sum = partial(log_sums, self.standard)
+
+    def take(self, some: Sequence[int]) -> Stacked:
+        return Stacked([self._each[i] for i in some])
+
+    def first_guess(self, gamma: Array) -> tuple[Any, Any]:
+        if self._at_once:
+            return super().first_guess(gamma)
+        guesses = [np.broadcast_arrays(*own.first_guess(gamma)) for own in self._each]
+        return tuple(np.swapaxes(guesses, 0, 1).copy())
+
+    def added_to(self, log_density: Array, gamma: Array, h: Array, log_g: Array) -> Array:
+        if self._at_once:
+            return super().added_to(log_density, gamma, h, log_g)
+        rows = zip(self._each, log_density, gamma, h, log_g, strict=True)
+        return np.array([own.added_to(*rest) for own, *rest in rows])
 
 
 def likelihoods(groups: Sequence[Exceedances]) -> list[Likelihood]:

@@ -15,6 +15,7 @@ _SUM_UP_TO = 32  # for so few excesses the sum is cheaper than a table
 _NODES = chebyshev.chebpts1(14)
 _TO_POWERS = np.linalg.inv(np.vander(_NODES))
 _OUTER_EDGES = np.array([2.0, 4, 8, 16, 28, 44])
+_TERMS_A_LOG = 16
 _MAX_X = 340.0  # twice this must not overflow
 
 
@@ -27,6 +28,22 @@ def _paired(excess: Array) -> Array | None:
     if (1 - small[-1]) * (1 - large[0]) < 1e-5:
         return None
     return np.array([small + large, small * large])[..., None]
+
+
+def log_sums(excess: Array, x: Array) -> Array:
+    """S(x) / x for several series along the first axis of both, each with its largest excess first.
+
+    One logarithm serves a product of terms. So x must not be within 1e-7 of zero, and where it
+    is over 40, far from any posterior of real data, the result may be infinite.
+    """
+    theta, total = np.expm1(x), x.copy()
+    for start in range(1, excess.shape[1], _TERMS_A_LOG):
+        terms = (
+            excess.T[start : start + _TERMS_A_LOG].reshape(-1, len(x), *[1] * (x.ndim - 1)) * theta
+        )
+        terms += 1
+        total += np.log(np.multiply.reduce(terms))
+    return total / x
 
 
 class LogSum:

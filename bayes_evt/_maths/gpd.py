@@ -51,6 +51,8 @@ def excess_at(h: Any, gamma: Any, g_s: Any, xp: Any = np) -> Array:
     if xp is not np:
         return g_s * h * xp.exp(log_exprel(gamma * h, xp))
     x = np.asarray(gamma * h, dtype=float)
+    if x.all():
+        return g_s * np.expm1(x) / gamma
     return g_s * h * np.divide(np.expm1(x), x, out=np.ones_like(x), where=x != 0)
 
 

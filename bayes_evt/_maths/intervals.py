@@ -12,13 +12,16 @@ from .._ground.arrays import Array
 STATS = ("median", "lower", "upper")
 
 
-def quantiles(draws: Array, prob: float) -> Array:
-    """The median and the equal-tailed interval of all the draws. Infinite draws are allowed."""
-    ordered = np.sort(draws, axis=None)
+def quantiles(draws: Array, prob: float, axis: int | None = None) -> Array:
+    """The median and the equal-tailed interval, of all the draws or along their last axis.
+
+    Infinite draws are allowed.
+    """
+    ordered = np.sort(draws, axis=axis)
     tail = (1 - share("prob", prob)) / 2
-    place = np.array([0.5, tail, 1 - tail]) * (ordered.size - 1)
-    below, above = ordered[place.astype(int)], ordered[np.ceil(place).astype(int)]
-    step = np.subtract(above, below, out=np.zeros(3), where=np.isfinite(above))
+    place = np.array([0.5, tail, 1 - tail]) * (ordered.shape[-1] - 1)
+    below, above = ordered[..., place.astype(int)], ordered[..., np.ceil(place).astype(int)]
+    step = np.subtract(above, below, out=np.zeros(above.shape), where=np.isfinite(above))
     return np.where(np.isfinite(above), below + place % 1 * step, above)
 
 

@@ -12,6 +12,7 @@ from .._ground.arrays import Array
 from . import gpd
 
 MEASURES = ("VaR", "CVaR", "rho")
+PARAMETERS = ("threshold", "gamma", "g_s", "zeta", "mu")
 
 
 class Body:
@@ -82,9 +83,12 @@ class TailLaw:
 
     def pick(self, index: Any) -> TailLaw:
         """The laws of some of the draws, counted over chains and draws together."""
-        names = ("threshold", "gamma", "g_s", "zeta", "mu")
-        drawn = {name: getattr(self, name) for name in names if np.ndim(getattr(self, name))}
-        picked = {name: value.ravel()[index] for name, value in drawn.items()}
+        drawn = {name: own for name in PARAMETERS if np.ndim(own := getattr(self, name))}
+        shape = np.shape(self.gamma)
+        picked = {
+            name: (own if own.shape == shape else np.broadcast_to(own, shape)).flat[index]
+            for name, own in drawn.items()
+        }
         return replace(self, rates=self.rates and self.rates.pick(index), **picked)
 
     def survival(self, level: Any) -> Array:
@@ -178,7 +182,7 @@ class TailLaw:
         below_mean = var < self.mu
         if np.any(below_mean):
             if rho.ndim:  # usually a few draws, near gamma = 1
-                rho[below_mean] = self.pick(below_mean.ravel()).semideviation()
+                rho[below_mean] = self.pick(np.flatnonzero(below_mean)).semideviation()
             else:
                 rho = self.semideviation()
         return {"VaR": var, "CVaR": cvar, "rho": rho}

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+import copy
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from .._ground.arrays import Array
+from .._kinds.likelihood import Stacked
 from .._kinds.record import Record
 from .._maths import gpd
 from ..priors import GammaPrior, ScalePrior
@@ -23,6 +28,15 @@ class Density:
         self._gamma_parameters = gamma_prior._parameters(data)
         self._scale_parameters = scale_prior._parameters(data)
 
+    @property
+    def is_gentle(self) -> bool:
+        """Whether it is smooth enough to try a grid on."""
+        return (
+            self.likelihood.is_smooth
+            and self._gamma_prior._is_gentle
+            and not self._scale_parameters
+        )
+
     def shape(self, z: Array) -> tuple[Array, Array]:
         """gamma, and the log prior density of z."""
         prior = self._gamma_prior
@@ -39,3 +53,28 @@ class Density:
         if self._scale_parameters:  # 1/g_s adds nothing
             value += self._scale_prior._log_density(np, gamma, log_g, self._scale_parameters)
         return log_g, value
+
+
+class Densities(Density):
+    """Those of several series under one model, along a first axis. All have the same k."""
+
+    def __init__(self, each: Sequence[Density]) -> None:
+        self.likelihood = Stacked([own.likelihood for own in each])
+        self._gamma_prior, self._scale_parameters = each[0]._gamma_prior, ()
+        self._numbers = np.array([own._gamma_parameters for own in each]).T[..., None]
+        self.ends = self._gamma_prior.lower, self._gamma_prior.upper
+
+    def take(self, some: Any) -> Densities:
+        if some.size == self._numbers.shape[1]:
+            return self
+        found = copy.copy(self)
+        found.likelihood, found._numbers = self.likelihood.take(some), self._numbers[:, some]  # type: ignore[attr-defined]
+        return found
+
+    def first_guess(self, gamma: Array) -> tuple[Array, Array]:
+        """Of log H's centre and width."""
+        centre, log_width = self.likelihood.first_guess(gamma)
+        return centre, np.exp(log_width) + 0 * centre
+
+    def log_prior(self, gamma: Array) -> Array:
+        return self._gamma_prior._log_density(np, gamma, self._numbers)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import secrets
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import Any
@@ -18,12 +19,14 @@ from .._kinds.record import Draws, Record
 from .._maths.law import TailLaw
 from .._model.model import Model
 from .._version import __version__
-from . import direct, nuts
+from . import direct, grid, nuts
 from .changing import changing_problem, decoded
 from .density import Density
 from .inputs import single_problem
+from .replay import Replay
 
 SAMPLERS = ("nuts", "direct")
+GRID_DRAWS = 20_000  # with more, the grid's error would near that of Monte Carlo
 OWN = "own"  # the sampler and the model of draws that the user made
 
 
@@ -119,23 +122,54 @@ class Posterior:
 
 
 def sample_posterior(data: Record, model: Model, settings: Settings) -> Posterior:
+    changing = data.changing
+    if settings.sampler == "direct" and not changing:
+        return on_a_grid([data], model, settings)[0] or by_rejection(data, model, settings)
     rng = np.random.default_rng(settings.seed)
-    shape = settings.chains, settings.draws
-    stats: Draws = {}
-    if changing := data.changing:
-        check_sampler(settings.sampler, model)
-        raw, stats = nuts.sample(changing_problem(changing, model), *shape[::-1], rng)
-        draws = decoded(changing, raw, rng)
-    elif settings.sampler == "direct":
-        gamma, scale = direct.draw(Density(data, model.gamma, model.g_s), shape[0] * shape[1], rng)
-        g_s = scale * data.likelihood.largest
-        draws = {"gamma": gamma.reshape(shape), "g_s": g_s.reshape(shape)}
-    else:
-        draws, stats = nuts.sample(
-            single_problem(data, model), settings.draws, settings.chains, rng
-        )
-    draws = data.completed(draws, model, rng)
+    problem = changing_problem(changing, model) if changing else single_problem(data, model)
+    draws, stats = nuts.sample(problem, settings.draws, settings.chains, rng)
+    draws = data.completed(decoded(changing, draws, rng) if changing else draws, model, rng)
     return Posterior(data, model, settings, draws, stats, changing and Joint())
+
+
+def on_a_grid(
+    records: Sequence[Record], model: Model, settings: Settings
+) -> list[Posterior | None]:
+    """For records with the same k, at once. None for each that the grid cannot hold."""
+    found: list[Posterior | None] = [None] * len(records)
+    densities = [Density(data, model.gamma, model.g_s) for data in records]
+    size, gentle = (
+        settings.chains * settings.draws,
+        [i for i, d in enumerate(densities) if d.is_gentle],
+    )
+    if size > GRID_DRAWS or not gentle:
+        return found
+    surveyed, rng = (
+        grid.survey([densities[i] for i in gentle]),
+        np.random.default_rng(settings.seed),
+    )
+    with np.errstate(all="ignore"):  # in the series that are not sound
+        shapes, scales = grid.transformed(surveyed, rng.standard_normal((2, size)))
+    replay = Replay(rng) if len(gentle) > 1 else None
+    for i, sound, gamma, scale in zip(gentle, surveyed.sound, shapes, scales, strict=True):
+        if sound:
+            own = replay.rewind() if replay else rng
+            found[i] = _completed(records[i], model, settings, gamma, scale, own)
+    return found
+
+
+def by_rejection(data: Record, model: Model, settings: Settings) -> Posterior:
+    rng, size = np.random.default_rng(settings.seed), settings.chains * settings.draws
+    gamma, scale = direct.draw(Density(data, model.gamma, model.g_s), size, rng)
+    return _completed(data, model, settings, gamma, scale, rng)
+
+
+def _completed(
+    data: Record, model: Model, settings: Settings, gamma: Any, scale: Any, rng: Any
+) -> Posterior:
+    shape = settings.chains, settings.draws
+    draws = {"gamma": gamma.reshape(shape), "g_s": (scale * data.unit).reshape(shape)}
+    return Posterior(data, model, settings, data.completed(draws, model, rng))
 
 
 def refit(data: Record, model: Model, seed: int, draws: int = 2000) -> Posterior:

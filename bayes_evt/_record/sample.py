@@ -112,6 +112,7 @@ class Reading:
     per_year: float | None = None
     bound: float = np.inf  # as a cost
     history: History | None = None
+    accounts: dict[Any, Any] | None = None  # of time, kept for series that share their dates
 
     @classmethod
     def of(
@@ -174,7 +175,7 @@ class Reading:
             costs, times, marks = costs[rows], dates.times[rows], marks.take(rows)
             known, beside = ~np.isnan(costs), {n: column[rows] for n, column in beside.items()}
             _check(costs[known], costs)
-            own = observe(times, known, calendar, year_share)
+            own = self._account(times, known, calendar, year_share)
             observed = own and selected(own, attrs.get("selection"), int(known.sum()), copies[0])
             times = times[known]
         return Sample(
@@ -195,6 +196,16 @@ class Reading:
             history=self.history,
             beside={name: column[known] for name, column in beside.items()},
         )
+
+    def _account(self, times: Times, known: Any, *year: Any) -> Observed | None:
+        if self.accounts is None:
+            return observe(times, known, *year)
+        key = times.tobytes(), known.tobytes(), year
+        if key not in self.accounts:
+            if len(self.accounts) >= 8:
+                self.accounts.clear()
+            self.accounts[key] = observe(times, known, *year)
+        return self.accounts[key]
 
     def _check_bound(self, costs: Array) -> None:
         if np.isfinite(self.bound) and (costs > self.bound).any():

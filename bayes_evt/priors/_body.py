@@ -6,6 +6,7 @@ They are not in the likelihood, so no value is used twice.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,8 +33,9 @@ def read(data: Exceedances | None) -> Reading:
     trust = _ramp(data.k / data.m, 0.05, 0.2) * _ramp(data.k / data.m, 0.5, 0.25)
     if trust:
         near = data.body.sorted[-3 * data.k :]
-        twins = int((near.searchsorted(near, "right") - np.arange(near.size)).max()) - 1
-        trust *= _ramp(twins / near.size, 0.5, 0.1)
+        if np.count_nonzero(near[1:] == near[:-1]):
+            twins = int((near.searchsorted(near, "right") - np.arange(near.size)).max()) - 1
+            trust *= _ramp(twins / near.size, 0.5, 0.1)
     if not trust:
         return Reading()
     return Reading(
@@ -47,10 +49,14 @@ def _ramp(x: float, none: float, full: float) -> float:
 
 def _l_skewness(ordered: Array) -> float:
     """From the gaps between the values, so that a large shift costs no digits."""
-    size, gaps = ordered.size, ordered[1:] - ordered[:-1]
+    third, second = _gap_weights(ordered.size) @ (ordered[1:] - ordered[:-1])
+    return float(third / second)
+
+
+@lru_cache(maxsize=16)
+def _gap_weights(size: int) -> Array:
     below = np.arange(1.0, size)
-    weighed = gaps / (ordered[-1] - ordered[0]) * below * (size - below)
-    return float(weighed @ (2 * below - size) / (size - 2) / weighed.sum())
+    return below * (size - below) / size**2 * np.array([(2 * below - size) / (size - 2), below**0])
 
 
 class Numbers(NamedTuple):

@@ -29,6 +29,11 @@ class GammaPrior(Prior):
             "CVaR is infinite)",
         )
 
+    @property
+    def _is_gentle(self) -> bool:
+        """Whether 160 cells across its range can follow it."""
+        return True
+
     def _parameters(self, data: Exceedances | None) -> tuple[float, ...]:
         """The numbers for `_log_density`. There are no data for the centre of a pooled fit."""
         return ()
@@ -105,6 +110,10 @@ class Tapered(GammaPrior):
 @dataclass(frozen=True)
 class _Bell(GammaPrior):
     """A cut normal law. `_parameters` gives its mean and deviation before the cut."""
+
+    @property
+    def _is_gentle(self) -> bool:
+        return self._parameters(None)[1] > 0.1
 
     @staticmethod
     def _log_density(xp: Any, gamma: Any, parameters: Any) -> Any:
@@ -205,6 +214,10 @@ class ScaledBeta(GammaPrior):
         super()._check()
         # Under 0.5, real mass lies nearer to an end than floating point can tell.
         self._require(0.5 <= self.a <= 1e7 and 0.5 <= self.b <= 1e7, "a and b from 0.5 to 1e7")
+
+    @property
+    def _is_gentle(self) -> bool:
+        return min(self.a, self.b) >= 1 and self.a + self.b < 50
 
     def _parameters(self, data: Exceedances | None) -> tuple[float, ...]:
         return self.a, self.b, self.lower, self.upper
