@@ -20,6 +20,7 @@ from .._maths.intervals import STATS
 from .._read import sources
 from .._record.dates import dates_of
 from .._show import describe, export
+from .._show.figures import cell_rows
 from . import inputs, steps, terminal
 from .inputs import refuse
 
@@ -123,7 +124,7 @@ def _compute(result: xr.Dataset, workers: int, advance: Callable) -> xr.Dataset:
 
 
 def _risk_cells(row: dict[str, Any]) -> list[str]:
-    var, cvar, rho = (_cells(row, name) for name in ("VaR", "CVaR", "rho"))
+    var, cvar, rho = _cells(row, "VaR", "CVaR", "rho")
     return [str(row["alpha"]), var[0], *cvar, rho[0]]
 
 
@@ -132,13 +133,13 @@ def _level_cells(row: dict[str, Any]) -> list[str]:
     return [
         *(seen if row["status"] == "ok" else ["", ""]),
         display.exact(row["period"]),
-        *_cells(row, "return_level"),
+        *_cells(row, "return_level")[0],
     ]
 
 
-def _cells(row: dict[str, Any], name: str) -> list[str]:
-    figures = {key: row[f"{name}_{key}"] for key in (*STATS, "pwme")}
-    return describe.cells(figures, 2, "pwme") if row["status"] == "ok" else [""] * 3
+def _cells(row: dict[str, Any], *names: str) -> list[list[str]]:
+    figures = [{key: row[f"{name}_{key}"] for key in (*STATS, "pwme")} for name in names]
+    return cell_rows(figures, 2, "pwme") if row["status"] == "ok" else [[""] * 3] * len(names)
 
 
 def _observed_line(table: pd.DataFrame) -> str:

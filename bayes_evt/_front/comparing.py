@@ -23,6 +23,7 @@ def compare(
     *,
     paired: bool = False,
     lam: float = 1.0,
+    return_period: float | None = None,
     period: float | None = None,
     per_year: float | None = None,
     attachment: float | None = None,
@@ -36,7 +37,7 @@ def compare(
     ----------
     fits
         Maps the options' names to their fits. Or one pooled fit.
-    measure, alpha, lam, period, per_year, attachment, width
+    measure, alpha, lam, return_period, period, per_year, attachment, width
         As in `Fit.decide`. Without `per_year`, each option's dates give its own.
     paired
         Whether the options' values come from the same runs, in the same order. Otherwise they are
@@ -56,13 +57,14 @@ def compare(
     --------
     >>> rain = be.demo_data()
     >>> fits = {"now": be.fit(rain, sampler="direct"), "wetter": be.fit(2 * rain, sampler="direct")}
-    >>> be.compare(fits, "return_level", period=25)["prob_best"].idxmax()
+    >>> be.compare(fits, "return_level", return_period=25)["prob_best"].idxmax()
     'now'
     """
     question = ask(
         measure,
         alpha=alpha,
         lam=lam,
+        return_period=return_period,
         period=period,
         per_year=per_year,
         attachment=attachment,
@@ -78,6 +80,7 @@ def compare_pairs(
     *,
     paired: bool = False,
     lam: float = 1.0,
+    return_period: float | None = None,
     period: float | None = None,
     per_year: float | None = None,
     attachment: float | None = None,
@@ -89,7 +92,9 @@ def compare_pairs(
 
     Parameters
     ----------
-    fits, measure, alpha, paired, lam, period, per_year, attachment, width, prob, seed
+    fits, paired, prob, seed
+        As in `compare`.
+    measure, alpha, lam, return_period, period, per_year, attachment, width
         As in `compare`.
 
     Returns
@@ -102,6 +107,7 @@ def compare_pairs(
         measure,
         alpha=alpha,
         lam=lam,
+        return_period=return_period,
         period=period,
         per_year=per_year,
         attachment=attachment,

@@ -12,7 +12,7 @@ import numpy as np
 from .._checks.review import Review
 from .._decisions import planning
 from .._decisions.limit import Decision, decide
-from .._ground.arguments import finite, listed, positive, tail_shares
+from .._ground.arguments import either, finite, listed, positive, tail_shares
 from .._ground.errors import InputError, Notice, announce
 from .._ground.files import PathLike
 from .._model.model import Model
@@ -283,13 +283,15 @@ class Fit:
         )
         return all_facts(self._review, request)
 
-    def return_level(self, period: Any, per_year: float | None = None) -> xr.DataArray:
+    def return_level(
+        self, period: Any = None, per_year: float | None = None, *, return_period: Any = None
+    ) -> xr.DataArray:
         """Draws of the level that is passed once in `period` years on average.
 
         Parameters
         ----------
-        period
-            Years, or a list of them.
+        period, return_period
+            Years, or a list of them, under either name.
         per_year
             Observations a year, even if declustered. By default the fit's own, from its `per_year`
             or its dates. With neither it is 365.25, with a warning.
@@ -305,6 +307,7 @@ class Fit:
         >>> fit.return_level([10, 25]).dims
         ('chain', 'draw', 'period')
         """
+        period = either(return_period, period, "return_period", "period")
         asked = at_periods(period, per_year) or [ReturnLevel()]
         draws = [question.draws(self._posterior) for question in asked]
         self._warn_of(*asked)
@@ -334,23 +337,26 @@ class Fit:
         announce(notice for x in levels for notice in predictive.level_notices(found, x))
         return _in_years("return_period", draws, count, np.ndim(level), level=levels)
 
-    def exceedance_probability(self, level: float, n: int = 1, *, during: Any = None) -> float:
+    def exceedance_probability(
+        self, level: float, n: int = 1, *, within: int | None = None, during: Any = None
+    ) -> float:
         """The chance that the next outcome, or any of the next few, is beyond a level.
 
         Parameters
         ----------
         level
             The level.
-        n
-            The number of outcomes.
+        within, n
+            The number of outcomes, under either name.
         during
-            In place of `n`, a design life: its first and last year, as in (2030, 2080).
+            In place of that, a design life: its first and last year, as in (2030, 2080).
 
         Returns
         -------
         float
             The chance, averaged over the posterior.
         """
+        n = either(within, n, "within", "n", 1)
         if years := Request.of(0.01, 0.9, level=[level], within=n, during=during).years:
             chance = float(design_life.chances(self._posterior, level, years, None).mean())
             announce(design_life.notices(self._posterior, years, None))
@@ -451,6 +457,7 @@ class Fit:
         confidence: float = 0.9,
         *,
         lam: float = 1.0,
+        return_period: float | None = None,
         period: float | None = None,
         per_year: float | None = None,
         attachment: float | None = None,
@@ -470,8 +477,8 @@ class Fit:
             The probability that a verdict needs, either way.
         lam
             For "mean_semideviation": the semideviation's weight, from 0 to 1.
-        period, per_year
-            For "return_level", as in `return_level`.
+        return_period, period, per_year
+            For "return_level", as in `return_level`. The first two are the same.
         attachment, width
             For "layer", as in `layer`.
 
@@ -483,13 +490,14 @@ class Fit:
         Examples
         --------
         >>> fit = be.fit(be.demo_data(), sampler="direct")
-        >>> fit.decide(200, "return_level", period=25).verdict
+        >>> fit.decide(200, "return_level", return_period=25).verdict
         'within'
         """
         question = ask(
             measure,
             alpha=alpha,
             lam=lam,
+            return_period=return_period,
             period=period,
             per_year=per_year,
             attachment=attachment,
@@ -508,6 +516,7 @@ class Fit:
         confidence: float = 0.9,
         *,
         lam: float = 1.0,
+        return_period: float | None = None,
         period: float | None = None,
         per_year: float | None = None,
         attachment: float | None = None,
@@ -524,7 +533,7 @@ class Fit:
         further
             Numbers of further values, or of events if declustered; not years. By default 1, 2, 4
             and 9 times those at hand.
-        limit, measure, alpha, confidence, lam, period, per_year, attachment, width
+        limit, measure, alpha, confidence, lam, return_period, period, per_year, attachment, width
             As in `decide`. Without a limit there are no verdicts.
         prob
             The probability of each interval.
@@ -544,6 +553,7 @@ class Fit:
             measure,
             alpha=alpha,
             lam=lam,
+            return_period=return_period,
             period=period,
             per_year=per_year,
             attachment=attachment,

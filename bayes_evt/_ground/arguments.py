@@ -68,3 +68,12 @@ def tail_shares(alpha: Any) -> list[float]:
     if not values:
         raise InputError("alpha is empty. Give at least one tail share, such as 0.01.")
     return values
+
+
+def either(value: Any, other: Any, name: str, other_name: str, unset: Any = None) -> Any:
+    """The value of an argument that has a second name."""
+    if value is None:
+        return other
+    if other is not None and other != unset:
+        raise InputError(f"{name} and {other_name} are the same argument. Give only {name}.")
+    return value

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import unicodedata
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 ABSENT = "n/a"
@@ -21,18 +22,17 @@ def printable(text: object) -> str:
     )
 
 
-def number(value: float | None, scale: float | None = None, digits: int = 3) -> str:
-    """`value`, to the decimal place that gives `scale` (or itself) so many digits."""
-    if value is None or math.isnan(value):
-        return ABSENT
-    if math.isinf(value):
-        return "infinite"
-    scale = abs(scale or value)
-    if not scale:
-        return "0"
-    place = math.floor(math.log10(scale)) - digits + 1
-    if value:
-        place = min(place, math.floor(math.log10(abs(value))) - 1)  # keep two digits at least
+def _place(value: float, scale: float | None, digits: int) -> int:
+    """The power of ten to round at."""
+    if not (value and math.isfinite(value)):
+        return 0
+    place = math.floor(math.log10(abs(scale or value))) - digits + 1
+    return min(place, math.floor(math.log10(abs(value))) - 1)  # keep two digits at least
+
+
+def _written(value: float, place: int) -> str:
+    if not math.isfinite(value):
+        return ABSENT if math.isnan(value) else "infinite"
     rounded = round(value, -place) + 0.0
     if rounded and not 1e-5 <= abs(rounded) < 1e13:
         shown = min(math.floor(math.log10(abs(rounded))) - place, 15)
@@ -40,18 +40,43 @@ def number(value: float | None, scale: float | None = None, digits: int = 3) -> 
     return f"{rounded:,.{max(-place, 0)}f}" if rounded else "0"
 
 
-def rounded(stats: dict[str, Any], digits: int = 2) -> dict[str, str]:
-    """A median, its interval and its baselines, with the digits that the interval supports."""
+def number(value: float | None, scale: float | None = None, digits: int = 3) -> str:
+    """`value`, to the decimal place that gives `scale` (or itself) so many digits."""
+    return ABSENT if value is None else _written(value, _place(value, scale, digits))
+
+
+def _places(stats: dict[str, float], digits: int) -> dict[str, int]:
     median = stats["median"]
     near = min(median - stats["lower"], stats["upper"] - median)
     near = near or stats["upper"] - stats["lower"]  # a median on a bound
     if not math.isfinite(near):  # an interval with no end, whose figures are only rough
-        return {key: number(value, digits=2) for key, value in stats.items()}
-    shown = {}
+        return {key: _place(value, None, 2) for key, value in stats.items()}
+    found = {}
     for key, value in stats.items():
         distance = abs(value - median) if key in ("lower", "upper") else 0.0
-        shown[key] = number(value, max(near, distance / 3) or None, digits if near else 4)
-    return shown
+        found[key] = _place(value, max(near, distance / 3), digits if near else 4)
+    return found
+
+
+def rounded(rows: Sequence[dict[str, float]], digits: int = 2) -> list[dict[str, str]]:
+    """Medians, intervals and baselines, with the digits that each interval supports.
+
+    A figure gets more where it would else change places with another, or differ from its equal.
+    """
+    places = [_places(row, digits) for row in rows]
+    cells = ((x, i, key) for i, row in enumerate(rows) for key, x in row.items())
+    neighbours = list(pairwise(sorted(cell for cell in cells if math.isfinite(cell[0]))))
+    settled = False
+    while not settled:
+        settled = True
+        for (low, i, one), (high, j, other) in neighbours:
+            first, second = places[i][one], places[j][other]
+            if first != second and (low == high or round(low, -first) > round(high, -second)):
+                places[i][one] = places[j][other] = min(first, second)
+                settled = False
+    return [
+        {key: _written(x, places[i][key]) for key, x in row.items()} for i, row in enumerate(rows)
+    ]
 
 
 def exact(value: float) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._ground.arguments import one_of
+from .._ground.arguments import either, one_of
 from .._ground.errors import InputError
 from . import layer, measures, return_level
 from .question import Question
@@ -26,6 +26,10 @@ def ask(measure: str, offered: dict[str, Any] | None = None, **settings: Any) ->
 
     A setting that it does not take must be at its default, unless it is only `offered`.
     """
+    if "return_period" in settings:
+        settings["period"] = either(
+            settings.pop("return_period"), settings["period"], "return_period", "period"
+        )
     kinds = {kind.name: kind for kind in QUESTIONS}
     kind = kinds[one_of("measure", measure, kinds)]
     for name, value in settings.items():

@@ -62,7 +62,7 @@ class ReturnLevel(Question):
     def __post_init__(self) -> None:
         if self.period is None:
             raise InputError(
-                "A return level needs its period in years. Give one, as in period=100 or "
+                "A return level needs its period in years. Give one, as in return_period=100 or "
                 "--return-period 100."
             )
         object.__setattr__(self, "period", positive("A return period", self.period))

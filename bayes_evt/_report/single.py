@@ -114,7 +114,7 @@ def write_report(
 
 def _figures(facts: Facts) -> Section:
     row, found = facts["risk"][0], [describe.risk_rows(facts)]
-    following = shown(row["VaR"] | {"next": row["predictive_quantile"]})["next"]
+    following = shown([row["VaR"] | {"next": row["predictive_quantile"]}])[0]["next"]
     odds = f"a {percent(row['alpha'])} chance of going beyond"
     if row["predictive_quantile"] == facts["bound"]:
         odds = f"at least a {percent(row['alpha'])} chance of reaching"

@@ -35,7 +35,8 @@ def answer(posterior: Posterior, question: Question, prob: float) -> list[str]:
     """The figure and its interval, what it means, and where the baselines fall."""
     data = posterior.data
     figures = question.figures(posterior, prob) | {"empirical": question.empirical(data)}
-    text, unit = shown(figures, 1), f" {question.units(data) or ''}".rstrip()
+    beside = [VaR(question.alpha).figures(posterior, prob)] if isinstance(question, CVaR) else []
+    (text, *others), unit = shown([figures, *beside], 1), f" {question.units(data) or ''}".rstrip()
 
     def placed(name: str) -> str:
         side = "above" if figures[name] > figures["upper"] else "inside"
@@ -44,7 +45,7 @@ def answer(posterior: Posterior, question: Question, prob: float) -> list[str]:
 
     meaning = question.meaning(data)
     if isinstance(question, CVaR):
-        var = shown(VaR(question.alpha).figures(posterior, prob), 1)
+        (var,) = others
         meaning += (
             f" The {question.worst(data)} begin at about {var['median']}{unit} ({var['lower']} to "
             f"{var['upper']}), which is the VaR."

@@ -11,7 +11,7 @@ from .._ground.display import exact, number, percent, printable
 from .._kinds.recipe import KINDS
 from .._maths.law import MEASURES
 from .covariates import effect_sentences, effect_tables, life_sentence
-from .figures import Facts, Table, cells, header, shown, unit_suffix
+from .figures import Facts, Table, by_measure, cells, header, named_rows, shown, unit_suffix
 from .insurance import insurance_parts
 from .record import maxima_sentence, record_sentences
 
@@ -19,11 +19,8 @@ WIDTH = 88
 
 
 def risk_rows(facts: Facts, digits: int = 2) -> Table:
-    return [header(facts, "measure", "PWME", "empirical")] + [
-        [f"{name} at {percent(row['alpha'])}", *cells(row[name], digits, "pwme", "empirical")]
-        for row in facts["risk"]
-        for name in MEASURES
-    ]
+    rows = named_rows(by_measure(facts["risk"], MEASURES), digits, "pwme", "empirical")
+    return [header(facts, "measure", "PWME", "empirical"), *rows]
 
 
 def parameter_rows(facts: Facts, digits: int = 2) -> Table:
@@ -40,10 +37,8 @@ def parameter_rows(facts: Facts, digits: int = 2) -> Table:
 
 
 def return_level_rows(facts: Facts, digits: int = 2) -> Table:
-    return [header(facts, "return level", "PWME")] + [
-        [f"{exact(row['period'])}-year", *cells(row, digits, "pwme")]
-        for row in facts["return_levels"]
-    ]
+    levels = [(f"{exact(row['period'])}-year", row) for row in facts["return_levels"]]
+    return [header(facts, "return level", "PWME"), *named_rows(levels, digits, "pwme")]
 
 
 def origin_sentence(facts: Facts) -> str:
@@ -76,7 +71,7 @@ def cluster_sentences(facts: Facts) -> list[str]:
     index = facts.get("extremal_index")
     if not (index and (facts["effective_k"] or facts["decluster"])):
         return []
-    median, span = cells({key: index[key] for key in ("median", "lower", "upper")}, 1)
+    median, span = cells(index, 1)
     return [
         f"The extremal index is {median} ({span}), by K-gaps with K = {index['K']:,}. One over it "
         "is the mean number of exceedances in a cluster."
@@ -140,7 +135,7 @@ def level_sentences(facts: Facts) -> list[str]:
 
 
 def _period_sentence(stats: Facts, prob: float) -> str:
-    text = shown(stats, 1)
+    (text,) = shown([stats], 1)
     if stats["upper"] is not None:
         return f"It returns every {text['median']} years ({text['lower']} to {text['upper']})."
     if stats["lower"] is None:
@@ -270,17 +265,12 @@ def as_html(facts: Facts) -> str:
 
 def group_rows(facts: Facts, measure: str = "CVaR") -> Table:
     """One measure for each group of a pooled fit."""
-    return [[facts["by"], "measure", "m", "k", *header(facts, "", "PWME", "empirical")[1:]]] + [
-        [
-            str(group["group"]),
-            f"{measure} at {percent(row['alpha'])}",
-            f"{group['m']:,}",
-            f"{group['k']:,}",
-            *cells(row[measure], 2, "pwme", "empirical"),
-        ]
-        for group in facts["groups"]
-        for row in group["risk"]
-    ]
+    rows = [[facts["by"], "measure", "m", "k", *header(facts, "", "PWME", "empirical")[1:]]]
+    for group in facts["groups"]:
+        own = risk_rows(facts | group)[1 + MEASURES.index(measure) :: len(MEASURES)]
+        counts = f"{group['m']:,}", f"{group['k']:,}"
+        rows += [[str(group["group"]), name, *counts, *figures] for name, *figures in own]
+    return rows
 
 
 def pooled_sentence(facts: Facts) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
+from .._ground.display import printable
 from .._ground.errors import InputError
 from .._ground.files import PathLike, atomic
 from .._maths.intervals import STATS
@@ -34,18 +35,19 @@ def check_suffix(path: PathLike) -> str:
 
 
 def write_csv(table: pd.DataFrame, path: PathLike) -> None:
-    """A leading apostrophe keeps a spreadsheet from running text as a formula."""
+    """Control characters are spelt out, and an apostrophe keeps text from running as a formula."""
 
     def inert(cell: object) -> object:
-        if not (isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))):
+        if not isinstance(cell, str):
             return cell
-        return cell if pd.notna(pd.to_numeric(cell, errors="coerce")) else f"'{cell}"
+        text = printable(cell)
+        formula = text.lstrip().startswith(("=", "+", "-", "@"))
+        return f"'{text}" if formula and pd.isna(pd.to_numeric(text, errors="coerce")) else text
 
     safe = table.copy()
     for name in table.select_dtypes(exclude=["number", "datetime", "bool"]):
         safe[name] = table[name].map(inert)
     with atomic(path) as scratch:
-        # With these line ends, any cell that holds either character is quoted.
         safe.rename(columns=inert).to_csv(scratch, index=False, lineterminator="\r\n")
 
 

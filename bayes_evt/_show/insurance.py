@@ -4,27 +4,21 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._ground.display import count, exact, number, percent
-from .._maths.intervals import STATS
-from .figures import Facts, Table, cells, header
+from .._ground.display import count, exact, number
+from .figures import Facts, Table, by_measure, cells, header, named_rows
 
 
 def insurance_parts(facts: Facts) -> tuple[list[str], list[Table]]:
     """Empty unless one of them was asked for."""
     text, tables = [], []
     if layer := facts.get("layer"):
-        figures = {key: layer[key] for key in (*STATS, "pwme", "empirical")}
-        row = [f"expected {layer['text']}", *cells(figures, 2, "pwme", "empirical")]
+        row = [f"expected {layer['text']}", *cells(layer, 2, "pwme", "empirical")]
         basis, floor = f"per {facts['basis']}", (facts["truncated"] or {}).get("floor")
         if floor is not None:
             basis = f"per outcome past {exact(floor)}, recorded or not"
         tables.append([header(facts, basis, "PWME", "empirical"), row])
     if totals := facts.get("annual_total"):
-        rows = [
-            [f"{name} at {percent(row['alpha'])}", *cells(row[name], 2, "pwme")]
-            for row in totals
-            for name in ("VaR", "CVaR")
-        ]
+        rows = named_rows(by_measure(totals, ("VaR", "CVaR")), 2, "pwme")
         tables.append([header(facts, "a year's total", "PWME"), *rows])
         outcomes = count(totals[0]["outcomes"], f"independent {facts['basis']}")
         text.append(

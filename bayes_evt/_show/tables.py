@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 from .._decisions.limit import Decision
 from .._ground.display import chance, number, percent, strict
-from .._maths.intervals import STATS
-from .figures import Facts, Table, cells
+from .figures import Facts, Table, cell_rows, cells
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,9 +39,10 @@ def comparison_sentence(table: pd.DataFrame) -> str:
 
 
 def comparison_rows(table: pd.DataFrame) -> Table:
+    figures = cell_rows(table.to_dict("records"), 2, "pwme")
     rows = [["option", "chance of being best", "median", _interval_name(table), "PWME"]] + [
-        [str(name), chance(row["prob_best"]), *cells(dict(row[[*STATS, "pwme"]]), 2, "pwme")]
-        for name, row in table.iterrows()
+        [str(name), chance(best), *own]
+        for (name, best), own in zip(table["prob_best"].items(), figures, strict=True)
     ]
     if "per_year" not in table:
         return rows
@@ -52,7 +52,7 @@ def comparison_rows(table: pd.DataFrame) -> Table:
 
 def pair_rows(table: pd.DataFrame) -> Table:
     return [["option", "other", "chance it is better", "difference", _interval_name(table)]] + [
-        [*map(str, names), chance(row["prob_better"]), *cells(dict(row[list(STATS)]), 2)]
+        [*map(str, names), chance(row["prob_better"]), *cells(dict(row), 2)]
         for names, row in table.iterrows()
     ]
 

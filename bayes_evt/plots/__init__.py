@@ -1,9 +1,10 @@
-"""Every plot of the report. Each function draws on `ax`, or on new axes, and returns them."""
+"""The plots. Each function draws on `ax`, or on new axes, and returns them."""
 
 from ._changes import backtest, covariate
 from ._checks import largest, pareto_k, quantiles, ranks
 from ._choices import forest, mean_excess, prior_sensitivity, threshold_stability
 from ._decisions import comparison, plan
+from ._maps import risk_map
 from ._parameters import joint, prior, shape
 from ._risk import data, posterior, return_levels, risk_curve
 
@@ -25,6 +26,7 @@ __all__ = [
     "ranks",
     "return_levels",
     "risk_curve",
+    "risk_map",
     "shape",
     "threshold_stability",
 ]

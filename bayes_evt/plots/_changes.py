@@ -20,6 +20,7 @@ def covariate(
     alpha: float = 0.01,
     prob: float = 0.9,
     *,
+    return_period: float | None = None,
     period: float | None = None,
     per_year: float | None = None,
     ax: Axes | None = None,
@@ -32,7 +33,7 @@ def covariate(
         A `Fit` with covariates. The others stay as in its figures.
     name
         The covariate. By default the first.
-    measure, alpha, period, per_year
+    measure, alpha, return_period, period, per_year
         As in `Fit.decide`. By default the return level if there is a period, or else VaR.
     prob
         The probability of the band.
@@ -44,8 +45,10 @@ def covariate(
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
-    measure = measure or ("VaR" if period is None else "return_level")
-    question = ask(measure, alpha=alpha, period=period, per_year=per_year)
+    measure = measure or ("VaR" if period is None and return_period is None else "return_level")
+    question = ask(
+        measure, alpha=alpha, return_period=return_period, period=period, per_year=per_year
+    )
     return covariates.level(posterior_of(fit), name, question, prob, ax)
 
 

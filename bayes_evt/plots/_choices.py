@@ -17,7 +17,7 @@ from .._questions.registry import ask
 def _question_or_shape(of: str, **settings: Any) -> Question | None:
     if of != "gamma":
         return ask(of, **settings)
-    if settings["period"] is not None or settings["per_year"] is not None:
+    if any(settings[name] is not None for name in ("return_period", "period", "per_year")):
         raise InputError(
             'gamma takes no period or per_year. Leave them out, or plot "return_level".'
         )
@@ -48,6 +48,7 @@ def threshold_stability(
     alpha: float = 0.01,
     prob: float = 0.9,
     *,
+    return_period: float | None = None,
     period: float | None = None,
     per_year: float | None = None,
     ax: Axes | None = None,
@@ -60,7 +61,7 @@ def threshold_stability(
         A `Fit`.
     of
         "gamma", or a measure's name as in `Fit.decide`.
-    alpha, period, per_year
+    alpha, return_period, period, per_year
         The measure's settings, as in `Fit.decide`.
     prob
         The probability of each interval or band.
@@ -72,7 +73,9 @@ def threshold_stability(
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
-    question = _question_or_shape(of, alpha=alpha, period=period, per_year=per_year)
+    question = _question_or_shape(
+        of, alpha=alpha, return_period=return_period, period=period, per_year=per_year
+    )
     return choices.threshold_stability(posterior_of(fit), question, prob, ax)
 
 
@@ -82,6 +85,7 @@ def prior_sensitivity(
     alpha: float = 0.01,
     prob: float = 0.9,
     *,
+    return_period: float | None = None,
     period: float | None = None,
     per_year: float | None = None,
     ax: Axes | None = None,
@@ -94,7 +98,7 @@ def prior_sensitivity(
         A `Fit`.
     measure
         A measure's name, as in `Fit.decide`.
-    alpha, period, per_year
+    alpha, return_period, period, per_year
         The measure's settings, as in `Fit.decide`.
     prob
         The probability of each interval or band.
@@ -106,7 +110,9 @@ def prior_sensitivity(
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
-    question = ask(measure, alpha=alpha, period=period, per_year=per_year)
+    question = ask(
+        measure, alpha=alpha, return_period=return_period, period=period, per_year=per_year
+    )
     return choices.prior_sensitivity(posterior_of(fit), question, prob, ax)
 
 
@@ -116,6 +122,7 @@ def forest(
     alpha: float = 0.01,
     prob: float = 0.9,
     *,
+    return_period: float | None = None,
     period: float | None = None,
     per_year: float | None = None,
     ax: Axes | None = None,
@@ -128,7 +135,7 @@ def forest(
         A `PooledFit`.
     of
         "gamma", or a measure's name as in `Fit.decide`.
-    alpha, period, per_year
+    alpha, return_period, period, per_year
         The measure's settings, as in `Fit.decide`.
     prob
         The probability of each interval or band.
@@ -140,5 +147,7 @@ def forest(
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
-    question = _question_or_shape(of, alpha=alpha, period=period, per_year=per_year)
+    question = _question_or_shape(
+        of, alpha=alpha, return_period=return_period, period=period, per_year=per_year
+    )
     return decisions.forest(pool_of(pooled), question, prob, ax)

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 
 from .._charts import curves, risk
 from .._front.fit import Fit, posterior_of
+from .._ground.arguments import either
 from .._ground.errors import announce
 from .._questions.registry import ask
 from .._questions.return_level import ReturnLevel, at_periods, year_notices
@@ -36,6 +37,7 @@ def posterior(
     prob: float = 0.9,
     *,
     lam: float = 1.0,
+    return_period: float | None = None,
     period: float | None = None,
     per_year: float | None = None,
     attachment: float | None = None,
@@ -51,7 +53,7 @@ def posterior(
         A `Fit`.
     measure
         A measure's name, as in `Fit.decide`.
-    alpha, lam, period, per_year, attachment, width
+    alpha, lam, return_period, period, per_year, attachment, width
         The measure's settings, as in `Fit.decide`.
     prob
         The probability of each interval or band.
@@ -69,6 +71,7 @@ def posterior(
         measure,
         lam=lam,
         alpha=alpha,
+        return_period=return_period,
         period=period,
         per_year=per_year,
         attachment=attachment,
@@ -105,6 +108,7 @@ def return_levels(
     period: float = 100,
     prob: float = 0.9,
     *,
+    return_period: float | None = None,
     per_year: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
@@ -114,7 +118,7 @@ def return_levels(
     ----------
     fit
         A `Fit`.
-    period
+    return_period, period
         The curve reaches this many years, or twice the record if that is further.
     prob
         The probability of each interval or band.
@@ -128,6 +132,7 @@ def return_levels(
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
+    period = either(return_period, period, "return_period", "period", 100)
     found, levels = posterior_of(fit), at_periods(period, per_year) or [ReturnLevel()]
     announce(year_notices(found.data.sample, per_year))
     return curves.return_levels(found, levels[0], prob, ax)
