@@ -38,7 +38,7 @@ def error(density: Density) -> float:
     found = grid.survey([density])
     if not found.sound[0]:
         return np.nan
-    ours = [own[0] for own in grid.transformed(found, special.ndtri(_POINTS))]
+    ours = [own[0] for own in grid.transformed(found, grid.Points.of(special.ndtri(_POINTS)))]
     mesh = build_mesh(density)
     height = np.exp(0.7 * (mesh.log_marginal - mesh.log_marginal.max()))
     mass = (height[1:] + height[:-1]) * np.diff(mesh.z)

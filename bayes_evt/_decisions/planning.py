@@ -13,12 +13,15 @@ from .._ground import limits
 from .._ground.arguments import finite, listed, share, whole
 from .._ground.errors import InputError, UnusableSeries
 from .._maths.intervals import quantiles
-from .._posterior.posterior import Posterior, refit
+from .._posterior.posterior import Posterior, refits
 from .._questions.question import Question
 from .limit import VERDICTS, judge
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_BATCH = 10  # futures that are refitted at once. They share a seed, and so their Monte Carlo error.
+_BATCH_VALUES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -69,23 +72,30 @@ def plan(
     goal = dataclasses.replace(goal, question=asked.on(posterior.data))  # futures have no dates
     answers[0].append(goal.answer(posterior))
     rng = np.random.default_rng([whole("seed", seed, 0), 2])
-    for run in range(runs):
-        law = posterior.law.pick(rng.integers(posterior.draws["gamma"].size))
-        costs = law.simulate(sizes[-1], rng)  # one future, seen at each of its lengths
-        for size in sizes:
+    batch = min(_BATCH, max(_BATCH_VALUES // (have + sizes[-1]), 1))
+    for done in range(0, runs, batch):
+        truths = rng.integers(posterior.draws["gamma"].size, size=min(batch, runs - done))
+        futures = [(law, law.simulate(sizes[-1], rng)) for law in map(posterior.law.pick, truths)]
+        for size in sizes:  # each future is seen at each of its lengths
             try:
-                own = int(rng.integers(2**63))
-                future = posterior.data.extended(costs[:size], model.threshold, law, own)
-                answers[size].append(goal.answer(refit(future, model, own)))
+                records = [
+                    posterior.data.extended(costs[:size], model.threshold, law, _seed(rng))
+                    for law, costs in futures
+                ]
+                answers[size] += map(goal.answer, refits(records, model, _seed(rng)))
             except UnusableSeries as error:
                 raise InputError(f"With {size:,} further values the fit fails. {error}") from error
         if progress:
-            progress(run + 1, runs)
+            progress(done + len(futures), runs)
     table = pd.DataFrame([_row(found) for found in answers.values()], list(answers))
     table.attrs = {name: getattr(goal, name) for name in ("limit", "confidence", "prob")}
     table.attrs |= {"measure": str(asked), "question": asked.settings, "runs": runs}
     table.attrs["basis"] = posterior.data.basis
     return table.rename_axis("further")
+
+
+def _seed(rng: np.random.Generator) -> int:
+    return int(rng.integers(2**63))
 
 
 def _row(answers: list[tuple[float, str | None]]) -> dict[str, float]:

@@ -19,7 +19,7 @@ from .._kinds.recipe import Recipe
 from .._kinds.record import Record
 from .._maths.intervals import STATS
 from .._maths.law import MEASURES
-from .._posterior.posterior import Posterior, Settings, by_rejection, on_a_grid
+from .._posterior.posterior import Posterior, Settings, batch_key, by_rejection, on_a_grid
 from .._questions.measures import at_alphas
 from .._questions.question import notices_of
 from .._questions.return_level import ReturnLevel, yearly_count
@@ -38,7 +38,7 @@ _BITS = {code: 1 << i for i, code in enumerate(SERIES_CODES)}
 _POINTS = ("pwme", "empirical")
 _TIME = ("years_observed", "per_year", "missing_share")
 _COUNTS = ("m", "k")
-_BATCH, _BATCH_DRAWS = 32, 64_000  # series and draws in a batch, so that it stays in the cache
+_BATCH, _BATCH_DRAWS = 64, 128_000  # series and draws in a batch; more gains nothing
 _HELD_VALUES = 1_000_000  # in the series that wait for a batch to fill
 
 Series = tuple[Any, Dates | None, dict[str, Any], Marks]  # values, dates, attributes and marks
@@ -119,7 +119,7 @@ class Task:
                 if tick:
                     tick()
                 continue
-            key = type(data), data.m, data.k, yearly_count(data.sample, None)
+            key = type(data), batch_key(data), data.m, yearly_count(data.sample, None)
             waiting.setdefault(key, {})[i], held = data, held + data.m
             if len(waiting[key]) == room:
                 finish(waiting.pop(key))

@@ -31,7 +31,7 @@ def pwme_of(data: Exceedances) -> Baseline:
     if not (gamma < 1 and g_s > 0):  # only rounding can bring this about
         reason = "Its gamma reaches 1, where CVaR is infinite. Check the largest value."
         return Baseline(data.k, data.threshold, None, reason)
-    mu, zeta = data.outcomes.mean(), data.k / data.outcomes.size
+    mu, zeta = data.outcomes.sum() / data.outcomes.size, data.k / data.outcomes.size
     law = TailLaw(
         data.threshold, float(gamma), float(g_s), zeta, mu, data.body, bound=data.sample.bound
     )

@@ -187,8 +187,7 @@ class Changing(Record):
         if "zeta" in names and "zeta" not in draws:
             draws["zeta"] = self.level._draw_rate(draws, rng)
         if "body_mean" in names:
-            error = body.values.std(ddof=1) / (body.size * self.worth) ** 0.5
-            mean = rng.normal(body.values.mean(), error, draws["gamma"].shape)
+            mean = rng.normal(*body.mean_and_error(self.worth), draws["gamma"].shape)
             draws["body_mean"] = self.sample.sign * mean
         return {name: draws[name] for name in names}
 

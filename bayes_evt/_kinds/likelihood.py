@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from typing import Any
@@ -36,9 +37,19 @@ class Likelihood:
         return LogSum(self.standard)
 
     def first_guess(self, gamma: Array) -> tuple[Any, Any]:
-        """Of log H's centre, and the log of its width. It decides only the mesh's speed."""
-        exponential = -np.log(self.standard.mean(axis=-1, keepdims=True))
-        return exponential * (1 - 0.2 * gamma), -np.log(self.size) / 2
+        """Of log H's centre, and the log of its width. They decide only the samplers' speed.
+
+        At gamma = 0, H is 1 / mean. At -1 it is the largest of k unit exponentials. The curve
+        through those two is a fit to simulated samples.
+        """
+        k = self.standard.shape[-1]
+        mean = np.add.reduce(self.standard, -1, keepdims=True) / k
+        spread = mean / (np.add.reduce(np.sqrt(self.standard), -1, keepdims=True) / k) ** 2
+        above, below, log_k = np.maximum(gamma, 1e-9), np.minimum(gamma, 0), math.log(k)
+        heavy = np.log(np.log1p(above / mean * spread ** (4.8 * above / (above + 1.2))) / above)
+        light, nearness = math.log(log_k + 0.4), 1 + below
+        bend = (heavy - light) * nearness - 0.15 * log_k * below * heavy
+        return light + nearness * bend, math.log(self.size) * (-0.5 - 0.12 * np.tanh(3 * gamma))
 
     def added_to(self, log_density: Array, gamma: Array, h: Array, log_g: Array) -> Array:
         """For the direct sampler."""

@@ -33,13 +33,9 @@ class Observations(Record):
         if model.draw_mu:
             mu = self._tail_mean(draws)
             if body.size:
-                error = (
-                    body.values.std(ddof=1) / (body.size * self.worth) ** 0.5
-                    if body.size > 1
-                    else 0.0
-                )
+                mean, error = body.mean_and_error(self.worth)
                 zeta = draws.get("zeta", self.tail_share)
-                mu = zeta * mu + (1 - zeta) * rng.normal(body.values.mean(), error, shape)
+                mu = zeta * mu + (1 - zeta) * rng.normal(mean, error, shape)
             draws["mu"] = self.sample.sign * mu
         return draws
 

@@ -30,7 +30,7 @@ def pwme_parameters(excess: Array) -> tuple[Array, Array]:
 
     Trailing zeros are padding, so rows may hold different numbers of excesses, at least 2 each.
     """
-    k = np.count_nonzero(excess, axis=-1)
+    k = np.count_nonzero(excess, axis=-1 if excess.ndim > 1 else None)
     p = excess.sum(axis=-1) / k
     q_over_p = (excess @ np.arange(excess.shape[-1])) / k**2 / p
     return (1 - 4 * q_over_p) / (1 - 2 * q_over_p), 2 * p * q_over_p / (1 - 2 * q_over_p)

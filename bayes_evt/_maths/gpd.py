@@ -14,6 +14,7 @@ import numpy as np
 from .._ground.arrays import Array
 
 _SERIES_BELOW = 1e-4  # here the first dropped term of either series is under 1e-16
+_EXP_FROM = 0.02  # from here exp(x) - 1 is within 1e-14 of expm1, in half the time
 
 
 def log_exprel(x: Any, xp: Any = np) -> Any:
@@ -51,9 +52,11 @@ def excess_at(h: Any, gamma: Any, g_s: Any, xp: Any = np) -> Array:
     if xp is not np:
         return g_s * h * xp.exp(log_exprel(gamma * h, xp))
     x = np.asarray(gamma * h, dtype=float)
-    if x.all():
-        return g_s * np.expm1(x) / gamma
-    return g_s * h * np.divide(np.expm1(x), x, out=np.ones_like(x), where=x != 0)
+    grown, small = np.asarray(np.exp(x) - 1), np.abs(x) < _EXP_FROM
+    grown[small] = exact = np.expm1(x[small])
+    if np.count_nonzero(exact) == exact.size:
+        return g_s * grown / gamma
+    return g_s * h * np.divide(grown, x, out=np.ones_like(x), where=x != 0)
 
 
 def scale_from_hazard(gamma: Any, h: Any, log_h: Any, xp: Any = np) -> tuple[Any, Any]:

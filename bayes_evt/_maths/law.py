@@ -35,6 +35,12 @@ class Body:
         gaps = self.sorted[-1] - self.sorted[::-1]
         return np.concatenate([np.cumsum(gaps)[::-1], [0.0]])
 
+    def mean_and_error(self, worth: float) -> tuple[float, float]:
+        """The standard error counts each value as `worth` independent ones."""
+        mean = float(self.values.sum()) / self.size
+        apart = self.values - mean
+        return mean, (float(apart @ apart) / max(self.size - 1, 1) / (self.size * worth)) ** 0.5
+
     def share_above(self, level: Array) -> Array:
         return 1 - np.searchsorted(self.sorted, level, side="right") / self.size
 
@@ -83,11 +89,11 @@ class TailLaw:
 
     def pick(self, index: Any) -> TailLaw:
         """The laws of some of the draws, counted over chains and draws together."""
-        drawn = {name: own for name in PARAMETERS if np.ndim(own := getattr(self, name))}
-        shape = np.shape(self.gamma)
+        shape, every = np.shape(self.gamma), ((name, getattr(self, name)) for name in PARAMETERS)
         picked = {
             name: (own if own.shape == shape else np.broadcast_to(own, shape)).flat[index]
-            for name, own in drawn.items()
+            for name, own in every
+            if getattr(own, "ndim", 0)
         }
         return replace(self, rates=self.rates and self.rates.pick(index), **picked)
 
@@ -95,7 +101,7 @@ class TailLaw:
         """P(Y > level)."""
         level = np.asarray(level, dtype=float)
         chance = self._tail_survival(np.maximum(level - self.threshold, 0))
-        if np.any(level < self.threshold):
+        if np.count_nonzero(level < self.threshold):
             chance = chance + (1 - self.zeta) * self._body.share_above(level)
         return chance * (level < self.bound) if self.bound < np.inf else chance
 
@@ -113,7 +119,7 @@ class TailLaw:
         excess = np.maximum(level - self.threshold, 0)
         mean_excess = np.maximum(self.g_s + self.gamma * excess, 0) / (1 - self.gamma)
         total = self._tail_survival(excess) * mean_excess
-        if np.any(level < self.threshold):
+        if np.count_nonzero(level < self.threshold):
             total = total + self.zeta * np.maximum(self.threshold - level, 0)
             total = total + (1 - self.zeta) * self._body.stop_loss(level)
         return total
@@ -122,7 +128,7 @@ class TailLaw:
         """The least level that is passed with probability at most alpha."""
         h = np.log(self.zeta / alpha)
         value = self.threshold + gpd.excess_at(np.maximum(h, 0), self.gamma, self.g_s)
-        if np.any(h <= 0):
+        if np.count_nonzero(h <= 0):
             within = (1 - alpha) / np.where(h <= 0, np.maximum(1 - self.zeta, 1e-300), 1)
             value = np.where(h <= 0, self._body.quantile(np.clip(within, 0, 1)), value)
         return np.minimum(value, self.bound) if self.bound < np.inf else value
@@ -180,7 +186,7 @@ class TailLaw:
             cvar = self._open_cvar(var, alpha)
         rho = np.asarray(alpha * (cvar - self.mu))
         below_mean = var < self.mu
-        if np.any(below_mean):
+        if np.count_nonzero(below_mean):
             if rho.ndim:  # usually a few draws, near gamma = 1
                 rho[below_mean] = self.pick(np.flatnonzero(below_mean)).semideviation()
             else:
@@ -190,7 +196,7 @@ class TailLaw:
     def _open_cvar(self, var: Array, alpha: float) -> Array:
         cvar = var + (self.g_s + self.gamma * (var - self.threshold)) / (1 - self.gamma)
         in_body = self.zeta <= alpha
-        if np.any(in_body):
+        if np.count_nonzero(in_body):
             return np.where(in_body, var + self.stop_loss(var) / alpha, cvar)
         return cvar
 

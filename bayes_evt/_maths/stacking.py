@@ -25,9 +25,8 @@ class _NoBodies(Body):
 def _stacked(laws: Sequence[TailLaw]) -> TailLaw:
     first, found = laws[0], {}
     for name in PARAMETERS:
-        each = [getattr(law, name) for law in laws]
-        shared = name != "gamma" and all(own is each[0] for own in each)
-        found[name] = np.array(each[:1] if shared else each).reshape(1 if shared else len(laws), -1)
+        each = np.array([getattr(law, name) for law in laws]).reshape(len(laws), -1)
+        found[name] = each[:1] if name == "zeta" and (each == each[0]).all() else each
     rates = first.rates and _stacked([law.rates for law in laws if law.rates])
     body = first.body and _NoBodies(np.empty(0), 0.0, 1)
     return replace(first, body=body, rates=rates, **found)

@@ -48,13 +48,10 @@ def load_model(model: ModelLike = "default") -> Model:
     """
     if isinstance(model, Model):
         return model
-    path = as_path(model)
-    if (
-        isinstance(model, str)
-        and model in _shipped()
-        and (model in _RESERVED or not path.is_file())
-    ):
+    shipped = isinstance(model, str) and model in _shipped()
+    if shipped and (model in _RESERVED or not as_path(model).is_file()):
         return _named(model)
+    path = as_path(model)
     if not path.suffix and not path.exists():
         raise InputError(
             f"Unknown model {str(model)!r}. {suggestion(model, _shipped())} "

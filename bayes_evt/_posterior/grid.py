@@ -7,6 +7,7 @@ width in u = log H. A series' result never depends on the others in its batch.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from scipy import special
 from .._ground.arrays import Array, Mask
 from .._maths import gpd
 from .density import Densities, Density
+from .replay import stream
 
 _ROWS, _NODES, _CELLS, _FINE = 20, 15, 160, 96
 _PASSES = 24
@@ -30,7 +32,7 @@ def _spread(count: int) -> Array:
 
 
 def _terms(place: Array) -> Array:
-    return np.cos(np.arccos(2 * place - 1)[..., None] * np.arange(_ROWS))
+    return np.cos(np.arccos(2 * place - 1)[..., None] * np.arange(_ROWS, dtype=place.dtype))
 
 
 def _nodes(t: Array) -> Array:
@@ -52,6 +54,7 @@ _TO_TERMS = np.linalg.inv(_terms(_PLACES))
 _TO_CELLS = np.vstack([_terms(_MIDDLES) @ _TO_TERMS, _TO_TERMS[-4:]]).T.copy()  # and the last terms
 _T, _T_EDGES = np.linspace(-1, 1, _NODES), np.linspace(-1, 1, _FINE + 1)
 _V, _V_EDGES, _DV = _nodes(_T), _nodes(_T_EDGES), np.cosh(2 * _T - 0.15) * 4.4 * (_T[1] - _T[0])
+_V_WIDTHS = np.diff(_V_EDGES)
 _MOMENTS = np.stack([_DV, _DV * _V, _DV * (_V**2 + _DV**2 / 48)], axis=1)
 _TO_FINE = _local_polynomials(_T, (_T_EDGES[1:] + _T_EDGES[:-1]) / 2)
 _ROW_STARTS = 2.0 * np.arange(_ROWS)[:, None]
@@ -78,12 +81,12 @@ class Grid(NamedTuple):
 def survey(densities: Sequence[Density], roughness: float = _ROUGH) -> Grid:
     """Settle each row's frame, and close in on the posterior until the polynomial holds it."""
     every, size = Densities(densities), len(densities)
-    low, high = (np.full(size, end) for end in every.ends)
-    centre, width = every.first_guess(every.ends[0] + (high[0] - low[0]) * _PLACES)
-    empty = np.zeros((size, _ROWS, _NODES)), np.tile(_EDGES, (size, 1))
-    grid, some = (
-        Grid(np.zeros(size, bool), low, high, centre, np.maximum(width, 0.1), *empty),
-        np.arange(size),
+    (low, high), some = every.ends, np.arange(size)
+    centre, width = every.first_guess(low + (high - low) * _PLACES)
+    grid = Grid(
+        *(np.zeros(size, bool), np.full(size, low), np.full(size, high)),
+        *(centre, np.maximum(width, 0.1)),
+        *(np.zeros((size, _ROWS, _NODES)), np.zeros((size, _CELLS + 1))),
     )
     with np.errstate(all="ignore"):
         for _ in range(_PASSES):
@@ -121,15 +124,14 @@ def _improve(grid: Grid, densities: Densities, some: Any, roughness: float) -> M
     last = np.abs(joined[:, -4:]).sum(axis=1)
     rough = ~(last < roughness)
     closing = ~moving & (end - start < np.where(last > roughness / 3, 0.85, 0.4))
-    for i in np.flatnonzero(closing):
+    for i in closing.nonzero()[0]:
         _close_in(grid, some[i], max(start[i] - 0.02, 0), min(end[i] + 0.02, 1))
-    cut = np.column_stack([low > densities.ends[0], low + span < densities.ends[1] - 1e-12])
-    leaks = (cut & (height[:, [0, -1]] > 4 - _DEEP)).any(axis=1)
-    sums = np.cumsum(np.exp(height) * _WIDTHS, axis=1)
+    leaks = (low[:, 0] > densities.ends[0]) & (height[:, 0] > 4 - _DEEP)
+    leaks |= ((low + span)[:, 0] < densities.ends[1] - 1e-12) & (height[:, -1] > 4 - _DEEP)
+    narrow = depth[..., :: _NODES - 1].min(axis=(1, 2)) <= 7  # a row's ends still hold mass
+    sums = (np.exp(height) * _WIDTHS).cumsum(axis=1)
     grid.cdf[some, 1:], grid.depth[some] = sums / sums[:, -1:], depth
-    grid.sound[some] = ~(moving | closing | rough | leaks) & (depth[..., [0, -1]] > 7).all(
-        axis=(1, 2)
-    )
+    grid.sound[some] = ~(moving | closing | rough | leaks | narrow)
     return moving | closing
 
 
@@ -140,34 +142,51 @@ def _close_in(grid: Grid, i: int, start: float, end: float) -> None:
     grid.low[i], grid.high[i] = grid.low[i] + span * start, grid.high[i] - span * (1 - end)
 
 
-def transformed(grid: Grid, scores: Array) -> tuple[Array, Array]:
-    """gamma and g_s, in units of the largest excess, for two rows of unit normal scores."""
+class Points(NamedTuple):
+    """Where each draw lies in the tables: in which cell, and how far through it."""
+
+    row: Any
+    along: Array
+    corner: Any
+    across: Array
+
+    @classmethod
+    def of(cls, scores: Array) -> Points:
+        """From two rows of unit normal scores."""
+        cells = np.array([[_SHAPE_SCORES.size - 1], [_HAZARD_SCORES.size - 1]])
+        place = np.clip(scores / (2 * _REACH) + 0.5, 0, 1 - 1e-12) * cells
+        row, column = index = place.astype(np.intp)
+        along, across = place - index
+        return cls(row, along, row * _HAZARD_SCORES.size + column, across.astype(np.float32))
+
+
+@lru_cache(maxsize=8)
+def random_points(seed: int, size: int) -> Points:
+    return Points.of(stream(seed, 0).standard_normal((2, size)))
+
+
+def transformed(grid: Grid, points: Points) -> tuple[Array, Array]:
+    """gamma and g_s, in units of the largest excess. Single precision is ample for log H."""
     # The root is nearly straight far from the peak, and so suits a polynomial.
-    root = np.sqrt(grid.depth + 4) @ _TO_FINE
+    root = (np.sqrt(grid.depth + 4) @ _TO_FINE).astype(np.float32)
     sums = np.zeros((*root.shape[:2], _FINE + 1))
-    np.cumsum(np.exp(-root * root) * np.diff(_V_EDGES), axis=-1, out=sums[..., 1:])
+    (np.exp(-root * root) * _V_WIDTHS).cumsum(axis=-1, dtype=float, out=sums[..., 1:])
     sums = sums / sums[..., -1:] + _ROW_STARTS
     v = np.array([np.interp(_ASKED, own.ravel(), _ANSWERS) for own in sums])
     by_row = grid.centre[..., None] + grid.width[..., None] * v.reshape(len(v), _ROWS, -1)
     places = np.array([np.interp(_SHAPE_CHANCES, cdf, _EDGES) for cdf in grid.cdf])
-    table = (_terms(places) @ (_TO_TERMS @ by_row)).reshape(len(v), -1)
-    (i, along), (j, across) = map(_cell, scores, (_SHAPE_SCORES, _HAZARD_SCORES))
-    gamma = _between(grid.low[:, None] + (grid.high - grid.low)[:, None] * places, i, along)
-    corner = i * _HAZARD_SCORES.size + j
-    u = _between(table, corner, across)
-    u += along * (_between(table, corner + _HAZARD_SCORES.size, across) - u)
-    return gamma, 1 / gpd.excess_at(np.exp(u, out=u), gamma, 1.0)
-
-
-def _cell(scores: Array, table: Array) -> tuple[Any, Array]:
-    place = np.clip((scores + _REACH) / (table[1] - table[0]), 0, table.size - 1 - 1e-9)
-    index = place.astype(np.intp)
-    return index, place - index
+    shapes = grid.low[:, None] + (grid.high - grid.low)[:, None] * places
+    table = _terms(places.astype(np.float32)) @ (_TO_TERMS @ by_row).astype(np.float32)
+    table, next_row = table.reshape(len(v), -1), _HAZARD_SCORES.size
+    u = _between(table, points.corner, points.across)
+    rise = _between(table[:, next_row:], points.corner, points.across) - u
+    u += rise * points.along.astype(np.float32)
+    gamma = _between(shapes, points.row, points.along)
+    return gamma, 1 / gpd.excess_at(np.exp(u).astype(float), gamma, 1.0)
 
 
 def _between(table: Array, index: Any, share: Array) -> Array:
-    first, second = (table.take(at, axis=1, mode="clip") for at in (index, index + 1))
-    second -= first
-    second *= share
-    second += first
-    return second
+    found = (table[:, 1:] - table[:, :-1]).take(index, axis=1)
+    found *= share
+    found += table.take(index, axis=1)
+    return found

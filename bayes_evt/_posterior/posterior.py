@@ -27,6 +27,7 @@ from .replay import Replay
 
 SAMPLERS = ("nuts", "direct")
 GRID_DRAWS = 20_000  # with more, the grid's error would near that of Monte Carlo
+_QUICK_DRAWS = 2000
 OWN = "own"  # the sampler and the model of draws that the user made
 
 
@@ -132,29 +133,27 @@ def sample_posterior(data: Record, model: Model, settings: Settings) -> Posterio
     return Posterior(data, model, settings, draws, stats, changing and Joint())
 
 
+def batch_key(data: Record) -> tuple[int, type]:
+    """Records that share it take the same arithmetic together as alone."""
+    return data.k, type(data.likelihood)
+
+
 def on_a_grid(
     records: Sequence[Record], model: Model, settings: Settings
 ) -> list[Posterior | None]:
-    """For records with the same k, at once. None for each that the grid cannot hold."""
+    """For records with the same `batch_key`, at once. None for each that the grid cannot hold."""
     found: list[Posterior | None] = [None] * len(records)
     densities = [Density(data, model.gamma, model.g_s) for data in records]
-    size, gentle = (
-        settings.chains * settings.draws,
-        [i for i, d in enumerate(densities) if d.is_gentle],
-    )
+    gentle = [i for i, density in enumerate(densities) if density.is_gentle]
+    size = settings.chains * settings.draws
     if size > GRID_DRAWS or not gentle:
         return found
-    surveyed, rng = (
-        grid.survey([densities[i] for i in gentle]),
-        np.random.default_rng(settings.seed),
-    )
     with np.errstate(all="ignore"):  # in the series that are not sound
-        shapes, scales = grid.transformed(surveyed, rng.standard_normal((2, size)))
-    replay = Replay(rng) if len(gentle) > 1 else None
+        surveyed = grid.survey([densities[i] for i in gentle])
+        shapes, scales = grid.transformed(surveyed, grid.random_points(settings.seed, size))
     for i, sound, gamma, scale in zip(gentle, surveyed.sound, shapes, scales, strict=True):
         if sound:
-            own = replay.rewind() if replay else rng
-            found[i] = _completed(records[i], model, settings, gamma, scale, own)
+            found[i] = _completed(records[i], model, settings, gamma, scale, Replay(settings.seed))
     return found
 
 
@@ -172,6 +171,15 @@ def _completed(
     return Posterior(data, model, settings, data.completed(draws, model, rng))
 
 
-def refit(data: Record, model: Model, seed: int, draws: int = 2000) -> Posterior:
+def refit(data: Record, model: Model, seed: int, draws: int = _QUICK_DRAWS) -> Posterior:
     """A quick fit for a side question, such as what another threshold would give."""
     return sample_posterior(data, model, Settings("direct", draws, 1, seed))
+
+
+def refits(records: Sequence[Record], model: Model, seed: int) -> list[Posterior]:
+    """What `refit` gives each, with those that are alike worked out at once."""
+    settings, found = Settings("direct", _QUICK_DRAWS, 1, seed), {}
+    for key in set(map(batch_key, records)):
+        alike = {i: data for i, data in enumerate(records) if batch_key(data) == key}
+        found |= dict(zip(alike, on_a_grid([*alike.values()], model, settings), strict=True))
+    return [found[i] or by_rejection(data, model, settings) for i, data in enumerate(records)]

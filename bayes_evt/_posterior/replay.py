@@ -1,7 +1,8 @@
-"""Random numbers that a batch of series with one seed would each draw, drawn once."""
+"""Random numbers that depend on no data, drawn once for all the fits that share a seed."""
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -9,31 +10,30 @@ import numpy as np
 from .._ground.arrays import Array
 
 
-class Replay:
-    """Gives what the generator would from its present state, for the laws that `completed` uses.
+def stream(seed: int, turn: int) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(turn,)))
 
-    `rewind` goes back to that state.
+
+@lru_cache(maxsize=16)
+def _drawn(seed: int, turn: int, law: str, *arguments: Any) -> Array:
+    return getattr(stream(seed, turn), law)(*arguments)
+
+
+class Replay:
+    """Stands in for a generator in a record's `completed`. Each call has a stream of its own.
+
+    The first stream is left for the grid.
     """
 
-    def __init__(self, rng: np.random.Generator) -> None:
-        self._rng = rng
-        self._calls: tuple[Any, ...] = ()
-        self._kept: dict[Any, Any] = {(): (None, rng.bit_generator.state)}
+    def __init__(self, seed: int) -> None:
+        self._seed, self._turn = seed, 0
 
-    def rewind(self) -> Any:
-        self._calls = ()
-        return self
-
-    def _draw(self, name: str, *arguments: Any) -> Array:
-        before, self._calls = self._calls, (*self._calls, name, arguments)
-        if self._calls not in self._kept:
-            self._rng.bit_generator.state = self._kept[before][1]
-            found = getattr(self._rng, name)(*arguments)
-            self._kept[self._calls] = found, self._rng.bit_generator.state
-        return self._kept[self._calls][0]
+    def _draw(self, law: str, *arguments: Any) -> Array:
+        self._turn += 1
+        return _drawn(self._seed, self._turn, law, *arguments)
 
     def beta(self, a: float, b: float, size: tuple[int, ...]) -> Array:
-        return self._draw("beta", a, b, size)
+        return self._draw("beta", a, b, size).copy()
 
     def normal(self, mean: float, sd: float, size: tuple[int, ...]) -> Array:
         return mean + sd * self._draw("standard_normal", size)

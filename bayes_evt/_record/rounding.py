@@ -14,8 +14,8 @@ def rounding_step(costs: Array, threshold: float) -> float:
     """The step of the values near the threshold, or 0 if they do not keep one."""
     above = int(np.count_nonzero(costs > threshold))
     near = min(costs.size, above + max(above, 50))
-    top = np.sort(np.partition(costs, -near)[-near:])
-    if (top[1:] > top[:-1]).all():
+    top = np.sort(costs if near == costs.size else np.partition(costs, -near)[-near:])
+    if not np.count_nonzero(top[1:] == top[:-1]):
         return 0.0
     levels, counts = np.unique(top, return_counts=True)
     first = int(np.searchsorted(levels, threshold, "right"))

@@ -163,12 +163,13 @@ class Reading:
         beside: Columns | None = None,
     ) -> Sample:
         costs, known = self.sign * values, ~np.isnan(values)
-        _check(values if known.all() else values[known], values)
+        missing = values.size - int(np.count_nonzero(known))
+        _check(values[known] if missing else values, values)
         self._check_bound(costs)
         check_filled(beside := beside or {}, known, dates and dates.times)
         marks = checked_marks(columns, values, self.sign) if columns.any else columns
         times, calendar, observed, copies = None, None, None, (0, 0)
-        year_share, missing = attrs.get("year_share", 1.0), int(np.count_nonzero(~known))
+        year_share = attrs.get("year_share", 1.0)
         if dates is not None:
             calendar = dates.calendar or attrs.get("calendar")
             rows, copies = _in_order(costs, dates.times, calendar)
@@ -179,7 +180,7 @@ class Reading:
             observed = own and selected(own, attrs.get("selection"), int(known.sum()), copies[0])
             times = times[known]
         return Sample(
-            costs if known.all() else costs[known],
+            costs[known] if missing else costs,
             self.sign,
             times,
             missing=missing,

@@ -44,7 +44,7 @@ def test_the_mass_without_a_mean_matches_quadrature():
     excess = stats.genpareto(0.7).rvs(15, random_state=0)
     gamma, g_s = np.arange(-0.995, 3, 0.01)[:, None], np.geomspace(1e-3, 1e3, 800)
     mass = np.exp(sum(stats.genpareto.logpdf(e, gamma, scale=g_s) for e in excess)).sum(axis=1)
-    found = mass_without_mean(quick(with_tail(excess), threshold=0)._posterior.data)
+    found = masses_without_mean([quick(with_tail(excess), threshold=0)._posterior.data])[0]
     assert found == pytest.approx(mass[200:].sum() / mass.sum(), abs=0.02)
 
 
