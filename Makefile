@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 PYTEST := -m pytest -n auto --maxprocesses 4 --dist loadfile
 INSTALL := -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test quick lowest lint
+.PHONY: demo test quick lowest lint docs
 
 demo: $(VENV)/.core
 	$(BIN)/bayes-evt demo --report demo-report.html
@@ -27,6 +27,10 @@ lint: $(VENV)/.lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The site, in build/site. A broken link or a malformed docstring fails it.
+docs: $(VENV)/.docs
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env docs build/site
+
 $(BIN)/python:
 	$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed." if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv $(VENV)
@@ -35,7 +39,7 @@ $(VENV)/.core: pyproject.toml | $(BIN)/python
 	$(BIN)/python $(INSTALL) --editable .
 	touch $@
 
-$(VENV)/.test $(VENV)/.lint: pyproject.toml | $(BIN)/python
+$(VENV)/.test $(VENV)/.lint $(VENV)/.docs: pyproject.toml | $(BIN)/python
 	$(BIN)/python $(INSTALL) --editable ".[$(@F:.%=%)]"
 	touch $@
 

@@ -5,7 +5,8 @@ import tomllib
 from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parent.parent / "pyproject.toml").read_text())["project"]
-extras = [v for name, v in project["optional-dependencies"].items() if name not in ("test", "lint")]
+tools = ("test", "lint", "docs")
+extras = [v for name, v in project["optional-dependencies"].items() if name not in tools]
 for requirement in (line for lines in [project["dependencies"], *extras] for line in lines):
     found = re.match(r"([\w-]+)(?:\[.*\])?>=([\d.]+)", requirement)
     if found is None:

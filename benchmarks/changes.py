@@ -1,6 +1,6 @@
 """Covariates and the backtest: coverage on simulated records, and speed as ratios in one run.
 
-python benchmarks/changes.py [coverage] [returns] [speed]
+python benchmarks/changes.py [coverage] [speed]
 """
 
 from __future__ import annotations
@@ -84,11 +84,6 @@ def _returns() -> pd.Series:
     return 100 * np.log(sp500.load()["Adj Close"]).diff().dropna()
 
 
-def returns() -> None:
-    for volatility in ("garch", None):
-        print(be.backtest(_returns(), tail="lower", volatility=volatility), end="\n\n")
-
-
 def speed() -> None:
     y, x = np.random.default_rng(0).gumbel(size=100), {"year": 1920 + np.arange(100)}
     fits = {
@@ -113,4 +108,4 @@ def speed() -> None:
 
 
 if __name__ == "__main__":
-    main(coverage, returns, speed)
+    main(coverage, speed)

@@ -5,6 +5,7 @@ python benchmarks/speed.py [direct] [nuts] [maxima] [process] [large] [reading] 
 
 from __future__ import annotations
 
+import itertools
 import os
 import shutil
 import subprocess
@@ -62,15 +63,19 @@ def direct() -> None:
         y = sample(4 * k)
         threshold = float(np.sort(y)[-k - 1])
 
-        def fit(y: np.ndarray = y, threshold: float = threshold) -> be.Fit:
-            return be.fit(y, threshold=threshold, sampler="direct")
+        seeds = itertools.count(1)
 
-        # In turns, so that a busy moment of the machine falls on both.
-        turns = [(seconds(lambda: fit().risk(), 101), revdbayes(y, threshold)) for _ in range(9)]
-        (ours, peer), checked = np.median(turns, axis=0), seconds(lambda: fit().warnings, 11)
+        def fit(seed: int = 0, y: np.ndarray = y, threshold: float = threshold) -> be.Fit:
+            return be.fit(y, threshold=threshold, sampler="direct", seed=seed)
+
+        work = (lambda: fit().risk(), lambda s=seeds: fit(next(s)).risk(), lambda: fit().warnings)
+        # In turns, so that a busy moment of the machine falls on all.
+        turns = [[revdbayes(y, threshold), *(seconds(w, 101) for w in work)] for _ in range(9)]
+        peer, ours, fresh, checked = 1e3 * np.median(turns, axis=0)
         print(
-            f"k = {k}: fit + risk {1e3 * ours:.2f} ms, revdbayes {1e3 * peer:.0f} ms, "
-            f"{peer / ours:.1f} times as fast; fit + warnings {1e3 * checked:.1f} ms"
+            f"k = {k}: revdbayes {peer:.1f} ms; fit + risk {ours:.2f} ms, {peer / ours:.1f} times "
+            f"as fast; with a new seed each time {fresh:.2f} ms, {peer / fresh:.1f}; "
+            f"fit + warnings {checked:.1f} ms"
         )
 
 
@@ -128,14 +133,15 @@ def process() -> None:
             "bayes-evt fit": [*COMMAND, "fit", data],
         }.items():
             cache = tempfile.mkdtemp(dir=folder)
-            env = os.environ | {"BAYES_EVT_CACHE": cache}
+            env = os.environ | {"BAYES_EVT_CACHE": cache, "NUMBA_CACHE_DIR": cache}
             env["PYTENSOR_FLAGS"] = f"base_compiledir={cache}"
             first, later = (
                 seconds(lambda c=command, e=env: run(*c, env=e), n, warm=False) for n in (1, 3)
             )
-            times[name] = later
+            times[name] = np.array([first, later])
             print(f"{name}: first run, with empty caches, {first:.1f} s; later runs {later:.1f} s")
-        print(f"ratio of later runs: {times['bayes-evt fit'] / times['plain PyMC']:.2f}")
+        first, later = times["bayes-evt fit"] / times["plain PyMC"]
+        print(f"ratio of first runs {first:.2f}, and of later runs {later:.2f}")
         ours = seconds(lambda: run(*COMMAND, "fit", data, "--sampler", "direct"), 9)
         floor = seconds(lambda: run(sys.executable, "-c", "import xarray, scipy.special"), 9)
         print(f"--sampler direct {ours:.2f} s, bare imports {floor:.2f} s: {ours / floor:.2f}")

@@ -4,6 +4,7 @@ import re
 
 import matplotlib.pyplot as plt
 import pytest
+from guides import GUIDES
 from support import ROOT
 
 import bayes_evt as be
@@ -35,7 +36,7 @@ def test_the_model_file_shown_loads(write):
 
 
 def test_links_lead_somewhere():
-    for page in PAGES:
+    for page in PAGES + GUIDES:
         for target, anchor in re.findall(
             r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")
         ):

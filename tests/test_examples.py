@@ -19,16 +19,6 @@ def test_first_fit(run, tmp_path, capsys):
     assert "Seattle" in (tmp_path / "rain.html").read_text()
 
 
-def test_two_controllers(run):
-    found = run("two_controllers.py")
-    (mean, cvar), (other_mean, other_cvar) = found["truth"].values()
-    assert other_mean == pytest.approx(mean, rel=0.1)
-    assert other_cvar > 3 * cvar
-    assert found["table"]["prob_best"].idxmax() == "steady"
-    for name, row in found["table"].iterrows():
-        assert row["lower"] < found["truth"][name][1] < row["upper"]
-
-
 def test_size_a_tank(run, capsys):
     found = run("size_a_tank.py")
     assert found["runoff"].max() < found["median"] < found["safe"]

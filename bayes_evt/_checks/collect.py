@@ -75,11 +75,17 @@ def series_notices(
     ]
 
 
+def _place(label: object) -> str:
+    if isinstance(label, tuple):
+        return f"({', '.join(map(_place, label))})"
+    return f"{label:.10g}" if isinstance(label, float) else str(label)
+
+
 def summed_up(groups_by_code: Mapping[str, Sequence[object]], total: int) -> list[Notice]:
     """One warning for each code, in place of one for each series."""
     notices = []
     for code, groups in groups_by_code.items():
-        some = ", ".join(map(str, groups[:5])) + (", ..." if len(groups) > 5 else "")
+        some = ", ".join(map(_place, groups[:5])) + (", ..." if len(groups) > 5 else "")
         message = f"In {len(groups):,} of {total:,} series ({some}), {SERIES_CODES[code]}"
         notices.append(Notice(code, message))
     return notices

@@ -58,7 +58,7 @@ def _mass_on_a_mesh(density: Density) -> float:
     """If the mass runs off the mesh, it does so at a heavy tail."""
     try:
         with np.errstate(over="ignore", invalid="ignore"):
-            mesh = build_mesh(density, slack=2)
+            mesh = build_mesh(density, slack=2, most=100)
     except UnusableSeries:
         return 1.0
     height = np.exp(mesh.log_marginal - mesh.log_marginal.max())

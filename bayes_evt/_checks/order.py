@@ -114,7 +114,7 @@ def _drift(scores: Array) -> Any:
     size = scores.shape[-1]
     centred, place = scores - scores.mean(axis=-1, keepdims=True), np.arange(size) - (size - 1) / 2
     spread = np.maximum(np.square(centred).sum(axis=-1), 1e-12)
-    return (centred * place).sum(axis=-1) * np.sqrt((size - 1) / (place @ place) / spread)
+    return (centred * place).sum(axis=-1) * np.sqrt(12 / (size * (size + 1)) / spread)
 
 
 def _lateness(places: Any, m: int) -> Any:

@@ -87,8 +87,8 @@ def unrelated(options: Options) -> list[Notice]:
         return []
     message = (
         "The options were compared as paired, but their values do not rise and fall together, so "
-        "the runs may be in different orders. Name their column with --pair-by, or in Python sort "
-        "each option's values by run."
+        "pairing gains little. If they should, check that the runs match: --pair-by names their "
+        "column, and in Python each option's values must be in the same order of runs."
     )
     return [Notice("not_paired", message)]
 

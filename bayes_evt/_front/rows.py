@@ -32,8 +32,8 @@ STATUSES = (
     *("ok", "empty", "constant", "too_short", "infinite", "few_exceedances"),
     *("alpha_outside_tail", "period_too_short", "prior_conflict", "invalid"),
 )
-# Text of any length. Told so, xarray does not work a lazy result out once more to see its type.
-_TEXT = np.dtype(object, metadata={"element_type": str})
+# The type that lazy text is declared as. Objects would be worked out once more when they are saved.
+_TEXT = np.dtype(("U", len(" ".join(SERIES_CODES))))
 _BITS = {code: 1 << i for i, code in enumerate(SERIES_CODES)}
 _POINTS = ("pwme", "empirical")
 _TIME = ("years_observed", "per_year", "missing_share")
@@ -94,7 +94,9 @@ class Task:
     ) -> Array:
         """For an array's series. `columns` are censored and truncated_at as floats, if any."""
         indexes, marks = np.ndindex(values.shape[:-1]), Marks(*columns)
-        each = ((values[i], dates, {}, marks.take(i) if columns else marks) for i in indexes)
+        each: Iterable[Series] = (
+            (values[i], dates, {}, marks.take(i) if columns else marks) for i in indexes
+        )
         found = self.rows(each, math.prod(values.shape[:-1]), tick)
         return found.reshape(*values.shape[:-1], self.width)
 

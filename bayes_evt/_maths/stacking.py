@@ -23,7 +23,7 @@ class _NoBodies(Body):
 
 
 def _stacked(laws: Sequence[TailLaw]) -> TailLaw:
-    first, found = laws[0], {}
+    first, found = laws[0], dict[str, Any]()
     for name in PARAMETERS:
         each = np.array([getattr(law, name) for law in laws]).reshape(len(laws), -1)
         found[name] = each[:1] if name == "zeta" and (each == each[0]).all() else each

@@ -48,9 +48,9 @@ def load_model(model: ModelLike = "default") -> Model:
     """
     if isinstance(model, Model):
         return model
-    shipped = isinstance(model, str) and model in _shipped()
-    if shipped and (model in _RESERVED or not as_path(model).is_file()):
-        return _named(model)
+    name = model if isinstance(model, str) else ""
+    if name in _RESERVED or (name in _shipped() and not as_path(name).is_file()):
+        return _named(name)
     path = as_path(model)
     if not path.suffix and not path.exists():
         raise InputError(

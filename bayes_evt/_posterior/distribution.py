@@ -44,7 +44,8 @@ class GenPareto(PositiveContinuous):
 
     It is SciPy's ``genpareto(c=gamma, scale=g_s)``, and smooth through gamma = 0. For gamma < 0 it
     ends at -g_s / gamma. Use it as any other: ``be.GenPareto("excess", gamma=..., g_s=...,
-    observed=...)``, or `dist` for an unnamed one. docs/pymc.md shows how to avoid divergences.
+    observed=...)``, or `dist` for an unnamed one. The guide "Your own PyMC model" shows how to
+    avoid divergences.
 
     Parameters
     ----------

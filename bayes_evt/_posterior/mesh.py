@@ -22,7 +22,6 @@ _DV = np.gradient(V)
 _MOMENTS = np.stack([_DV, _DV * V, _DV * (V**2 + _DV**2 / 12)], axis=1)
 _FIRST_Z = 1.5 * np.sinh(np.linspace(-1, 1, 27) * np.arcsinh(30 / 1.5))
 _NEGLIGIBLE = 25.0  # rows this far below the top, in log density, are not refined
-_MAX_ROWS = 200_000
 
 # A row's columns: where it is, its log mass, how far its frame is off, and the log densities.
 _Z, _CENTRE, _LOG_WIDTH, _MASS, _SHIFT, _STRETCH, _FIRST_NODE = range(7)
@@ -37,8 +36,8 @@ class Mesh:
     log_density: Array  # of (z, v), by row and node
 
 
-def build_mesh(density: Density, slack: float = 1.0) -> Mesh:
-    """Find the posterior. A `slack` under 1 asks for a finer mesh."""
+def build_mesh(density: Density, slack: float = 1.0, most: int = 2000) -> Mesh:
+    """Find the posterior, adding at `most` so many rows at once. A low `slack` makes it finer."""
     frames = np.empty((_FIRST_Z.size, 3))
     frames[:, _Z] = _FIRST_Z
     gamma = density.shape(_FIRST_Z)[0]
@@ -64,7 +63,7 @@ def build_mesh(density: Density, slack: float = 1.0) -> Mesh:
         right = np.concatenate([middle[split], right[split]])
         if not len(left):
             break
-        if len(left) > _MAX_ROWS or len(every) > 60:
+        if len(left) > most or len(every) > 60:
             raise unresolved()
         middle = _evaluate(density, _halfway(left, right))
     rows = np.concatenate(every)

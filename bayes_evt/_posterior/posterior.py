@@ -178,7 +178,7 @@ def refit(data: Record, model: Model, seed: int, draws: int = _QUICK_DRAWS) -> P
 
 def refits(records: Sequence[Record], model: Model, seed: int) -> list[Posterior]:
     """What `refit` gives each, with those that are alike worked out at once."""
-    settings, found = Settings("direct", _QUICK_DRAWS, 1, seed), {}
+    settings, found = Settings("direct", _QUICK_DRAWS, 1, seed), dict[int, Any]()
     for key in set(map(batch_key, records)):
         alike = {i: data for i, data in enumerate(records) if batch_key(data) == key}
         found |= dict(zip(alike, on_a_grid([*alike.values()], model, settings), strict=True))

@@ -70,7 +70,7 @@ def _answer(pool: Pool, facts: Facts, question: Question) -> list[str]:
     prob, direction = facts["prob"], question.direction(pool.first.sign)
     figures = {label: question.figures(member, prob) for label, member in pool.members.items()}
     worst = max(figures, key=lambda label: direction * figures[label]["median"])
-    (median, span), data = describe.cells(figures[worst], 1), pool.members[worst].data
+    (median, span), data = describe.cells(figures[worst], 2), pool.members[worst].data
     unit = f" {question.units(data) or ''}".rstrip()
     widths = np.array(
         [

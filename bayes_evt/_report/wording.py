@@ -36,7 +36,7 @@ def answer(posterior: Posterior, question: Question, prob: float) -> list[str]:
     data = posterior.data
     figures = question.figures(posterior, prob) | {"empirical": question.empirical(data)}
     beside = [VaR(question.alpha).figures(posterior, prob)] if isinstance(question, CVaR) else []
-    (text, *others), unit = shown([figures, *beside], 1), f" {question.units(data) or ''}".rstrip()
+    (text, *others), unit = shown([figures, *beside]), f" {question.units(data) or ''}".rstrip()
 
     def placed(name: str) -> str:
         side = "above" if figures[name] > figures["upper"] else "inside"

@@ -131,7 +131,7 @@ def study(
     alpha, prob
         The share of outcomes that count as the worst, and the intervals' probability.
     models
-        Names, paths or `Model`s. The methods "pwme" and "mle" always stand beside them.
+        Each a name, a path or a `Model`. The methods "pwme" and "mle" always stand beside them.
     resamples
         For the percentile bootstrap of those two. With 0 they get no interval.
     workers

@@ -4,7 +4,9 @@ from scipy import signal, stats
 from support import CONSTRUCTED, LAWS, codes, error_of, losses, quick, with_tail
 
 import bayes_evt as be
-from bayes_evt._checks.evidence import _mass_on_a_mesh, mass_without_mean
+from bayes_evt._checks.evidence import _RECIPROCAL, _UNCUT, _mass_on_a_mesh, masses_without_mean
+from bayes_evt._posterior import mesh
+from bayes_evt._posterior.density import Density
 
 ASSUMPTIONS = {"ties_at_maximum", "coarse_rounding", "clustered", "trend", "poor_fit"}
 NOISE = np.random.default_rng(0).normal(size=1000)
@@ -73,8 +75,17 @@ def test_two_far_apart_clusters_fail_the_predictive_check(seed):
 
 
 @pytest.mark.parametrize("m", [50, 1000])
-def test_the_mass_without_a_mean_is_the_same_by_mesh_and_in_closed_form(m):
+def test_the_mass_without_a_mean_is_the_same_on_the_mesh_and_on_the_grid(m):
     data = quick(stats.pareto(1.2).rvs(m, random_state=0))._posterior.data
-    exact = mass_without_mean(data)
+    (exact,) = masses_without_mean([data])
     assert 0.05 < exact < 0.95
-    assert _mass_on_a_mesh(data) == pytest.approx(exact, abs=0.01)
+    assert _mass_on_a_mesh(Density(data, _UNCUT, _RECIPROCAL)) == pytest.approx(exact, abs=0.01)
+
+
+def test_a_mass_that_runs_off_the_mesh_is_soon_given_up(monkeypatch):
+    """With over a quarter of the maxima tied at the mildest, the uncut posterior has no bound."""
+    rows, evaluate = [], mesh._evaluate
+    fit = quick(np.append(np.full(16, 10.0), losses(44)), maxima=True)
+    monkeypatch.setattr(mesh, "_evaluate", lambda d, at: rows.append(len(at)) or evaluate(d, at))
+    assert "no_mean" in codes(fit)
+    assert 0 < max(rows) <= 100

@@ -60,7 +60,8 @@ def test_a_saved_fit_gives_the_same_figures(kind, tmp_path):
 
 
 def test_more_data_narrow_the_answer(kind):
-    plan = kind[0].plan(5000, measure="return_level", period=20, runs=5)
+    period = 2 if kind[1] == "paid" else 20  # more capped claims say little of levels past the cap
+    plan = kind[0].plan(5000, measure="return_level", return_period=period, runs=20)
     assert plan["width"].iloc[1] < 0.7 * plan["width"].iloc[0]
 
 

@@ -6,9 +6,11 @@ import pandas as pd
 import pytest
 import xarray as xr
 from distributed import Client, LocalCluster, futures_of
-from support import long_table, losses, quick
+from support import assert_quantiles, codes, long_table, losses, quick
 
 import bayes_evt as be
+from bayes_evt._checks.collect import SERIES_CODES
+from bayes_evt._posterior.posterior import GRID_DRAWS
 
 
 def grid(rows=3, columns=4):
@@ -34,6 +36,59 @@ def test_a_dask_array_stays_lazy_and_chunks_change_nothing():
             lazy = be.fit_many(grid().chunk(chunks))
         assert all(array.chunks for array in lazy.data_vars.values())
         xr.testing.assert_identical(lazy.compute(), be.fit_many(grid()))
+
+
+def motley():
+    """Plain series, with clustered, rounded, holed, heavy and constant ones among them."""
+    values = np.random.default_rng(0).pareto(4, (150, 60))
+    values[::7] = np.repeat(values[::7, :20], 3, axis=1) + np.arange(60) / 1e4
+    values[1::11], values[2::13, 50:] = values[1::11].round(1), np.nan
+    values[3::17], values[4] = values[3::17] ** 6, 1.0
+    return xr.DataArray(values, dims=("site", "time"))
+
+
+@pytest.mark.parametrize("options", [{}, {"maxima": True}, {"model": "flat"}, {"bound": 1e9}])
+def test_a_batch_gives_each_series_what_it_gets_alone(options):
+    data, asked = motley(), {"alpha": [0.01, 0.09], "return_period": 100, "per_year": 1, **options}
+    found = be.fit_many(data, **asked)
+    xr.testing.assert_identical(
+        be.fit_many(data[::-1], **asked).isel(site=slice(None, None, -1)), found
+    )
+    xr.testing.assert_identical(be.fit_many(data.chunk(site=1), **asked).compute(), found)
+    for i in np.flatnonzero(found["status"] == "ok")[:30]:
+        alone = quick(data[i], draws=2000, chains=1, per_year=1, **options)
+        cell, table = found.isel(site=i), alone.summary([0.01, 0.09])
+        for name in ("VaR", "CVaR", "rho"):
+            figures = [cell[name], cell[f"{name}_pwme"], cell[f"{name}_empirical"]]
+            np.testing.assert_allclose(np.column_stack(figures), table.loc[name], rtol=1e-9)
+        level = np.quantile(alone.return_level(100), [0.5, 0.05, 0.95])
+        np.testing.assert_allclose(cell["return_level"][0], level, rtol=1e-9)
+        assert codes(alone) & set(SERIES_CODES) <= set(cell["warnings"].item().split())
+
+
+@pytest.mark.parametrize("maxima", [False, True])
+def test_a_batchs_quantiles_are_those_of_exact_draws(maxima):
+    data = motley()[5:12]
+    for values, points in zip(data, be.fit_many(data, maxima=maxima)["CVaR"][:, 0], strict=True):
+        exact = quick(values, maxima=maxima, draws=GRID_DRAWS, seed=1).risk()["CVaR"]
+        assert_quantiles(exact.to_numpy(), points.to_numpy(), 1950, (0.5, 0.05, 0.95))
+
+
+@pytest.mark.parametrize(("save", "engine"), [("to_netcdf", "h5netcdf"), ("to_zarr", "zarr")])
+@pytest.mark.filterwarnings("ignore::Warning:zarr", "ignore::UserWarning:zarr")
+def test_a_lazy_result_reads_each_chunk_once(save, engine, tmp_path):
+    reads = []
+    data = grid().chunk(y=1)
+    data = data.copy(
+        data=data.data.map_blocks(lambda b: reads.append(1) or b, meta=data.data._meta)
+    )
+    with dask.config.set(scheduler="synchronous"):
+        options = {"engine": engine} if save == "to_netcdf" else {}
+        getattr(be.fit_many(data), save)(tmp_path / "out", **options)
+    assert len(reads) == 3
+    found = xr.load_dataset(tmp_path / "out", engine=engine)
+    xr.testing.assert_equal(found, be.fit_many(grid()))
+    assert any(found["warnings"].to_numpy().flat)
 
 
 def test_the_order_of_a_tables_groups_changes_nothing():

@@ -1,6 +1,8 @@
 import math
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from bayes_evt._ground import display
 
@@ -27,3 +29,22 @@ def test_a_chance_from_draws_is_never_certain():
 
 def test_control_characters_are_spelt_out():
     assert display.printable("a\x1b[2J\u202e é") == r"a\x1b[2J\u202e é"
+
+
+def test_one_value_is_written_one_way_in_a_table():
+    var = {"median": 3700.0, "lower": 3500.0, "upper": 4100.0, "empirical": 3917.0}
+    cvar = {"median": 6000.0, "lower": 4100.0, "upper": 20_000.0, "empirical": 3917.0}
+    assert [row["empirical"] for row in display.rounded([var, cvar])] == ["3,920", "3,920"]
+
+
+@settings(derandomize=True, deadline=None)
+@given(st.lists(st.lists(st.floats(-1e4, 1e4), min_size=4, max_size=4), min_size=1, max_size=4))
+def test_rounding_keeps_the_order_of_a_tables_figures(table):
+    keys = ("lower", "median", "upper", "pwme")
+    rows = [dict(zip(keys, [*sorted(row[:3]), row[3]], strict=True)) for row in table]
+    pairs = sorted(
+        (row[key], float(text[key].replace(",", "")))
+        for row, text in zip(rows, display.rounded(rows), strict=True)
+        for key in keys
+    )
+    assert [shown for _, shown in pairs] == sorted(shown for _, shown in pairs)

@@ -2,6 +2,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from scipy import integrate, stats
 from support import CONSTRUCTED, HOSTILE, losses, quick
 
@@ -27,6 +28,14 @@ def test_each_plot_takes_and_returns_axes(name, request):
         "forest": lambda: request.getfixturevalue("pooled"),
         "plan": lambda: fit.plan(runs=5),
         "prior": lambda: "default",
+        "risk_map": lambda: be.fit_many(
+            xr.DataArray(
+                losses(200).reshape(2, 2, 50),
+                {"$^$": [HOSTILE, "$^$"]},
+                ("$^$", HOSTILE, "time"),
+                attrs={"units": "$^$"},
+            )
+        ),
     }.get(name, lambda: fit)()
     figure, (ax, other) = plt.subplots(1, 2)
     assert getattr(plots, name)(subject, ax=ax) is ax

@@ -10,7 +10,7 @@ from support import assert_quantiles, draws_of, quick, with_tail
 import bayes_evt as be
 from bayes_evt import priors
 from bayes_evt._kinds.logsum import LogSum
-from bayes_evt._posterior import direct
+from bayes_evt._posterior import direct, posterior
 
 N = 20_000
 PROBS = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
@@ -69,7 +69,9 @@ CASES = {
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_draws_match_quadrature(case):
+@pytest.mark.parametrize("most", [N, 0], ids=["the grid first", "rejection alone"])
+def test_draws_match_quadrature(case, most, monkeypatch):
+    monkeypatch.setattr(posterior, "GRID_DRAWS", most)
     k, shape, gamma_prior, scale_prior, log_prior = CASES[case]
     excess = stats.genpareto(shape).rvs(k, random_state=0)
     model = be.load_model().replace(gamma=gamma_prior, g_s=scale_prior)
@@ -112,6 +114,7 @@ def test_a_large_tail_pressed_against_minus_one_ends_at_its_largest_value():
 def test_an_envelope_that_is_too_low_is_noticed_and_replaced(monkeypatch):
     y, good, low = with_tail([0.3, 0.5, 1.1, 2.0, 4.2]), direct.ATTEMPTS[0], (1.0, -0.5)
     points = np.quantile(draws_of(quick(y, draws=50_000), "gamma"), PROBS)
+    monkeypatch.setattr(posterior, "GRID_DRAWS", 0)
     monkeypatch.setattr(direct, "ATTEMPTS", [low, good])
     assert_quantiles(draws_of(quick(y), "gamma"), points, 4000, PROBS)
     monkeypatch.setattr(direct, "ATTEMPTS", [low])

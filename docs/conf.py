@@ -1,0 +1,18 @@
+"""Sphinx's settings. `make docs` builds the site."""
+
+from bayes_evt import __version__
+
+project, release = "bayes-evt", __version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+default_role = "code"
+myst_heading_anchors = 3
+smartquotes = False  # or two hyphens before a flag would become a dash
+
+autodoc_default_options = {"members": True}
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+napoleon_use_ivar = True
+napoleon_use_rtype = False
+
+html_theme, html_title = "furo", project
+html_show_copyright = html_copy_source = False
