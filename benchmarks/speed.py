@@ -5,6 +5,7 @@ python benchmarks/speed.py [direct] [nuts] [maxima] [process] [large] [reading] 
 
 from __future__ import annotations
 
+import compileall
 import itertools
 import os
 import shutil
@@ -124,24 +125,20 @@ def maxima() -> None:
 
 
 def process() -> None:
+    compileall.compile_dir(Path(be.__file__).parent, quiet=1)  # as pip does for PyMC, or a wheel
     with tempfile.TemporaryDirectory() as folder:
         data = Path(folder, "y.csv")
         np.savetxt(data, sample(48), header="loss", comments="")
-        times = {}
-        for name, command in {
-            "plain PyMC": [sys.executable, Path(__file__).with_name("plain_pymc.py"), data],
-            "bayes-evt fit": [*COMMAND, "fit", data],
-        }.items():
+        plain = [sys.executable, Path(__file__).with_name("plain_pymc.py"), data]
+        work = []
+        for command in (plain, [*COMMAND, "fit", data]):
             cache = tempfile.mkdtemp(dir=folder)
             env = os.environ | {"BAYES_EVT_CACHE": cache, "NUMBA_CACHE_DIR": cache}
             env["PYTENSOR_FLAGS"] = f"base_compiledir={cache}"
-            first, later = (
-                seconds(lambda c=command, e=env: run(*c, env=e), n, warm=False) for n in (1, 3)
-            )
-            times[name] = np.array([first, later])
-            print(f"{name}: first run, with empty caches, {first:.1f} s; later runs {later:.1f} s")
-        first, later = times["bayes-evt fit"] / times["plain PyMC"]
-        print(f"ratio of first runs {first:.2f}, and of later runs {later:.2f}")
+            work.append(partial(run, *command, env=env))
+        first, *rest = [[seconds(w, 1, warm=False) for w in work] for _ in range(6)]  # in turns
+        for name, (peer, ours) in {"First run": first, "Later": np.median(rest, axis=0)}.items():
+            print(f"{name}: bayes-evt {ours:.1f} s, plain PyMC {peer:.1f} s: {ours / peer:.2f}")
         ours = seconds(lambda: run(*COMMAND, "fit", data, "--sampler", "direct"), 9)
         floor = seconds(lambda: run(sys.executable, "-c", "import xarray, scipy.special"), 9)
         print(f"--sampler direct {ours:.2f} s, bare imports {floor:.2f} s: {ours / floor:.2f}")

@@ -11,8 +11,18 @@ smartquotes = False  # or two hyphens before a flag would become a dash
 autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_rtype = False
 
 html_theme, html_title = "furo", project
 html_show_copyright = html_copy_source = False
+
+
+def _signature(app, what, name, *_):
+    """Users never construct these, so their arguments are left out."""
+    results = ("Backtest", "Decision", "Fit", "PooledFit")
+    return ("", None) if name.removeprefix("bayes_evt.") in results else None
+
+
+def setup(app):
+    app.connect("autodoc-process-signature", _signature)

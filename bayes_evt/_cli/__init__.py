@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import logging
 import os
@@ -57,3 +58,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     finally:
         log.removeHandler(notes)
         log.setLevel(level)
+
+
+def program() -> int:
+    """`main`, as a process of its own, which may tune Python's collector of garbage.
+
+    A fit's time is mostly imports, whose objects the collector would search again and again.
+    """
+    gc.set_threshold(200_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()  # and once more on the way out

@@ -85,8 +85,18 @@ class LogSum:
             terms = self._rest[:, None] * theta
             total = self._sum(np.log1p(terms, out=terms))
         else:
-            total = np.array([self._sum(np.log1p(value * self._rest)) for value in theta])
+            total = np.array([self._long_sum(value) for value in theta])
         return self._at_top + total.reshape(x.shape) / x
+
+    def _long_sum(self, theta: float) -> Array:
+        """By products of terms, where those neither lose digits nor overflow."""
+        terms = theta * self._rest
+        if self._weighted or not 0.05 < abs(theta) < 1e18:
+            return self._sum(np.log1p(terms))
+        terms += 1
+        odd = terms.size % _TERMS_A_LOG
+        products = terms[odd:].reshape(_TERMS_A_LOG, -1).prod(axis=0)
+        return np.log(products).sum() + np.log(terms[:odd].prod())
 
     def _sum(self, terms: Array) -> Array:
         return self._weights @ terms if self._weighted else np.add.reduce(terms)
