@@ -41,6 +41,8 @@ def answer(posterior: Posterior, question: Question, prob: float) -> list[str]:
     def placed(name: str) -> str:
         side = "above" if figures[name] > figures["upper"] else "inside"
         side = "below" if figures[name] < figures["lower"] else side
+        if text[name] in (text["lower"], text["upper"]):
+            side = "at the edge of"
         return f"{text[name]}{unit}, {side} that range"
 
     meaning = question.meaning(data)

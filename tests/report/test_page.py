@@ -136,3 +136,10 @@ def test_awkward_fits_have_a_whole_report(tmp_path, y, options):
     text = quick(y, **options).report(tmp_path / "report.html").read_text()
     assert text.count("<img") >= 13
     assert not re.search(r"\b(nan|inf|None)\b", re.sub(r'src="[^"]*"', "", text))
+
+
+def test_a_baseline_that_rounds_to_an_end_of_the_interval_is_not_called_outside_it(tmp_path):
+    fit = quick(be.demo_data())
+    row = fit.summary().loc[("CVaR", 0.01)]
+    assert round(row["empirical"]) == round(row["lower"])
+    assert "give 56 mm, at the edge of that range" in fit.report(tmp_path / "r.html").read_text()
