@@ -50,6 +50,7 @@ def _colours(values: Array) -> tuple[dict[str, Any], str]:
     known = values[np.isfinite(values)]
     low = np.quantile(known, 0.02, method="lower")
     high = np.quantile(known, 0.98, method="higher")
+    low, high = np.clip([1.5 * low - high / 2, 1.5 * high - low / 2], known.min(), known.max())
     beyond = int((values < low).any()) + 2 * int((values > high).any())
     return {"vmin": low, "vmax": high}, ("neither", "min", "max", "both")[beyond]
 

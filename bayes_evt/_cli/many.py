@@ -8,6 +8,7 @@ from collections.abc import Callable
 from importlib.util import find_spec
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -47,7 +48,7 @@ def fit_separately(args: Namespace) -> None:
         raise InputError("Series side by side use the direct sampler. Leave out --sampler nuts.")
     if args.output:
         export.check_suffix(args.output)
-    options |= {"alpha": alphas, "prob": args.prob} | inputs.given(args, "return_period")
+    options |= {"alpha": alphas, "prob": args.prob} | inputs.given(args, "return_period", "units")
     if args.dim is None:
         refuse(args, ("workers",), "without --dim")
         frame, marks = inputs.read_data(args)
@@ -56,8 +57,6 @@ def fit_separately(args: Namespace) -> None:
     else:
         with terminal.working("Fitting") as advance:
             result = _fit_array(args, options, advance)
-    if args.units:
-        result.attrs["units"] = args.units
     if not (result["status"] == "ok").any():
         raise InputError(f"No series could be fitted. {many.overview(result)[0].message}")
     if args.output:
@@ -99,7 +98,17 @@ def _fit_array(args: Namespace, options: dict[str, Any], advance: Callable) -> x
         except ValueError:
             raise InputError(f"--missing must be a number with --dim, not {code!r}.") from None
         result = many.fit_many(array, args.dim, progress=advance, **options)
-        return _compute(result, workers, advance) if lazy else result
+        result = _compute(result, workers, advance) if lazy else result
+        status = result["status"]
+        if lazy and (status == "invalid").any() and not (status == "ok").any():
+            # The workers keep no messages, so one series is fitted here for its cause.
+            at = dict(zip(status.dims, np.argwhere(status.to_numpy() == "invalid")[0], strict=True))
+            marks = {
+                name: options[name].isel(at, missing_dims="ignore")
+                for name in inputs.mark_columns(args)
+            }
+            result.attrs |= many.fit_many(array.isel(at).load(), args.dim, **options | marks).attrs
+        return result
 
 
 def _chunks(array: xr.DataArray, dim: str) -> dict[Any, int]:
@@ -150,7 +159,8 @@ def _observed_line(table: pd.DataFrame) -> str:
     if table["years_observed"].isna().all():
         return ""
     line = f"{span('years_observed', ',.1f')} years observed"
-    line += f", {span('per_year', ',.5g')} values a year"
+    yearly = span("per_year", ",.5g")
+    line += f", {yearly} {'value' if yearly == '1' else 'values'} a year"
     known = table["missing_share"].notna().any()
     return f"{line}, {span('missing_share', '.0%')} missing." if known else f"{line} as given."
 
@@ -164,7 +174,7 @@ def _as_text(result: xr.Dataset, table: pd.DataFrame, written: bool) -> str:
         table = table[table["alpha"] == table["alpha"].iloc[0]]
         cells, header = (
             _level_cells,
-            ["years seen", "values a year", "period", "level", spread, "PWME"],
+            ["years observed", "values a year", "period", "level", spread, "PWME"],
         )
         lead = f"Return levels{units}: the posterior median, its interval and the PWME."
     else:

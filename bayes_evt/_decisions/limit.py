@@ -65,17 +65,30 @@ class Decision:
         bound, sure = "at least" if self.floor else "at most", display.percent(self.confidence)
         step = 10.0 ** (math.floor(math.log10(self._scale)) - 1)
         promise = side * step * math.ceil(side * self.promised_limit / step)  # the safe way
+        promised = display.number(promise, self._scale, 2)
+        if self.verdict == "within" and side * promise > side * self.limit:
+            promised = display.exact(self.limit)
         text = (
             f"Verdict: {self.verdict}. The chance that the {what} is {bound} "
-            f"{display.exact(self.limit)} is {display.chance(self.probability)}; a verdict either "
-            f"way needs {sure} confidence. With {sure} confidence it can be promised to be "
-            f"{bound} {display.number(promise, self._scale, 2)}."
+            f"{display.exact(self.limit)} is {self._chance()}; a verdict either way needs {sure} "
+            f"confidence. With {sure} confidence it can be promised to be {bound} {promised}."
         )
         if math.isnan(self.pwme):
             return text
         said = "within" if side * self.pwme <= side * self.limit else "beyond"
-        figure = display.number(self.pwme, self._scale, 2)
+        figure = display.beside(self.pwme, self.limit, self._scale)
         return f"{text} The PWME point estimate, {figure}, is {said} the limit."
+
+    def _chance(self) -> str:
+        """It must not round onto, or past, a bar that it falls short of."""
+        shown, bar = round(self.probability, 2), self.confidence
+        if self.verdict == "undecided" and shown >= bar - 1e-9:
+            return f"just under {display.percent(bar)}"
+        if self.verdict == "undecided" and shown <= 1 - bar + 1e-9:
+            return f"just over {display.percent(1 - bar)}"
+        if self.verdict == "within" and shown < bar - 1e-9:
+            return f"at least {display.percent(bar)}"
+        return display.chance(self.probability)
 
 
 def question_of(decision: Decision) -> Question:

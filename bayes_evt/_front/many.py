@@ -24,6 +24,8 @@ from .._time.account import observe
 from .groups import Groups
 from .rows import Task
 
+_IN_UNITS = ("VaR", "CVaR", "rho", "return_level", "g_s", "location", "scale", "threshold")
+
 
 def fit_many(
     data: Any,
@@ -46,6 +48,7 @@ def fit_many(
     censored: Any = None,
     truncated_at: Any = None,
     history: History | None = None,
+    units: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> xr.Dataset:
     """Fit many series side by side, with the direct sampler.
@@ -67,7 +70,7 @@ def fit_many(
         Years, or a list of them, to give the return level of, as in `Fit.return_level`.
     prob
         The probability of each interval.
-    model, threshold, tail, draws, seed, decluster, bound, maxima, history
+    model, threshold, tail, draws, seed, decluster, bound, maxima, history, units
         As in `fit`, for every series.
     censored, truncated_at
         As in `fit`: a DataArray that lines up with the data, or a DataFrame's column or its name.
@@ -116,8 +119,13 @@ def fit_many(
     result = task.unpack(rows)
     if censored is not None or truncated_at is not None or task.reading.history:
         result.attrs["baselines"] = "blind to censoring, truncation and history"
-    if "units" in data.attrs:
-        result.attrs["units"] = str(data.attrs["units"])
+    if units := units or data.attrs.get("units"):
+        result.attrs["units"] = str(units)
+        for name in task.fields:
+            if name.removesuffix("_pwme").removesuffix("_empirical") in _IN_UNITS:
+                result[name].attrs["units"] = str(units)
+    if "invalid" in task.causes and not (result["status"] == "ok").any():
+        result.attrs["cause"] = task.causes["invalid"]
     if rows.chunks is None and (result["status"] == "period_too_short").all():
         raise InputError(
             f"A return period of {min(task.coords['period']):g} years is too short for every "
@@ -214,9 +222,8 @@ def overview(result: xr.Dataset) -> list[Notice]:
     notices = []
     if len(failed):
         reasons = ", ".join(f"{n:,} {why}" for why, n in failed.value_counts().items())
-        message = (
-            f"{len(failed):,} of {len(status):,} series were not fitted ({reasons}). See status."
-        )
+        mend = result.attrs.get("cause", "See status, and fit one of them alone for the cause.")
+        message = f"{len(failed):,} of {len(status):,} series were not fitted ({reasons}). {mend}"
         notices.append(Notice("series_skipped", message))
     flagged = {code: codes.index[codes.str.contains(code)] for code in SERIES_CODES}
     return notices + summed_up({c: g for c, g in flagged.items() if len(g)}, len(status))

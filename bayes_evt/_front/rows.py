@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -53,6 +53,7 @@ class Task:
     alphas: list[float]
     levels: list[ReturnLevel]
     prob: float
+    causes: dict[str, str] = field(default_factory=dict)  # each status's first, in this process
 
     @property
     def coords(self) -> dict[str, list[Any]]:
@@ -135,6 +136,7 @@ class Task:
         return found
 
     def _fail(self, row: Array, error: UnusableSeries) -> None:
+        self.causes.setdefault(error.status, str(error))
         for name, value in (("status", STATUSES.index(error.status)), ("warnings", 0), ("k", 0)):
             row[self.spans[name]] = value
 

@@ -45,6 +45,14 @@ def number(value: float | None, scale: float | None = None, digits: int = 3) -> 
     return ABSENT if value is None else _written(value, _place(value, scale, digits))
 
 
+def beside(value: float, mark: float, scale: float) -> str:
+    """`value` to two digits of `scale`, or to as many more as keep it on its side of `mark`."""
+    place = _place(value, scale, 2)
+    while value != mark and (round(value, -place) - mark) * (value - mark) <= 0 and place > -320:
+        place -= 1
+    return exact(value) if value == mark else _written(value, place)
+
+
 def _places(stats: dict[str, float], digits: int) -> dict[str, int]:
     median = stats["median"]
     near = min(median - stats["lower"], stats["upper"] - median)

@@ -51,6 +51,9 @@ def risk_map(
 ) -> Axes:
     """One figure of each series, as a map. Dark is harmful, and grey has data but no figure.
 
+    The colours span all but a few wild cells, for which the bar has an arrow. For a range of your
+    own, call ``ax.collections[0].set_clim``.
+
     Parameters
     ----------
     result

@@ -90,3 +90,14 @@ def test_a_grid_from_netcdf_or_zarr(cli, tmp_path, name, workers):
     assert "--dim" in cli("fit", tmp_path / name).err
     cli("fit", tmp_path / name, "--dim", "time", "--workers", workers, "-o", tmp_path / "out.nc")
     xr.testing.assert_allclose(xr.load_dataset(tmp_path / "out.nc"), be.fit_many(data))
+
+
+def test_a_grid_that_cannot_be_fitted_says_why_and_one_that_can_keeps_its_units(cli, tmp_path):
+    days = {"time": pd.date_range("2000", "2011-12-31")}
+    rain = xr.DataArray(losses(2 * 4383).reshape(2, -1), days, ("x", "time"), name="rain")
+    rain.where(xr.DataArray([False, True], dims="x")).to_netcdf(tmp_path / "rain.nc")
+    given = ["fit", tmp_path / "rain.nc", "--dim", "time", "--units", "mm", "--maxima"]
+    assert "give --maxima year" in " ".join(cli(*given).err.split())
+    assert "1 value a year" in " ".join(cli(*given, "year", "-o", tmp_path / "out.nc").out.split())
+    found = xr.load_dataset(tmp_path / "out.nc")
+    assert [found[name].attrs.get("units") for name in ("CVaR_pwme", "gamma")] == ["mm", None]

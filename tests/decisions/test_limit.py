@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from scipy import integrate, stats
@@ -85,3 +87,15 @@ def test_the_semideviation_finds_a_known_truth(tail):
     assert found["semideviation"].median() == pytest.approx(truth, abs=4 * 1.3 / 100_000**0.5)
     both = 3 + sign * 0.5 * truth
     assert found["mean_semideviation"].median() == pytest.approx(both, abs=4 * 2.3 / 100_000**0.5)
+
+
+def test_rounding_never_makes_a_verdict_contradict_itself(fit):
+    draws = np.sort(fit.risk()["CVaR"], axis=None)
+    assert "is just under 90%; a verdict" in str(fit.decide(draws[3590]))
+    assert "is just over 10%; a verdict" in str(fit.decide(draws[410]))
+    assert "is at least 90.2%; a verdict" in str(fit.decide(draws[3610], confidence=0.902))
+    limit = round(fit.decide(0).promised_limit + 0.001, 3)
+    assert f"promised to be at most {limit}." in str(fit.decide(limit))
+    for limit in fit.decide(0).pwme + np.array([-0.001, 0.001]):
+        figure, side = re.search(r"estimate, (.*), is (\w+)", str(fit.decide(limit))).groups()
+        assert side == ("within" if float(figure) <= limit else "beyond")

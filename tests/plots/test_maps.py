@@ -51,3 +51,16 @@ def test_what_cannot_be_mapped_is_refused(result):
     ):
         with pytest.raises(be.InputError, match=cause):
             risk_map(subject, **options)
+
+
+def test_the_colours_span_every_cell_but_a_wild_one():
+    data = xr.DataArray(
+        np.linspace(1, 2, 100).reshape(10, 10, 1) * losses(), dims=("y", "x", "time")
+    )
+    found = be.fit_many(data)
+    medians, colours = found["CVaR"].sel(stat="median"), risk_map(found).collections[0]
+    assert colours.get_clim() == (medians.min(), medians.max())
+    data[0, 0] *= 1000
+    colours = risk_map(be.fit_many(data)).collections[0]
+    assert colours.get_clim()[1] < 1.5 * medians.max()
+    assert colours.colorbar.extend == "max"

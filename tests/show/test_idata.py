@@ -11,6 +11,8 @@ OLD = az.__version__.startswith("0.")
 
 
 @pytest.mark.parametrize("kind", ["fit", "nuts_fit", "pooled"])
+# Leaving out a tail's largest value moves its posterior far, and ArviZ may rightly say so.
+@pytest.mark.filterwarnings("ignore:Estimated shape parameter of Pareto")
 def test_arviz_takes_the_fit(request, kind):
     fit = request.getfixturevalue(kind)
     assert any(name.startswith("g_s") for name in az.summary(fit.idata).index)
