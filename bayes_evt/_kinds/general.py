@@ -35,7 +35,7 @@ class General(Likelihood):
         super().__init__(data)
         old = data.sample.old_costs - data.threshold
         old = old[old >= 0] if exposure.of_maxima else old[old > 0]  # a maximum may lie on it
-        self._excess = np.append(data.peaks - data.threshold, old)
+        self._excess = np.append(self._observed, old)
         self._weights = np.append(data.tail_weights, np.ones(old.size))
         self._censored = np.append(data.censored.astype(float), np.zeros(old.size))
         self._entries = np.append(data.entries, np.zeros(old.size))
@@ -84,7 +84,7 @@ class General(Likelihood):
         return sums(self._levels, self._amounts, gamma, gpd.hazard(self.largest, gamma, g_s))[1]
 
     def pointwise(self, at: Any, gamma: Array, g_s: Array) -> Array:
-        rows = np.arange(self._data.k)[at]
+        rows = np.arange(self._observed.size)[at]
         own = (part[rows] for part in (self._weights, self._censored, self._entries))
         return _term(self._excess[rows], gamma, g_s, *own, xp=np)  # type: ignore[misc]
 

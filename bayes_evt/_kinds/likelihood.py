@@ -27,7 +27,8 @@ class Likelihood:
     is_smooth = True  # in gamma and H, which the grid needs
 
     def __init__(self, data: Exceedances) -> None:
-        self._data = data
+        # It keeps no link to the record, which keeps it: a circle would outlive the fit.
+        self._observed = data.peaks - data.threshold
         self.size: float = data.k
         self.largest = data.unit
         self.standard = data.excess / self.largest
@@ -57,11 +58,11 @@ class Likelihood:
 
     def pointwise(self, at: Any, gamma: Array, g_s: Array) -> Array:
         """The terms of some exceedances, counted in the sample's order."""
-        return gpd.logpdf(self._data.peaks[at] - self._data.threshold, gamma, g_s)
+        return gpd.logpdf(self._observed[at], gamma, g_s)
 
     def inputs(self) -> dict[str, Array]:
         """The data of the PyMC model, with one entry for each observed term."""
-        return {"observed_excess": self._data.peaks - self._data.threshold}
+        return {"observed_excess": self._observed}
 
     @staticmethod
     def observe(gamma: Any, g_s: Any, data: dict[str, Any]) -> None:
@@ -94,14 +95,14 @@ class Weighted(Likelihood):
 
     @cached_property
     def log_sum(self) -> LogSum:
-        return LogSum(self.standard, self._weights[np.argsort(-self._data.peaks)])
+        return LogSum(self.standard, self._weights[np.argsort(-self._observed)])
 
     def added_to(self, log_density: Array, gamma: Array, h: Array, log_g: Array) -> Array:
         capped = self._weights @ self._censored  # all of them are the largest
         return super().added_to(log_density, gamma, h, log_g) + capped * (log_g + gamma * h)
 
     def pointwise(self, at: Any, gamma: Array, g_s: Array) -> Array:
-        excess = self._data.peaks[at] - self._data.threshold
+        excess = self._observed[at]
         return weighted_term(excess, gamma, g_s, self._weights[at], self._censored[at], np)
 
     def inputs(self) -> dict[str, Array]:

@@ -109,12 +109,16 @@ class Posterior:
     def law(self) -> TailLaw:
         return self.data.law(self.draws)
 
-    @cached_property
+    @property
     def steady(self) -> Posterior:
         """What the checks run on: itself, or with covariates a quick fit to the residuals."""
+        return self._of_residuals or self  # to keep itself would make a circle that outlives it
+
+    @cached_property
+    def _of_residuals(self) -> Posterior | None:
         residuals = self.data.residuals(self.draws)
         if residuals is self.data:
-            return self
+            return None
         return refit(residuals, self.model, self.settings.seed, 4000)
 
     @cached_property

@@ -1,6 +1,8 @@
+import gc
 import random
 import subprocess
 import sys
+import weakref
 
 import numpy as np
 import pandas as pd
@@ -138,3 +140,16 @@ def test_the_direct_sampler_loads_nothing_heavy():
         "print(*{'pymc', 'pytensor', 'nutpie', 'arviz', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code]).strip() == b""
+
+
+@pytest.mark.parametrize("options", [{}, {"maxima": True}, {"bound": 20}])
+def test_a_fits_copy_of_the_data_goes_with_it(options):
+    gc.disable()
+    try:
+        fit = quick(np.minimum(losses(), options.get("bound", np.inf)), **options)
+        fit.to_dict()
+        sample = weakref.ref(fit._posterior.data.sample)
+        del fit
+        assert sample() is None
+    finally:
+        gc.enable()
