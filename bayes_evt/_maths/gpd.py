@@ -35,7 +35,9 @@ def hazard(excess: Any, gamma: Any, g_s: Any, xp: Any = np) -> Any:
     """The cumulative hazard, -log P(E > excess). Infinite from the law's end point on."""
     scaled = excess / g_s
     w = gamma * scaled
-    small = xp.abs(w) < _SERIES_BELOW
+    if xp is np and not np.count_nonzero((w <= -1) | (w == 0)):
+        return np.asarray(scaled * (np.log1p(w) / w))
+    small = w == 0 if xp is np else xp.abs(w) < _SERIES_BELOW  # only gradients need the series
     beyond = w <= -1
     safe = xp.where(small | beyond, 1.0, w)
     ratio = xp.where(small, 1 - w * (1 / 2 - w * (1 / 3 - w / 4)), xp.log1p(safe) / safe)

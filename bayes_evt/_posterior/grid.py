@@ -109,14 +109,13 @@ def _improve(grid: Grid, densities: Densities, some: Any, roughness: float) -> M
     shift = first / total
     stretch = np.sqrt(second / total - shift**2)
     moving = (np.maximum(np.abs(shift), 2 * np.abs(stretch - 1.05)) > 0.6).any(axis=1)
-    if moving.any():
+    if np.count_nonzero(moving):
         stretch[np.abs(shift) > 5] = 2.0  # the peak lies further out than the nodes
         grid.centre[some[moving]] = (centre + width * shift)[moving]
         grid.width[some[moving]] = (width * stretch)[moving]
         if moving.all():
             return moving
-    mass = peak + np.log(total * width)
-    joined = ((mass - mass.max(axis=1, keepdims=True))[:, None] @ _TO_CELLS)[:, 0]
+    joined = ((peak + np.log(total * width))[:, None] @ _TO_CELLS)[:, 0]
     height = joined[:, :-4] + densities.log_prior(low + span * _MIDDLES)
     height -= height.max(axis=1, keepdims=True)
     held = height > -_DEEP
@@ -126,12 +125,13 @@ def _improve(grid: Grid, densities: Densities, some: Any, roughness: float) -> M
     closing = ~moving & (end - start < np.where(last > roughness / 3, 0.85, 0.4))
     for i in closing.nonzero()[0]:
         _close_in(grid, some[i], max(start[i] - 0.02, 0), min(end[i] + 0.02, 1))
-    leaks = (low[:, 0] > densities.ends[0]) & (height[:, 0] > 4 - _DEEP)
-    leaks |= ((low + span)[:, 0] < densities.ends[1] - 1e-12) & (height[:, -1] > 4 - _DEEP)
-    narrow = depth[..., :: _NODES - 1].min(axis=(1, 2)) <= 7  # a row's ends still hold mass
+    leaks = depth[..., :: _NODES - 1].min(axis=(1, 2)) <= 7  # a row's ends still hold mass
+    if np.count_nonzero(span < densities.ends[1] - densities.ends[0]):  # or gamma's, where cut
+        leaks |= (low[:, 0] > densities.ends[0]) & (height[:, 0] > 4 - _DEEP)
+        leaks |= ((low + span)[:, 0] < densities.ends[1] - 1e-12) & (height[:, -1] > 4 - _DEEP)
     sums = (np.exp(height) * _WIDTHS).cumsum(axis=1)
     grid.cdf[some, 1:], grid.depth[some] = sums / sums[:, -1:], depth
-    grid.sound[some] = ~(moving | closing | rough | leaks | narrow)
+    grid.sound[some] = ~(moving | closing | rough | leaks)
     return moving | closing
 
 
@@ -147,7 +147,7 @@ class Points(NamedTuple):
 
     row: Any
     along: Array
-    corner: Any
+    corners: Any  # in the cell's two rows
     across: Array
 
     @classmethod
@@ -157,7 +157,8 @@ class Points(NamedTuple):
         place = np.clip(scores / (2 * _REACH) + 0.5, 0, 1 - 1e-12) * cells
         row, column = index = place.astype(np.intp)
         along, across = place - index
-        return cls(row, along, row * _HAZARD_SCORES.size + column, across.astype(np.float32))
+        corners = np.array([row, row + 1]) * _HAZARD_SCORES.size + column
+        return cls(row, along, corners, across.astype(np.float32))
 
 
 @lru_cache(maxsize=8)
@@ -177,10 +178,8 @@ def transformed(grid: Grid, points: Points) -> tuple[Array, Array]:
     places = np.array([np.interp(_SHAPE_CHANCES, cdf, _EDGES) for cdf in grid.cdf])
     shapes = grid.low[:, None] + (grid.high - grid.low)[:, None] * places
     table = _terms(places.astype(np.float32)) @ (_TO_TERMS @ by_row).astype(np.float32)
-    table, next_row = table.reshape(len(v), -1), _HAZARD_SCORES.size
-    u = _between(table, points.corner, points.across)
-    rise = _between(table[:, next_row:], points.corner, points.across) - u
-    u += rise * points.along.astype(np.float32)
+    u, above = _between(table.reshape(len(v), -1), points.corners, points.across).swapaxes(0, 1)
+    u += (above - u) * points.along.astype(np.float32)
     gamma = _between(shapes, points.row, points.along)
     return gamma, 1 / gpd.excess_at(np.exp(u).astype(float), gamma, 1.0)
 

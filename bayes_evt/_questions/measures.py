@@ -141,13 +141,13 @@ def signed(risk: dict[str, Array], sign: int) -> dict[str, Array]:
 
 def risk_draws(posterior: Posterior, alphas: list[float]) -> dict[str, Array]:
     """VaR, CVaR and rho by (chain, draw, alpha)."""
-    shape = (*posterior.draws["gamma"].shape, len(alphas))
-    draws = {kind.name: np.empty(shape) for kind in SUMMED_UP}
-    for i, alpha in enumerate(alphas):
+    each = []
+    for alpha in alphas:
         VaR(alpha).check(posterior)
-        for name, value in signed(posterior.law.risk(alpha), posterior.sign).items():
-            draws[name][..., i] = value
-    return draws
+        each.append(signed(posterior.law.risk(alpha), posterior.sign))
+    if len(each) == 1:
+        return {name: draws[..., None] for name, draws in each[0].items()}
+    return {name: np.stack([risk[name] for risk in each], axis=-1) for name in each[0]}
 
 
 def risk_table(
