@@ -6,11 +6,13 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._ground.errors import InputError
 from . import numbers
 from .cells import Cells
 from .date_columns import kind_of
+from .labels import group_names
 from .table import Column, Table, folded
 
 
@@ -41,6 +43,6 @@ def parse(
         raise InputError(f"The column {name!r} holds the values, so it cannot explain them too.")
     if not labels or kind_of(column, cells) in ("number", "missing"):
         return numbers.parse(table, column, cells, decimal)
-    text = column.text.fill_null("").to_pandas().str.strip().str.normalize("NFC")
+    text = pd.Series(group_names(column)).str.strip()
     blank = {label for label in text.unique() if cells.common_kind([label]) == "missing"}
     return np.where(text.isin(blank), "", text.to_numpy(object))

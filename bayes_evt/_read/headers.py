@@ -123,7 +123,8 @@ def _header_of_numbers(rows: list[Row], shape: Shape) -> int | None:
 
 
 def _is_units(row: Row, shape: Shape) -> bool:
-    found = [row[i] or "" for i in shape.typed if shape.kinds[i] == "number" and row[i]]
+    cells = (row[i] or "" for i in shape.typed if shape.kinds[i] == "number")
+    found = [cell for cell in cells if cell.strip("-\u2013\u2014")]  # a dash says "no unit"
     units = sum(bool(_UNITS.fullmatch(cell)) for cell in found)
     return units > 0.6 * len(found) and not any(map(shape.cells.is_value, found))
 

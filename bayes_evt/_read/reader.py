@@ -17,6 +17,7 @@ from . import covariates as beside_values
 from . import date_columns, dates, log, marks, mixtures, numbers, roles, rows, selection
 from .cells import Cells
 from .formats import open_table
+from .labels import group_names
 from .table import Column, Table
 
 
@@ -220,8 +221,7 @@ def _with_groups(
 ) -> tuple[Any, Mask]:
     if labels is chosen:
         raise InputError(f"The column {labels.name!r} cannot hold both the groups and the values.")
-    at, distinct = pd.factorize(labels.text.fill_null("").to_pandas())
-    names = distinct.str.normalize("NFC").to_numpy()[at]
+    names = group_names(labels)
     unlabelled = (names == "") & values.notna().to_numpy()
     if unlabelled.any():
         raise InputError(

@@ -17,7 +17,7 @@ from .._ground.errors import InputError, suggestion
 from . import log
 from .cells import Cells, number
 from .date_columns import kind_of
-from .table import Column, Table, as_mask, folded
+from .table import Column, Table, as_mask, as_seen, folded, quoted
 
 _SUM = r"(?:grand |sub-? ?|overall |annual )?(?:totals?|totaux|totale|totaal|sum|summe|gesamt\w*)"
 _TOTAL = rf"(?i)^\W*{_SUM}\W*$"
@@ -43,6 +43,12 @@ def conditions(table: Table, where: Mapping[Any, Any]) -> list[Mask]:
                     )
                 found += more
             matches += found
+        chosen = set(map(folded, matches))
+        if twins := [c for c in distinct if folded(c) in chosen and c not in matches]:
+            log.warning(
+                f"Left out the rows with {quoted(twins, 3)} in the column {column.name!r}, as the "
+                "letter case differs. To keep them, list each spelling in --where."
+            )
         masks.append(as_mask(pc.is_in(column.text, pa.array(matches, pa.string()))))
     if masks and not np.logical_and.reduce(masks).any():
         raise InputError("No row meets all the --where conditions together. Loosen one.")
@@ -50,8 +56,9 @@ def conditions(table: Table, where: Mapping[Any, Any]) -> list[Mask]:
 
 
 def _matching(cells: list[str], value: object) -> list[str]:
-    text = str(value).strip()
-    found = [c for c in cells if c == text] or [c for c in cells if folded(c) == folded(text)]
+    text = as_seen(value)
+    alike = [c for c in cells if folded(c) == text.casefold()]
+    found = [c for c in alike if as_seen(c) == text] or alike
     if found or not re.fullmatch(r"-?\d+(\.\d+)?", text):
         return found
     return [c for c in cells if (read := number(c)) and read.values.get(".") == float(text)]

@@ -21,15 +21,21 @@ from .cells import MISSING
 from .chunks import by_chunk, raw_bytes, words_in
 
 Row = list[str | None]
+_NO_WIDTH = dict.fromkeys((0xAD, 0x200B, 0x2060, 0xFEFF))  # a soft hyphen, and spaces
 
 
 def as_mask(flags: Any) -> Mask:
     return np.asarray(flags.fill_null(False))
 
 
+def as_seen(name: object) -> str:
+    """A name with stray spaces and the two ways to store an accent taken out."""
+    return unicodedata.normalize("NFC", " ".join(str(name).translate(_NO_WIDTH).split()))
+
+
 def folded(name: object) -> str:
-    """A name with letter case, stray spaces and the two ways to store an accent taken out."""
-    return unicodedata.normalize("NFC", " ".join(str(name).split())).casefold()
+    """The same, in any letter case."""
+    return as_seen(name).casefold()
 
 
 def pick(wanted: object, names: Sequence[str], what: str) -> str:

@@ -178,3 +178,9 @@ def test_places_by_years(write):
 def test_a_row_in_a_workbook(tmp_path):
     pd.DataFrame([VALUES], ["loss"]).to_excel(path := tmp_path / "x.xlsx", header=False)
     assert be.read(path).tolist() == VALUES
+
+
+@pytest.mark.parametrize("none", ["-", "--", "\u2013", ""])
+def test_a_row_of_units_may_say_that_a_column_has_none(write, none):
+    path = write(f"seed,valve,cost\n{none},,$\n101,slow,7.5\n102,slow,3.25\n103,fast,9.5\n")
+    assert list(be.read(path, "cost")) == [7.5, 3.25, 9.5]
