@@ -9,7 +9,6 @@ from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from .._front import many
@@ -17,15 +16,13 @@ from .._ground import display
 from .._ground.arguments import one_of, whole
 from .._ground.errors import InputError, need
 from .._ground.files import as_path, check_input
-from .._maths.intervals import STATS
 from .._read import sources
 from .._record.dates import dates_of
 from .._show import describe, export
-from .._show.figures import cell_rows
+from .._show.series import series_text
 from . import inputs, steps, terminal
 from .inputs import refuse
 
-_SHOWN = 60  # rows on a terminal
 _SERIES_A_CHUNK = 500
 
 
@@ -67,7 +64,7 @@ def fit_separately(args: Namespace) -> None:
     if args.json:
         dated = dict.fromkeys(table.select_dtypes(["datetime", "timedelta"]), str)
         facts["series"] = table.astype(dated).to_dict("records")
-    terminal.show(display.strict(facts), _as_text(result, table, bool(args.output)), args.json)
+    terminal.show(display.strict(facts), series_text(result, table, bool(args.output)), args.json)
 
 
 def _fit_array(args: Namespace, options: dict[str, Any], advance: Callable) -> xr.Dataset:
@@ -130,63 +127,3 @@ def _compute(result: xr.Dataset, workers: int, advance: Callable) -> xr.Dataset:
         if workers == 1:
             return result.compute(scheduler="synchronous")
         return result.compute(scheduler="processes", num_workers=workers, chunksize=1)
-
-
-def _risk_cells(row: dict[str, Any]) -> list[str]:
-    var, cvar, rho = _cells(row, "VaR", "CVaR", "rho")
-    return [str(row["alpha"]), var[0], *cvar, rho[0]]
-
-
-def _level_cells(row: dict[str, Any]) -> list[str]:
-    seen = [display.number(row["years_observed"]), f"{row['per_year']:,.5g}"]
-    return [
-        *(seen if row["status"] == "ok" else ["", ""]),
-        display.exact(row["period"]),
-        *_cells(row, "return_level")[0],
-    ]
-
-
-def _cells(row: dict[str, Any], *names: str) -> list[list[str]]:
-    figures = [{key: row[f"{name}_{key}"] for key in (*STATS, "pwme")} for name in names]
-    return cell_rows(figures, 2, "pwme") if row["status"] == "ok" else [[""] * 3] * len(names)
-
-
-def _observed_line(table: pd.DataFrame) -> str:
-    def span(name: str, form: str) -> str:
-        ends = (format(end, form) for end in (table[name].min(), table[name].max()))
-        return " to ".join(dict.fromkeys(ends))
-
-    if table["years_observed"].isna().all():
-        return ""
-    line = f"{span('years_observed', ',.1f')} years observed"
-    yearly = span("per_year", ",.5g")
-    line += f", {yearly} {'value' if yearly == '1' else 'values'} a year"
-    known = table["missing_share"].notna().any()
-    return f"{line}, {span('missing_share', '.0%')} missing." if known else f"{line} as given."
-
-
-def _as_text(result: xr.Dataset, table: pd.DataFrame, written: bool) -> str:
-    """The return levels if they were asked for, or else the risk measures."""
-    names = [*map(str, result["status"].dims), "status", "m", "k"]
-    spread = f"{display.percent(result.attrs['prob'])} interval"
-    units = f" in {result.attrs['units']}" if "units" in result.attrs else ""
-    if "return_level" in result:
-        table = table[table["alpha"] == table["alpha"].iloc[0]]
-        cells, header = (
-            _level_cells,
-            ["years observed", "values a year", "period", "level", spread, "PWME"],
-        )
-        lead = f"Return levels{units}: the posterior median, its interval and the PWME."
-    else:
-        cells, header = _risk_cells, ["alpha", "VaR", "CVaR", spread, "PWME", "rho"]
-        lead = f"Posterior medians{units}, per {result.attrs['basis']}. "
-        lead += "The interval and PWME are CVaR's."
-    if observed := _observed_line(table):
-        lead += f" {observed}"
-    if "baselines" in result.attrs:
-        lead += f" The PWME is {result.attrs['baselines']}."
-    shown = table.head(_SHOWN).to_dict("records")
-    rows = [names + header, *([str(row[name]) for name in names] + cells(row) for row in shown)]
-    more = f"{len(table) - _SHOWN:,} more rows are not shown. " if len(table) > _SHOWN else ""
-    more += "The file has every figure." if written else "--output or --json gives every figure."
-    return f"{describe.wrap(lead)}\n\n{display.table(rows, left=len(names) - 2)}\n\n{more}"

@@ -71,7 +71,7 @@ class Fit:
 
     @property
     def basis(self) -> str:
-        """What alpha and chances are per: "observation", "event" if declustered, or "block"."""
+        """Whether alpha and chances are per "observation", "event" if declustered, or "block"."""
         return self._posterior.data.basis
 
     @property

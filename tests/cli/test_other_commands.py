@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -90,6 +91,23 @@ def test_a_grid_from_netcdf_or_zarr(cli, tmp_path, name, workers):
     assert "--dim" in cli("fit", tmp_path / name).err
     cli("fit", tmp_path / name, "--dim", "time", "--workers", workers, "-o", tmp_path / "out.nc")
     xr.testing.assert_allclose(xr.load_dataset(tmp_path / "out.nc"), be.fit_many(data))
+
+
+@pytest.mark.parametrize(("tail", "sign"), [("upper", 1), ("lower", -1)])
+def test_a_large_grid_shows_its_worst_cells_and_the_range_of_all(cli, tmp_path, tail, sign):
+    sizes = np.append(np.full(70, np.nan), np.arange(1.0, 51))  # the sea, and then the land
+    grid = xr.DataArray(sign * np.outer(sizes, losses()), dims=("x", "time"), name="rain")
+    grid.to_netcdf(tmp_path / "rain.nc")
+    flags = ("--dim", "time", "--tail", tail, "--alpha", 0.01, "--alpha", 0.001)
+    out = cli("fit", tmp_path / "rain.nc", *flags).out
+    rows = [line.split() for line in out.splitlines() if " ok " in line]
+    assert [(int(row[0]), row[4]) for row in rows] == [
+        (x, alpha) for x in range(119, 89, -1) for alpha in ("0.01", "0.001")
+    ]
+    ends = re.search(r"30 of 120 series .* runs from (\S+) to (\S+),", " ".join(out.split()))
+    one = be.fit_many(grid[70], tail=tail)["CVaR"].sel(stat="median").item()
+    found = [float(end.replace(",", "")) for end in ends.groups()]
+    assert found == pytest.approx(sorted([one, 50 * one]), rel=0.005)
 
 
 def test_a_grid_that_cannot_be_fitted_says_why_and_one_that_can_keeps_its_units(cli, tmp_path):
