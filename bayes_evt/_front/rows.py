@@ -15,6 +15,7 @@ import xarray as xr
 from .._checks.collect import SERIES_CODES, batch_notices
 from .._ground.arrays import Array
 from .._ground.errors import Notice, UnusableSeries
+from .._ground.memory import keep_freed_memory
 from .._kinds.recipe import Recipe
 from .._kinds.record import Record
 from .._maths.intervals import STATS
@@ -106,6 +107,7 @@ class Task:
         found, waiting, held = np.full((size, self.width), np.nan), dict[Any, Batch](), 0
         reading = replace(self.reading, accounts={})
         room = min(_BATCH, max(_BATCH_DRAWS // self.settings.draws, 1))
+        keep_freed_memory()
 
         def finish(batch: Batch) -> None:
             self._fit(batch, found)

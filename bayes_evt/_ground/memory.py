@@ -1,4 +1,4 @@
-"""Keeping costly results that a plot and a sentence both need."""
+"""Keeping what is costly to get again: a result that is needed twice, or freed memory."""
 
 from __future__ import annotations
 
@@ -6,6 +6,8 @@ import functools
 import weakref
 from collections.abc import Callable
 from typing import Any, TypeVar
+
+import numpy as np
 
 T = TypeVar("T")
 
@@ -22,3 +24,12 @@ def remembered(function: Callable[..., T]) -> Callable[..., T]:
         return results[arguments]
 
     return wrapper
+
+
+def keep_freed_memory() -> None:
+    """Spare each batch from asking the system anew for the pages that the last one freed.
+
+    glibc keeps up to twice the largest block that it has seen freed, if that was under 32 MiB
+    and the user has set no threshold: see mallopt(3). This block's pages are never touched.
+    """
+    np.empty(30 * 2**20, np.uint8)
