@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import tempfile
 
+import dask
 import dask.array as da
 import numpy as np
 import xarray as xr
@@ -62,8 +63,12 @@ def _on_a_cluster(n: int, size: int) -> tuple[float, float]:
 
 
 def workers() -> None:
+    # First, since a cluster leaves its setting in this process's environment.
+    with dask.config.set({"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}):
+        kept, _ = _on_a_cluster(40_000, 2)
     (one, _), (two, _) = (_on_a_cluster(40_000, size) for size in (1, 2))
     print(f"one worker {one:.1f} s, two {two:.1f} s: {one / two:.2f}")
+    print(f"two that keep their freed memory {kept:.1f} s: {two / kept:.2f}")
 
 
 def scale() -> None:
