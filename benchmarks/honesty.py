@@ -45,6 +45,7 @@ def other() -> None:
 
 def hard() -> None:
     _study(HARD, (20, 99))
+    _study(HARD, (99,), "tapered")
 
 
 def silent() -> None:
