@@ -13,6 +13,7 @@ import tempfile
 import warnings
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 import bayes_evt as be
@@ -20,6 +21,7 @@ from bayes_evt._cli import main
 from bayes_evt._cli.arguments import build_parser
 
 POOLED = Path(__file__).parent.parent / "fixtures" / "format1-pooled.nc"
+TREND = POOLED.with_name("format4-trend.nc")
 COMMANDS = (
     "demo --sampler direct --return-period 10 --level 60",
     "fit {table} --where site=a --sampler direct",
@@ -28,6 +30,14 @@ COMMANDS = (
     "plan {table} --limit 50 --runs 2 --sampler direct",
     "compare {table} --by site --sampler direct",
     "compare {pooled}",
+    "fit {record} --column peak --maxima --history 100,900,950 --sampler direct --level 800",
+    "fit {record} --column peak --censored capped --truncated-at 100 --sampler direct"
+    " --attachment 500 --width 200 --annual-total --simulate 3",
+    "fit {record} --column peak --volatility garch --sampler direct",
+    "fit {record} --column peak --by capped --return-period 50",
+    "demo --decluster auto --bound 500 --sampler direct --level 60 --during 2030-2040",
+    "decide {trend} --limit 50 --return-period 20",
+    "backtest {record} --column peak --window 100",
 )
 
 
@@ -99,16 +109,16 @@ def keys():
     rain = be.demo_data()
     table = pd.DataFrame({"site": ["a"] * 24 + ["b"] * 24, "rain": rain.to_numpy()})
     fit, pooled, found = be.fit(rain, sampler="direct"), be.load(POOLED), {}
+    peaks = np.random.default_rng(0).gumbel(500, 100, 150)
+    record = pd.DataFrame({"year": range(1871, 2021), "peak": peaks, "capped": [0] * 149 + [1]})
+    backtest = be.backtest(peaks, window=100)
     with tempfile.TemporaryDirectory() as folder:
         table.to_csv(path := Path(folder, "table.csv"), index=False)
+        record.to_csv(record_path := Path(folder, "record.csv"), index=False)
+        files = {"table": path, "record": record_path, "pooled": POOLED, "trend": TREND}
         for command in COMMANDS:
             with contextlib.redirect_stdout(io.StringIO()) as out:
-                main(
-                    [
-                        *(word.format(table=path, pooled=POOLED) for word in command.split()),
-                        "--json",
-                    ]
-                )
+                main([*(word.format(**files) for word in command.split()), "--json"])
             found[command] = key_paths(json.loads(out.getvalue()))
     found["PooledFit.to_dict"] = key_paths(pooled.to_dict())
     results = {
@@ -116,6 +126,10 @@ def keys():
         "Fit.semideviation": fit.semideviation(),
         "Fit.summary": fit.summary(),
         "Fit.plan": fit.plan(10, limit=50, runs=2),
+        "Fit.annual_total": fit.annual_total(),
+        "Backtest.table": backtest.table,
+        "Backtest.summary": backtest.summary,
+        "fit_many of maxima": be.fit_many(table, by="site", maxima=True, return_period=10),
         "PooledFit.risk": pooled.risk(),
         "PooledFit.summary": pooled.summary(),
         "compare": be.compare(pooled),

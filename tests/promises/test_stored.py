@@ -1,7 +1,9 @@
 """What a release stored opens whole. The figures beside each file are that release's own."""
 
 import json
+import tomllib
 
+import h5py
 import numpy as np
 import pytest
 from support import ROOT, quick
@@ -75,3 +77,44 @@ def test_files_of_format_4_open(name):
     """Each fixture is a fit of simulated data."""
     noted = json.loads((FIXTURES / "format4.json").read_text())[name]
     np.testing.assert_allclose(be.load(FIXTURES / f"{name}.nc").summary(), noted, rtol=1e-6)
+
+
+SECOND_RELEASE = FIXTURES / "29642b8"
+SECOND_NOTED = json.loads((SECOND_RELEASE / "figures.json").read_text())
+
+
+@pytest.mark.parametrize("name", SECOND_NOTED["fits"])
+def test_each_kind_of_fit_keeps_its_draws_and_figures(name, tmp_path):
+    """Each fixture is a fit of simulated data, or of the demo's rain."""
+    noted = SECOND_NOTED["fits"][name]
+    be.load(SECOND_RELEASE / name).save(tmp_path / name)
+    for fit in (be.load(SECOND_RELEASE / name), be.load(tmp_path / name)):
+        assert fit.to_idata(()).posterior["gamma"].to_numpy().tolist() == noted["gamma"]
+        np.testing.assert_allclose(fit.summary(0.1), noted["summary"], rtol=1e-6)
+
+
+@pytest.mark.parametrize("name", SECOND_NOTED["models"])
+def test_a_model_file_of_format_2_keeps_its_meaning(name):
+    tables, model = SECOND_NOTED["models"][name], be.load_model(SECOND_RELEASE / name)
+    for part in ("gamma", "g_s"):
+        assert vars(getattr(model, part)) == {k: v for k, v in tables[part].items() if k != "prior"}
+    assert model.threshold == be.Threshold(**tables["threshold"])
+    assert {"zeta": model.draw_zeta, "mu": model.draw_mu} == tables["draw"]
+    assert model.covariates == tables.get("covariates", {})
+    assert model.effects == tables.get("effects", {})
+
+
+def test_every_format_has_a_fixture(fit, tmp_path):
+    def version(path):
+        with h5py.File(path) as file:
+            return int(np.ravel(file.attrs["format_version"])[0])
+
+    fit.save(tmp_path / "today.nc")
+    saved = {version(path) for path in FIXTURES.rglob("*.nc")}
+    assert saved == set(range(1, version(tmp_path / "today.nc") + 1))
+
+    def model_format(path):
+        return tomllib.loads(path.read_text()).get("format", 1)
+
+    newest = max(map(model_format, (ROOT / "models").glob("*.toml")))
+    assert set(map(model_format, FIXTURES.rglob("*.toml"))) == set(range(1, newest + 1))
