@@ -7,9 +7,11 @@ import gzip
 import io
 import lzma
 import re
+import shlex
 import tarfile
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import pyarrow as pa
@@ -31,8 +33,9 @@ _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^/]+$|Thumbs\.db$)|/$")
 _PAPERS = re.compile(r"(^|/)(read_?me|licen[cs]e)[^/]*$|\.(pdf|html?|md)$", re.IGNORECASE)
 
 
-def unpack(raw: bytes, sheet: object) -> tuple[bytes, object]:
-    """The file inside, and `sheet` unless choosing that file used it up."""
+def unpack(raw: bytes, sheet: object) -> tuple[bytes, str, object]:
+    """The file inside, its name in an archive, and `sheet` unless choosing the file used it up."""
+    name = ""
     for _ in range(_DEPTH):
         stream = next((way for mark, way in _STREAMS.items() if re.match(mark, raw)), None)
         with opening("compressed file or workbook" if raw[:2] == b"PK" else "compressed file"):
@@ -47,8 +50,20 @@ def unpack(raw: bytes, sheet: object) -> tuple[bytes, object]:
                     name, sheet = _choose(archive.namelist(), sheet)
                     raw = _within_limit(archive.open(name))
             else:
-                return raw, sheet
+                return raw, name, sheet
     raise InputError("The file is packed many times over. Unpack it first.")
+
+
+@contextmanager
+def naming(member: str) -> Iterator[None]:
+    """Within an archive, --sheet has to name the file too."""
+    try:
+        yield
+    except InputError as error:
+        if not member or "with --sheet" not in str(error):
+            raise
+        example = shlex.quote(f"{member}:NAME")
+        raise InputError(f"{error} In this archive, write it as --sheet {example}.") from error
 
 
 def _names(raw: bytes) -> list[str]:
@@ -104,7 +119,9 @@ def _choose(names: list[str], sheet: object) -> tuple[str, object]:
         found = [n for n in names if folded(wanted) in (folded(n), folded(n.rpartition("/")[2]))]
         if len(found) == 1:
             return found[0], inner or None
-        if len(data) > 1 or not data[0].lower().endswith((".xlsx", ".xls", ".ods", ".mat", ".npz")):
+        has_sheets = data[0].lower().endswith((".xlsx", ".xls", ".ods", ".mat", ".npz"))
+        names_file = wanted == "1" or re.search(r"\.[a-z]\w*$", wanted, re.I)
+        if len(data) > 1 or (names_file and not has_sheets):
             return pick(wanted, data, "file in the archive named"), inner or None
     if len(data) > 1:
         raise InputError(f"The archive has several files: {quoted(data)}. Choose with --sheet.")

@@ -89,6 +89,18 @@ _ALMOST_NUMBER = re.compile(
 )
 
 
+_TIME_NAME = re.compile(
+    r"\W*((water|hydro\w*)\W?)?_?(year|yr|yyyy|wy|jahr|ann[ée]e|a[ñn]+o|jaar|month|season"
+    r"|date|datum|fecha|(date\W?)?time(stamp)?)\W*",
+    re.IGNORECASE,
+)
+
+
+def is_time_name(text: str | None) -> bool:
+    """Whether a cell names a column of years or dates, and so its row is no row of data."""
+    return bool(text and _TIME_NAME.fullmatch(text))
+
+
 class Number(NamedTuple):
     """A cell's value for each decimal mark under which it is a number, and its currency or %."""
 

@@ -26,7 +26,12 @@ _NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "none": _NONE}
 
 
 def to_grid(
-    text: bytes, cells: Cells, column: object, delimiter: str | None, decimal: str | None
+    text: bytes,
+    cells: Cells,
+    column: object,
+    delimiter: str | None,
+    decimal: str | None,
+    first_line: int,
 ) -> tuple[Table, bool]:
     """The cells, and whether they are a grid whose table is still to be found, not a list."""
     if declared := re.match(rb'"?sep=(.)"?\n', text):  # Excel's own mark
@@ -41,10 +46,12 @@ def to_grid(
     delimiter = delimiter and _NAMES.get(delimiter, delimiter)
     small = len(text) <= len(head.encode()) + 1 and len(lines) <= 1000
     may_be_list = (small and delimiter is None) or folded(column) == "all"
-    if may_be_list and (listing := as_list(text.decode(), cells, column, delimiter)):
+    if may_be_list and (listing := as_list(text.decode(), cells, column, delimiter, first_line)):
         return listing, False
     delimiter = delimiter or _sniff(lines[:400], cells, decimal)
-    grid = _read_fast(text, delimiter) or _read_slowly(text.decode(), delimiter)
+    grid = _read_fast(text, delimiter, first_line) or _read_slowly(
+        text.decode(), delimiter, first_line
+    )
     last_line = text[text.rfind(b"\n", 0, -1) + 1 :].decode()
     return replace(grid, unit="line", delimiter=delimiter, last_line=last_line), True
 
@@ -114,7 +121,7 @@ def _splits_columns(lines: list[str], delimiter: str, decimal: str | None) -> bo
     return True
 
 
-def _read_slowly(text: str, delimiter: str, first_line: int = 1) -> Table:
+def _read_slowly(text: str, delimiter: str, first_line: int) -> Table:
     def prepared(line: str) -> str:
         if line.startswith(("# ", "//")):
             line = line.replace('"', "")  # a comment must not open a quote
@@ -153,7 +160,7 @@ def _check_quotes(row: list[str], delimiter: str, line: int) -> None:
                 )
 
 
-def _read_fast(text: bytes, delimiter: str) -> Table | None:
+def _read_fast(text: bytes, delimiter: str, first_line: int) -> Table | None:
     """Arrow reads the regular middle of a large file. None if there is no such middle."""
     start = text.find(b"\n", _EDGE_BYTES) + 1
     end = text.rfind(b"\n", 0, max(len(text) - _EDGE_BYTES, 0)) + 1
@@ -175,10 +182,11 @@ def _read_fast(text: bytes, delimiter: str) -> Table | None:
         )
     except pa.ArrowInvalid:
         return None
-    n, first = middle.num_rows, head.count("\n") + 1
+    n, first = middle.num_rows, head.count("\n") + first_line
     if text.find(b'"', start, end) >= 0 and n != text.count(b"\n", start, end):
         return None  # a quoted cell spans lines
-    top, bottom = _read_slowly(head, delimiter), _read_slowly(tail, delimiter, first + n)
+    top = _read_slowly(head, delimiter, first_line)
+    bottom = _read_slowly(tail, delimiter, first + n)
     chunks = [by_chunk(trimmed, column) for column in middle.columns]
 
     def part(grid: Table, i: int) -> pa.Array:

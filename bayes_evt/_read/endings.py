@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from .._ground.display import count
 from . import log
-from .cells import Cells
+from .cells import Cells, is_time_name
 from .shape import SEARCH, Shape
 from .table import Row, Table, as_mask, folded
 
@@ -89,11 +89,14 @@ def _breaks(body: Table, cells: Cells, start: int) -> list[int]:
 
 def _heading(body: Table, cells: Cells, end: int) -> int | None:
     """The row of names, if data stop at `end` and go on after one."""
-    if _has_value(body.row(end), cells) and sum(map(bool, body.row(end))) >= sum(
-        map(bool, body.row(end - 1))
-    ):
+    last, after = body.row(end - 1), body.row(end)
+
+    def is_time_header(row: Row) -> bool:  # as in Year,1h,24h
+        return is_time_name(row[0]) and cells.is_value(last[0])
+
+    full = sum(map(bool, after)) >= sum(map(bool, last))
+    if full and _has_value(after, cells) and not is_time_header(after):
         return None
-    last = body.row(end - 1)
     if not _has_value(last, cells):
         return None
     rows = [body.row(i) for i in range(end, min(len(body), end + 8))]
@@ -102,7 +105,8 @@ def _heading(body: Table, cells: Cells, end: int) -> int | None:
     }
     for i, row in enumerate(rows):
         names = {(j, cell) for j, cell in enumerate(row) if cell}
-        if len(names) > 1 and all(cells.kind(cell) == "word" for _, cell in names):
+        words = all(cells.kind(cell) == "word" for _, cell in names)
+        if len(names) > 1 and (words or is_time_header(row)):
             below = [other for other in rows[i + 1 : i + 3] if _has_value(other, cells)]
             fits = any(sum(map(bool, other)) <= len(names) + 1 for other in below)
             if fits and not names & labels:

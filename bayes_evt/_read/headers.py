@@ -10,17 +10,20 @@ import numpy as np
 from .._ground.arrays import Mask
 from .._ground.errors import InputError
 from . import log
+from .cells import is_time_name
 from .shape import SEARCH, Shape
 from .table import Row, Table, folded
 from .wide import names_times
 
-_UNITS = re.compile(
+UNITS = re.compile(
     r"[(\[].*[)\]]|[$€£%]|°.|\d+[sdn]|deg(rees?)?[ _]?\w?|"
     r"([kcm]?m(\^?[23²³])?|[kmµu]?g|[kM]?Wh?|[kh]?Pa|ft3?|cfs|in|USD|EUR|s|sec|mi|mb|mbar|kts?"
     r"|knots|mph|ppm|psi|volts|yr|mo|dy|hr|mn)(/\w+\^?\w?| \w+-\d)?"
     r"|[ymd]{2,4}[-/.][ymd]{2}[-/.][ymd]{2,4}.*|UTC|units?",
     re.I,
 )
+_DURATION = re.compile(r"\d+(\.\d+)?[ _-]?(h|hr|d|w|wk|mo|y|yr)", re.I)
+_LEVEL = re.compile(r"\d+(?!mm)[a-z]{1,2}|[\d.]+%", re.I)  # as in 2m, 10cm, 1st and 99.5%
 _HEADER_ROWS = 4  # at most, as in names, units, and how each was measured
 
 
@@ -41,6 +44,7 @@ def find_header(
         header = _header_by_name(rows, shape, column)
     if header is None:
         header = _header_by_look(rows, shape)
+        header = _header_led_by_digits(rows, shape, column, header)
     first = next((i for i, row in enumerate(rows) if i > (header or 0) and shape.is_data(row)), 0)
     if header is None:
         first = next((i for i, row in enumerate(rows) if not shape.is_title(row)), len(rows) - 1)
@@ -125,7 +129,7 @@ def _header_of_numbers(rows: list[Row], shape: Shape) -> int | None:
 def _is_units(row: Row, shape: Shape) -> bool:
     cells = (row[i] or "" for i in shape.typed if shape.kinds[i] == "number")
     found = [cell for cell in cells if cell.strip("-\u2013\u2014")]  # a dash says "no unit"
-    units = sum(bool(_UNITS.fullmatch(cell)) for cell in found)
+    units = sum(bool(UNITS.fullmatch(cell)) for cell in found)
     return units > 0.6 * len(found) and not any(map(shape.cells.is_value, found))
 
 
@@ -175,6 +179,48 @@ def _header_by_look(rows: list[Row], shape: Shape) -> int | None:
     return widest[-1]
 
 
+def _header_led_by_digits(
+    rows: list[Row], shape: Shape, column: object, header: int | None
+) -> int | None:
+    """A row such as "Year,1h,24h" or "5%,95%", if it is a likelier header than the one given."""
+    kind = shape.cells.kind
+
+    def is_bare(cell: str | None) -> bool:
+        return shape.cells.is_value(cell) and "%" not in (cell or "")
+
+    complete = (
+        header is not None
+        and all(rows[header][j] for j in shape.typed if j)
+        and not _is_units(rows[header], shape)
+    )
+    for i, row in enumerate(rows[:-3]):
+        filled = [j for j in shape.typed if kind(row[j]) != "missing"]
+        others = [row[j] or "" for j in filled if kind(row[j]) != "word"]
+        if not others or len(filled) < len(shape.typed) - (not row[0]):
+            continue
+        unlike_data = not any(map(is_bare, others)) and all(
+            is_bare(below[j]) or kind(below[j]) == "missing"
+            for below in rows[i + 3 : i + 9]
+            for j in filled
+            if shape.is_data(below)
+        )
+        if any(is_time_name(row[j]) for j in filled):
+            is_header = not complete or (unlike_data and i > (header or 0))
+        else:
+            distinct = len(others) == len(set(others))
+            is_header = (unlike_data and distinct and not complete) and (
+                len(others) < len(filled)  # a word stands above numbers
+                or folded(column) in map(folded, others)
+                or all(map(_DURATION.fullmatch, others))
+                or (len(others) > 1 and all(map(_LEVEL.fullmatch, others)))
+            )
+        if is_header:
+            return i
+        if shape.is_data(row) and kind(row[0]) == shape.kinds[0]:
+            break
+    return header
+
+
 def _shares_labels(rows: list[Row], i: int, shape: Shape) -> bool:
     labels = [j for j, kind in enumerate(shape.kinds) if kind == "word" and rows[i][j]]
     return any(row[j] == rows[i][j] for row in rows[i + 1 :] for j in labels)
@@ -211,7 +257,8 @@ def _commented_header(grid: Table, comments: Mask, shape: Shape, column: object)
         names = [name for name in ((cell or "").lstrip("#/ ") for cell in grid.row(i)) if name]
         if not full and not re.search(r"[^\W_]", "".join(names)):
             continue  # a rule, or an empty comment
-        if len(names) != shape.width or any(map(shape.cells.is_value, names)):
+        numeric = any(map(shape.cells.is_value, names)) and not is_time_name(names[0])
+        if len(names) != shape.width or numeric:
             break
         full.append(names)
     found = [names for names in full if column is not None and folded(column) in map(folded, names)]

@@ -28,9 +28,11 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in row]
 
 
-def as_list(text: str, cells: Cells, column: object, delimiter: str | None) -> Table | None:
+def as_list(
+    text: str, cells: Cells, column: object, delimiter: str | None, first_line: int
+) -> Table | None:
     """One column of all the numbers, if that is sure or was asked for with the column "all"."""
-    numbered = [(i, line.strip()) for i, line in enumerate(text.split("\n"), 1)]
+    numbered = [(i, line.strip()) for i, line in enumerate(text.split("\n"), first_line)]
     numbered = [(i, line) for i, line in numbered if line and not line.startswith("#")]
     asked = folded(column) == "all"
     for mark in delimiter or "\t;|, " if numbered else "":

@@ -18,6 +18,8 @@ from .table import Column, Table, as_mask
 
 _TWO_WAYS = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 _WHOLE = r"^[-+]?\d+$"
+_OR_MISSING = "Correct it, or pass it to --missing if it means that there is no value."
+_INFINITE = f"is infinite. {_OR_MISSING}"
 
 
 def parse(table: Table, column: Column, cells: Cells, decimal: str | None) -> Array:
@@ -38,8 +40,9 @@ def parse(table: Table, column: Column, cells: Cells, decimal: str | None) -> Ar
             value = float(np.float32(value))
         values = np.where(values == value, np.nan, values)
     if np.isinf(values).any():
-        row = int(np.isinf(values).argmax())
-        raise _stray(table, column, row, "is infinite. Correct it")
+        values = np.where(column.holds(cells.missing), np.nan, values)
+    if np.isinf(values).any():
+        raise _stray(table, column, int(np.isinf(values).argmax()), _INFINITE)
     return values
 
 
@@ -50,9 +53,15 @@ def _any_byte(text: Any, char: str) -> bool:
 def _stray(table: Table, column: Column, row: int, fault: str) -> InputError:
     text = column.text[row].as_py()
     return InputError(
-        f"On {table.place(row)}, column {column.name!r}: {text[:60]!r} {fault}, or pass it to "
-        "--missing if it means that there is no value."
+        f"On {table.place(row)}, column {column.name!r}: {text[:60]!r} {fault}"
+        + _if_header(table, row)
     )
+
+
+def _if_header(table: Table, row: int) -> str:
+    if row or table.unit not in ("line", "row") or (table.named and not table.delimiter):
+        return ""
+    return f" If {table.place(0)} names the columns, pass --header-line {table.lines[0]}."
 
 
 class _Parser:
@@ -133,9 +142,12 @@ class _Parser:
             return neighbours.pop()
         reading = number(doubtful)
         assert reading is not None
+        splits = "," in doubtful and len(self.table.columns) == 1 and not self.table.named
         raise InputError(
             f"{self._at(doubtful)} is ambiguous. Pass --decimal . if it means "
             f"{reading.values['.']:g}, or --decimal , if it means {reading.values[',']:g}."
+            + " If it is two numbers, pass --delimiter ,"
+            * splits
         )
 
     def _check_symbols(self, found: dict[str, Number]) -> None:
@@ -147,7 +159,10 @@ class _Parser:
             first.pop("", None)
         if len(first) > 1:
             one, other = list(first.values())[:2]
-            raise InputError(f"{self._at(other)} is in other units than {one!r}. Convert it.")
+            header = "" if self.table.named else _if_header(self.table, self._row_of(other) - 1)
+            raise InputError(
+                f"{self._at(other)} is in other units than {one!r}. Convert it.{header}"
+            )
 
     def _row_of(self, cell: str) -> int:
         return int(as_mask(pc.equal(self.column.text, cell)).argmax())
@@ -157,11 +172,16 @@ class _Parser:
 
     def _not_a_number(self, cell: str) -> InputError:
         if cell[0] in "<>≤≥":
-            fault = "is a bound, not a value. Replace it with a number"
+            fault = (  # leaving it out would bias the fit
+                "is a bound, not a value. Replace it with a number. If the true value may be "
+                "further into the tail, also mark its row in a column for --censored."
+            )
         elif cell.lower().lstrip("+-") in ("inf", "infinity", "∞"):
-            fault = "is infinite. Correct it"
+            fault = _INFINITE
+        elif self.cells.kind(cell) == "almost":
+            fault = "is text, not a number. Write the number alone, with no unit or mark."
         else:
-            fault = "is text, not a number. Correct it"
+            fault = f"is text, not a number. {_OR_MISSING}"
         return _stray(self.table, self.column, self._row_of(cell), fault)
 
 

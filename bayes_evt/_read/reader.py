@@ -49,8 +49,9 @@ def read(
         Parquet, NetCDF, Zarr, JSON, .npy, .npz or .mat. It may be compressed, or in an archive.
     column, sheet
         A name in any letter case, or a number from 1. Needed only if several are plausible.
-        `sheet` also names a file in an archive, or a matrix in a .npz or .mat file. The column
-        "all" reads a text of bare numbers as one list.
+        `sheet` also names a [section] of a text, a file in an archive, or a matrix in a .npz or
+        .mat file. The column "all" reads a text of bare numbers as one list. A column of lists,
+        in JSON or Parquet, gives all their values.
     where
         Keeps the rows in which each column has one of its values: ``{"site": ["A", "B"]}``.
     months

@@ -24,7 +24,7 @@ _LABEL_NAMES = (
 _LABEL_ENDINGS = ("id", "no", "nr", "code", "year", "date", "timestamp", "number")
 
 
-def _is_label(column: Column, alone: bool) -> bool:
+def is_label(column: Column, alone: bool) -> bool:
     """Whether a column of numbers names its rows, as years, dates and row numbers do."""
     words = words_of(column.name)
     if " ".join(words) in _LABEL_NAMES or words[:1] == ["unnamed"]:
@@ -33,7 +33,8 @@ def _is_label(column: Column, alone: bool) -> bool:
     whole = bool(texts) and all(re.fullmatch(r"[0-9]{1,19}", cell) for cell in texts)
     if words == ["time"] and not alone and column.matches(r"([01]\d|2[0-4])[0-5]\d"):
         return any(cell.startswith("0") for cell in texts)
-    if whole and words and words[-1] in _LABEL_ENDINGS and "per" not in words:
+    duration = "per" in words or column.name[:1].isdigit()  # as in "per year" and "10-year"
+    if whole and words and words[-1] in _LABEL_ENDINGS and not duration:
         return True
     if alone or len(texts) < 3:
         return False
@@ -74,21 +75,26 @@ def value_column(table: Table, cells: Cells, taken: list[Column]) -> Column:
     alone = len(filled) == 1 and not taken
     parts = find_parts(table.columns)
     timing = set(map(id, parts.values())) if "year" in parts or "hour" in parts else set()
-    found = [c for c in numeric if id(c) not in timing and not _is_label(c, alone)]
-    found = found or [c for c in numeric[-1:] if not _is_label(c, alone)]  # as in year,mm
-    if len(found) > 1:
-        found = [c for c in found if pc.count_distinct(c.cells).as_py() > 1] or found
-    if len(found) == 1:
-        if len(table.columns) > 1:
-            log.info(f"Using the column {found[0].name!r}, the only one that holds values.")
-        return found[0]
-    names = quoted(column.name for column in found or table.columns)
+    found = [c for c in numeric if id(c) not in timing and not is_label(c, alone)]
+    found = found or [c for c in numeric[-1:] if not is_label(c, alone)]  # as in year,mm
     if found:
-        bare = table.delimiter and not table.named and len(found) == len(table.columns)
-        more = " If all the numbers are one list, pass --column all." if bare else ""
-        message = f"Several columns could hold the values: {names}. Choose with --column.{more}"
-        raise SeveralColumns(message, [column.name for column in found])
+        return only_one(found, table)
     raise InputError(
         "No column plainly holds numeric values (years, dates and row numbers are never picked). "
-        f"The columns are {names}. Choose with --column."
+        f"The columns are {quoted(column.name for column in table.columns)}. Choose with --column."
     )
+
+
+def only_one(candidates: list[Column], table: Table) -> Column:
+    """Constant columns give way to one that varies."""
+    if len(candidates) > 1:
+        candidates = [c for c in candidates if pc.count_distinct(c.cells).as_py() > 1] or candidates
+    names = [column.name for column in candidates]
+    if len(names) > 1:
+        bare = table.delimiter and not table.named and len(names) == len(table.columns)
+        more = " If all the numbers are one list, pass --column all." if bare else ""
+        message = f"Several columns could hold the values: {quoted(names)}. Choose with --column."
+        raise SeveralColumns(message + more, names)
+    if len(table.columns) > 1:
+        log.info(f"Using the column {names[0]!r}, the only one that holds values.")
+    return candidates[0]
