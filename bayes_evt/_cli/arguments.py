@@ -16,10 +16,44 @@ class _Help(argparse.HelpFormatter):
         super().__init__(prog, max_help_position=28)
 
 
+_JOIN_TERMS = "Join the terms in one formula, as in 'year + soi'."
+# What to do in place of giving a flag twice, where there is more to say than "once".
+_IN_PLACE_OF_TWICE = {
+    "history": (
+        "Several historical periods are not supported yet, and one alone would leave out what the "
+        "others show. Periods can be given as one only if they have the same level: add their "
+        "years, and list all their values."
+    ),
+    "censored": "Give one column that is true wherever either is.",
+    "months": "List them all at once, as in 1-3,11,12.",
+    "covariates": "List them all at once, as in year,soi.",
+    **dict.fromkeys(("location", "scale", "rate"), _JOIN_TERMS),
+}
+
+
+class _StoreOnce(argparse.Action):
+    """Refuses a second, different value, where argparse would keep the last in silence."""
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        values: Any,
+        option_string: str | None = None,
+    ) -> None:
+        first = vars(namespace).setdefault("_first_values", {}).setdefault(self.dest, values)
+        if first is not values and first != values:
+            both = " and ".join("alone" if v is True else f"as {v}" for v in (first, values))
+            remedy = _IN_PLACE_OF_TWICE.get(self.dest, "It takes one value, so give it once.")
+            parser.error(f"{option_string} was given twice, {both}. {remedy.removesuffix('.')}")
+        setattr(namespace, self.dest, values)
+
+
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
         super().__init__(**options, allow_abbrev=False, formatter_class=_Help)
+        self.register("action", None, _StoreOnce)  # for each flag that names no action
         self.first = self.add_argument_group("to start with")
         # Left alone, argparse takes values such as -1e3 and -9999,-999 for flags.
         self._negative_number_matcher = re.compile(r"-\.?\d")

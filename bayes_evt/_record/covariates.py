@@ -59,20 +59,31 @@ class Covariates:
     def checked(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The user's values for `at`, by the names of the columns."""
         found: dict[str, Any] = {}
+        named: dict[str, tuple[str, Any]] = {}  # how each was given; all the clocks are one
+
+        def once(covariate: str, name: str, value: Any) -> Any:
+            first_name, first_value = named.setdefault(covariate, (name, value))
+            if first_value != value:
+                raise InputError(
+                    f"{first_name} and {name} set the same covariate, to different values. Give "
+                    "one of them."
+                )
+            return value
+
         folded = {name.casefold(): name for name in self.columns}
         for name, value in given.items():
             own = name if name in self.columns else folded.get(name.casefold())
             if own is None and name == "season" and SEASON in self.columns:
                 own = SEASON
             if own == SEASON:
-                found[SEASON] = _time_of_year(value)
+                found[SEASON] = once(SEASON, name, _time_of_year(value))
             elif own in self.clocks or (own is None and name in CLOCKS and self.clocks):
                 year, is_date = _year(name, value)
-                found |= dict.fromkeys(self.clocks, year)
+                found |= dict.fromkeys(self.clocks, once(self.clocks[0], name, year))
                 if is_date and SEASON in self.columns:
                     found.setdefault(SEASON, year % 1)
             elif own is not None:
-                found[own] = _value(own, self.columns[own], value)
+                found[own] = once(own, name, _value(own, self.columns[own], value))
             else:
                 names = ["season" if n == SEASON else n for n in self.columns]
                 raise InputError(f"The fit has no covariate {name!r}. {suggestion(name, names)}")
@@ -120,8 +131,9 @@ def _dated(sample: Sample, name: str) -> Array:
     if name in CLOCKS:
         return decimal_years(times) if sample.block_starts is None else sample.block_starts
     if observed and observed.step and observed.step > 0.9:
-        mend = "Fit all the values, or monthly maxima." if sample.blocks else "Leave it out."
-        raise UnusableSeries(f"With one value a year, {name} can show nothing. {mend}")
+        taken = sample.blocks and sample.blocks.values is not None
+        remedy = "Fit all the values, or monthly maxima." if taken else "Leave it out."
+        raise UnusableSeries(f"With one value a year, {name} can show nothing. {remedy}")
     if observed and (observed.step or 0) > 0.07:
         return (month_of(times + np.timedelta64(12 * (not sample.blocks), "h")) + 0.5) / 12
     whole_days = (times == times.astype("datetime64[D]")).all()
