@@ -9,6 +9,7 @@ from scipy import special
 from .._ground.arrays import Array, Mask
 from .._ground.display import count, exact
 from .._ground.errors import Notice
+from .._kinds import remedies
 from .._kinds.record import Record
 from .._record.codes import likely_codes
 from .._record.sample import Sample
@@ -40,15 +41,24 @@ def ties(data: Record, scales: Array) -> list[Notice]:
     if levels.size == peaks.size:
         return []
     notices, capped = [], _caps(levels, counts)
+    if capped[0] and not data.has_threshold:  # as in dry years; no cap acts at that end
+        capped[0] = False
+        message = (
+            f"{counts[0]:,} maxima are tied at the mildest value, "
+            f"{exact(data.sample.sign * levels[0] + 0)}, as in blocks with no event. They are "
+            "fitted as they stand, which distorts the shape, and so every figure. "
+            f"{remedies.without_the_mildest(data.sample)}"
+        )
+        notices.append(Notice("ties_at_maximum", message))
     if capped.any():
-        found = (
+        tied = (
             f"{n:,} at {exact(data.sample.sign * x + 0)}"
             for x, n in zip(levels[capped], counts[capped], strict=True)
         )
         message = (
-            f"Values in the tail are tied ({', '.join(found)}), as under a policy limit or a "
+            f"Values in the tail are tied ({', '.join(tied)}), as under a policy limit or a "
             "saturated sensor. They are fitted as they stand, which understates the uncapped risk. "
-            "Mark the capped ones with --censored. If nothing can pass the last, it is a --bound."
+            f"{_remedy_for_caps(data, float(levels[capped][-1]))}"
         )
         notices.append(Notice("ties_at_maximum", message))
     if data.step > _COARSE * (g_s := float(np.median(scales))):
@@ -58,6 +68,35 @@ def ties(data: Record, scales: Array) -> list[Notice]:
         )
         notices.append(Notice("coarse_rounding", message))
     return notices
+
+
+def _remedy_for_caps(data: Record, furthest: float) -> str:
+    """Censoring or a bound, by way of a fit that takes them if this one does not."""
+    sample, censor = data.sample, "mark the capped ones with --censored"
+    if remedies.takes_censoring(data):
+        remedy = "Mark the capped ones with --censored."
+    elif sample.volatility:
+        remedy = "A fit with volatility takes no censored values yet, so it has no remedy."
+    elif data.changing:
+        remedy = (
+            "A fit with covariates takes no censored values yet. Fit, without the formulas, only "
+            f"the rows whose covariates are near those of interest, and {censor}."
+        )
+        if sample.blocks or data.pause_seconds():
+            remedy += " Those rows must be single values or events' peaks, and not maxima."
+    elif sample.blocks:
+        remedy = (
+            f"Maxima cannot be censored yet. Fit {remedies.all_the_values(sample)}, and {censor}."
+        )
+    else:
+        remedy = (
+            "A declustered fit takes no censored values yet. Keep only the row of each event's "
+            f"peak, fit those without --decluster, and {censor}."
+        )
+    if remedies.takes_bound(data, furthest):
+        level = remedies.as_typed(sample.sign * furthest)
+        remedy += f" Or, if no outcome can pass {level}, give --bound {level}."
+    return remedy
 
 
 def _caps(levels: Array, counts: NDArray[np.intp]) -> Mask:

@@ -78,7 +78,7 @@ def no_mean(data: Record, mass: float | None = None) -> list[Notice]:
         f"The tail may be too heavy to have a mean: without the prior's cut at gamma = 1, the "
         f"chance of that would be {chance(mass)}. CVaR and rho would then be infinite, and the "
         "figures here assume they are not. Prefer VaR, and check the largest values for errors. "
-        "The default prior understates so heavy a tail, so compare the model 'tapered'."
+        "The default prior understates so heavy a tail: if you used it, compare --model tapered."
     )
     return [Notice("no_mean", message)]
 

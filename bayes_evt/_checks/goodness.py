@@ -7,6 +7,7 @@ import numpy as np
 from .._ground.arrays import Array
 from .._ground.errors import Notice
 from .._kinds.record import Record
+from .._kinds.remedies import all_the_values
 from .._maths import gpd
 from .._maths.mle import mle_parameters
 from .._posterior.posterior import Posterior
@@ -87,10 +88,12 @@ def poor_fit(check: dict[str, float], data: Record) -> list[Notice]:
     if check["p_value"] > LEVEL:
         return []
     if not data.has_threshold:
+        by_month = data.sample.blocks and data.sample.blocks.name == "month"
         message = (
             f"The {data.counted} do not look like one extreme value law (predictive p-value "
             f"{check['p_value']:.3f}). They may mix two kinds of event or of season. Look at the "
-            "report's quantile plot, and try longer blocks, or the exceedances."
+            f"report's quantile plot. {'Try --maxima year, or fit' if by_month else 'Fit'} "
+            f"{all_the_values(data.sample)}."
         )
         return [Notice("poor_fit", message)]
     message = (

@@ -10,6 +10,7 @@ import numpy as np
 from .._ground.arrays import Array, Mask
 from .._ground.errors import Notice
 from .._kinds.record import Record
+from .._kinds.remedies import takes_covariates, takes_declustering
 from .._record.clusters import Positions, are_clustered, following, has_order, room
 from .._record.runs import cluster_peaks
 from .._record.sample import Sample
@@ -49,31 +50,41 @@ def order(
     )
     if clusters:  # each counts once, or a few large ones would pass for a trend
         positions = positions[cluster_peaks(positions.astype(float), costs[positions], 1)]
-    return clusters + _trend(costs, positions, time, _mend(sample))
+    return clusters + _trend(costs, positions, time, _remedy_for_trend(sample))
 
 
 def _clusters(data: Record, m: int) -> Notice:
-    k, found = data.k, following(data.positions)
-    widened = (
-        f"The intervals were widened, as for only {k * data.worth:,.0f} independent ones. "
-        "If the order means nothing, sort the values."
-    )
+    k, followers, sample = data.k, following(data.positions), data.sample
+    widened = f"The intervals were widened, as for only {k * data.worth:,.0f} independent ones."
+    if sample.times is None and not sample.volatility:  # dates would restore the order
+        widened += " If the order means nothing, sort the rows by value."
+    if takes_declustering(sample):
+        remedy = (
+            "Figures count each exceedance; with dates, --decluster auto counts each event once."
+        )
+    elif sample.volatility:
+        remedy = "The volatility does not explain them, so the next step's figures are in doubt."
+    else:
+        remedy = (
+            "Figures count each exceedance. To count each event once, keep only its peak's row."
+        )
     message = (
-        f"The exceedances come in clusters: {found:,} of {k:,} directly follow another, where "
+        f"The exceedances come in clusters: {followers:,} of {k:,} directly follow another, where "
         f"chance would give about {k * (k - 1) / m:.2g}. "
-        f"{widened if data.worth < 1 else 'The intervals are then too narrow.'} Figures count each "
-        "exceedance; with dates, --decluster auto counts each event once."
+        f"{widened if data.worth < 1 else 'The intervals are then too narrow.'} {remedy}"
     )
     return Notice("clustered", message)
 
 
-def _mend(sample: Sample) -> str:
-    if sample.volatility or sample.marks.any or sample.history:  # these take no covariates
-        return "Remove the trend, or fit a recent period."
+def _remedy_for_trend(sample: Sample) -> str:
+    if sample.history:
+        return "Fit a recent period, and leave out the history, which is older still."
+    if not takes_covariates(sample):
+        return "Fit a recent period."
     clock = "COLUMN" if sample.times is None else "time"
     return (
         f"Fit the trend with --location {clock} for a shift, or --scale {clock} for growth "
-        "(location= or scale= in Python). Or fit a recent period."
+        "(location= or scale= in Python), under the default sampler. Or fit a recent period."
     )
 
 

@@ -60,7 +60,8 @@ def demo(args: Namespace) -> None:
     from .._front.demo import demo_data
 
     lead = "Real data: Seattle's daily rain, 2012 to 2015 (NOAA, public domain), as monthly maxima."
-    refuse(args, ("covariates", *inputs.mark_columns(args)), "to the demo, which has no columns")
+    columns = ("covariates", *inputs.mark_columns(args))
+    refuse(args, columns, "to the demo, which has no columns", "Leave it out.")
     _fit_one(args, lambda: (demo_data(), {}), lead + "\n\n")
 
 
@@ -74,7 +75,9 @@ def fit(args: Namespace) -> None:
         return _fit_one(args, lambda: inputs.read_data(args))
     from . import many
 
-    refuse(args, ("level", "within", "during", "at", *inputs.CHANGES, *INSURED), "to many series")
+    refuse(args, inputs.CHANGES, "to many series")
+    alone = "Fit each series on its own, which --column or --where picks from a table."
+    refuse(args, ("level", "within", "during", "at", *INSURED), "to many series", alone)
     return many.fit_pooled(args) if args.pool else many.fit_separately(args)
 
 
@@ -110,4 +113,15 @@ def _limited(args: Namespace, alpha: float) -> Question:
     period = args.return_period and args.return_period[0]
     offered = {"alpha": alpha, "period": period, "per_year": args.per_year}
     offered |= {"attachment": args.attachment, "width": args.width}
-    return ask(args.measure or "CVaR", offered, lam=args.lam)
+    question = ask(args.measure or "CVaR", offered, lam=args.lam)
+    repeatable = {
+        "alpha": ("--alpha", args.alpha),
+        "period": ("--return-period", args.return_period),
+    }
+    for setting, (flag, values) in repeatable.items():
+        if setting in question.takes() and len(set(values or ())) > 1:
+            terminal.note(
+                f"The limit is on the {question} alone, as that {flag} came first. The others "
+                "get figures, but no verdict."
+            )
+    return question

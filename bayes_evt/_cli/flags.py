@@ -120,7 +120,7 @@ def figures(parser: argparse.ArgumentParser, *, levels: bool) -> None:
     add("--width", type=float, metavar="W", help="... that pays up to this much, which may be inf")
     if levels:
         add("--annual-total", action="store_true", help="give VaR and CVaR of a year's sum")
-        add("--simulate", type=int, metavar="N", help="simulate so many outcomes, for --json or -o")
+        add("--simulate", type=int, metavar="N", help="N independent outcomes, for --json or -o")
         add(
             "--level", type=float, action="append", metavar="X", help="give the chance of passing X"
         )

@@ -34,6 +34,8 @@ READING = (
     *("header_line", "encoding"),
 )
 SELECTING = ("where", "missing")
+# Without one of these, the fit would be of other data or of another model.
+_DEFINING = (*KINDS, *SELECTING, "months", "decluster")
 YEARS = ("return_period", "per_year", "level", "within", "during")
 
 
@@ -45,10 +47,17 @@ def given(args: Namespace, *names: str) -> dict[str, Any]:
     }
 
 
-def refuse(args: Namespace, names: tuple[str, ...], situation: str) -> None:
+def refuse(args: Namespace, names: tuple[str, ...], situation: str, remedy: str = "") -> None:
     """A flag that would have no effect is an error."""
     for name in given(args, *names):
-        raise InputError(f"--{name.replace('_', '-')} does not apply {situation}. Leave it out.")
+        if not remedy and name in _DEFINING:
+            remedy = (
+                "Leaving it out would change the answer. Fit each series on its own, which "
+                "--column or --where picks from a table."
+            )
+        raise InputError(
+            f"--{name.replace('_', '-')} does not apply {situation}. {remedy or 'Leave it out.'}"
+        )
 
 
 def check_early(args: Namespace) -> list[float]:
@@ -85,7 +94,8 @@ def fit_options(args: Namespace) -> dict[str, Any]:
     recipe.check_changes(reading, marked, volatile)
     check_sampler(options.get("sampler", "nuts"), recipe.model)
     if not recipe.model.covariates:
-        refuse(args, ("at", "covariates"), "without a formula, such as --location time")
+        remedy = "Add one that names the covariate, as in --location time."
+        refuse(args, ("at", "covariates"), "without a formula", remedy)
     pairs(args, "at")
     check_settings("nuts", *(options.get(n, 4) for n in ("draws", "chains", "seed")))
     return options
@@ -152,7 +162,10 @@ def read_data(args: Namespace) -> tuple[Any, dict[str, Any]]:
     names = {name: name not in FROM_DATES for name in _recipe(args).variables}
     for listed in (getattr(args, "covariates", None) and args.covariates.split(",")) or ():
         if listed.strip() not in names:
-            raise InputError(f"No formula uses {listed.strip()!r}. Leave it out of --covariates.")
+            raise InputError(
+                f"No formula uses {listed.strip()!r}. Name it in --location or --scale, or leave "
+                "it out of --covariates."
+            )
         names[listed.strip()] = True
     return read_with(args, partial(read_marked, covariates=names, **mark_columns(args)))
 
@@ -161,13 +174,14 @@ def read_with(args: Namespace, reader: Callable[..., Any]) -> Any:
     options = given(args, *READING, "by")
     kind = given(args, "decluster", "maxima")
     dated = "decluster" in kind or isinstance(kind.get("maxima"), str)
-    if dated or (given(args, "return_period", "during") and not given(args, "per_year", "maxima")):
+    in_years = given(args, "return_period", "during")  # which volatility refuses, dates or not
+    if dated or (in_years and not given(args, "per_year", "maxima", "volatility")):
         options.setdefault("date_column", True)
     try:
         return reader(args.file, where=pairs(args, "where"), missing=missing_codes(args), **options)
     except InputError as error:
         if str(error).startswith("Dates are needed") and not (dated or args.months):
-            raise no_year() from None
+            raise no_year(bool(given(args, *MARKS))) from None
         raise
 
 
@@ -180,16 +194,21 @@ def missing_codes(args: Namespace) -> list[str]:
 
 
 def check_dates(fit: Fit, args: Namespace) -> None:
-    undated = posterior_of(fit).data.sample.observed is None
-    if undated and given(args, "return_period", "during") and not args.per_year:
-        raise no_year()
+    data = posterior_of(fit).data
+    if given(args, "return_period", "during"):
+        data.check_years()
+        if data.sample.observed is None and not args.per_year:
+            raise no_year(data.sample.marks.any, saved=is_saved_fit(getattr(args, "file", "-")))
 
 
-def no_year() -> InputError:
+def no_year(censored_or_truncated: bool = False, saved: bool = False) -> InputError:
+    for_peaks = "--per-year 1" if censored_or_truncated else "--maxima"
+    others = f", or --date-column. For annual peaks, give {for_peaks}."
+    if saved:
+        others = f". For annual peaks, fit the data again with {for_peaks}."
     return InputError(
         "A return period needs to know how many observations a year holds, and the data have no "
-        "dates. Give --per-year, such as 365 for daily values, or --date-column. For annual peaks, "
-        "give --maxima."
+        f"dates. Give --per-year, such as 365 for daily values{others}"
     )
 
 
@@ -201,5 +220,6 @@ def saved_fit(args: Namespace) -> Any | None:
         args,
         (*THRESHOLDS, *FITTING, *READING, *SELECTING, "by", "pool", "pair_by"),
         "to a saved fit",
+        "It keeps the options that it was fitted with. To change them, give the data as FILE.",
     )
     return seen_at(load(args.file), args)

@@ -38,6 +38,8 @@ def deliver(fit: Any, args: Namespace, alphas: list[float], **sections: Any) -> 
 def pooled_fit(args: Namespace) -> PooledFit:
     from .._front.pooled import fit_pooled
 
+    apart = "Leaving it out would change the answer. Fit the groups apart, without --pool."
+    inputs.refuse(args, ("maxima", *inputs.MARKS), "with --pool", apart)
     inputs.refuse(args, (*inputs.KINDS, "at"), "with --pool")
     options = inputs.fit_options(args)
     if options.pop("sampler", "nuts") != "nuts":

@@ -157,9 +157,13 @@ def backtest(
     roll = Roll(recipe, settings, window, every, tail_share(alpha), by_garch)
     sample = Reading.of(tail).sample(y, units, beside=own.columns if own else None)
     if window >= sample.m:
+        least = filters.FEWEST if by_garch else MIN_VALUES
+        remedy = f"Use a shorter window, such as {max(sample.m // 2, least):,}."
+        if sample.m <= least:
+            remedy = f"A window needs at least {least} values, so give a longer record."
         raise InputError(
             f"The window is {window:,} values, but the record has {sample.m:,}, so no step is left "
-            f"to predict. Use a shorter window, such as {max(sample.m // 2, MIN_VALUES):,}."
+            f"to predict. {remedy}"
         )
     if not has_order(sample, np.arange(sample.m)):
         raise InputError("The values are in order of size. Give them in time order.")

@@ -21,6 +21,7 @@ from .._posterior.posterior import Posterior
 from .._posterior.posterior import versions as running_versions
 from .._questions import annual, changes, design_life, extremal, measures, predictive
 from .._questions.layer import Layer
+from .._questions.next_step import simulation_notices
 from .._questions.question import Question, notices_of
 from .._questions.registry import ask
 from .._questions.return_level import ReturnLevel, at_periods, year_notices, yearly_count
@@ -259,7 +260,7 @@ class Fit:
         annual_total
             Whether to give the VaR and CVaR of a year's total, at each alpha.
         simulate
-            A number of outcomes to simulate, with the fit's seed.
+            A number of independent outcomes to simulate, with the fit's seed. They are not a path.
         during
             A first and a last year, which the levels' chances are then for.
 
@@ -410,6 +411,9 @@ class Fit:
     def simulate(self, n: int, seed: int = 0) -> np.ndarray:
         """Predictive outcomes, each from a posterior draw of its own.
 
+        They are independent, and so are not a path. With `volatility`, each is a draw of the same
+        next step, and a warning says so: their sum is no figure for several steps.
+
         Parameters
         ----------
         n
@@ -422,7 +426,9 @@ class Fit:
         numpy.ndarray
             In the data's units and sign. Short of the threshold they repeat observed values.
         """
-        return predictive.simulate(self._posterior, n, seed)
+        outcomes = predictive.simulate(self._posterior, n, seed)
+        announce(simulation_notices(self._posterior.data.sample))
+        return outcomes
 
     def annual_total(self, alpha: Any = 0.01, per_year: float | None = None) -> xr.Dataset:
         """Draws of the VaR and CVaR of the sum of a year's independent outcomes.

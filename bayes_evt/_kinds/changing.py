@@ -288,8 +288,9 @@ class Changing(Record):
 
     def check_plan(self) -> None:
         raise InputError(
-            "A plan needs the covariates of values that do not exist yet. Plan with a fit that has "
-            "no covariates, which gives a lower limit on the data that are needed."
+            "A plan needs the covariates of values that do not exist yet, so a fit with covariates "
+            "has none. A plan from a fit without them is for another figure, the average over the "
+            "whole record, so its widths and verdicts do not hold for this one."
         )
 
     def per_what(self) -> str:

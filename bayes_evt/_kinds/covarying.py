@@ -50,7 +50,12 @@ def with_covariates(
     """`blind` is the record without them, and `place` finds the threshold of other values."""
     sample, design = blind.sample, Design(blind.sample, model.covariates)
     if blind.censored.any():
-        raise UnusableSeries("With covariates, no value may lie on the bound. Leave out either.")
+        raise UnusableSeries(
+            "With covariates, no value may lie on the bound yet. Do not leave out the bound: the "
+            "figures could then pass it. Without the formulas, they are an average over the whole "
+            "record. So fit, without them, only the rows whose covariates are near those of "
+            "interest, such as a recent period."
+        )
     _check_size(design, blind)
     if model.draw_zeta and (waves := _waves(design, blind)) > 1:
         design = Design(sample, model.covariates, waves)

@@ -17,6 +17,7 @@ from .._record.sample import Sample
 from .._record.threshold import Threshold, find_threshold
 from .observations import Observations
 from .record import Draws, Record
+from .remedies import as_typed
 
 
 @dataclass(frozen=True)
@@ -100,11 +101,12 @@ class Incomplete(Observations):
         entries = self.sample.marks.entries
         if entries is None or entries.max() == entries.min():
             return ""
-        furthest = self.sample.sign * entries.max()
+        furthest = as_typed(self.sample.sign * entries.max())
+        other = "Leave out the history, and ask" if self.sample.history else "Ask"
         return (
             "The values are truncated at different points, so their count does not tell how many "
-            "outcomes a year holds, and no figure in years can be given. Ask per observation. Or "
-            f"keep only the rows past the furthest point, {furthest:g}, and give that number as "
+            f"outcomes a year holds, and no figure in years can be given. {other} per observation. "
+            f"Or keep only the rows past the furthest point, {furthest}, and give that number as "
             "--truncated-at for them all."
         )
 

@@ -23,6 +23,7 @@ from .._record.threshold import Threshold
 from .baseline import Baseline
 from .general import Exposure, General
 from .record import Draws, Record
+from .remedies import all_the_values, without_the_mildest
 
 
 @dataclass(frozen=True)
@@ -43,14 +44,15 @@ class Maxima(Record):
     def __post_init__(self) -> None:
         if self.censored.any():
             raise UnusableSeries(
-                f"{self.censored.sum()} of the maxima lie on the bound, which the law of maxima "
-                "cannot fit. Leave out --maxima: the fit of exceedances can."
+                f"{self.censored.sum()} of the maxima lie on the bound, which the distribution of "
+                "maxima cannot fit yet. Do not leave out the bound: the figures could then pass "
+                f"it. Keep it, and fit {all_the_values(self.sample)}."
             )
         tied = np.count_nonzero(self.peaks == self.threshold)
         if 2 * tied >= self.k - 1 or self.k < 5:  # the scale could shrink onto them without limit
             raise UnusableSeries(
-                f"{tied} of the {self.k} maxima are tied at the mildest value, which the law of "
-                "maxima cannot fit. Use longer blocks, or leave out --maxima.",
+                f"{tied} of the {self.k} maxima are tied at the mildest value, which the "
+                f"distribution of maxima cannot fit. {without_the_mildest(self.sample)}",
                 "few_exceedances",
             )
 

@@ -32,6 +32,50 @@ from .record import Record
 KINDS: dict[str, type[Record]] = {kind.basis: kind for kind in (Observations, Events, Maxima)}
 _PAPER = Threshold(quantile=0.9)
 
+# What to do about each pair of options that cannot be fitted together. To leave out one of the
+# two is seldom right: the fit then runs, and answers another question.
+_INCOMPLETE = "censored or truncated values"
+_KEEP_CENSORING = "Do not leave out censored or truncated_at: that would bias the figures."
+_INCOMPLETE_WITH = {
+    "maxima": (
+        "Without maxima, the same values would get a different model, of their worst few alone. If "
+        "you have all the values that the maxima were taken from, fit those, with their censoring "
+        "or truncation and without maxima."
+    ),
+    "decluster": (
+        "Keep only the row of each event's peak, with its date and its censoring or truncation, "
+        "and fit those rows without decluster."
+    ),
+}
+_COVARIATES_WITH = {
+    _INCOMPLETE: (
+        f"{_KEEP_CENSORING} Without the formulas, the figures are an average over the whole "
+        "record. So fit, without them, only the rows whose covariates are near those of interest, "
+        "such as a recent period."
+    ),
+    "a history": (
+        "Leave out the history, and fit the record alone. Do not add the old values to it, and do "
+        "not leave out the formulas: that would take the old years to be like today."
+    ),
+}
+_LONG_RUN = "A fit without volatility is of the long run, and not of the next step."
+_VOLATILITY_WITH = {
+    _INCOMPLETE: f"{_KEEP_CENSORING} So there is no figure for the next step. {_LONG_RUN}",
+    "a history": f"For the next step, leave out the history. {_LONG_RUN}",
+    "maxima": f"For the next step, fit every step's value, without maxima. {_LONG_RUN}",
+    "decluster": (
+        f"For the next step, leave out decluster: the volatility explains clusters. {_LONG_RUN}"
+    ),
+    "covariates": (
+        "For the next step, leave out the formulas, and give scales of your own if the covariates "
+        f"bear on the spread. {_LONG_RUN}"
+    ),
+    "a bound": (
+        "For the next step, leave out the bound, but only if no value or figure comes near it. "
+        f"{_LONG_RUN}"
+    ),
+}
+
 
 @dataclass(frozen=True)
 class Recipe:
@@ -59,7 +103,8 @@ class Recipe:
         if formulas is None and loaded.covariates:
             raise InputError(
                 f"The model {loaded.name!r} has covariates, which only a fit of one series takes. "
-                "Leave out its [covariates]."
+                "Fit each series on its own. Without its [covariates], the figures would be an "
+                "average over the whole record."
             )
         if block := block_name(maxima):
             return cls(_for_maxima(loaded, threshold, decluster), block=block)
@@ -86,8 +131,8 @@ class Recipe:
         if marked and (self.block or self._declusters):
             other = "maxima" if self.block else "decluster"
             raise InputError(
-                f"Censored or truncated values cannot be fitted with {other}. Pick the peaks "
-                f"yourself, and fit them with censored or truncated_at, and without {other}."
+                f"Censored or truncated values cannot be fitted with {other} yet. "
+                f"{_KEEP_CENSORING} {_INCOMPLETE_WITH[other]}"
             )
         if per_year is not None and self.block not in (None, GIVEN):
             raise InputError(
@@ -102,17 +147,15 @@ class Recipe:
 
     def check_changes(self, reading: Reading, marked: bool, volatile: bool) -> None:
         """Likewise, for covariates and volatility."""
-        others: dict[str, Any] = {
-            "censored or truncated values": marked,
-            "a history": reading.history,
-        }
+        others: dict[str, Any] = {_INCOMPLETE: marked, "a history": reading.history}
         if volatile:
             others |= {"maxima": self.block, "decluster": self._declusters}
             others |= {"covariates": self.model.covariates, "a bound": reading.bound < math.inf}
         for other, used in others.items():
             if used and (volatile or self.model.covariates):
-                own = "Volatility" if volatile else "Covariates"
-                raise InputError(f"{own} cannot be fitted with {other}. Leave out one of the two.")
+                subject = "Volatility" if volatile else "Covariates"
+                remedy = (_VOLATILITY_WITH if volatile else _COVARIATES_WITH)[other]
+                raise InputError(f"{subject} cannot be fitted with {other} yet. {remedy}")
 
     def sample(
         self,
@@ -189,7 +232,8 @@ def _for_maxima(model: Model, threshold: Any, decluster: Any) -> Model:
         if fault:
             raise InputError(
                 f"Maxima take no {what}: each block gives one value, all are fitted, and the prior "
-                f"on their scale is 1/scale. Leave out the {what}, or maxima."
+                f"on their scale is 1/scale. Leave out the {what}. It is for a fit of all the "
+                "values, and not of their maxima."
             )
     return dataclasses.replace(model, threshold=Threshold(), draw_zeta=True, draw_mu=True)
 

@@ -63,9 +63,10 @@ class Record(Exceedances, ABC):
         """The history's level as an excess, and the observations that its years stand for."""
         history, observed = self.sample.history, self.sample.observed
         if history is None or observed is None:
+            for_peaks = "that is 1" if self.sample.marks.any else "give maxima=True, or --maxima"
             raise UnusableSeries(
                 "A history counts years, but the values have no dates. Give per_year, or "
-                "--per-year. For one peak a year, give maxima=True, or --maxima."
+                f"--per-year. For one peak a year, {for_peaks}."
             )
         observations = history.years * observed.per_year
         if observations < len(history.values):
@@ -137,8 +138,11 @@ class Record(Exceedances, ABC):
         if self.sample.volatility is None:
             return ""
         return (
-            "With volatility, the figures are for the next step alone, so there are none for years "
-            "or for several steps. For those, fit without volatility."
+            "With volatility, the figures are for the next step alone. There are none for several "
+            "steps or for years: each outcome moves the volatility of the steps after it, and "
+            "such paths are not simulated here. A fit without volatility is no substitute, as it "
+            "ignores today's volatility, and so understates the risk after a volatile spell. Nor "
+            "is a sum of simulated outcomes, which are independent next steps, not a path."
         )
 
     def check_years(self) -> None:

@@ -14,6 +14,7 @@ from .._ground.arrays import Array
 from .._ground.errors import Notice
 from .._kinds.baseline import Baseline
 from .._kinds.record import Record
+from .._kinds.remedies import takes_bound
 from .._maths.intervals import interval
 from .._maths.law import TailLaw
 from .._posterior.posterior import Posterior
@@ -99,9 +100,14 @@ class Question(ABC):
         if np.mean(posterior.sign * self.draws(posterior) > 0) < _IMPOSSIBLE:
             return self.notices(data)
         side = "below" if posterior.sign < 0 else "above"
+        remedy = ": fit with --bound 0, or bound=0 in Python."
+        if not takes_bound(data, 0.0):
+            remedy = (
+                ". This fit cannot take a bound at zero yet, so read a level past zero as zero."
+            )
         message = (
             f"No value is {side} zero, but the {self} may well be. If that is impossible, the "
-            "figures mislead: fit with --bound 0, or bound=0 in Python."
+            f"figures mislead{remedy}"
         )
         return [Notice("wrong_sign", message), *self.notices(data)]
 

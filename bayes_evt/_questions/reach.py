@@ -25,5 +25,5 @@ def in_body(asked: str, figure: str, tail_share: float) -> Notice:
         "alpha_in_body",
         f"{asked} reaches past the fitted tail, which holds {tail_share:.2%} of the data. "
         f"{figure} then rests on the observed values, and its interval is too narrow. Put more "
-        "data in the tail to cover it.",
+        "data in the tail to cover it, as with a smaller --threshold-quantile.",
     )

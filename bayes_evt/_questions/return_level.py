@@ -32,10 +32,11 @@ def year_notices(sample: Sample, per_year: float | None) -> list[Notice]:
     """What to know of the count that `yearly_count` gives."""
     observed = with_count(sample.observed, per_year)
     if observed is None:
+        for_peaks = "per_year=1" if sample.marks.any else "maxima=True"
         message = (
             f"The values have no dates, so a year was taken to hold {DAILY} of them. If they are "
             "not daily, every figure in years is wrong: give per_year. For annual peaks, give "
-            "maxima=True."
+            f"{for_peaks}."
         )
         return [Notice("assumed_daily", message)]
     if not observed.contradicts_dates:
@@ -103,7 +104,8 @@ class ReturnLevel(Question):
         if self.period <= 1:
             raise UnusableSeries(
                 f"For maxima, the T-year level has a chance of 1/T in a year, so T must be over 1, "
-                f"not {self.period:g}. For a shorter period, fit the exceedances without --maxima.",
+                f"not {self.period:g}. A shorter period needs all the values that the maxima were "
+                "taken from. Fit those without --maxima.",
                 "period_too_short",
             )
 
@@ -117,8 +119,8 @@ class ReturnLevel(Question):
                 f"A return period of {self.period:g} years is too short for this tail: {why}. "
                 f"With {count(self.per_year, 'observation')} a year it must be over "
                 f"{shortest:.3g} years."
-                + " If each value is a year's worst, fit them with --maxima."
-                * (self.per_year == 1),
+                + " If each value is a year's worst, and none is censored or truncated, fit them "
+                "with --maxima." * (self.per_year == 1 and self.period > 1),
                 "period_too_short",
             )
 

@@ -16,6 +16,7 @@ def likely_codes(sample: Sample, least: int = 1) -> list[str]:
     for extreme in (sample.costs.max(), sample.costs.min()):
         value = float(sample.sign * extreme)
         text = f"{value:.15g}"
+        in_full = text if float(text) == value else repr(value)  # or --missing would not match it
         nines = re.fullmatch(r"-?(9{2,})(\.9+)?", text)
         if not (nines or text in ("-32768", "32767", "65535") or abs(value) >= 1e20):
             continue
@@ -27,7 +28,7 @@ def likely_codes(sample: Sample, least: int = 1) -> list[str]:
             message = (
                 f"The value {text} occurs {count(sample.m - rest.size, 'time')} and looks like a "
                 f"code for missing data, but it was used as a number. If it is a code, pass "
-                f"--missing={text} (in Python, missing= of be.read, or replace it with NaN)."
+                f"--missing={in_full} (in Python, missing= of be.read, or replace it with NaN)."
             )
             messages.append(message)
     return messages

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._ground.display import count, exact, number
+from .._questions.next_step import NOT_A_PATH
 from .figures import Facts, Table, by_measure, cells, header, named_rows
 
 
@@ -34,5 +35,7 @@ def insurance_parts(facts: Facts) -> tuple[list[str], list[Table]]:
         text.append(
             f"{count(len(values), 'simulated ' + facts['basis'])}, each from its own posterior "
             f"draw: from {least} to {most}, with a median of {middle}."
+            + f" {NOT_A_PATH}"
+            * bool(facts.get("volatility"))
         )
     return text, tables

@@ -1,0 +1,388 @@
+"""Users do what a message says. Each case raises one, follows it, and checks the figure.
+
+The data are evenly spread quantiles of known distributions in a random order, so a right fit
+lands near the truth, which comes from SciPy.
+"""
+
+import argparse
+import ast
+import json
+import re
+import shlex
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from support import ROOT, quick
+
+import bayes_evt as be
+from bayes_evt._cli.arguments import build_parser
+
+LOSS = stats.genpareto(0.1, loc=1000, scale=100)
+PEAK = stats.gumbel_r(100, 25)
+VAR = LOSS.isf(0.01)
+CAP = 1250
+
+
+def spread(distribution, size, seed=1):
+    quantiles = distribution.ppf((np.arange(size) + 0.5) / size)
+    return np.random.default_rng(seed).permutation(quantiles)
+
+
+def undated(values, **columns):
+    return pd.DataFrame({"x": values, **columns})
+
+
+def dated(values, step="D", **columns):
+    dates = pd.date_range("1900-01-01", periods=len(values), freq=step)
+    return pd.DataFrame({"date": dates, "x": values, **columns})
+
+
+def capped(frame, cap=CAP):
+    return frame.assign(x=np.minimum(frame["x"], cap), capped=(frame["x"] >= cap).astype(int))
+
+
+def with_code(values, code):
+    return undated(np.insert(values, [5, 50, 500], code))
+
+
+def garch_returns(size=1500):
+    variance, returns = 1.0, []
+    for shock in spread(stats.norm(), size):
+        returns.append(shock * variance**0.5)
+        variance = 0.05 + 0.1 * returns[-1] ** 2 + 0.85 * variance
+    return np.array(returns), variance**0.5
+
+
+def storms(peaks):
+    """Each peak, then two days that are nearly as bad, then 17 calm days."""
+    days = np.random.default_rng(2).uniform(0, 900, (len(peaks), 20))
+    days[:, :3] = 1000 + np.outer(peaks - 1000, [1, 0.9, 0.8])
+    return dated(days.ravel())
+
+
+LOSSES, PEAKS = spread(LOSS, 2000), spread(PEAK, 200)
+DAYS = dated(spread(LOSS, 14_610))  # 40 years
+DAILY_10 = LOSS.isf(1 / 3652.5)
+YEARS = undated(PEAKS)
+MANY_PEAKS = spread(PEAK, 1000)
+DRY = undated(np.where(PEAK.ppf(0.25) > MANY_PEAKS, 0, MANY_PEAKS))
+MOSTLY_DRY = undated(np.where(PEAK.ppf(0.6) > MANY_PEAKS, 0, MANY_PEAKS))
+STORMS = storms(LOSSES)
+STORM_10 = LOSS.isf(20 / 3652.5)
+CAPPED_STORMS = capped(STORMS, 1500)
+STORM_PEAKS = CAPPED_STORMS[::20]
+FLOWS = stats.expon()
+RETURNS, NEXT_SCALE = garch_returns()
+NEXT_VAR = NEXT_SCALE * stats.norm.isf(0.01)
+DEDUCTIBLES = np.resize([1000.125, 1050.123456], 2000)
+CLAIMS = dated(LOSSES, deductible=DEDUCTIBLES)[LOSSES > DEDUCTIBLES]
+SHIFTED = dated(np.append(spread(LOSS, 1000, 3) - 150, LOSSES), era=[0] * 1000 + [1] * 2000)
+SITES = undated(np.append(LOSSES, 2 * LOSSES), site=np.repeat(["a", "b"], 2000))
+SIDE_BY_SIDE = pd.concat([dated(LOSSES, site="a"), dated(2 * LOSSES[::-1], site="b")])
+TWO_KINDS = np.random.default_rng(4).permutation([*LOSSES, *spread(stats.norm(900, 20), 2000)])
+RISING = dated(PEAKS + 0.5 * np.arange(200), "YS")
+GROWING = undated(np.append(PEAKS, 200 + 3 * (PEAKS[::-1] - 100)), z=np.repeat([0, 1], 200))
+
+
+@dataclass
+class Advice:
+    data: pd.DataFrame
+    flags: str
+    raises: str  # a warning's code, or "error"
+    says: str  # the words of the remedy
+    followed: str  # the flags that then replace `flags`
+    truth: float  # the return level if one is asked for, and otherwise VaR
+    edited: pd.DataFrame | None = None  # the data, if the remedy changes them
+    tolerance: float = 0.03
+    never: str = "\0"  # advice that would mislead, or be refused in turn
+
+
+def nuts(advice):
+    return pytest.param(advice, marks=pytest.mark.slow)
+
+
+TEN, HUNDRED = "--return-period 10", "--return-period 100"
+# fmt: off
+CASES = {
+    "a missing code": Advice(
+        with_code(LOSSES, 99999), "", "missing_code", "--missing=99999", "--missing=99999", VAR),
+    "a fill value of 16 digits": Advice(
+        with_code(LOSSES, 9.969209968386869e36), "", "missing_code",
+        "--missing=9.969209968386869e+36", "--missing=9.969209968386869e+36", VAR),
+    "a code in a lower tail": Advice(
+        with_code(-LOSSES, -9999), "--tail lower", "missing_code", "--missing=-9999",
+        "--tail lower --missing=-9999", -VAR),
+    "a cap": Advice(
+        capped(undated(LOSSES), 1400), "", "ties_at_maximum", "--censored", "--censored capped",
+        VAR),
+    "a cap in a lower tail": Advice(
+        capped(undated(LOSSES), 1400).eval("x = -x"), "--tail lower", "ties_at_maximum",
+        "--censored", "--tail lower --censored capped", -VAR),
+    "a cap that is a bound": Advice(
+        capped(undated(LOSSES), 1400), "", "ties_at_maximum", "--bound 1400", "--bound 1400", 1400),
+    "a cap on maxima": Advice(
+        capped(DAYS, 1950), f"--maxima year {TEN}", "ties_at_maximum",
+        "all the values, without --maxima, and mark the capped ones with --censored",
+        f"--censored capped {TEN}", DAILY_10, never="--bound"),
+    "a cap on events": Advice(
+        CAPPED_STORMS, f"--decluster 3d {TEN}", "ties_at_maximum",
+        "only the row of each event's peak, fit those without --decluster",
+        f"--censored capped {TEN}", STORM_10, STORM_PEAKS),
+    "dry years": Advice(
+        DRY, f"--maxima {HUNDRED}", "ties_at_maximum", "give --per-year 1 in place of --maxima",
+        f"--per-year 1 {HUNDRED}", PEAK.isf(0.01), never="policy limit|--censored|--bound"),
+    "mostly dry years": Advice(
+        MOSTLY_DRY, f"--maxima {HUNDRED}", "error", "give --per-year 1 in place of --maxima",
+        f"--per-year 1 {HUNDRED}", PEAK.isf(0.01), never="longer blocks"),
+    "censored maxima": Advice(
+        capped(DAYS, 1950), f"--maxima year --censored capped {TEN}", "error",
+        "all the values that the maxima were taken from, fit those, with their censoring",
+        f"--censored capped {TEN}", DAILY_10, never="Pick the peaks"),
+    "censored events": Advice(
+        CAPPED_STORMS, f"--decluster 3d --censored capped {TEN}", "error",
+        "only the row of each event's peak, with its date", f"--censored capped {TEN}", STORM_10,
+        STORM_PEAKS),
+    "maxima on the bound": Advice(
+        capped(DAYS, 2100), f"--maxima year --bound 2100 {TEN}", "error",
+        "Keep it, and fit all the values, without --maxima", "--bound 2100 --return-period 2",
+        LOSS.isf(1 / 730.5)),
+    "censoring with covariates": Advice(
+        capped(SHIFTED, 1400), "--censored capped --location era", "error",
+        "fit, without them, only the rows whose covariates are near",
+        "--censored capped --where era=1", VAR, never="one of the two"),
+    "values on the bound with covariates": Advice(
+        capped(SHIFTED, 1400), "--bound 1400 --location era --sampler nuts", "error",
+        "Do not leave out the bound", "--bound 1400 --where era=1 --alpha 0.05", LOSS.isf(0.05)),
+    "censoring with a trend": Advice(
+        capped(SHIFTED, 1400), "--censored capped", "trend", "Fit a recent period",
+        "--censored capped --where era=1", VAR, never="--location|Remove the trend"),
+    "censoring with clusters": Advice(
+        CAPPED_STORMS, f"--censored capped {TEN}", "clustered", "keep only its peak's row",
+        f"--censored capped {TEN}", STORM_10, STORM_PEAKS, never="--decluster|sort"),
+    "clusters": Advice(
+        STORMS, TEN, "clustered", "--decluster auto", f"--decluster auto {TEN}", STORM_10,
+        never="sort"),
+    "clusters that the order made": Advice(
+        undated(np.repeat(spread(LOSS, 500), 4) + np.resize([0, 0.1, 0.2, 0.3], 2000)), "",
+        "clustered", "sort the rows by value", "", VAR, undated(np.sort(LOSSES))),
+    "events that merge": Advice(
+        STORMS, f"--decluster 30d --threshold 1100 {TEN}", "events_merge",
+        "shorter --decluster gap", f"--decluster 3d --threshold 1100 {TEN}", STORM_10),
+    "one event": Advice(
+        STORMS, f"--decluster 9999d --threshold 1100 {TEN}", "error", "shorter --decluster gap",
+        f"--decluster 3d --threshold 1100 {TEN}", STORM_10),
+    "volatility with declustering": Advice(
+        dated(RETURNS), "--volatility garch --decluster 3d", "error", "leave out decluster",
+        "--volatility garch", NEXT_VAR, tolerance=0.1),
+    "volatility with maxima": Advice(
+        dated(RETURNS), "--volatility garch --maxima month", "error", "without maxima",
+        "--volatility garch", NEXT_VAR, tolerance=0.1),
+    "no dates": Advice(
+        undated(LOSSES), TEN, "error", "--per-year", f"--per-year 10 {TEN}", VAR),
+    "undated peaks": Advice(
+        YEARS, HUNDRED, "error", "For annual peaks, give --maxima", f"--maxima {HUNDRED}",
+        PEAK.isf(0.01)),
+    "undated, censored peaks": Advice(
+        capped(undated(LOSSES), 1400), f"--censored capped {HUNDRED}", "error",
+        "For annual peaks, give --per-year 1", f"--censored capped --per-year 1 {HUNDRED}", VAR,
+        never="--maxima"),
+    "a history of undated peaks": Advice(
+        YEARS, "--history 100,210,230", "error", "--maxima", "--history 100,210,230 --maxima",
+        PEAK.isf(0.01)),
+    "two histories with one level": Advice(
+        YEARS, "--maxima --history 100,210,230 --history 100,210,215", "error",
+        "add their years, and list all their values", "--maxima --history 200,210,230,215",
+        PEAK.isf(0.01)),
+    "months twice": Advice(
+        DAYS, "--months 1-3 --months 11,12", "error", "1-3,11,12", "--months 1-3,11,12", VAR),
+    "a wrong count a year": Advice(
+        DAYS, f"--per-year 12 {TEN}", "per_year_differs", "Leave out --per-year", TEN, DAILY_10),
+    "a count a year with blocks": Advice(
+        DAYS, f"--maxima year --per-year 365 {TEN}", "error", "Leave out per_year",
+        f"--maxima year {TEN}", DAILY_10),
+    "a threshold with maxima": Advice(
+        YEARS, "--maxima --threshold 120", "error", "Leave out the threshold", "--maxima",
+        PEAK.isf(0.01), never="or maxima"),
+    "one value a year": Advice(
+        dated(PEAKS, "YS"), HUNDRED, "looks_like_maxima", "--maxima", f"--maxima {HUNDRED}",
+        PEAK.isf(0.01)),
+    "a short period for peaks": Advice(
+        YEARS, "--per-year 1 --return-period 2", "error", "with --maxima",
+        "--maxima --return-period 2", PEAK.median()),
+    "a short period for maxima": Advice(
+        DAYS, "--maxima year --return-period 0.5", "error", "Fit those without --maxima",
+        "--return-period 0.5", LOSS.isf(2 / 365.25)),
+    "daily values given as maxima": Advice(
+        DAYS, f"--maxima {TEN}", "error", "--maxima year", f"--maxima year {TEN}", DAILY_10),
+    "different deductibles": Advice(
+        CLAIMS, "--truncated-at deductible --per-year 100 --return-period 1", "error",
+        "furthest point, 1050.123456, and give that number as --truncated-at",
+        f"--truncated-at 1050.123456 --per-year {365.25 * LOSS.sf(1050.123456)} --return-period 1",
+        LOSS.isf(1 / 365.25), undated(LOSSES[LOSSES > 1050.123456])),
+    "an alpha short of the tail": Advice(
+        undated(LOSSES), "--alpha 0.2", "alpha_in_body", "a smaller --threshold-quantile",
+        "--alpha 0.2 --threshold-quantile 0.7", LOSS.isf(0.2)),
+    "an alpha that the paper's model lacks": Advice(
+        undated(LOSSES), "--model paper --alpha 0.2", "error", "the model 'default'",
+        "--model default --alpha 0.2", LOSS.isf(0.2)),
+    "a confidence for alpha": Advice(
+        undated(LOSSES), "--alpha 0.99", "error", "alpha = 0.01", "--alpha 0.01", VAR),
+    "a threshold past the data": Advice(
+        undated(-LOSSES), "--tail lower --threshold -9000", "error", "Raise the threshold",
+        "--tail lower --threshold -1200", -VAR),
+    "a count past the data": Advice(
+        undated(LOSSES), "--threshold-count 5000", "error", "at most 1999",
+        "--threshold-count 1999", VAR),
+    "a threshold in the body": Advice(
+        undated(TWO_KINDS), "--threshold 800", "poor_fit", "further out", "--threshold 1100",
+        LOSS.isf(0.02)),
+    "too few draws": Advice(
+        undated(LOSSES), "--draws 20", "poor_convergence", "more draws", "--draws 1000", VAR),
+    "two series in one": Advice(
+        SIDE_BY_SIDE, "", "error", "--where site=a", "--where site=a", VAR),
+    "censoring with a pool": Advice(
+        capped(SITES, 2800), "--by site --pool --censored capped", "error",
+        "Fit the groups apart, without --pool", "--by site --censored capped", VAR,
+        never="Leave it out"),
+    "volatility with many series": Advice(
+        undated(np.tile(RETURNS, 2), site=np.repeat(["a", "b"], RETURNS.size)),
+        "--by site --volatility garch", "error", "Fit each series on its own",
+        "--where site=a --volatility garch", NEXT_VAR, tolerance=0.1, never="Leave it out"),
+    "a trend": nuts(Advice(
+        RISING, "--maxima", "trend", "--location time for a shift",
+        "--maxima --location time --sampler nuts", PEAK.isf(0.01) + 99.5)),
+    "a spread that changes": nuts(Advice(
+        GROWING, "--maxima --location z --sampler nuts --at z=1", "scale_changes", "--scale 'z'",
+        "--maxima --location z --scale 'z' --sampler nuts --at z=1",
+        200 + 3 * (PEAK.isf(0.01) - 100))),
+}
+# fmt: on
+
+
+@pytest.fixture
+def run(cli, write):
+    def fit(data, flags):
+        sampler = () if "--sampler" in flags or "--pool" in flags else ("--sampler", "direct")
+        path = write(data.to_csv(index=False))
+        return cli("fit", path, "--column", "x", "--json", *shlex.split(flags), *sampler)
+
+    return fit
+
+
+def figure(facts):
+    if "series" in facts:
+        return facts["series"][0]["VaR_median"]
+    return (facts.get("return_levels") or [facts["risk"][0]["VaR"]])[0]["median"]
+
+
+def messages(facts, code):
+    return [notice["message"] for notice in facts["warnings"] if notice["code"] == code]
+
+
+@pytest.mark.parametrize("advice", CASES.values(), ids=CASES)
+def test_following_the_advice_gives_the_right_figure(advice, run):
+    before = run(advice.data, advice.flags)
+    assert before.code == (2 if advice.raises == "error" else 0), before.err
+    said = before.err if before.code else " ".join(messages(json.loads(before.out), advice.raises))
+    assert advice.says in said
+    assert not re.search(advice.never, said)
+
+    after = run(advice.data if advice.edited is None else advice.edited, advice.followed)
+    assert after.code == 0, after.err
+    facts = json.loads(after.out)
+    assert not messages(facts, advice.raises)
+    assert figure(facts) == pytest.approx(advice.truth, rel=advice.tolerance)
+
+
+@pytest.mark.parametrize(
+    ("marks", "says", "followed"),
+    [
+        ({}, "give maxima=True", {"maxima": True}),
+        ({}, "give per_year", {"per_year": 1}),
+        ({"censored": MANY_PEAKS > 260}, "give per_year=1", {"per_year": 1}),
+    ],
+)
+def test_the_advice_on_undated_peaks_in_python(marks, says, followed):
+    with pytest.warns(UserWarning, match=f"assumed_daily.*{says}") as raised:
+        quick(MANY_PEAKS, **marks).return_level(2)
+    assert not (marks and "maxima" in str(raised[0].message))
+    level = quick(MANY_PEAKS, **marks, **followed).return_level(100).median()
+    assert level == pytest.approx(PEAK.isf(0.01), rel=0.05)
+
+
+def test_a_saved_fit_sends_its_options_back_to_the_data(cli, write, tmp_path):
+    quick(-LOSSES).save(saved := tmp_path / "fit.nc")
+    flags = ("--tail", "lower", "--measure", "VaR", "--limit", -0.9 * VAR)
+    said = cli("decide", saved, *flags).err
+    assert "give the data as FILE" in said
+    assert "Leave it out" not in said  # the upper tail is well within that limit
+    data = write(undated(-LOSSES).to_csv(index=False))
+    assert cli("decide", data, *flags, "--sampler", "direct").code == 3
+    assert "fit the data again" in cli("decide", saved, "--limit", 0, *TEN.split()).err
+
+
+def test_the_window_that_a_backtest_offers_is_taken():
+    with pytest.raises(be.InputError, match="such as 100"):
+        be.backtest(RETURNS[:120], volatility="garch")
+    assert len(be.backtest(RETURNS[:120], 100, volatility="garch", every=20).table) == 20
+    with pytest.raises(be.InputError, match="longer record"):
+        be.backtest(RETURNS[:10])
+
+
+@pytest.mark.parametrize("flags", ["--level 3 --within 10", TEN, "--annual-total"])
+def test_volatility_says_why_it_has_no_figure_for_several_steps(flags, run):
+    said = run(undated(RETURNS), f"--volatility garch {flags}").err
+    assert "each outcome moves the volatility of the steps after it" in said
+    assert "A fit without volatility is no substitute" in said
+    assert "--per-year" not in said
+
+
+def test_simulated_steps_are_said_not_to_be_a_path(tmp_path, cli, write):
+    fit = quick(RETURNS, volatility="garch", draws=200)
+    with pytest.warns(UserWarning, match="not_a_path.*independent draws of the next step"):
+        fit.simulate(5)
+    assert "not a path" in fit.report(tmp_path / "r.html", simulate=5).read_text()
+    path, flags = write("\n".join(map(str, RETURNS))), ("--simulate", 5, "--sampler", "direct")
+    assert "not a path" in " ".join(cli("fit", path, "--volatility", "garch", *flags).out.split())
+    assert "path" not in cli("fit", path, *flags).out
+
+
+def test_the_bound_that_is_advised_keeps_the_figure_possible(run):
+    flows, flags = undated(spread(FLOWS, 40)), "--tail lower --alpha 0.002"
+    before, after = (json.loads(run(flows, flags + more).out) for more in ("", " --bound 0"))
+    assert "--bound 0" in messages(before, "wrong_sign")[0]
+    assert not messages(after, "wrong_sign")
+    assert before["risk"][0]["VaR"]["lower"] < 0 <= after["risk"][0]["VaR"]["lower"]
+    assert after["risk"][0]["VaR"]["lower"] < FLOWS.ppf(0.002) < after["risk"][0]["VaR"]["upper"]
+
+
+def test_a_bound_is_not_advised_where_it_is_refused():
+    flows = spread(FLOWS, 40)
+    for options in ({"volatility": np.ones(41)}, {"maxima": True}):
+        values = flows if "volatility" in options else flows - flows.min()
+        facts = quick(values, tail="lower", **options).to_dict(0.005)
+        (said,) = messages(facts, "wrong_sign")
+        assert "--bound" not in said
+        with pytest.raises(be.InputError, match="bound"):
+            quick(values, tail="lower", bound=0, **options)
+
+
+def test_every_flag_that_the_source_names_exists():
+    parser = build_parser()
+    (commands,) = (a for a in parser._actions if isinstance(a, argparse._SubParsersAction))
+    flags = {
+        flag for p in (parser, *commands.choices.values()) for flag in p._option_string_actions
+    }
+    named = {
+        (flag, path.name)
+        for path in (ROOT / "bayes_evt").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Constant) and isinstance(node.value, str)
+        if "{" not in node.value  # a style sheet's variables look like flags
+        for flag in re.findall(r"(?<![\w-])--[a-z][a-z-]*", node.value)
+    }
+    assert len({flag for flag, _ in named}) > 40
+    assert not {(flag, name) for flag, name in named if flag not in flags}
