@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from .._ground import compat
 from .._ground.arguments import one_of
 from .._ground.arrays import Array
 from .._ground.display import percent
+from .._ground.process_state import silenced
 from .._kinds.record import Draws
 from .._maths.intervals import quantiles as summarise
 from .._maths.intervals import thin
@@ -71,8 +71,7 @@ def largest(posterior: Posterior, ax: Axes | None) -> Axes:
 def ranks(draws: Draws, parameter: str, ax: Axes | None) -> Axes:
     one_of("parameter", parameter, draws)
     ax = style.axes(ax)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about few draws, which has a warning of its own
+    with silenced():  # about few draws, which has a warning of its own
         x, y = compat.plot_rank(labelled({parameter: draws[parameter]}), parameter, ax)
     ax.set_title("")
     ax.tick_params(labelsize="medium")

@@ -21,7 +21,6 @@ def diagnose(draws: dict[str, Array], posterior: Posterior) -> dict[str, Any]:
     if posterior.settings.sampler == "direct":
         n = chains * length
         return {"r_hat": None, "ess_bulk": n, "ess_tail": n, "divergences": 0}
-    az = compat.arviz()
     series = [
         column
         for name, value in draws.items()
@@ -29,8 +28,8 @@ def diagnose(draws: dict[str, Array], posterior: Posterior) -> dict[str, Any]:
         for column in np.moveaxis(value.reshape(chains, length, -1), -1, 0)
     ]
     return {
-        "r_hat": float(np.max([az.rhat(x) for x in series])) if chains > 1 else None,
-        "ess_bulk": float(np.min([az.ess(x) for x in series])),
+        "r_hat": float(np.max([compat.r_hat(x) for x in series])) if chains > 1 else None,
+        "ess_bulk": float(np.min([compat.bulk_ess(x) for x in series])),
         "ess_tail": float(np.min([compat.tail_ess(x) for x in series])),
         "divergences": int(posterior.stats["diverging"].sum()) if posterior.stats else None,
     }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -102,10 +103,14 @@ def left_in_residuals(posterior: Posterior) -> list[Notice]:
         x = x - x.mean(axis=0)
         explained = np.sum((x @ np.linalg.lstsq(x, scores)[0]) ** 2)
         if special.chdtrc(x.shape[1], data.worth * explained) < _LEFT_P:
+            # The flag would replace a formula that the scale already has.
+            formula = " + ".join(design.formulas[p] for p in ("scale", part) if p in design.matrix)
+            quoted = shlex.quote(formula) if "'" in formula else f"'{formula}'"
             message = (
                 f"The spread of the {data.counted} changes with the covariates of {part}, but the "
-                "fit takes it as steady. That understates the risk where it is widest. Add --scale "
-                f"'{design.formulas[part]}', or scale= in Python."
+                "fit takes it as constant. That understates the risk where it is widest. Fit with "
+                f"--scale {quoted}, or scale= in Python. If the {data.counted} are too few for so "
+                "many effects, keep only the covariates that matter most."
             )
             return [Notice("scale_changes", message)]
     return []

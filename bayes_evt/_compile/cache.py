@@ -12,7 +12,6 @@ import logging
 import os
 import shutil
 import sys
-import threading
 from collections.abc import Callable
 from functools import cache
 from importlib.metadata import version
@@ -20,22 +19,26 @@ from pathlib import Path
 from typing import Any
 
 from .._ground.files import atomic
+from .._ground.process_state import exclusive
 
 MOST_BYTES = 50_000_000
 _SIGNATURE = "Tuple((f8, f8[::1]))(f8[::1], f8[::1], f8[::1], i8[::1], f8[::1])"
 _SOURCES = ("priors", "_compile", "_kinds", "_maths", "_posterior")  # all that a model is made of
 _log = logging.getLogger(__name__)
 _functions: dict[str, Any] = {}
-_lock = threading.Lock()
 
 
 def compiled(key: str, make_source: Callable[[], str]) -> Any:
-    """The function: from memory, else from disk, else made now."""
-    make_source = cache(make_source)
-    with _lock:
-        if key not in _functions:
-            _functions[key] = _from_disk(key, make_source) or _in_memory(make_source())
-        return _functions[key]
+    """The function: from memory, else from disk, else made now.
+
+    The key must decide the source, given this package's code and the libraries' versions.
+    """
+    if key not in _functions:
+        make_source = cache(make_source)
+        with exclusive():  # Numba changes the warning filters as it compiles
+            if key not in _functions:
+                _functions[key] = _from_disk(key, make_source) or _in_memory(make_source())
+    return _functions[key]
 
 
 def _jit(function: Any, keep: bool) -> Any:

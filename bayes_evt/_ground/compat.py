@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
+from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
+
+from .process_state import exclusive, silenced
 
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.axes import Axes
 
 
-@contextmanager
-def quiet_imports() -> Iterator[None]:
+def quiet_imports() -> AbstractContextManager[None]:
     """ArviZ 0.23 announces its successor on import, which our users cannot act on."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", category=FutureWarning, module="arviz")
-        yield
+    return silenced(r"\s*ArviZ is undergoing")
 
 
+@cache
 def arviz() -> Any:
     with quiet_imports():
         import arviz
@@ -40,6 +39,7 @@ def with_next_rng(draw: Any, **options: Any) -> tuple[Any, Any]:
     return draw(**options, return_next_rng=True)
 
 
+@exclusive()
 def inference_data(groups: dict[str, xr.Dataset]) -> Any:
     """The container that the installed ArviZ takes."""
     if _is_old():
@@ -58,17 +58,28 @@ class Loo(NamedTuple):
 
 def loo(idata: Any) -> Loo:
     """PSIS-LOO."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # the caller reports the Pareto ks itself
+    with silenced():  # the caller reports the Pareto ks itself
         result = arviz().loo(idata, pointwise=True)
-    elpd, each = (result.elpd_loo, result.loo_i) if _is_old() else (result.elpd, result.elpd_i)
-    return Loo(float(elpd), float(result.se), result.pareto_k.to_numpy(), each.to_numpy())
+        elpd, each = (result.elpd_loo, result.loo_i) if _is_old() else (result.elpd, result.elpd_i)
+        return Loo(float(elpd), float(result.se), result.pareto_k.to_numpy(), each.to_numpy())
 
 
+@exclusive()
 def quantile_mcse(draws: Any, prob: float) -> float:
     return float(arviz().mcse(draws, method="quantile", prob=prob).item())
 
 
+@exclusive()
+def r_hat(draws: Any) -> float:
+    return float(arviz().rhat(draws))
+
+
+@exclusive()
+def bulk_ess(draws: Any) -> float:
+    return float(arviz().ess(draws))
+
+
+@exclusive()
 def tail_ess(draws: Any) -> float:
     return float(arviz().ess(draws, method="tail", prob=(0.05, 0.95)))
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import ctypes
-import warnings
-from functools import partial
+import time
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,11 +13,13 @@ from .._compile import cache
 from .._compile.layout import Layout
 from .._ground.arrays import Array
 from .._ground.compat import quiet_imports
+from .._ground.process_state import exclusive, silenced
 from .._kinds.record import Draws
 from .inputs import Problem
 
 _STATS = ("diverging", "energy", "depth", "n_steps", "step_size")
 _TUNE = 400
+_POLL_SECONDS = 0.002
 _TARGET_ACCEPT = (0.9, 0.97, 0.995)  # tried in turn while there are divergences
 _WORTH_THREADS = 1500  # numbers in the data; with fewer, chains would only queue for Python's lock
 
@@ -39,14 +41,26 @@ def build(problem: Problem, inputs: dict[str, Array]) -> Any:
     """The PyMC model, on these data."""
     with quiet_imports():
         from . import graph
-    return getattr(graph, problem.graph)(inputs, *problem.parts)
+
+        return getattr(graph, problem.graph)(inputs, *problem.parts)
 
 
 def compiled(problem: Problem) -> tuple[Any, Layout]:
     layout = Layout(problem.inputs, problem.long)
+    if not all(map(_is_ours, problem.parts)):
+        # A user's class can change under one name, and so can all that it reads or calls.
+        source = _source(problem, layout)
+        return cache.compiled(source, lambda: source), layout
     shapes = {name: value.shape for name, value in layout.stand_ins().items()}
     key = repr((problem.graph, problem.parts, shapes))
     return cache.compiled(key, lambda: _source(problem, layout)), layout
+
+
+def _is_ours(part: Any) -> bool:
+    """Whether its repr and this package's source say all that it does."""
+    if isinstance(part, type):
+        return part.__module__.startswith("bayes_evt.")
+    return isinstance(part, bool | int | str)
 
 
 def _source(problem: Problem, layout: Layout) -> str:
@@ -56,17 +70,29 @@ def _source(problem: Problem, layout: Layout) -> str:
         import pytensor
 
     # In any other mode, PyMC's checks of shapes would go through a compiler.
-    with pytensor.config.change_flags(mode="FAST_COMPILE"):
+    with exclusive(), pytensor.config.change_flags(mode="FAST_COMPILE"):
         return translate(build(problem, layout.stand_ins()), layout, list(problem.kept))
+
+
+@lru_cache(maxsize=1)
+def _nutpie() -> Any:
+    with quiet_imports():
+        import nutpie.compiled_pyfunc
+
+    return nutpie
+
+
+def _is_finished(running: Any) -> bool:
+    try:
+        return bool(running.is_finished)
+    except TimeoutError:  # nutpie's way to say no
+        return False
 
 
 def _run(
     problem: Problem, draws: int, chains: int, rng: np.random.Generator
 ) -> tuple[Array, Draws]:
-    with quiet_imports():
-        import nutpie
-        from nutpie.compiled_pyfunc import from_pyfunc
-
+    nutpie = _nutpie()
     density, layout = compiled(problem)
     packed, free = layout.packed(), problem.start(np.random.default_rng(0)).size
 
@@ -76,7 +102,7 @@ def _run(
         ctypes.pythonapi.PyGILState_Ensure()
         return partial(density, np.empty(free), np.empty(problem.width), *packed)
 
-    model = from_pyfunc(
+    model = nutpie.compiled_pyfunc.from_pyfunc(
         free,
         for_a_chain,
         lambda *_: partial(dict.fromkeys, ["x"]),
@@ -99,13 +125,14 @@ def _run(
             blocking=False,  # the blocking call answers Ctrl-C with a part of the draws
         )
         try:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "More chains")
+            while not _is_finished(running):  # so that no other thread waits for the sampling
+                time.sleep(_POLL_SECONDS)
+            with silenced("More chains"):  # than draws
                 trace = running.wait()
         except KeyboardInterrupt:
             running.cancel()
             raise
-        if not trace.sample_stats["diverging"].any():
+        if not trace.sample_stats["diverging"].to_numpy().any():
             break
     kept, gradient = np.empty((chains * draws, problem.width)), np.empty(free)
     for row, x in zip(kept, np.array(trace.posterior["x"]).reshape(-1, free), strict=True):

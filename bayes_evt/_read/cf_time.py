@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._ground.process_state import silenced
 from .._time.calendars import from_cftime
 from . import log
 
@@ -24,7 +24,7 @@ def decoded(dataset: xr.Dataset) -> xr.Dataset:
         units = str(counts.attrs.get("units"))
         if " since " in units and counts.dtype.kind in "iuf":
             try:
-                with warnings.catch_warnings(action="ignore"):  # that cftime is used for far years
+                with silenced():  # that cftime is used for far years
                     found[name] = _dates(counts.copy(deep=False), units)
             except (ValueError, OverflowError, TypeError) as error:
                 cause = str(error.__cause__ or error).partition("\n")[0][:120]
@@ -48,6 +48,8 @@ def _dates(counts: xr.Variable, units: str) -> xr.Variable:
     if long := re.fullmatch(r"\s*(?:calendar[ _])?(month|year)s? since (.+)", units, re.IGNORECASE):
         months = counts.to_numpy().astype(float) * (12 if long[1].lower() == "year" else 1)
         return xr.Variable(counts.dims, _after_months(months, long[2], calendar))
+    if counts.ndim <= 1:
+        counts = counts.compute()  # so that this thread decodes them, and not one of Dask's
     dates = xr.coders.CFDatetimeCoder().decode(counts.to_base_variable())
     if dates.ndim > 1:
         return dates

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import logging
 import re
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._ground.arrays import Times
+from .._ground.process_state import exclusive, silenced
 from .._time.calendars import first_of_split_years, from_cftime
 
 _log = logging.getLogger("bayes_evt")
@@ -82,14 +82,14 @@ def _from_years(years: Any, name: object) -> Dates | None:
     return Dates(start + (end - start) * (years % 1))
 
 
+@exclusive()  # pandas changes the warning filters as it parses
 def _from_text(index: Any) -> Any:
     """The one reading that fits every string, or None."""
     import pandas as pd
     from pandas.tseries.api import guess_datetime_format
 
     index, readings = index.str.strip(), []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # that the day does or does not come first
+    with silenced("Parsing dates in"):  # that the day does or does not come first
         guessed = {guess_datetime_format(index[0], dayfirst=first) for first in (False, True)}
     if re.match(r"[0-9]{4}-[0-9]{2}(-|$)", index[0]):
         guessed = {"ISO8601"}
@@ -100,7 +100,8 @@ def _from_text(index: Any) -> Any:
     if len(readings) == 2 and not readings[0].equals(readings[1]):
         _log.warning(
             f"Going on without dates, since {index[0]!r} may have the day or the month first. "
-            "Convert the index with pandas.to_datetime."
+            "Convert the index with pandas.to_datetime(index, dayfirst=True) if the day comes "
+            "first, or with dayfirst=False if the month does."
         )
         return None
     return readings[0] if readings else None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -11,6 +10,7 @@ import numpy as np
 
 from .._ground.arrays import Array
 from .._ground.errors import InputError, UnusableSeries
+from .._ground.process_state import exclusive
 from . import formulas
 from .beside import Columns
 from .covariates import SEASON, Covariates, is_seasonal
@@ -22,8 +22,6 @@ class Design:
 
     def __init__(self, sample: Sample, given: Mapping[str, str], waves: int = 1) -> None:
         """`season` has so many waves a year."""
-        from formulaic import Formula
-
         self.waves = waves
         used = {part: formulas.variables(part, text) for part, text in given.items()}
         self.formulas = {part: given[part] for part in formulas.PARTS if used.get(part)}
@@ -33,14 +31,14 @@ class Design:
         self.uses: dict[str, list[set[str]]] = {}
         self._specs = {}
         for part, text in self.formulas.items():
-            found = self._evaluate(part, Formula(text), self.covariates.columns)
+            parsed = formulas.parsed(part, text)
+            found = self._evaluate(part, parsed.text, self.covariates.columns)
             self._specs[part] = spec = found.model_spec
             self.matrix[part], self.names[part] = np.array(found[:, 1:], float), []
             self.uses[part] = []
             for term, _, columns in spec.structure[1:]:
-                texts = [_as_formula(factor) for factor in term.factors]
-                names = {name for text in texts for name in formulas.variables(part, text)}
-                self.names[part] += map(str, columns)
+                names = {name for factor in term.factors for name in parsed.uses[factor.expr]}
+                self.names[part] += [parsed.as_written(str(column)) for column in columns]
                 own = {SEASON if is_seasonal(name, sample) else name for name in names}
                 self.uses[part] += [own] * len(columns)
 
@@ -51,28 +49,34 @@ class Design:
             for part, spec in self._specs.items()
         }
 
+    @exclusive()  # pandas changes the warning filters for formulaic
     def _evaluate(self, part: str, spec: Any, columns: Columns) -> Any:
         import pandas as pd
+        from formulaic import model_matrix
 
+        parsed = formulas.parsed(part, self.formulas[part])
         lead = f"Cannot work out the formula {self.formulas[part]!r} for {part}"
-        frame = pd.DataFrame(
-            {n: pd.Categorical(c) if c.dtype == object else c for n, c in columns.items()}
-        )
+        table = {n: pd.Categorical(c) if c.dtype == object else c for n, c in columns.items()}
+        frame = pd.DataFrame({parsed.aliases.get(n, f"unused {n}"): c for n, c in table.items()})
+        context = _transforms()
+        if SEASON in columns:
+            context[formulas.HARMONICS] = partial(harmonics, columns[SEASON])
+            if "season" in parsed.aliases:
+                context[parsed.aliases["season"]] = harmonics(columns[SEASON], self.waves)
         try:
-            with warnings.catch_warnings(), np.errstate(all="ignore"):
-                warnings.simplefilter("error", UserWarning)  # as of a level that was never seen
-                options = {"output": "numpy", "na_action": "ignore"}
-                found = spec.get_model_matrix(
-                    frame, _context(columns.get(SEASON), self.waves), **options
-                )
-                finite = np.isfinite(np.array(found, float)).all()
+            with np.errstate(all="ignore"):
+                options: dict[str, Any] = {"output": "numpy", "na_action": "ignore"}
+                matrix = model_matrix(spec, frame, context=context, **options)
+                finite = np.isfinite(np.array(matrix, float)).all()
         except Exception as error:
-            cause = " ".join(str(error).split("[", 1)[-1].rstrip("]").split()[:40]).rstrip(".")
-            mend = "bs() stops at the ends of the data, so use cr()" if "bound" in cause else ""
-            raise InputError(f"{lead}: {cause}. {mend or 'Check it, and its values'}.") from None
+            labelled = [n for n in parsed.names if n in columns and columns[n].dtype == object]
+            cause = parsed.as_written(_explained(error.__cause__ or error, labelled))
+            raise InputError(f"{lead}: {cause}") from None
         if not finite:
-            raise UnusableSeries(f"{lead}: it is not finite, as with the log of 0. Check them.")
-        return found
+            raise UnusableSeries(
+                f"{lead}: it is not finite, as with the log of 0. Check the covariates' values."
+            )
+        return matrix
 
     def check_rank(self, part: str, rows: Any, counted: str) -> None:
         """Each column must add something, among the rows that inform the part."""
@@ -91,8 +95,8 @@ class Design:
             )
 
 
-def _as_formula(factor: Any) -> str:
-    return f"`{factor.expr}`" if factor.eval_method.value == "lookup" else f"{{{factor.expr}}}"
+class _UnseenLabel(Exception):
+    """formulaic would only warn, and give it the first label's effect."""
 
 
 def harmonics(season: Array, waves: int) -> dict[str, Array]:
@@ -103,7 +107,25 @@ def harmonics(season: Array, waves: int) -> dict[str, Array]:
     }
 
 
-def _context(season: Any, waves: int) -> dict[str, Any]:
+def _explained(error: BaseException, labelled: list[str]) -> str:
+    """The cause and its remedy. `labelled` are the formula's columns that hold labels."""
+    if isinstance(error, _UnseenLabel):
+        return str(error)
+    if labelled and "categor" in str(error).lower():
+        return (
+            f"it does arithmetic on labels, as in {labelled[0]!r}. Write that column's name alone "
+            "for the labels' effects, or give it as numbers, such as 0 and 1."
+        )
+    cause = " ".join(str(error).split()[:40]).rstrip(".")
+    if "extend beyond" in cause:
+        return (
+            "bs() stops at its bounds, which by default are the ends of the data. Fit with cr() "
+            "and no bounds, which goes on as a straight line."
+        )
+    return f"{cause}. Check it, and its values."
+
+
+def _transforms() -> dict[str, Any]:
     """What we add to formulaic's transforms. Its cubic splines would repeat the intercept."""
     from formulaic.transforms import TRANSFORMS
     from formulaic.utils.stateful_transforms import stateful_transform
@@ -114,9 +136,16 @@ def _context(season: Any, waves: int) -> dict[str, Any]:
 
         return stateful_transform(spline)
 
-    found = {"sqrt": np.sqrt, "abs": np.abs, "cr": centred("cr"), "cc": centred("cc")}
-    return (
-        found
-        if season is None
-        else found | {"season": harmonics(season, waves), "harmonics": partial(harmonics, season)}
-    )
+    @stateful_transform
+    def categorical(x: Any, _state: Any = None) -> Any:
+        labels = set(np.asarray(x).tolist())
+        fitted = _state.setdefault("labels", labels)
+        if unseen := labels - fitted:
+            raise _UnseenLabel(
+                f"C() takes numbers as labels, and the data never have {min(unseen)}. Choose from: "
+                f"{', '.join(map(str, sorted(fitted)))}."
+            )
+        return TRANSFORMS["C"](x)
+
+    splines = {name: centred(name) for name in ("cr", "cc")}
+    return {"sqrt": np.sqrt, "abs": np.abs, "C": categorical, **splines}

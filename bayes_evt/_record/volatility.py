@@ -1,8 +1,7 @@
-"""Bringing each value to the next step's volatility, so that they all share one law."""
+"""Bringing each value to the next step's volatility, so that they all share one distribution."""
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from .._ground.arrays import Array
 from .._ground.errors import InputError, Notice, UnusableSeries, need
+from .._ground.process_state import exclusive
 from .beside import Columns, check_index
 from .dates import dates_of
 from .floats import as_floats
@@ -32,7 +32,8 @@ class Garch(NamedTuple):
 
     @classmethod
     def of(cls, costs: Array) -> Garch:
-        arch = need("arch", GARCH, "volatility by GARCH")
+        with exclusive():
+            arch = need("arch", GARCH, "volatility by GARCH")
         if costs.size < FEWEST:
             raise UnusableSeries(
                 f"GARCH needs at least {FEWEST} values, and has {costs.size}. Give more, or your "
@@ -40,7 +41,7 @@ class Garch(NamedTuple):
                 "too_short",
             )
         centre, unit = costs.mean(), costs.std()
-        with warnings.catch_warnings():  # arch changes the filters
+        with exclusive():  # arch changes the warning filters
             model = arch.arch_model((costs - centre) / unit, rescale=False)
             found = model.fit(disp="off", show_warning=False)
         mean, omega, alpha, beta = found.params.tolist()
@@ -128,8 +129,8 @@ def like_prices(sample: Sample) -> list[Notice]:
 PRICES = Notice(
     "looks_like_prices",
     "The values are all positive and each lies near the last, as prices do. Their level has no "
-    "steady tail, so the figures mislead. Give returns, such as the change in "
-    "the price's logarithm.",
+    "stationary tail, so the figures mislead. Give returns, such as the change in the price's "
+    'logarithm. For the risk of a fall, add --tail lower, or tail="lower" in Python.',
 )
 UNSETTLED = Notice(
     "garch_unsettled",

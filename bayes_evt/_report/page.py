@@ -6,7 +6,6 @@ import base64
 import hashlib
 import io
 import math
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,6 +18,7 @@ from matplotlib.figure import Figure
 from .._charts.style import SIZE
 from .._ground import display
 from .._ground.files import PathLike, atomic
+from .._ground.process_state import silenced
 from .._model.effects import WIDTHS
 from .._model.files import to_tables
 from .._posterior.posterior import Posterior
@@ -50,8 +50,7 @@ def panel(
 ) -> Panel:
     """Draw a plot off screen, apart from the user's own matplotlib settings."""
     text = io.BytesIO()
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with silenced("Glyph .* missing"), matplotlib.style.context(["default", _STYLE]):
         figure = Figure((SIZE[0], max(SIZE[1], 0.9 + 0.27 * rows)), layout="constrained")
         plot(*args, ax=figure.subplots(), **options)
         figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})

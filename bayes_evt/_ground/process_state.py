@@ -1,0 +1,54 @@
+"""Calls to libraries that change what all threads share.
+
+Warning filters, matplotlib's rcParams and PyTensor's flags are process-wide. Libraries save, change
+and restore them, so two threads that overlap restore each other's changes. Such calls take turns.
+"""
+
+from __future__ import annotations
+
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+_lock = threading.RLock()
+
+
+@contextmanager
+def exclusive() -> Iterator[None]:
+    """Run in one thread at a time, and take out the warning filters that are added meanwhile.
+
+    Inside, never wait for another thread that may enter, nor import a module of ours that does.
+    """
+    with _lock:
+        filters: Any = warnings.filters
+        before = list(filters)
+        try:
+            yield
+        finally:
+            # In place: pandas, in another thread, may have set this list aside to put it back.
+            filters[:] = before
+            current: Any = warnings.filters
+            if current is not filters:
+                current[:] = [entry for entry in current if entry in before]
+
+
+@contextmanager
+def silenced(message: str = "") -> Iterator[None]:
+    """As `exclusive`, and ignore this thread's warnings that start with this pattern.
+
+    The filter matches nothing in other threads, nor afterwards in any copy that was made of it.
+    """
+    threads = {threading.get_ident()}
+
+    class InThisThread(type):
+        def __subclasscheck__(cls, category: type) -> bool:
+            return threading.get_ident() in threads
+
+    with exclusive():
+        warnings.filterwarnings("ignore", message, InThisThread("Silenced", (Warning,), {}))
+        try:
+            yield
+        finally:
+            threads.clear()
