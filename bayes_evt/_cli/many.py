@@ -16,10 +16,12 @@ from .._ground import display
 from .._ground.arguments import one_of, whole
 from .._ground.errors import InputError, need
 from .._ground.files import as_path, check_input
-from .._read import sources
+from .._read import sources, valid_range
+from .._read.dates import parse_months
 from .._record.dates import dates_of
-from .._show import describe, export
+from .._show import describe, export, grids
 from .._show.series import series_text
+from .._time.calendars import month_of
 from . import inputs, steps, terminal
 from .inputs import refuse
 
@@ -68,32 +70,51 @@ def fit_separately(args: Namespace) -> None:
 
 
 def _fit_array(args: Namespace, options: dict[str, Any], advance: Callable) -> xr.Dataset:
-    others = tuple(name for name in inputs.READING if name != "column")
-    refuse(args, ("by", "where", *others), "with --dim")
+    others = tuple(name for name in inputs.READING if name not in ("column", "months"))
+    refuse(args, ("by", *others), "with --dim")
+    if args.where:
+        raise InputError(
+            "--where does not apply with --dim. Leave out --dim to fit the one series that --where "
+            "picks, or leave out --where to fit them all."
+        )
     workers = whole("--workers", 1 if args.workers is None else args.workers, 1)
     path = as_path(args.file) if sources.is_zarr(args.file) else check_input(args.file)
     with sources.open_dataset(path) as dataset:
-        array = sources.variable(dataset, args.column)
+        array = grids.with_crs(sources.variable(dataset, args.column), dataset)
         one_of("dimension", args.dim, map(str, array.dims))
-        options = options | {
-            name: sources.variable(dataset, column)
-            for name, column in inputs.mark_columns(args).items()
-        }
         if (
             args.return_period
             and not (args.per_year or args.maxima)
             and dates_of(array, args.dim) is None
         ):
-            raise inputs.no_year()
+            raise InputError(
+                "A return period needs to know how many observations a year holds, and the "
+                f"dimension {args.dim!r} has no dates. Give --per-year, such as 365 for daily "
+                "values. For annual peaks, give --maxima."
+            )
         lazy = workers > 1 or find_spec("dask") is not None
         if lazy:
             need("dask.array", "dask", "--workers")
-            array = array.chunk(_chunks(array, args.dim))
+        months = None if args.months is None else parse_months(args.months)
+        steps_kept = slice(None) if months is None else _in_months(array, args, months)
+
+        def prepared(variable: xr.DataArray) -> xr.DataArray:
+            variable = variable.chunk(_chunks(variable, args.dim)) if lazy else variable
+            with sources.opening("NetCDF file"):
+                selected = variable.isel({args.dim: steps_kept}, missing_dims="ignore")
+                return valid_range.masked(selected)
+
+        array = prepared(array)
+        options = options | {
+            name: prepared(sources.variable(dataset, column))
+            for name, column in inputs.mark_columns(args).items()
+        }
         try:
             for code in inputs.missing_codes(args):
                 array = array.where(array != float(code))
         except ValueError:
             raise InputError(f"--missing must be a number with --dim, not {code!r}.") from None
+        array = array.assign_attrs(year_share=len(months) / 12) if months else array
         result = many.fit_many(array, args.dim, progress=advance, **options)
         result = _compute(result, workers, advance) if lazy else result
         status = result["status"]
@@ -105,11 +126,25 @@ def _fit_array(args: Namespace, options: dict[str, Any], advance: Callable) -> x
                 for name in inputs.mark_columns(args)
             }
             result.attrs |= many.fit_many(array.isel(at).load(), args.dim, **options | marks).attrs
-        return result
+        return grids.with_bounds(result, dataset).load()
+
+
+def _in_months(array: xr.DataArray, args: Namespace, months: set[int]) -> Any:
+    """The positions along --dim that --months keeps."""
+    dates = dates_of(array, args.dim)
+    if dates is None:
+        raise InputError(
+            f"--months needs dates, but the dimension {args.dim!r} has none. Give it a coordinate "
+            "of dates, or name the dimension of time with --dim."
+        )
+    kept = np.isin(month_of(dates.times) + 1, list(months)) & ~np.isnat(dates.times)
+    if not kept.any():
+        raise InputError(f"No value is dated in the months {args.months}. Choose others.")
+    return np.flatnonzero(kept)
 
 
 def _chunks(array: xr.DataArray, dim: str) -> dict[Any, int]:
-    chunks, room = {dim: -1}, _SERIES_A_CHUNK
+    chunks, room = {dim: -1} if dim in array.dims else {}, _SERIES_A_CHUNK
     for name in reversed([str(name) for name in array.dims if name != dim]):
         chunks[name] = max(1, min(array.sizes[name], room))
         room //= chunks[name]

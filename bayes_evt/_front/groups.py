@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._ground.arrays import Array
 from .._ground.errors import InputError, suggestion
+from .._record.arrow import from_arrow, indexed_by_dates, is_arrow, type_name
 from .._record.dates import Dates, dates_of
 from .._record.floats import as_floats
 from .._record.marks import Marks, as_columns
@@ -22,8 +23,13 @@ class Groups:
 
     def __init__(self, frame: Any, column: Any, by: Any, *marks: Any) -> None:
         """`marks` are censored and truncated_at, each a column's name or its contents."""
-        if not isinstance(frame, pd.DataFrame):
-            raise InputError(f"Expected a pandas DataFrame, not a {type(frame).__name__}.")
+        table = from_arrow(frame)
+        if not isinstance(table, pd.DataFrame):
+            raise InputError(
+                f"Expected a pandas or Polars DataFrame or an Arrow table, not a {type_name(frame)}"
+                ". Give one with a column of values and a column of groups."
+            )
+        frame = indexed_by_dates(table, [column, by]) if is_arrow(frame) else table
         names = list(frame.columns)
         named = {
             r: m

@@ -16,15 +16,16 @@ from .._kinds.recipe import Recipe
 from .._model.files import ModelLike
 from .._posterior.posterior import check_settings
 from .._questions.return_level import DAILY, ReturnLevel, at_periods
+from .._read.valid_range import screened
+from .._record.arrow import from_arrow, is_arrow, type_name
 from .._record.dates import dates_of
 from .._record.history import History
 from .._record.sample import Reading
 from .._record.threshold import Threshold
+from .._show import grids
 from .._time.account import observe
 from .groups import Groups
 from .rows import Task
-
-_IN_UNITS = ("VaR", "CVaR", "rho", "return_level", "g_s", "location", "scale", "threshold")
 
 
 def fit_many(
@@ -59,7 +60,8 @@ def fit_many(
     Parameters
     ----------
     data
-        A DataArray, or a long DataFrame. A Dask-backed array stays lazy.
+        A DataArray, or a long table: a pandas or Polars DataFrame, or an Arrow table. A Dask-backed
+        array stays lazy. A table's dates are its pandas index, or else its one date column.
     dim
         The DataArray's dimension that the series run along.
     alpha
@@ -107,23 +109,27 @@ def fit_many(
     if isinstance(data, xr.DataArray):
         if column is not None or by is not None:
             raise InputError("column= and by= are for a DataFrame. For a DataArray, give dim=.")
-        rows = _array_rows(task, data, _lined_up(data, censored, truncated_at), dim, progress)
-    elif isinstance(data, pd.DataFrame):
+        marks = _lined_up(data, censored, truncated_at)
+        rows = _array_rows(task, screened(data), marks, dim, progress)
+        result = grids.georeferenced(task.unpack(rows), data)
+    elif isinstance(data, pd.DataFrame) or is_arrow(data):
         groups = Groups(data, column, by, censored, truncated_at)
         each = ((*own, marks) for own, marks in zip(groups, groups.marks(), strict=True))
         found = task.rows(each, len(groups), _ticker(progress, len(groups)))
         name = "group" if by in _reserved(task) else str(by)
         rows = xr.DataArray(found, {name: groups.labels}, (name, "field"))
+        result = task.unpack(rows)
     else:
-        raise InputError(f"fit_many takes a DataArray or a DataFrame, not a {type(data).__name__}.")
-    result = task.unpack(rows)
+        remedy = ' Pick one variable, as in data["rain"].' if isinstance(data, xr.Dataset) else ""
+        raise InputError(
+            "fit_many takes a DataArray or a DataFrame (pandas or Polars), or an Arrow table, "
+            f"not a {type_name(data)}.{remedy}"
+        )
     if censored is not None or truncated_at is not None or task.reading.history:
         result.attrs["baselines"] = "blind to censoring, truncation and history"
-    if units := units or data.attrs.get("units"):
+    if units := units or getattr(data, "attrs", {}).get("units"):
         result.attrs["units"] = str(units)
-        for name in task.fields:
-            if name.removesuffix("_pwme").removesuffix("_empirical") in _IN_UNITS:
-                result[name].attrs["units"] = str(units)
+    grids.add_names_and_units(result, [*task.fields, *task.coords], result.attrs.get("units"))
     if "invalid" in task.causes and not (result["status"] == "ok").any():
         result.attrs["cause"] = task.causes["invalid"]
     if rows.chunks is None and (result["status"] == "period_too_short").all():
@@ -153,9 +159,9 @@ def _lined_up(data: xr.DataArray, censored: Any, truncated_at: Any) -> list[xr.D
     for name, given, unset in (("censored", censored, 0), ("truncated_at", truncated_at, np.inf)):
         try:
             if not isinstance(given, xr.DataArray):
-                own = np.asarray(unset if given is None else given)
+                own = np.asarray(unset if given is None else from_arrow(given))
                 given = xr.DataArray(own, dims=data.dims if own.ndim else ())
-            given = xr.align(given, data, join="exact")[0].astype(float)
+            given = xr.align(screened(given), data, join="exact")[0].astype(float)
             found.append(given.reset_coords(drop=True).broadcast_like(data).transpose(*data.dims))
         except ValueError:
             raise InputError(
@@ -181,10 +187,15 @@ def _array_rows(
         raise InputError(f"The results need the name {name!r}. Rename it in the data.")
     dates = dates_of(data, dim)
     if dates is None and task.recipe.needs_dates:
-        raise InputError(f"Events and blocks need dates, but the dimension {dim!r} has none.")
-    found = None
+        raise InputError(
+            f"Events and blocks need dates, but the dimension {dim!r} has none. Give it a "
+            "coordinate of dates. If each value is already a block's maximum, give --maxima alone, "
+            "or maxima=True."
+        )
+    found, year_share = None, data.attrs.get("year_share", 1.0)
     if dates and not np.isnat(dates.times).any():
-        found = observe(np.sort(dates.times), np.ones(dates.times.size, bool), dates.calendar)
+        known = np.ones(dates.times.size, bool)
+        found = observe(np.sort(dates.times), known, dates.calendar, year_share)
     _check_periods(task, found.per_year if found else DAILY)
     if data.chunks is not None and len(data.chunksizes[dim]) > 1:
         data = data.chunk(dict.fromkeys(data.dims, "auto") | {dim: -1})
@@ -196,6 +207,7 @@ def _array_rows(
         *marks,
         kwargs={
             "dates": dates,
+            "attrs": {"year_share": year_share},
             "tick": None if data.chunks else _ticker(progress, total),
         },
         input_core_dims=[[dim]] * (1 + len(marks)),

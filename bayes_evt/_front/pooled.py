@@ -24,6 +24,7 @@ from .._posterior.pool import Pool, sample_pool
 from .._posterior.posterior import check_settings
 from .._questions import measures
 from .._questions.question import notices_of
+from .._record.arrow import type_name
 from .._record.sample import Reading
 from .._record.threshold import Threshold
 from .._show import containers, describe, store
@@ -33,7 +34,7 @@ from .groups import Groups
 
 
 def fit_pooled(
-    frame: pd.DataFrame,
+    frame: Any,
     column: Any = None,
     by: Any = None,
     *,
@@ -56,7 +57,8 @@ def fit_pooled(
     Parameters
     ----------
     frame
-        One row for each value. Dates come from its index.
+        A pandas or Polars DataFrame or an Arrow table, with one row for each value. Dates come
+        from a pandas index, or from the others' one date column.
     column, by
         The names of the values' column and of the groups'. With only two columns, `by` is enough.
     model, threshold, tail, draws, chains, seed, decluster, units, bound
@@ -289,7 +291,7 @@ def pool_review_of(pooled: PooledFit) -> PoolReview:
     """The way from a user's pooled fit to what the layers below take."""
     if not isinstance(pooled, PooledFit):
         raise InputError(
-            f"Expected a PooledFit, as be.fit_pooled gives, not a {type(pooled).__name__}."
+            f"Expected a PooledFit, as be.fit_pooled gives, not a {type_name(pooled)}."
         )
     return pooled._review
 

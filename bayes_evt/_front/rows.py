@@ -92,12 +92,17 @@ class Task:
         return max(span.stop for span in self.spans.values())
 
     def block(
-        self, values: Any, *columns: Any, dates: Dates | None, tick: Callable[[], None] | None
+        self,
+        values: Any,
+        *columns: Any,
+        dates: Dates | None,
+        attrs: dict[str, Any],
+        tick: Callable[[], None] | None,
     ) -> Array:
         """For an array's series. `columns` are censored and truncated_at as floats, if any."""
         indexes, marks = np.ndindex(values.shape[:-1]), Marks(*columns)
         each: Iterable[Series] = (
-            (values[i], dates, {}, marks.take(i) if columns else marks) for i in indexes
+            (values[i], dates, attrs, marks.take(i) if columns else marks) for i in indexes
         )
         found = self.rows(each, math.prod(values.shape[:-1]), tick)
         return found.reshape(*values.shape[:-1], self.width)

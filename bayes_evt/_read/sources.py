@@ -16,7 +16,7 @@ import pyarrow as pa
 from .._ground import limits
 from .._ground.errors import InputError, need, suggestion
 from .._ground.files import as_path, check_input
-from . import cf_time, log
+from . import cf_time, log, valid_range
 from .table import Column, Table, folded, quoted
 
 if TYPE_CHECKING:
@@ -137,11 +137,16 @@ def open_dataset(source: bytes | Path, **options: Any) -> xr.Dataset:
 def variable(dataset: xr.Dataset, wanted: object) -> xr.DataArray:
     names = [str(name) for name in dataset.data_vars]
     if wanted is None:
+        auxiliary = {
+            str(other.attrs.get(key))
+            for other in dataset.variables.values()
+            for key in ("bounds", "climatology", "grid_mapping")
+        }
         found = [
             name
             for name in names
             if dataset[name].ndim and dataset[name].dtype.kind in "iuf"
-            if not name.endswith(("_bnds", "_bounds"))
+            if not name.endswith(("_bnds", "_bounds")) and name not in auxiliary
         ]
         if len(found) != 1:
             listing = quoted(found or names) or "none"
@@ -166,17 +171,20 @@ def netcdf(source: bytes | Path, wanted: object, selectors: list[Any]) -> Table:
         if len(loose) > 1:
             raise InputError(
                 f"The variable {array.name!r} has the dimensions {', '.join(map(str, array.dims))}"
-                ", so it holds many series. Name the one they run along with --dim, or pick a "
-                "series with --where."
+                ", so it holds many series. Pick one with --where. To fit them all, name the "
+                "dimension that they run along in bayes-evt fit --dim, or in be.fit_many."
             )
-        limits.check_size("The variable's size in bytes", 8 * array.size, limits.FILE_BYTES, _SPLIT)
-        others = {
-            name: other
-            for name, other in dataset.data_vars.items()
-            if name != array.name and other.dims and set(other.dims) <= set(array.dims)
-            if other.dtype.kind == "M" or folded(name) in chosen
-        }
+        remedy = "Cut out the series with xarray, or fit them all with --dim and without --where."
+        limits.check_size("The variable's size in bytes", 8 * array.size, limits.FILE_BYTES, remedy)
         with opening("NetCDF file"):
+            others = {
+                name: valid_range.masked(dataset[name]).variable
+                for name, other in dataset.variables.items()
+                if name not in (array.name, *array.dims)
+                if other.dims and set(other.dims) <= set(array.dims)
+                if other.dtype.kind == "M" or folded(name) in chosen
+            }
+            array = valid_range.masked(array)
             frame = array.assign_coords(others).to_dataframe().reset_index()
     columns = [
         Column.of_objects(name, [c.decode() if isinstance(c, bytes) else c for c in cells])

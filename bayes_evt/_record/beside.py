@@ -9,7 +9,9 @@ import numpy as np
 
 from .._ground.arrays import Mask
 from .._ground.errors import InputError, UnusableSeries, suggestion
+from .._read.valid_range import screened
 from .._time.calendars import decimal_years
+from .arrow import from_arrow, is_arrow, type_name
 from .floats import as_floats
 from .formulas import HARMONICS
 
@@ -23,11 +25,16 @@ def covariate_columns(y: Any, size: int, table: Any, names: Sequence[str]) -> Co
     import pandas as pd
 
     if hasattr(table, "data_vars"):
+        table = table.assign({n: screened(table[n]) for n in names if n in table.data_vars})
         table = table.to_dataframe()
+    elif is_arrow(table):
+        name, table = getattr(table, "name", None), from_arrow(table)
+        table = table.rename(name) if table.ndim == 1 else table
+        y = None  # the rows go by position, whatever index the values have
     if not isinstance(table, pd.DataFrame | pd.Series | Mapping | None):
         raise InputError(
             f"covariates must be a DataFrame with a row for each value, not a "
-            f'{type(table).__name__}. For one column, give {{"soi": values}}.'
+            f'{type_name(table)}. For one column, give {{"soi": values}}.'
         )
     table = table.to_frame() if isinstance(table, pd.Series) else {} if table is None else table
     own = [str(name) for name in table]
@@ -44,6 +51,7 @@ def covariate_columns(y: Any, size: int, table: Any, names: Sequence[str]) -> Co
 def _column(name: str, given: Any, y: Any, size: int) -> Any:
     import pandas as pd
 
+    given, y = (from_arrow(given), None) if is_arrow(given) else (screened(given), y)
     if np.shape(given) != (size,):
         raise InputError(
             f"The covariate {name!r} has {np.size(given):,} entries, but there are {size:,} "
@@ -61,7 +69,7 @@ def _column(name: str, given: Any, y: Any, size: int) -> Any:
     if np.unique(numbers[~np.isnan(numbers)]).size > 12 and column.dtype != "category":
         raise InputError(
             f"The covariate {name!r} holds numbers as text, and each would count as a label. "
-            "Convert it with pandas.to_numeric."
+            "Convert it with pandas.to_numeric or a cast. If they are labels, make it categorical."
         )
     return labels
 
@@ -79,7 +87,7 @@ def check_index(what: str, given: Any, y: Any) -> None:
             return
     raise InputError(
         f"{what} has another index than the values, so their rows may not line up. Give both the "
-        "same index, or pass plain arrays."
+        "same index with .reindex. Only if they already match by position, pass plain arrays."
     )
 
 

@@ -13,6 +13,8 @@ import numpy as np
 
 from .._ground.arrays import Array
 from .._ground.errors import InputError, UnusableSeries
+from .._read.valid_range import screened
+from .arrow import from_arrow, is_arrow, type_name
 
 
 def as_floats(y: Any) -> Array:
@@ -21,8 +23,14 @@ def as_floats(y: Any) -> Array:
         raise InputError(
             "The data are text, not numbers. To fit a file, use be.fit(be.read(path))."
         )
+    if hasattr(y, "data_vars"):
+        raise InputError('The data are an xarray.Dataset. Pass one variable, as in data["rain"].')
     if isinstance(y, Mapping | set):
-        raise InputError(f"The data are a {type(y).__name__}. Pass a list of the values.")
+        raise InputError(
+            f"The data are a {type_name(y)}. Pass a list of the values, or a pandas Series with "
+            "their dates as its index."
+        )
+    y = _arrow_column(y) if is_arrow(y) else screened(y)
     if isinstance(y, Iterator):
         y = list(y)
     if isinstance(y, np.ma.MaskedArray):
@@ -34,7 +42,7 @@ def as_floats(y: Any) -> Array:
         if any(isinstance(item, list | tuple) or np.ndim(item) for item in y):
             raise InputError(
                 "The data must be one-dimensional, but they are a list of lists. Pass one "
-                "series, or use fit_many for several."
+                "series. For several, give fit_many an xarray.DataArray of them."
             )
         return np.array([_as_float(item, i) for i, item in enumerate(y)])
     array = np.asarray(y)
@@ -46,11 +54,22 @@ def as_floats(y: Any) -> Array:
     return np.array(flat, dtype=float).reshape(array.shape)
 
 
+def _arrow_column(y: Any) -> Any:
+    column = from_arrow(y)
+    if column.ndim != 1:
+        raise InputError(
+            f"The data must be one column, but they are a table, a {type_name(y)}. Pass a column, "
+            'as in table["rain"]. To keep its dates, pass '
+            'table.to_pandas().set_index("date")["rain"]. Collect a lazy table first.'
+        )
+    return column
+
+
 def _as_float(item: Any, position: int) -> float:
     pandas = sys.modules.get("pandas")
     if item is None or item is np.ma.masked or (pandas and item is pandas.NA):
         return np.nan
-    if isinstance(item, np.ndarray):
+    if isinstance(item, np.ndarray) and item.size == 1:
         item = item.item()
     if isinstance(item, numbers.Real | decimal.Decimal) and not isinstance(item, bool):
         return float(item)

@@ -8,6 +8,8 @@ import numpy as np
 
 from .._ground.arrays import Array, Mask
 from .._ground.errors import InputError, UnusableSeries
+from .._read.valid_range import screened
+from .arrow import from_arrow
 from .floats import as_floats
 
 
@@ -49,7 +51,7 @@ def as_columns(y: Any, size: int, censored: Any, truncated_at: Any) -> Marks:
 
 def _column(name: str, given: Any, y: Any, size: int, kind: str) -> Array:
     try:
-        items = np.asarray(given)
+        items = np.asarray(from_arrow(screened(given)))
         if items.dtype.kind == "O":
             items = np.array(
                 [float(x) if isinstance(x, bool | np.bool_) else x for x in items.flat], object
@@ -68,7 +70,8 @@ def _column(name: str, given: Any, y: Any, size: int, kind: str) -> Array:
     indexes = [getattr(part, "index", None) for part in (given, y)]
     if all(hasattr(index, "equals") for index in indexes) and not indexes[0].equals(indexes[1]):  # type: ignore[union-attr]
         raise InputError(
-            f"{name} has another index than the values. Line them up, or pass plain arrays."
+            f"{name} has another index than the values. Line them up with .reindex. Only if their "
+            "rows already match by position, pass plain arrays."
         )
     return values
 

@@ -11,6 +11,7 @@ from .._ground.display import printable
 from .._ground.errors import InputError
 from .._ground.files import PathLike, atomic
 from .._maths.intervals import STATS
+from . import grids
 
 SUFFIXES = (".csv", ".parquet", ".nc")
 
@@ -18,7 +19,7 @@ SUFFIXES = (".csv", ".parquet", ".nc")
 def flat_table(result: xr.Dataset) -> pd.DataFrame:
     """One row for each series and alpha, and for each return period if there are any."""
     columns: dict[str, xr.DataArray] = {}
-    for name, array in result.data_vars.items():
+    for name, array in grids.without_grid_variables(result).data_vars.items():
         if "stat" in array.dims:
             columns |= {f"{name}_{stat}": array.sel(stat=stat, drop=True) for stat in STATS}
         else:
@@ -62,4 +63,5 @@ def write(result: xr.Dataset, path: PathLike) -> None:
             slashed = {
                 name: str(name).replace("/", "_") for name in result.dims if "/" in str(name)
             }
-            result.rename(slashed).to_netcdf(scratch, engine="h5netcdf")
+            raster = grids.in_raster_order(result).assign_attrs(Conventions="CF-1.8")
+            raster.rename(slashed).to_netcdf(scratch, engine="h5netcdf")
