@@ -44,7 +44,8 @@ def find_header(
         header = _header_by_name(rows, shape, column)
     if header is None:
         header = _header_by_look(rows, shape)
-        header = _header_led_by_digits(rows, shape, column, header)
+        if (led := _header_led_by_digits(rows, shape, column, header)) is not None:
+            return _read_header(body, led, shape)
     first = next((i for i, row in enumerate(rows) if i > (header or 0) and shape.is_data(row)), 0)
     if header is None:
         first = next((i for i, row in enumerate(rows) if not shape.is_title(row)), len(rows) - 1)
@@ -218,7 +219,7 @@ def _header_led_by_digits(
             return i
         if shape.is_data(row) and kind(row[0]) == shape.kinds[0]:
             break
-    return header
+    return None
 
 
 def _shares_labels(rows: list[Row], i: int, shape: Shape) -> bool:
@@ -247,6 +248,11 @@ def _check_first_row(rows: list[Row], shape: Shape, place: str) -> None:
         raise InputError(
             f"It is ambiguous whether {place} is a header of years or data. Pass --header-line "
             f"{place.split()[-1]} if it is the header, or --header-line 0 if there is none."
+        )
+    if len(rows) > 1 and all(shape.tally(rows[0])) and shape.is_data(rows[1]):
+        log.warning(
+            f"Read {place} as data, though it has a word above numbers. If it names the columns, "
+            f"pass --header-line {place.split()[-1]}."
         )
 
 

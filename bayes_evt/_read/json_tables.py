@@ -113,8 +113,11 @@ def _from_object(data: dict[str, Any], selectors: Sequence[Any]) -> tuple[Table,
     if lists and (not holders or any(len(value) >= _SAMPLE for value in lists.values())):
         if asked:
             return to_table([{label: key, "value": value} for key, value in lists.items()])
-        if tables or len({*map(len, lists.values())}) > 1:
-            return to_table([lists])  # as one record, whose lists are chosen among
+        labels = {
+            k: data[k] for k in data if k not in lists and folded(k) in map(folded, selectors)
+        }
+        if tables or labels or len({*map(len, lists.values())}) > 1:
+            return to_table([labels | lists])  # as one record, whose lists are chosen among
         return _columns(lists), False
     if not objects:
         return _columns({"index": list(data), "value": list(data.values())}), False

@@ -14,7 +14,7 @@ from .._ground import limits
 from .._ground.display import count
 from .._ground.errors import InputError
 from . import log, roles
-from .cells import Cells
+from .cells import Cells, is_time_name
 from .date_columns import kind_of
 from .table import Column, Table, folded, quoted
 
@@ -44,14 +44,16 @@ def unnested(table: Table, cells: Cells, column: Any, selectors: list[Any]) -> t
             )
     if not aligned:
         return table, column
-    if dates := [c.name for c in unaligned if kind_of(_items(c), cells) == "date"]:
+    if dates := [
+        c.name for c in unaligned if is_time_name(c.name) or kind_of(_items(c), cells) == "date"
+    ]:
         log.warning(f"Left out the dates in {quoted(dates)}: there is not one for each value.")
     if not lengths.all() and lengths.any():
         empty = count(int((lengths == 0).sum()), "record")
         first = table.place(int(lengths.argmin()))
         log.warning(f"Skipped {empty} with no values in {chosen.name!r}, from {first}.")
     if not selectors and np.count_nonzero(lengths) > 1:
-        _note_joined(table, lists, cells, np.count_nonzero(lengths))
+        _note_joined(table, lists, cells, int(np.count_nonzero(lengths)))
     size = int(lengths.sum()) * len(table.columns)
     limits.check_size("The number of cells", size, 10 * limits.SHEET_CELLS, "Remove some.")
     rows = np.repeat(np.arange(len(table)), lengths)
@@ -63,7 +65,7 @@ def unnested(table: Table, cells: Cells, column: Any, selectors: list[Any]) -> t
         )
         for c in table.others(unaligned)
     ]
-    return replace(table, columns=columns, lines=table.lines[rows]), chosen.name
+    return replace(table, columns=columns, lines=table.lines[rows], from_lists=True), chosen.name
 
 
 def _fields(column: Column) -> list[Column]:

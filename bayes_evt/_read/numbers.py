@@ -54,12 +54,12 @@ def _stray(table: Table, column: Column, row: int, fault: str) -> InputError:
     text = column.text[row].as_py()
     return InputError(
         f"On {table.place(row)}, column {column.name!r}: {text[:60]!r} {fault}"
-        + _if_header(table, row)
+        + (_if_header(table) if row == 0 and number(column.text[:2][-1].as_py() or "") else "")
     )
 
 
-def _if_header(table: Table, row: int) -> str:
-    if row or table.unit not in ("line", "row") or (table.named and not table.delimiter):
+def _if_header(table: Table) -> str:
+    if table.unit not in ("line", "row") or (table.named and not table.delimiter):
         return ""
     return f" If {table.place(0)} names the columns, pass --header-line {table.lines[0]}."
 
@@ -159,7 +159,9 @@ class _Parser:
             first.pop("", None)
         if len(first) > 1:
             one, other = list(first.values())[:2]
-            header = "" if self.table.named else _if_header(self.table, self._row_of(other) - 1)
+            header = (
+                _if_header(self.table) if not self.table.named and self._row_of(other) == 1 else ""
+            )
             raise InputError(
                 f"{self._at(other)} is in other units than {one!r}. Convert it.{header}"
             )

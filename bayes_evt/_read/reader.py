@@ -133,7 +133,8 @@ def read_marked(
         return table.take(keep)
 
     table = full.take(kept)
-    totals, suspect = rows.totals(table, cells, [table.column(n).name for n in where])
+    exempt = [*where, by] if by and table.from_lists else where  # a benchmark may be named "sum"
+    totals, suspect = rows.totals(table, cells, [table.column(n).name for n in exempt])
     table, suspect = narrow(table, ~totals), suspect[~totals]
     named = beside_values.find(table, cells, covariates or {})
     used = [*selectors, *named, date_column]

@@ -13,8 +13,12 @@ from .cells import YEAR, Cells
 from .headers import UNITS
 from .table import folded, pick, quoted
 
-# A spreadsheet adds quotes and empty cells, and a comment may follow.
-_MARKER = re.compile(rb'\[([^\[\]\n]{1,80})\]"?(?:[ \t,;|]|"")*(?:[#;].*)?$', re.M)
+# A spreadsheet adds quotes and empty cells, and a comment or a few words may follow.
+_MARKER = re.compile(
+    rb'\[\[?([^\[\]\n]{1,80})\]\]?"?(?:[ \t,;|]|"")*'
+    rb"(?:#.*|(?<= );.*|(?<=\] |,,|;;)[A-Za-z ]{5,})?$",
+    re.M,
+)
 _NAME = re.compile(r"[\d/-]+|.*[^\W\d_eE].*|[eE]")  # not a printed array
 _END = re.compile(r"end\b|/", re.I)
 _TABLE_ROWS = 5

@@ -138,6 +138,7 @@ class Table:
     unit: str = "row"  # what the user calls one: a line of text, or a row
     delimiter: str | None = None
     named: bool = True  # False if the columns are known only by their numbers
+    from_lists: bool = False  # whether each row is an item of a list in a record
     calendar: str | None = None  # of a climate model's dates
     last_line: str = "\n"  # of a text file, as written, with its line end if it has one
 

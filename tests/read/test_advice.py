@@ -69,6 +69,10 @@ CASES = {
     "durations": ("Year,1h,24h\n" + rows("{year},{x},{y}"), "", "'1h', '24h'", "--column 24h", Y),
     "a name like a value": ("2m\n" + rows("{x}"), "", "--header-line 1", "--header-line 1", X),
     "a name like a share": ("95%\n" + rows("{x}"), "", "--header-line 1", "--header-line 1", X),
+    "names that are numbers": (
+        "run,50,99\n" + rows("{i},{x},{y}"), "--column 3", "--header-line 1",
+        "--column 3 --header-line 1", Y,
+    ),
     "a header of years": (
         "site,2019,2020\n" + rows("S{i},{x},{y}"), "", "--header-line 1 if",
         "--header-line 1 --column 2020", Y,
@@ -187,6 +191,12 @@ def test_following_the_advice_gives_the_right_values(write, caplog, case):
     path = write(content)
     assert advice in said(path, first, caplog)
     assert read(path, then) == values
+
+
+def test_nobody_is_told_to_make_a_header_of_data(write, caplog):
+    message = said(write(rows("{year},{x} mm")), "", caplog)
+    assert "no unit" in message
+    assert "--header-line" not in message
 
 
 @pytest.mark.parametrize("cell", [">100", "<0.5", "120 mm", "95*"])

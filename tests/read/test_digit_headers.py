@@ -54,6 +54,11 @@ def test_without_a_column_of_years(write, names, lead, form):
     assert be.read(path, names[1]).tolist() == LONG
 
 
+def test_under_a_name_for_both(write):
+    with pytest.raises(be.InputError, match="values: '1h', '24h'"):
+        be.read(write("Time,Rain,Rain\nYear,1h,24h\n" + rows()))
+
+
 def test_a_lone_duration(write):
     depths = be.read(write("24h\n" + rows("{b}")))
     assert (depths.name, depths.tolist()) == ("24h", LONG)

@@ -56,6 +56,21 @@ def test_lists_of_unequal_lengths_are_columns(write):
     assert be.read(write(json.dumps(TIMES)), "new").tolist() == TIMES["new"]
 
 
+def test_one_record_keeps_its_label(write):
+    frame = be.read(write(json.dumps(RECORDS[0])), "times", by="name")
+    assert frame.to_numpy().tolist() == [["new", x] for x in TIMES["new"]]
+
+
+def test_a_record_named_like_a_total_is_a_group(write):
+    records = [{"name": name, "times": TIMES["old"]} for name in ("sort", "sum", "max")]
+    assert len(be.read(write(json.dumps(records)), by="name")) == 120
+
+
+def test_years_that_do_not_match_the_values_are_named(write, caplog):
+    be.read(write(json.dumps({"year": list(range(1950, 1991)), "flow": TIMES["old"]})))
+    assert "Left out the dates in 'year'" in caplog.text
+
+
 def test_lists_of_one_length_stay_side_by_side(write):
     days = pd.date_range("2020-01-01", periods=40)
     record = {"site": "A", "day": [f"{day:%F}" for day in days], "ok": [1, 0] * 20}
