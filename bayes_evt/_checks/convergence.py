@@ -35,7 +35,7 @@ def diagnose(draws: dict[str, Array], posterior: Posterior) -> dict[str, Any]:
     }
 
 
-def poor_convergence(diagnostics: dict[str, Any], mend: str) -> list[Notice]:
+def poor_convergence(diagnostics: dict[str, Any], remedy: str) -> list[Notice]:
     faults = []
     if diagnostics["divergences"]:
         faults.append(f"{diagnostics['divergences']} steps diverged")
@@ -46,4 +46,6 @@ def poor_convergence(diagnostics: dict[str, Any], mend: str) -> list[Notice]:
         faults.append(f"they are worth only {ess:.0f} independent ones (under {MIN_ESS})")
     if not faults:
         return []
-    return [Notice("poor_convergence", f"The draws may mislead: {'; '.join(faults)}. {mend}")]
+    if diagnostics["divergences"]:
+        remedy += " More draws alone do not remove divergences. If they stay, simplify the model."
+    return [Notice("poor_convergence", f"The draws may mislead: {'; '.join(faults)}. {remedy}")]

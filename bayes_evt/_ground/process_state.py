@@ -46,8 +46,9 @@ def silenced(message: str = "") -> Iterator[None]:
         def __subclasscheck__(cls, category: type) -> bool:
             return threading.get_ident() in threads
 
+    category: Any = InThisThread("Silenced", (Warning,), {})
     with exclusive():
-        warnings.filterwarnings("ignore", message, InThisThread("Silenced", (Warning,), {}))
+        warnings.filterwarnings("ignore", message, category)
         try:
             yield
         finally:
