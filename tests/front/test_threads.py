@@ -105,7 +105,9 @@ def test_fits_in_threads_give_the_serial_results_and_leave_the_process_as_it_was
         [sys.executable, __file__], env=environment, capture_output=True, text=True
     )
     assert run.returncode == 0, run.stderr
-    assert "Warning" not in run.stderr
+    # One numcodecs release, which nutpie imports, shows this notice whatever the filters say.
+    lines = [line for line in run.stderr.splitlines() if "crc32c usage is deprecated" not in line]
+    assert [line for line in lines if "Warning" in line] == []
 
 
 def test_silence_in_one_thread_hides_no_warning_of_another():
