@@ -9,25 +9,27 @@ import numpy as np
 from .._ground.errors import Notice
 from .._posterior.posterior import Posterior
 from .._record.seasons import thin_season
-from . import assumptions, covariates, evidence, kinds, observing
+from . import assumptions, covariates, evidence, kinds, observing, provenance
 from .order import order, show_no_drift
 
 # Every warning that one series of many can get, with the short form of its message.
 SERIES_CODES = {
     "missing_code": "a value looks like a code for missing data. See --missing.",
     "history_conflict": "the history and the record disagree. Check its years and its units.",
+    "stale_values": "one value repeats for too long, as from a stuck sensor. Check those rows.",
+    "looks_historical": "extreme values stand years apart, as old floods do. See --history.",
     "mostly_censored": "most values are marked as censored. Check the marks.",
     "wrong_sign": "a figure has a sign that no value has. See --bound.",
     "seasonal_gaps": "a season is largely missing. Fit one of them alone to see which.",
     "seasons_weighed": "a season is largely missing, so the months were weighed.",
     "no_mean": "the tail may be too heavy to have a mean. Prefer VaR there.",
-    "ties_at_maximum": "values are tied in the tail, as under a cap. See --censored.",
+    "ties_at_maximum": "values are tied, as under a cap. Fit one of them alone for the remedy.",
     "coarse_rounding": "the rounding is coarse beside the tail's scale. Use unrounded values.",
     "events_merge": "the threshold is so low that events merge. Raise it.",
     "step_changes": "the record changes its step. Fit one of them alone for the mend.",
     "prior_conflict": "the data contradict the prior. Check it, and its units.",
     "clustered": "the exceedances come in clusters, which most models widen for. See --decluster.",
-    "trend": "the exceedances show a trend. Fit one of them alone with --location time.",
+    "trend": "the exceedances show a trend. Fit one of them alone for the remedy.",
     "few_exceedances": "so few values lie in the tail that the prior decides its shape.",
     "repeated_rows": "rows or dates repeat. Fit one of them alone to see what was done.",
     "missing_values": "missing values were left out.",
@@ -57,6 +59,9 @@ def series_notices(
     return [
         *assumptions.missing_codes(data.sample),
         *kinds.volatility(data),
+        *provenance.stale_values(data.sample),
+        *provenance.looks_historical(data.sample),
+        *provenance.counted_twice(data.sample),
         *kinds.history(data),
         *kinds.censoring(data),
         *observing.seasons(data, season),
@@ -70,6 +75,8 @@ def series_notices(
         *evidence.few_exceedances(data),
         *observing.repeats(data.sample),
         *assumptions.missing_values(data.sample),
+        *kinds.one_season(data),
+        *kinds.replicates(data),
         *kinds.blocks(data),
         *observing.gaps(data.sample),
     ]

@@ -24,7 +24,7 @@ def diagnose(draws: dict[str, Array], posterior: Posterior) -> dict[str, Any]:
     series = [
         column
         for name, value in draws.items()
-        if name not in ("zeta", "mu", "body_mean")
+        if name not in ("zeta", "mu", "body_mean", "at_bound")
         for column in np.moveaxis(value.reshape(chains, length, -1), -1, 0)
     ]
     return {

@@ -7,8 +7,9 @@ from scipy import special
 
 from .._ground.display import count, exact
 from .._ground.errors import Notice
+from .._kinds.point_mass import reaches_bound
 from .._kinds.record import Record
-from .._record.blocks import LEAST_OBSERVED
+from .._record.blocks import GIVEN, LEAST_OBSERVED
 from .._record.volatility import PRICES, UNSETTLED
 
 _CONFLICT_P = 0.001
@@ -58,7 +59,9 @@ def blocks(data: Record) -> list[Notice]:
             "There is one value a year, and only the worst of them were fitted. If each is its "
             "year's worst, --maxima (maxima=True in Python) fits them all, which is sharper."
         )
-        return [Notice("looks_like_maxima", message)] * (not sample.marks.any)
+        dry_years = np.count_nonzero(sample.costs == sample.costs.min()) >= 3
+        unfit = sample.marks.any or sample.volatility or reaches_bound(data) or dry_years
+        return [] if unfit else [Notice("looks_like_maxima", message)]
     if not found.left_out:
         return []
     names = ", ".join([*found.left_out[:8], *["..."] * (len(found.left_out) > 8)])
@@ -71,6 +74,38 @@ def blocks(data: Record) -> list[Notice]:
         message += f" Their worst value, {worst:g}, would rank {rank:,} of {sample.m + 1:,}."
     message += " If values go missing when they are extreme, the risk is understated."
     return [Notice("blocks_left_out", message)]
+
+
+def one_season(data: Record) -> list[Notice]:
+    season = data.sample.blocks and data.sample.blocks.season
+    if not season:
+        return []
+    message = (
+        f"Only {season} was ever observed, so the maxima, and every figure, are for that season "
+        "of the year. If the other months can be worse, the risk is understated. If the season is "
+        "meant, name its months with --months."
+    )
+    return [Notice("seasonal_gaps", message)]
+
+
+def replicates(data: Record) -> list[Notice]:
+    blocks = data.sample.blocks
+    if blocks is None or blocks.replicates == 1:
+        return []
+    lead = f"Nearly every date has {blocks.replicates:,} values"
+    if blocks.name == GIVEN:
+        message = (
+            f"{lead}. Each was taken as the maximum of a block of its own, as from the independent "
+            "members of an ensemble. If they are several peaks from one place and year, give "
+            "--maxima year. If they are from different places, part them with --by."
+        )
+    else:
+        message = (
+            f"{lead}, and each block's maximum was taken over them all. If they are an ensemble's "
+            "members or several sites, that overstates the risk of any one: fit each with --by, "
+            "or give --maxima alone if each value is already a maximum."
+        )
+    return [Notice("repeated_rows", message)]
 
 
 def volatility(data: Record) -> list[Notice]:

@@ -9,6 +9,7 @@ from .._ground.arrays import Mask
 from .._ground.display import count
 from .._ground.errors import Notice
 from .._kinds.record import Record
+from .._kinds.remedies import takes_covariates, takes_declustering
 from .._record.covariates import SEASON
 from .._record.runs import busy_share
 from .._record.sample import Sample
@@ -57,9 +58,10 @@ def seasons(data: Record, season: ThinSeason | None) -> list[Notice]:
     why = (
         "the figures take it to be like the rest" if season.unseen else f"its {data.counted} differ"
     )
+    together = "with --scale season, or " if takes_covariates(data.sample) else ""
     message = (
         f"{lead}, and {why}. If it is the rough season, the risk is understated. Fit the seasons "
-        "with --scale season, or apart with --months, which also suits one when nothing can happen."
+        f"{together}apart with --months, which also suits one when nothing can happen."
     )
     return [Notice("seasonal_gaps", message)]
 
@@ -75,10 +77,12 @@ def steps(data: Record) -> list[Notice]:
     lead = f"The record changes its step ({observed.pace})"
     lead += f", and is coarsest in {months_in_words(mostly)}." if seasonal else "."
     if data.may_cluster:
-        fault = (
-            "Each value counts once, so a storm counts for more where the step is short. If storms "
-            "outlast the longest step, use --decluster; if not, fit the finer part alone."
-        )
+        fault = "Each value counts once, so a storm counts for more where the step is short. "
+        if takes_declustering(data.sample):
+            fault += "If storms outlast the longest step, use --decluster; if not, fit"
+        else:
+            fault += "Fit"
+        fault += " the finer part alone."
     elif _misses_events(data, coarse, np.average(coarse, weights=weights)):
         fault = (
             "It misses events where coarse, so the risk is understated. Fit the finer part alone."

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import argparse
 import re
+import sys
 from typing import Any, NoReturn
 
 from .._ground.display import printable
+from .._record.history import SEVERAL_PERIODS
 from .._version import __version__
 from . import flags
 
@@ -19,20 +21,22 @@ class _Help(argparse.HelpFormatter):
 _JOIN_TERMS = "Join the terms in one formula, as in 'year + soi'."
 # What to do in place of giving a flag twice, where there is more to say than "once".
 _IN_PLACE_OF_TWICE = {
-    "history": (
-        "Several historical periods are not supported yet, and one alone would leave out what the "
-        "others show. Periods can be given as one only if they have the same level: add their "
-        "years, and list all their values."
-    ),
+    "history": SEVERAL_PERIODS,
     "censored": "Give one column that is true wherever either is.",
     "months": "List them all at once, as in 1-3,11,12.",
     "covariates": "List them all at once, as in year,soi.",
     **dict.fromkeys(("location", "scale", "rate"), _JOIN_TERMS),
 }
+# These carry no data, so a later one may override an earlier, as scripts and aliases rely on.
+_OVERRIDABLE = {
+    *("sampler", "draws", "chains", "seed", "workers", "runs", "posterior_runs", "resamples"),
+    *("model", "prob", "confidence", "measure", "lam", "window", "every"),
+    *("units", "output", "report", "save", "encoding", "decimal", "delimiter", "date_order"),
+}
 
 
 class _StoreOnce(argparse.Action):
-    """Refuses a second, different value, where argparse would keep the last in silence."""
+    """A second, different value is refused or noted, where argparse would say nothing."""
 
     def __call__(
         self,
@@ -44,8 +48,11 @@ class _StoreOnce(argparse.Action):
         first = vars(namespace).setdefault("_first_values", {}).setdefault(self.dest, values)
         if first is not values and first != values:
             both = " and ".join("alone" if v is True else f"as {v}" for v in (first, values))
-            remedy = _IN_PLACE_OF_TWICE.get(self.dest, "It takes one value, so give it once.")
-            parser.error(f"{option_string} was given twice, {both}. {remedy.removesuffix('.')}")
+            fault = f"{option_string} was given twice, {both}."
+            if self.dest not in _OVERRIDABLE:
+                remedy = _IN_PLACE_OF_TWICE.get(self.dest, "It takes one value, so give it once.")
+                parser.error(f"{fault} {remedy.removesuffix('.')}")
+            print(f"Note: {printable(fault)} The last counts.", file=sys.stderr)
         setattr(namespace, self.dest, values)
 
 

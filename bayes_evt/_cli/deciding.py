@@ -8,17 +8,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .._decisions.pairing import about_pairing
+from .._decisions.pairing import about_pairing, on_shared_dates
 from .._decisions.planning import Goal
 from .._front import comparing
 from .._front.fit import Fit, posterior_of, review_of
 from .._front.groups import Groups
 from .._front.pooled import pool_review_of
 from .._ground import display
-from .._ground.errors import InputError, UnusableSeries
+from .._ground.errors import InputError, Notice, UnusableSeries
 from .._questions.measures import reachable_alpha
 from .._questions.question import Question
 from .._questions.registry import ask
+from .._record.sample import sign_of
 from .._show import describe, tables
 from .._show.facts import Facts, Request, all_facts, observed_facts, setup_facts
 from .._show.record import maxima_sentence, record_facts, record_sentences
@@ -90,7 +91,8 @@ def plan(args: Namespace) -> None:
     terminal.show(facts, "\n\n".join(parts), args.json)
 
 
-def _options(args: Namespace) -> Any:
+def _options(args: Namespace) -> tuple[Any, list[Notice]]:
+    """The options' fits, and a warning if pairing them left values out."""
     from .._read.options import read_options
 
     if args.pool:
@@ -99,11 +101,11 @@ def _options(args: Namespace) -> Any:
     if isinstance(fits, Fit):
         raise InputError("This is one saved fit. Give a table with --by, or a saved pooled fit.")
     if fits is not None:
-        return fits
+        return fits, []
     if args.pool:
         if args.by is None:
             raise InputError("--pool needs the column that tells the options apart. Add --by.")
-        return steps.pooled_fit(args)
+        return steps.pooled_fit(args), []
     options, fits = inputs.fit_options(args), {}
     if args.pair_by:
         inputs.refuse(args, ("decluster", "months", "date_column", "date_order"), "with --pair-by")
@@ -123,12 +125,17 @@ def _options(args: Namespace) -> Any:
             (*named, _of_rows(marks, rows))
             for named, rows in zip(groups.series(), groups.rows, strict=True)
         ]
+    notices: list[Notice] = []
+    if (args.paired or args.pair_by) and not any(columns for *_, columns in found):
+        by_name = {name: series for name, series, _ in found}
+        shared, notices = on_shared_dates(by_name, sign_of(args.tail or "upper"))
+        found = [(name, series, {}) for name, series in shared.items()]
     for name, series, own in found:
         try:
             fits[name] = steps.fit_series(series, options | own, args)
         except UnusableSeries as error:
-            raise InputError(f"Option {name!r}: {error} Or leave it out.") from error
-    return fits
+            raise InputError(f"Option {name!r}: {error} Or leave this option out.") from error
+    return fits, notices
 
 
 def _of_rows(columns: dict[str, Any], rows: Any) -> dict[str, Any]:
@@ -148,7 +155,7 @@ def _run_column(args: Namespace) -> str | None:
 
 
 def compare(args: Namespace) -> None:
-    question, fits = _question(args), _options(args)
+    question, (fits, left_out) = _question(args), _options(args)
     for fit in fits.values():
         inputs.check_dates(fit, args)
     asked: dict[str, Any] = question.settings | {"prob": args.prob, "seed": args.seed or 0}
@@ -163,7 +170,7 @@ def compare(args: Namespace) -> None:
         ]
     else:
         notices = [dataclasses.asdict(n) for n in pool_review_of(fits).notices([question])]
-    notices += [dataclasses.asdict(n) for n in about_pairing(options, paired)]
+    notices += [dataclasses.asdict(n) for n in left_out + about_pairing(options, paired)]
     if args.by and not paired and (runs := _run_column(args)):
         message = (
             f"Every option has the same entries in the column {runs!r}, once each, but they were "

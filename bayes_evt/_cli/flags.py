@@ -36,7 +36,7 @@ def side(parser: argparse.ArgumentParser) -> None:
 
 def reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the file").add_argument
-    add("--sheet", metavar="S", help="a sheet, a file in an archive or a matrix: name or number")
+    add("--sheet", metavar="S", help="a sheet, [section], packed file or matrix: name or number")
     add("--where", action="append", metavar="COLUMN=VALUE[,VALUE]", help="keep only these rows")
     add("--months", metavar="3-6", help="keep only the rows dated in these months")
     add("--missing", action="append", metavar="CODE", help="a mark for no value, such as -9999")

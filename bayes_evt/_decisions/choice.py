@@ -44,7 +44,7 @@ def _draws(name: Any, posterior: Posterior, question: Question) -> Array:
 def _together(options: Options, question: Question, seed: int, paired: bool) -> tuple[Array, int]:
     """Draws by (option, pairing), and the direction in which they are worse.
 
-    Separate fits may share a seed, and so their random numbers; each is shuffled on its own.
+    Separate fits are each shuffled on their own, as older saved ones share their random numbers.
     The groups of one pooled fit, and one fit at several covariates, share one shuffle.
     """
     _check(options, question)

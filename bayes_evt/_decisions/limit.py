@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from .._maths.intervals import interval
 from .._posterior.posterior import Posterior
 from .._questions.question import Question
 from .._questions.registry import ask
+from .reached import reached
 
 VERDICTS = ("within", "exceeds", "undecided")
 _SETTINGS = ("alpha", "lam", "period", "per_year", "attachment", "width")
@@ -27,7 +28,8 @@ class Decision:
     Attributes
     ----------
     probability
-        The posterior probability that the measure is within the limit.
+        The posterior probability that the measure is within the limit. A measure that reaches a
+        bound is not within a limit on that bound.
     verdict
         "within" at or above the confidence, "exceeds" at or below one minus it, else "undecided".
     promised_limit
@@ -59,6 +61,8 @@ class Decision:
     _asked: Question | None = field(default=None, repr=False, compare=False)
     attachment: float | None = None
     width: float | None = None
+    _remark: str = field(default="", repr=False, compare=False)
+    _bound: float = field(default=math.inf, repr=False, compare=False)
 
     def __str__(self) -> str:
         what, side = question_of(self), -1 if self.floor else 1
@@ -68,14 +72,22 @@ class Decision:
         promised = display.number(promise, self._scale, 2)
         if self.verdict == "within" and side * promise > side * self.limit:
             promised = display.exact(self.limit)
+        promise_text = f"it can be promised to be {bound} {promised}"
+        if math.isfinite(self._bound) and side * self.promised_limit > side * self._bound:
+            promise_text = "nothing short of the bound can be promised"
+        on_bound = self.limit == self._bound
+        relation = ("above" if self.floor else "below") if on_bound else bound
         text = (
-            f"Verdict: {self.verdict}. The chance that the {what} is {bound} "
+            f"Verdict: {self.verdict}. The chance that the {what} is {relation} "
             f"{display.exact(self.limit)} is {self._chance()}; a verdict either way needs {sure} "
-            f"confidence. With {sure} confidence it can be promised to be {bound} {promised}."
+            f"confidence. {self._remark}{' ' if self._remark else ''}With {sure} confidence "
+            f"{promise_text}."
         )
         if math.isnan(self.pwme):
             return text
         said = "within" if side * self.pwme <= side * self.limit else "beyond"
+        if on_bound and self.pwme == self.limit:
+            said = "at"
         figure = display.beside(self.pwme, self.limit, self._scale)
         return f"{text} The PWME point estimate, {figure}, is {said} the limit."
 
@@ -96,26 +108,63 @@ def question_of(decision: Decision) -> Question:
     return decision._asked or ask(decision.measure, **{n: getattr(decision, n) for n in _SETTINGS})
 
 
-def judge(draws: Array, limit: float, direction: int, confidence: float) -> tuple[float, str]:
-    """The probability of being within the limit, and the verdict."""
-    within = int(np.count_nonzero(direction * draws <= direction * limit))
-    if within / draws.size >= confidence:
-        verdict = "within"
-    else:
-        verdict = "exceeds" if (draws.size - within) / draws.size >= confidence else "undecided"
-    return within / draws.size, verdict
+class Judgement(NamedTuple):
+    probability: float  # of being within the limit
+    verdict: str
+    remark: str = ""
+
+
+def _verdict(within: float, beyond: float, confidence: float) -> str:
+    if within >= confidence:
+        return "within"
+    return "exceeds" if beyond >= confidence else "undecided"
+
+
+def judge(
+    posterior: Posterior, question: Question, draws: Array, limit: float, confidence: float
+) -> Judgement:
+    """To reach a bound is to fail a limit that lies on it, since nothing can go further."""
+    data, direction = posterior.data, question.direction(posterior.sign)
+    losses, limit = direction * draws, direction * limit
+    on_bound = question.is_level and limit == data.sample.bound
+    n = int(np.count_nonzero(losses < limit if on_bound else losses <= limit))
+    verdict = _verdict(n / draws.size, (draws.size - n) / draws.size, confidence)
+    if verdict == "within" and (seen := reached(data, question)) and seen.too_often(limit):
+        probability = seen.probability_within(limit)
+        remark = (
+            f"The data have already reached the limit {display.count(seen.count(limit), 'time')}, "
+            "which is too often, so that chance rests on their count and not on the fitted tail."
+        )
+        return Judgement(probability, _verdict(probability, 1 - probability, confidence), remark)
+    remark = "The limit is the bound, so reaching it counts as failing." if on_bound else ""
+    return Judgement(n / draws.size, verdict, remark)
+
+
+def _promised_loss(
+    posterior: Posterior, question: Question, losses: Array, confidence: float
+) -> float:
+    """The tightest limit that `judge` calls within."""
+    ordered = np.sort(losses, axis=None)
+    promised = ordered[np.searchsorted(np.arange(1, ordered.size + 1) / ordered.size, confidence)]
+    if question.is_level and promised == posterior.data.sample.bound:
+        return float(np.nextafter(promised, np.inf))
+    seen = reached(posterior.data, question)
+    failed = seen and seen.furthest_too_often(promised)
+    return float(promised if failed is None else np.nextafter(failed, np.inf))
 
 
 def decide(posterior: Posterior, limit: float, question: Question, confidence: float) -> Decision:
     limit, confidence = finite("limit", limit), share("confidence", confidence, above=0.5)
     draws, direction = question.draws(posterior), question.direction(posterior.sign)
-    ordered = np.sort(direction * draws, axis=None)
-    enough = np.searchsorted(np.arange(1, ordered.size + 1) / ordered.size, confidence)
+    judgement = judge(posterior, question, draws, limit, confidence)
+    promised = _promised_loss(posterior, question, direction * draws, confidence)
     middle, used = interval(draws, 0.8), question.on(posterior.data).settings
     settings: dict[str, Any] = {name: used.get(name) for name in _SETTINGS}
+    bound = posterior.data.sample.bound if question.is_level else np.inf
     return Decision(
-        *judge(draws, limit, direction, confidence),
-        promised_limit=float(direction * ordered[enough]),
+        judgement.probability,
+        judgement.verdict,
+        promised_limit=direction * promised,
         limit=limit,
         floor=direction < 0,
         measure=question.name,
@@ -124,4 +173,6 @@ def decide(posterior: Posterior, limit: float, question: Question, confidence: f
         pwme=question.pwme(posterior),
         _scale=(middle["upper"] - middle["lower"]) / 2 or abs(middle["median"]) or 1.0,
         _asked=question,
+        _remark=judgement.remark,
+        _bound=direction * bound + 0.0,
     )

@@ -5,20 +5,26 @@ A Gaussian copula joins their draws. That leaves each option's own posterior as 
 
 from __future__ import annotations
 
+import functools
 import itertools
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import special
 
 from .._ground.arrays import Array
+from .._ground.display import count, exact
 from .._ground.errors import InputError, Notice
 from .._posterior.posterior import Posterior
 from .._record.sample import Sample
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _SUSPECT = 0.5  # a rank correlation
 _SUSPECT_Z = 3.7  # one-sided p of 0.0001, as there may be many pairs
 _RELATED_Z = 2.6
+_LEAST_SHARED = 0.5  # of the longer record's dates
 
 Options = dict[Any, Posterior]
 
@@ -27,7 +33,7 @@ def joined(options: Options, draws: list[Array], length: int, rng: np.random.Gen
     """The options' draws by (option, pairing), for values given in the same order of runs."""
     _check(options)
     excess = [np.maximum(p.data.sample.costs - p.data.threshold, 0) for p in options.values()]
-    values, vectors = np.linalg.eigh(np.corrcoef(excess))
+    values, vectors = np.linalg.eigh(np.corrcoef(_aligned(options, excess)))
     root = vectors * np.sqrt(np.maximum(values, 0))
     places = special.ndtr(root @ rng.standard_normal((len(draws), length)))
     return np.array(
@@ -38,13 +44,68 @@ def joined(options: Options, draws: list[Array], length: int, rng: np.random.Gen
     )
 
 
+def _aligned(options: Options, columns: list[Array]) -> list[Array]:
+    """Centred, and laid out on all the dates. One that an option lacks adds no covariance."""
+    times: list[Any] = [posterior.data.sample.times for posterior in options.values()]
+    if times[0] is None:
+        return columns
+    dates, aligned = np.unique(np.concatenate(times)), []
+    for column, held in zip(columns, times, strict=True):
+        aligned.append(np.zeros(dates.size))
+        aligned[-1][np.searchsorted(dates, held)] = column - column.mean()
+    return aligned
+
+
+def on_shared_dates(series: dict[Any, pd.Series], sign: int) -> tuple[dict[Any, Any], list[Notice]]:
+    """The options' values on the dates that they all have, and a warning if that leaves any out.
+
+    Values that cannot be matched by date are returned as they are.
+    """
+    known = {name: values.dropna() for name, values in series.items()}
+    indexes = [values.index for values in known.values()]
+    if not all(index.dtype.kind == "M" and index.is_unique for index in indexes):
+        return series, []
+    shared = functools.reduce(lambda one, other: one.intersection(other), indexes)
+    lone = {name: values.drop(shared) for name, values in known.items()}
+    if shared.size < _LEAST_SHARED * max(map(len, indexes)) or not any(map(len, lone.values())):
+        return series, []
+    left_out = [
+        f"{count(values.size, 'value')} of {name} (the worst is "
+        f"{exact(sign * (sign * values).max())}, on {_date((sign * values).idxmax().asm8)})"
+        for name, values in lone.items()
+        if values.size
+    ]
+    message = (
+        f"The options were compared on the {shared.size:,} dates that they share. That leaves out "
+        f"{' and '.join(left_out)}. If values go missing when they are extreme, the risk is "
+        "understated."
+    )
+    kept = {name: values[shared] for name, values in known.items()}
+    return kept, [Notice("missing_values", message)]
+
+
+def _unshared_dates(options: Options) -> list[Notice]:
+    times: list[Any] = [posterior.data.sample.times for posterior in options.values()]
+    if times[0] is None:
+        return []
+    dates, holders = np.unique(np.concatenate(times), return_counts=True)
+    if not (lone := dates[holders < len(times)]).size:
+        return []
+    message = (
+        f"The options were paired on the {dates.size - lone.size:,} dates that they share. Each "
+        f"fit keeps its values on the other {lone.size:,}, from {_date(lone[0])}, which count as "
+        "unpaired. To compare on the same dates alone, fit only those."
+    )
+    return [Notice("missing_values", message)]
+
+
 def _check(options: Options) -> None:
     (first, reference), *_ = options.items()
     for name, posterior in options.items():
         if posterior.joint is not None:
             raise InputError(
-                "A pooled fit, or one with covariates, cannot be paired. Fit each option on its "
-                "own, without them."
+                "A pooled fit, or one with covariates, cannot be paired. Compare them without "
+                "pairing, which is only less sharp."
             )
         if posterior.data.outcomes.size != posterior.data.m:
             raise InputError(
@@ -59,13 +120,16 @@ def _check(options: Options) -> None:
 
 
 def _mismatch(one: Sample, other: Sample) -> str:
-    """The first run that only one of them has, or "" if there is none."""
+    """Why their runs cannot be matched, or "" if they can. Dates may differ, as holidays do."""
     if one.times is not None and other.times is not None:
         for times in (one.times, other.times):  # rows of one time do not keep their order
             if (repeats := times[1:][times[1:] == times[:-1]]).size:
                 return f"{_date(repeats[0])} has several values"
         lone = np.setxor1d(one.times, other.times)
-        return f"only one has a value for {_date(lone[0])}" if lone.size else ""
+        shared = (one.m + other.m - lone.size) // 2
+        if shared >= _LEAST_SHARED * max(one.m, other.m):
+            return ""
+        return f"they share only {count(shared, 'date')}, and only one has {_date(lone[0])}"
     if one.times is not None or other.times is not None:
         return "only one has dates, which put its values in their own order"
     if any(len(sample.blanks) != sample.missing for sample in (one, other)):
@@ -81,7 +145,7 @@ def _date(time: np.datetime64) -> str:
 
 def unrelated(options: Options) -> list[Notice]:
     """A warning if options that were called paired do not rise and fall together at all."""
-    ranks = [_ranks(posterior.data.sample) for posterior in options.values()]
+    ranks = _aligned(options, [_ranks(posterior.data.sample) for posterior in options.values()])
     found = np.asarray(np.corrcoef(ranks))[np.triu_indices(len(ranks), 1)]
     if np.abs(found).max() * np.sqrt(ranks[0].size - 1) > _RELATED_Z:
         return []
@@ -94,7 +158,7 @@ def unrelated(options: Options) -> list[Notice]:
 
 
 def about_pairing(options: Options, paired: bool) -> list[Notice]:
-    return unrelated(options) if paired else look_paired(options)
+    return _unshared_dates(options) + unrelated(options) if paired else look_paired(options)
 
 
 def _ranks(sample: Sample) -> Array:
@@ -110,11 +174,11 @@ def look_paired(options: Options) -> list[Notice]:
         if np.ptp(np.sign(np.diff(sample.costs))) == 2  # sorted values all go together
     }
     for a, b in itertools.combinations(ranks, 2):
-        if samples[a].m != samples[b].m or options[a].joint or options[b].joint:
+        if options[a].joint or options[b].joint or _mismatch(samples[a], samples[b]):
             continue
-        found = float(np.corrcoef(ranks[a], ranks[b])[0, 1])
-        strong = found > max(_SUSPECT, _SUSPECT_Z / np.sqrt(samples[a].m - 1))
-        if strong and not _mismatch(samples[a], samples[b]):
+        pair = _aligned({a: options[a], b: options[b]}, [ranks[a], ranks[b]])
+        found = float(np.corrcoef(pair[0], pair[1])[0, 1])
+        if found > max(_SUSPECT, _SUSPECT_Z / np.sqrt(samples[a].m - 1)):
             message = (
                 f"The values of {a} and {b} rise and fall together (rank correlation {found:.2f}), "
                 "but were compared as independent, which blurs the choice. If they come from the "

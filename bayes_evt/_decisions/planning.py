@@ -45,8 +45,8 @@ class Goal:
         _, lower, upper = quantiles(draws, self.prob)
         if self.limit is None:
             return upper - lower, None
-        direction = self.question.direction(posterior.sign)
-        return upper - lower, judge(draws, self.limit, direction, self.confidence)[1]
+        judgement = judge(posterior, self.question, draws, self.limit, self.confidence)
+        return upper - lower, judgement.verdict
 
 
 def plan(

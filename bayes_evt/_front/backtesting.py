@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import assumptions, observing
+from .._checks import assumptions, observing, provenance
 from .._decisions.rolling import METHODS, Roll, Rolled
 from .._ground import display
 from .._ground.arguments import tail_share, whole
@@ -174,6 +174,7 @@ def backtest(
 
 def _notices(sample: Sample, roll: Roll, rolled: Rolled) -> list[Notice]:
     notices = filters.like_prices(sample) + assumptions.missing_codes(sample)
+    notices += provenance.stale_values(sample)
     notices += [filters.UNSETTLED] * bool(rolled.unsettled)
     ours, pwme, _ = np.isnan(rolled.predicted[..., 0]).sum(axis=0)
     if ours:

@@ -237,5 +237,5 @@ def overview(result: xr.Dataset) -> list[Notice]:
         mend = result.attrs.get("cause", "See status, and fit one of them alone for the cause.")
         message = f"{len(failed):,} of {len(status):,} series were not fitted ({reasons}). {mend}"
         notices.append(Notice("series_skipped", message))
-    flagged = {code: codes.index[codes.str.contains(code)] for code in SERIES_CODES}
+    flagged = {code: codes.index[codes.str.contains(rf"\b{code}\b")] for code in SERIES_CODES}
     return notices + summed_up({c: g for c, g in flagged.items() if len(g)}, len(status))

@@ -17,6 +17,7 @@ from .._record.sample import Sample
 from .._record.threshold import Threshold
 from .baseline import Baseline, pwme_of
 from .observations import Observations
+from .point_mass import draw_share_at_bound, reaches_bound
 from .record import Draws, Record
 
 
@@ -54,6 +55,8 @@ class Events(Record):
         draws = dict(draws)
         if "zeta" in self.drawn(model):
             draws["zeta"] = self._draw_rate(draws, rng)
+        if reaches_bound(self):
+            draws["at_bound"] = draw_share_at_bound(self, draws["gamma"].shape, rng)
         if model.draw_mu:
             draws["mu"] = self.sample.sign * self._tail_mean(draws)
         return draws

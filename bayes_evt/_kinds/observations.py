@@ -14,6 +14,7 @@ from .._record.exceedances import split
 from .._record.sample import Sample
 from .._record.threshold import Threshold, find_threshold
 from .baseline import Baseline, paper_baseline, pwme_of
+from .point_mass import draw_share_at_bound, reaches_bound
 from .record import Draws, Record
 
 
@@ -30,6 +31,8 @@ class Observations(Record):
         draws, shape, body = dict(draws), draws["gamma"].shape, self.body
         if "zeta" in self.drawn(model):
             draws["zeta"] = self._draw_zeta(draws, rng)
+        if reaches_bound(self):
+            draws["at_bound"] = draw_share_at_bound(self, draws["gamma"].shape, rng)
         if model.draw_mu:
             mu = self._tail_mean(draws)
             if body.size:

@@ -20,6 +20,7 @@ from .._time.account import Observed
 from .baseline import Baseline
 from .general import Exposure, General
 from .likelihood import Likelihood, likelihoods
+from .point_mass import reaches_bound
 
 Draws = dict[str, Array]
 _SURE = 1e6  # a count so large that its rate is as good as fixed
@@ -180,7 +181,8 @@ class Record(Exceedances, ABC):
     def drawn(self, model: Model) -> list[str]:
         """The names in `completed`."""
         zeta = model.draw_zeta and self.body.size > 0
-        return ["gamma", "g_s", *["zeta"] * zeta, *["mu"] * model.draw_mu]
+        at_bound = reaches_bound(self)
+        return ["gamma", "g_s", *["zeta"] * zeta, *["at_bound"] * at_bound, *["mu"] * model.draw_mu]
 
     def settings(self) -> dict[str, Any]:
         """What `restore` needs to make this record again from its sample and threshold."""
@@ -228,7 +230,8 @@ class Record(Exceedances, ABC):
 
     def _tail_law(self, draws: Draws, zeta: Any, mu: Any, body: Body | None = None) -> TailLaw:
         shape, scale = draws["gamma"], draws["g_s"]
-        return TailLaw(self.threshold, shape, scale, zeta, mu, body, bound=self.sample.bound)
+        bound, at_bound = self.sample.bound, draws.get("at_bound")
+        return TailLaw(self.threshold, shape, scale, zeta, mu, body, None, bound, at_bound)
 
     def _mean(self, draws: Draws) -> Any:
         """As a cost. Draws of mu have the data's own sign."""

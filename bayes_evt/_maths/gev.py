@@ -45,7 +45,7 @@ class GevLaw(TailLaw):
         return super().level_in_tail(-np.log1p(-np.minimum(survival, 1 - 1e-16)))
 
     def survival(self, level: Any) -> Array:
-        return self.survival_in_tail(level) * (np.asarray(level) < self.bound)
+        return self.survival_in_tail(level) * (np.asarray(level) <= self.bound)
 
     def value_at_risk(self, alpha: Any) -> Array:
         return np.minimum(self.level_in_tail(alpha), self.bound)

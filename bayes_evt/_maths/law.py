@@ -12,7 +12,7 @@ from .._ground.arrays import Array
 from . import gpd
 
 MEASURES = ("VaR", "CVaR", "rho")
-PARAMETERS = ("threshold", "gamma", "g_s", "zeta", "mu")
+PARAMETERS = ("threshold", "gamma", "g_s", "zeta", "mu", "at_bound")
 
 
 class Body:
@@ -63,8 +63,10 @@ class TailLaw:
     The rest is spread evenly over `body`. Without a body it sits on the threshold, which is
     F_theta of Arsenault, Wang and Chapman (2022). `mu` is the mean that rho is measured from.
     Where an outcome is not one observation, as with events, `rates` is the law whose survival
-    counts the passings of a level per observation. The mass that the tail would put past `bound`
-    sits on it.
+    counts the passings of a level per observation.
+
+    There is a point mass at `bound`. It holds the share `at_bound` of the tail, and the rest is the
+    GPD truncated there. With no such share, it holds what the tail would put past the bound.
     """
 
     threshold: float
@@ -75,6 +77,7 @@ class TailLaw:
     body: Body | None = None
     rates: TailLaw | None = None
     bound: float = np.inf
+    at_bound: Any = None
 
     @property
     def least(self) -> float:
@@ -98,12 +101,28 @@ class TailLaw:
         return replace(self, rates=self.rates and self.rates.pick(index), **picked)
 
     def survival(self, level: Any) -> Array:
-        """P(Y > level)."""
+        """P(Y > level). At the bound, which nothing passes, it is the chance of reaching it."""
         level = np.asarray(level, dtype=float)
         chance = self._tail_survival(np.maximum(level - self.threshold, 0))
+        if self.at_bound is not None:
+            chance = self._cdf_factor * chance + (1 - self._cdf_factor) * self.zeta
         if np.count_nonzero(level < self.threshold):
             chance = chance + (1 - self.zeta) * self._body.share_above(level)
-        return chance * (level < self.bound) if self.bound < np.inf else chance
+        return chance * (level <= self.bound) if self.bound < np.inf else chance
+
+    @cached_property
+    def _cdf_factor(self) -> Array:
+        """c, where the tail's distribution function short of the bound is c times the GPD's."""
+        hazard = gpd.hazard(self.bound - self.threshold, self.gamma, self.g_s)
+        return (1 - self.at_bound) / -np.expm1(-hazard)
+
+    def _tail_excess(self, hazard: Any) -> Array:
+        """The excess that a share exp(-hazard) of the tail passes. It may lie past the bound."""
+        if self.at_bound is None:
+            return gpd.excess_at(hazard, self.gamma, self.g_s)
+        short = np.exp(-hazard) > self.at_bound
+        gpd_cdf = np.where(short, -np.expm1(-hazard) / self._cdf_factor, 0)
+        return np.where(short, gpd.excess_at(-np.log1p(-gpd_cdf), self.gamma, self.g_s), np.inf)
 
     def _tail_survival(self, excess: Array) -> Array:
         return self.zeta * np.exp(-gpd.hazard(excess, self.gamma, self.g_s))
@@ -112,7 +131,12 @@ class TailLaw:
         """E max(Y - level, 0)."""
         if self.bound == np.inf:
             return self._open_stop_loss(level)
-        return np.maximum(self._open_stop_loss(level) - self._open_stop_loss(self.bound), 0)
+        total = self._open_stop_loss(level) - self._open_stop_loss(self.bound)
+        if self.at_bound is not None:  # add the integral of (1 - c) zeta F over the tail
+            start = np.clip(level, self.threshold, self.bound)
+            gpd_part = self._open_stop_loss(start) - self._open_stop_loss(self.bound)
+            total = total + (1 - self._cdf_factor) * (self.zeta * (self.bound - start) - gpd_part)
+        return np.maximum(total, 0)
 
     def _open_stop_loss(self, level: Any) -> Array:
         level = np.asarray(level, dtype=float)
@@ -127,7 +151,7 @@ class TailLaw:
     def value_at_risk(self, alpha: Any) -> Array:
         """The least level that is passed with probability at most alpha."""
         h = np.log(self.zeta / alpha)
-        value = self.threshold + gpd.excess_at(np.maximum(h, 0), self.gamma, self.g_s)
+        value = self.threshold + self._tail_excess(np.maximum(h, 0))
         if np.count_nonzero(h <= 0):
             within = (1 - alpha) / np.where(h <= 0, np.maximum(1 - self.zeta, 1e-300), 1)
             value = np.where(h <= 0, self._body.quantile(np.clip(within, 0, 1)), value)
@@ -156,7 +180,7 @@ class TailLaw:
 
     def simulate(self, n: int, rng: np.random.Generator) -> Array:
         """n costs from one law. The body is smoothed up to the threshold, so it gives no ties."""
-        costs = self.threshold + gpd.excess_at(rng.standard_exponential(n), self.gamma, self.g_s)
+        costs = self.threshold + self._tail_excess(rng.standard_exponential(n))
         in_body = rng.random(n) >= self.zeta
         if self.body is not None and self.body.size:
             knots = np.append(self.body.sorted, self.threshold)

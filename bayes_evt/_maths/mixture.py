@@ -63,7 +63,7 @@ class Mixture(TailLaw):
             return -np.expm1(self._mean(lambda law, x: np.log1p(-law.survival(x)), level))
 
     def survival(self, level: Any) -> Array:
-        return self._open_survival(level) * (np.asarray(level) < self.bound)
+        return self._open_survival(level) * (np.asarray(level) <= self.bound)
 
     def _open_stop_loss(self, level: Any) -> Array:
         return self._mean(lambda law, x: law.stop_loss(x), level)

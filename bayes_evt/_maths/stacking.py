@@ -24,7 +24,7 @@ class _NoBodies(Body):
 
 def _stacked(laws: Sequence[TailLaw]) -> TailLaw:
     first, found = laws[0], dict[str, Any]()
-    for name in PARAMETERS:
+    for name in (name for name in PARAMETERS if getattr(first, name) is not None):
         each = np.array([getattr(law, name) for law in laws]).reshape(len(laws), -1)
         found[name] = each[:1] if name == "zeta" and (each == each[0]).all() else each
     rates = first.rates and _stacked([law.rates for law in laws if law.rates])

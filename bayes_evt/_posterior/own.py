@@ -11,7 +11,7 @@ from .._ground.arrays import Array
 from .._ground.errors import InputError
 from .._kinds.record import Draws, Record
 from .._model.model import Model
-from .posterior import OWN, Posterior, Settings, check_settings
+from .posterior import OWN, Posterior, Settings, check_settings, data_rng
 
 
 def own_posterior(data: Record, model: Model, trace: Any, seed: Any) -> Posterior:
@@ -29,7 +29,7 @@ def own_posterior(data: Record, model: Model, trace: Any, seed: Any) -> Posterio
         data,
         model,
         Settings(OWN, checked.draws, checked.chains, checked.seed),
-        data.completed(draws, model, np.random.default_rng(checked.seed)),
+        data.completed(draws, model, data_rng(checked.seed, [data])),
         {"diverging": np.array(stats["diverging"], bool)} if known else {},
     )
 

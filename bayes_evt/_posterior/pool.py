@@ -11,7 +11,7 @@ from .._kinds.record import Draws, Record
 from .._model.model import Model
 from . import nuts
 from .inputs import pooled_problem
-from .posterior import Joint, Posterior, Settings, versions
+from .posterior import Joint, Posterior, Settings, data_rng, versions
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,13 +29,17 @@ class Pool:
 
     @property
     def draws(self) -> Draws:
-        """The members' by (chain, draw, group), and the common ones. No body is a zeta of 1."""
+        """The members' by (chain, draw, group), and the common ones.
+
+        A group with no body has a zeta of 1, and one with no value at the bound has no `at_bound`.
+        """
         each = [member.draws for member in self.members.values()]
         names = dict.fromkeys(name for own in each for name in own)
-        ones = np.ones_like(each[0]["gamma"])
-        return {
-            n: np.stack([own.get(n, ones) for own in each], axis=-1) for n in names
-        } | self.common
+        stacked = {}
+        for name in names:
+            absent = np.full_like(each[0]["gamma"], np.nan if name == "at_bound" else 1.0)
+            stacked[name] = np.stack([draws.get(name, absent) for draws in each], axis=-1)
+        return stacked | self.common
 
     def in_units(self, units: str) -> Pool:
         return replace(self, members={k: m.in_units(units) for k, m in self.members.items()})
@@ -44,7 +48,7 @@ class Pool:
 def sample_pool(
     groups: dict[Any, Record], model: Model, settings: Settings, by: str, skipped: list[str]
 ) -> Pool:
-    rng, joint = np.random.default_rng(settings.seed), Joint()
+    rng, joint = data_rng(settings.seed, [*groups.values()]), Joint()
     problem = pooled_problem([*groups.values()], model)
     common, stats = nuts.sample(problem, settings.draws, settings.chains, rng)
     shapes, scales, members = common.pop("gamma"), common.pop("g_s"), {}

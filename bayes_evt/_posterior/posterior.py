@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import secrets
 import sys
 from collections.abc import Sequence
@@ -15,6 +16,7 @@ from .._ground import limits
 from .._ground.arguments import one_of, whole
 from .._ground.errors import InputError
 from .._kinds.baseline import Baseline
+from .._kinds.point_mass import reaches_bound
 from .._kinds.record import Draws, Record
 from .._maths.law import TailLaw
 from .._model.model import Model
@@ -105,6 +107,12 @@ class Posterior:
         """The same numbers, with the units named."""
         return replace(self, data=replace(self.data, sample=replace(self.data.sample, units=units)))
 
+    def rng(self, purpose: int, seed: int | None = None) -> np.random.Generator:
+        """Random numbers shared only by fits with these data and draws, as from `Fit.at`."""
+        digest = int.from_bytes(hashlib.sha256(self.draws["gamma"].tobytes()).digest()[:8])
+        seed = self.settings.seed if seed is None else seed
+        return np.random.default_rng([seed, purpose, digest, self.data.sample.digest])
+
     @cached_property
     def law(self) -> TailLaw:
         return self.data.law(self.draws)
@@ -127,19 +135,33 @@ class Posterior:
 
 
 def sample_posterior(data: Record, model: Model, settings: Settings) -> Posterior:
-    changing = data.changing
+    """Fits of different data get independent draws, even with one seed, so they can be added."""
+    changing, rng = data.changing, data_rng(settings.seed, [data])
     if settings.sampler == "direct" and not changing:
-        return on_a_grid([data], model, settings)[0] or by_rejection(data, model, settings)
-    rng = np.random.default_rng(settings.seed)
+        posterior = on_a_grid([data], model, settings)[0] or by_rejection(data, model, settings)
+        return _shuffled(posterior, rng)
     problem = changing_problem(changing, model) if changing else single_problem(data, model)
     draws, stats = nuts.sample(problem, settings.draws, settings.chains, rng)
     draws = data.completed(decoded(changing, draws, rng) if changing else draws, model, rng)
     return Posterior(data, model, settings, draws, stats, changing and Joint())
 
 
-def batch_key(data: Record) -> tuple[int, type]:
+def data_rng(seed: int, records: Sequence[Record]) -> np.random.Generator:
+    return np.random.default_rng([seed, *(data.sample.digest for data in records)])
+
+
+def _shuffled(posterior: Posterior, rng: np.random.Generator) -> Posterior:
+    """The direct sampler's random numbers depend on the seed alone, so a change of units carries
+    through to every quantile exactly. Only the order of the draws depends on the data.
+    """
+    shape = posterior.draws["gamma"].shape
+    order = rng.permutation(shape[0] * shape[1]).reshape(shape)
+    return replace(posterior, draws={name: x.take(order) for name, x in posterior.draws.items()})
+
+
+def batch_key(data: Record) -> tuple[int, type, bool]:
     """Records that share it take the same arithmetic together as alone."""
-    return data.k, type(data.likelihood)
+    return data.k, type(data.likelihood), reaches_bound(data)
 
 
 def on_a_grid(

@@ -9,6 +9,7 @@ import numpy as np
 from .._ground.arrays import Array
 from .._ground.errors import InputError
 from .._ground.memory import remembered
+from .._kinds.remedies import all_the_values
 from .._maths.totals import Count, total_risk
 from .._posterior.posterior import Posterior
 
@@ -49,7 +50,9 @@ def _count(posterior: Posterior, per_year: float | None) -> tuple[Count, float]:
     data, law = posterior.data, posterior.law
     observed = data.sample.observed
     if not data.has_threshold:
-        raise InputError("Maxima leave out the rest of each year's total. Fit all the values.")
+        raise InputError(
+            f"Maxima leave out the rest of each year's total. Fit {all_the_values(data.sample)}."
+        )
     data.check_years()
     if per_year is None and observed is None:
         raise InputError(
@@ -68,5 +71,5 @@ def _count(posterior: Posterior, per_year: float | None) -> tuple[Count, float]:
         return Count(values, True), values
     if per_year is not None or observed is None or observed.source == "given":
         return Count(values, False), values
-    rng = np.random.default_rng([posterior.settings.seed, 9])
-    return Count(values * rng.gamma(data.m, 1 / data.m, law.gamma.shape), False), values
+    rate_error = posterior.rng(9).gamma(data.m, 1 / data.m, law.gamma.shape)
+    return Count(values * rate_error, False), values

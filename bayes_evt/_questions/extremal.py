@@ -8,6 +8,7 @@ import numpy as np
 
 from .._ground.arrays import Array
 from .._kinds.record import Record
+from .._kinds.remedies import all_the_values
 from .._posterior.posterior import Posterior
 from .._record import clusters
 from .._time.calendars import year_seconds
@@ -20,7 +21,7 @@ def _above(data: Record) -> clusters.Positions:
 def obstacle(data: Record) -> str:
     """Why the record has no such index, or "" if it has one."""
     if not data.has_threshold:
-        return "Maxima show no clusters. Fit all the values, without maxima."
+        return f"Maxima show no clusters. Fit {all_the_values(data.sample)}."
     if not clusters.has_order(data.sample, _above(data)):
         return "The values are in order of size, so they show no clusters. Give them in time order."
     return ""
@@ -37,4 +38,5 @@ def run_length(data: Record) -> int:
 def index_draws(posterior: Posterior) -> Array:
     data, rng = posterior.data, np.random.default_rng([posterior.settings.seed, 10])
     terms = clusters.k_gaps(_above(data), data.m, run_length(data))
-    return clusters.index_quantiles(terms, rng.random(posterior.draws["gamma"].shape))
+    probs = posterior.rng(10).permuted(rng.random(posterior.draws["gamma"].shape))
+    return clusters.index_quantiles(terms, probs)

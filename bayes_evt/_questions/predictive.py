@@ -76,11 +76,14 @@ def counted_cost(posterior: Posterior, level: float) -> float:
 
 
 def simulate(posterior: Posterior, n: int, seed: int) -> Array:
-    """Each outcome comes from a posterior draw of its own."""
+    """Each outcome comes from a posterior draw of its own.
+
+    The seed alone picks the draws, so the groups of a pooled fit keep their joint posterior.
+    """
     limits.check_size("The number of outcomes", whole("n", n, 1), limits.DRAWS, "Ask for fewer.")
-    rng = np.random.default_rng([whole("seed", seed, 0), 8])
-    law = posterior.law.pick(rng.integers(posterior.draws["gamma"].size, size=n))
-    return posterior.sign * law.one_of_each(rng) + 0.0
+    picker = np.random.default_rng([whole("seed", seed, 0), 8])
+    law = posterior.law.pick(picker.integers(posterior.draws["gamma"].size, size=n))
+    return posterior.sign * law.one_of_each(posterior.rng(8, seed)) + 0.0
 
 
 def level_notices(posterior: Posterior, level: float) -> list[Notice]:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._ground.errors import InputError
 from . import log, sources
+from .cells import Cells
 from .reader import read
 from .roles import SeveralColumns
 from .table import folded
@@ -21,7 +22,8 @@ Options = dict[str, pd.Series]
 def read_options(
     source: Any, by: str | None, pair_by: str | None, column: str | None = None, **flags: Any
 ) -> Options:
-    """Each option's values. With `pair_by`, all are in one order of runs, and have no dates.
+    """Each option's values. With `pair_by`, all are in one order of runs, and have no dates;
+    but runs that are dates, and that differ between the options, come back as dated values.
 
     Without `by` each column of values is an option, or each of those listed in `column`.
     """
@@ -29,8 +31,8 @@ def read_options(
     if pair_by:
         flags["date_column"] = False
 
-    def one(column: str | None, by: str | None) -> Any:
-        return read(source if raw is None else io.BytesIO(raw), column, by=by, **flags)
+    def one(column: str | None, by: str | None, **changes: Any) -> Any:
+        return read(source if raw is None else io.BytesIO(raw), column, by=by, **flags | changes)
 
     if by is None:
         names = column.split(",") if column else _value_columns(one, pair_by, None)
@@ -41,12 +43,23 @@ def read_options(
             )
         if pair_by is None:
             return {found.name or name: found for name in names for found in [one(name, None)]}
-        return _matched({name: one(name, pair_by) for name in names})
+        frames = {name: one(name, pair_by) for name in names}
+        if _differ_in_dates(frames):
+            return {name: one(name, None, date_column=pair_by) for name in names}
+        return _matched(frames)
     names = [column] if column else _value_columns(one, by, pair_by)
-    options, runs = (
-        one(names[0] if len(names) == 1 else None, key).dropna() for key in (by, pair_by)
-    )
-    return _matched(dict(iter(runs.groupby(options.iloc[:, 0].to_numpy()))))
+    column = names[0] if len(names) == 1 else None
+    options, runs = (one(column, key).dropna() for key in (by, pair_by))
+    labels = options.iloc[:, 0].to_numpy()
+    frames = dict(iter(runs.groupby(labels)))
+    if _differ_in_dates(frames):
+        return dict(iter(one(column, by, date_column=pair_by).dropna().iloc[:, 1].groupby(labels)))
+    return _matched(frames)
+
+
+def _differ_in_dates(frames: dict[str, pd.DataFrame]) -> bool:
+    runs = [frozenset(frame.dropna().iloc[:, 0]) for frame in frames.values()]
+    return len(set(runs)) > 1 and Cells().common_kind(sorted(runs[0])[:50]) == "date"
 
 
 def run_column(source: Any, by: str, **flags: Any) -> str | None:

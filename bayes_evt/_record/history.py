@@ -8,6 +8,12 @@ from dataclasses import dataclass
 from .._ground.arguments import finite, listed
 from .._ground.errors import InputError
 
+SEVERAL_PERIODS = (
+    "Several historical periods are not supported yet, and one alone would leave out what the "
+    "others show. Periods can be given as one only if they have the same level: add their years, "
+    "and list all their values."
+)
+
 
 @dataclass(frozen=True)
 class History:
@@ -45,6 +51,8 @@ def checked_history(history: History | None, sign: int) -> History | None:
     """None if it says nothing."""
     if history is None:
         return None
+    if isinstance(history, list | tuple) and {*map(type, history)} == {History}:
+        raise InputError(f"history takes one History. {SEVERAL_PERIODS}")
     if not isinstance(history, History):
         raise InputError(f"history must be a be.History(years, level, values), not {history!r}.")
     for value in history.values:

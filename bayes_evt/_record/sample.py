@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,8 +19,10 @@ from .._time.selection import selected
 from .beside import Columns, check_filled
 from .dates import Dates, dates_of
 from .floats import as_floats
+from .historical_rows import listed_in_history
 from .history import History, checked_history
 from .marks import UNMARKED, Marks, as_columns, checked_marks
+from .stale import StaleRun, find_stale_run
 
 MIN_VALUES = 10
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -40,6 +43,8 @@ class Blocks(NamedTuple):
     missing: int = 0  # among those
     left_out: Sequence[str] = ()  # the blocks with too much missing, by their start
     worst_left_out: float | None = None  # in the data's own sign
+    season: str | None = None  # the only months observed, unless the user chose them
+    replicates: int = 1  # values with one date, as from an ensemble's members
 
 
 @dataclass(frozen=True)
@@ -68,6 +73,8 @@ class Sample:
     history: History | None = None
     beside: Columns = field(default_factory=dict)  # the user's covariates or scales
     volatility: dict[str, Any] | None = None  # how the values were brought to the next step's
+    stale_run: StaleRun | None = None  # among the values as they were given
+    moved_to_history: int = 0  # rows left out because the history lists them
 
     @property
     def block_starts(self) -> Array | None:
@@ -85,6 +92,15 @@ class Sample:
     @property
     def values(self) -> Array:
         return self.costs if self.sign > 0 else -self.costs
+
+    @cached_property
+    def digest(self) -> int:
+        """A 64-bit hash of the values, whatever their order. It keeps fits' draws independent."""
+        bits = (self.costs + 0.0).view(np.uint64)
+        for _ in range(2):
+            bits ^= bits >> np.uint64(32)
+            bits *= _SCRAMBLE
+        return int(bits.sum())
 
     @property
     def old_costs(self) -> Array:
@@ -174,10 +190,20 @@ class Reading:
             calendar = dates.calendar or attrs.get("calendar")
             rows, copies = _in_order(costs, dates.times, calendar)
             costs, times, marks = costs[rows], dates.times[rows], marks.take(rows)
-            known, beside = ~np.isnan(costs), {n: column[rows] for n, column in beside.items()}
+            beside = {name: column[rows] for name, column in beside.items()}
+        moved = 0
+        if self.history:
+            old = listed_in_history(costs, times, self.sign * np.array(self.history.values))
+            costs, marks, moved = costs[~old], marks.take(~old), int(old.sum())
+            times = None if times is None else times[~old]
+        if times is not None or moved:
+            known = ~np.isnan(costs)
             _check(costs[known], costs)
+        stale_run = find_stale_run(costs if self.sign > 0 else -costs, times)
+        if times is not None:
             own = self._account(times, known, calendar, year_share)
-            observed = own and selected(own, attrs.get("selection"), int(known.sum()), copies[0])
+            left_out = copies[0] + moved
+            observed = own and selected(own, attrs.get("selection"), int(known.sum()), left_out)
             times = times[known]
         return Sample(
             costs[known] if missing else costs,
@@ -196,6 +222,8 @@ class Reading:
             marks=marks.take(known).used() if marks.any else marks,
             history=self.history,
             beside={name: column[known] for name, column in beside.items()},
+            stale_run=stale_run,
+            moved_to_history=moved,
         )
 
     def _account(self, times: Times, known: Any, *year: Any) -> Observed | None:

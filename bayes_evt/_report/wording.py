@@ -16,6 +16,8 @@ _GRAVE = {
     "per_year_differs",
     "wrong_sign",
     "history_conflict",
+    "stale_values",
+    "looks_historical",
     "mostly_censored",
     "seasonal_gaps",
     "events_merge",

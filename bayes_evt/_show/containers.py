@@ -60,7 +60,7 @@ def build(
                 out[chain, :, span] = function(member.data, own)
         return labelled({"excess": out}, exceedance=range(observed.size))
 
-    rng = np.random.default_rng([members[0].settings.seed, 1])
+    rng = members[0].rng(1)
 
     def replicate(data: Record, own: Draws) -> Array:
         law = data.fitted_law(own)

@@ -58,7 +58,9 @@ def origin_sentence(facts: Facts) -> str:
     elif (step := facts["rounding"]) and abs(facts["threshold"] / step % 1 - 0.5) < 1e-6:
         text += f" It lies between two of their steps of {step:.3g}, as they are rounded."
     if facts["bound"] is not None:
-        text += f" No outcome can go {side} {exact(facts['bound'])}{unit}."
+        text += f" No outcome can go {side} {exact(facts['bound'])}{unit}"
+        reached = facts["at_bound"]
+        text += f", and {reached:,} reached it." if reached else "."
     return f"{text} Figures{', and so alpha,' * bool(facts['maxima'])} are per {facts['basis']}."
 
 
@@ -122,8 +124,9 @@ def level_sentences(facts: Facts) -> list[str]:
         subject = next_outcomes(facts, row["within"] or 1)
         risk = row["probability"]
         odds = f"{number(100 * risk, digits=2)}%" if 1e-6 < risk < 0.995 else display.chance(risk)
+        event = "reaches the bound of" if row["level"] == facts["bound"] else f"is {side}"
         text = (
-            f"The chance that {subject} is {side} {exact(row['level'])}{unit_suffix(facts)} is "
+            f"The chance that {subject} {event} {exact(row['level'])}{unit_suffix(facts)} is "
             f"{odds if risk > 1e-6 else 'under 1 in a million'}."
         )
         if "during" in row:

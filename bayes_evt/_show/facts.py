@@ -18,6 +18,7 @@ from .._questions import design_life, extremal, predictive
 from .._questions.annual import annual_total
 from .._questions.layer import Layer
 from .._questions.measures import at_alphas, risk_table
+from .._questions.next_step import simulation_notices
 from .._questions.question import Question
 from .._questions.return_level import ReturnLevel, at_periods, yearly_count
 from .._record.sample import Sample
@@ -131,6 +132,7 @@ def tail_facts(
         "threshold": posterior.threshold,
         "rounding": data.step or None,
         "bound": posterior.sign * data.sample.bound + 0.0,
+        "at_bound": int((data.peaks >= data.sample.bound).sum()),
         "observed": observed_facts(data.sample, per_year),
         **record_facts(data),
         "parameters": {name: interval(draws, prob) for name, draws in parameters.items()},
@@ -184,6 +186,8 @@ def all_facts(review: Review, request: Request) -> Facts:
     if data.changing:
         facts["covariates"] = covariate_facts(posterior, prob)
     facts |= _insurers_facts(posterior, request)
+    if request.simulate is not None:
+        notices += simulation_notices(data.sample)
     facts["extremal_index"] = None
     if not extremal.obstacle(data):
         found = interval(extremal.index_draws(posterior), prob)

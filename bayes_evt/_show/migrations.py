@@ -33,6 +33,11 @@ def from_format_3(series: dict[str, Any]) -> dict[str, Any]:
     return series | {"columns": [], "volatility": None}
 
 
+def from_format_4(series: dict[str, Any]) -> dict[str, Any]:
+    """Until format 5 nothing looked for stale values, or for rows that a history lists."""
+    return series | {"stale_run": None, "moved_to_history": 0}
+
+
 def _per_year(times: Times, year_share: float) -> float:
     steps = np.diff(times) / np.timedelta64(1, "s")
     pauses = steps[steps > 0]

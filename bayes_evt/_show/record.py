@@ -13,6 +13,7 @@ from .covariates import volatility_sentence, where_facts
 from .figures import unit_suffix
 
 Facts = dict[str, Any]
+_BLOCK_FACTS = ("name", "values", "missing", "left_out", "worst_left_out")
 
 
 def record_facts(data: Record) -> Facts:
@@ -23,9 +24,9 @@ def record_facts(data: Record) -> Facts:
     facts |= {"covariates": data.changing and where_facts(data.changing)}
     facts |= {"volatility": sample.volatility}
     if blocks and sample.observed:
-        facts["maxima"] = blocks._asdict() | {
-            "block": in_words(blocks.name, sample.observed.per_year)
-        }
+        block = in_words(blocks.name, sample.observed.per_year, sample.year_share)
+        facts["maxima"] = {name: getattr(blocks, name) for name in _BLOCK_FACTS}
+        facts["maxima"]["block"] = f"{block} ({blocks.season} only)" if blocks.season else block
     if censored is not None:
         facts["censored"] = {"values": int(censored.sum()), "in_tail": int(data.censored.sum())}
     if entries is not None:
@@ -38,6 +39,7 @@ def record_facts(data: Record) -> Facts:
         facts["decluster"] = {"hours": seconds / 3600, "chosen": settings["gap_chosen"]}
     return facts | {
         "history": sample.history and dataclasses.asdict(sample.history),
+        "moved_to_history": sample.moved_to_history,
         "effective_k": data.k * data.worth if data.worth < 1 else None,
     }
 
@@ -56,6 +58,11 @@ def record_sentences(facts: Facts) -> list[str]:
             f"In {count(past['years'], 'year')} before the record, {which} went {side} "
             f"{exact(past['level'])}{unit}. Those years are taken to be like the record's. The "
             "PWME and the empirical figures are blind to them."
+        )
+    if moved := facts["moved_to_history"]:
+        sentences.append(
+            f"Left out of the record: {count(moved, 'row')} that the history lists, so that "
+            "nothing is counted twice."
         )
     if (events := facts["decluster"]) and events["chosen"]:
         hours = events["hours"]

@@ -21,12 +21,22 @@ from .._posterior.posterior import Joint, Posterior, Settings
 from .._record.history import History
 from .._record.marks import Marks
 from .._record.sample import Blocks, Sample, sign_of
+from .._record.stale import StaleRun
 from .._time.account import Observed
-from .migrations import from_format_1, from_format_2, from_format_3
+from .formula_migration import with_logic_spelt_out
+from .migrations import from_format_1, from_format_2, from_format_3, from_format_4
 
 FORMAT_NAME = "bayes-evt fit"
-FORMAT_VERSION = 4
-_SAMPLE_FIELDS = ("missing", "name", "units", "year_share", "calendar", "volatility")
+FORMAT_VERSION = 5
+_SAMPLE_FIELDS = (
+    "missing",
+    "name",
+    "units",
+    "year_share",
+    "calendar",
+    "volatility",
+    "moved_to_history",
+)
 _NO_TIME = np.iinfo(np.int64).min
 
 
@@ -59,6 +69,7 @@ def write(found: Posterior | Pool, versions: dict[str, str], path: PathLike) -> 
                 "bound": None if sample.bound == np.inf else sample.sign * sample.bound,
                 "copies": sample.copies,
                 "blocks": sample.blocks and sample.blocks._asdict(),
+                "stale_run": sample.stale_run and sample.stale_run._asdict(),
                 "history": sample.history and dataclasses.asdict(sample.history),
                 "columns": [
                     {"name": name, "labels": sorted({*own}) if own.dtype == object else None}
@@ -144,6 +155,8 @@ def _read(path: Path) -> tuple[Posterior | Pool, dict[str, str]]:
         stats = _arrays(file["sample_stats"]) if "sample_stats" in file else {}
     if stats or settings.sampler == "nuts":
         stats["diverging"] = stats["diverging"].astype(bool)
+    if version <= 4:
+        facts["model"], draws = with_logic_spelt_out(facts["model"], draws)
     model, members, start = from_tables(facts["model"]), [], 0
     pool, versions = facts["pool"], facts["versions"]
     joint = Joint() if pool or model.covariates else None
@@ -151,9 +164,11 @@ def _read(path: Path) -> tuple[Posterior | Pool, dict[str, str]]:
         span = slice(start, start := start + series["m"])
         series = from_format_2(series) if version <= 2 else series
         series = from_format_3(series) if version <= 3 else series
+        series = from_format_4(series) if version <= 4 else series
         sample = _sample(series, {name: array[span] for name, array in data.items()}, version)
         tail = restore(sample, sample.sign * series["threshold"], series, model)
-        names = tail.drawn(model)
+        # A fit from before format 5 has no draws of the mass at the bound, and keeps the tail's.
+        names = [name for name in tail.drawn(model) if name != "at_bound" or name in draws]
         own = {n: draws[n] if pool is None else draws[n][..., i].copy() for n in names}
         whole = all(value.shape == (settings.chains, settings.draws) for value in own.values())
         if not (whole and sample.m == series["m"] and np.isfinite(list(own.values())).all()):
@@ -187,6 +202,7 @@ def _sample(series: dict[str, Any], data: dict[str, Any], version: int) -> Sampl
         weights=optional("season_weight"),
         marks=Marks(None if capped is None else capped == 1, None if cut is None else sign * cut),
         blocks=series["blocks"] and Blocks(**series["blocks"]),
+        stale_run=series["stale_run"] and StaleRun(**series["stale_run"]),
         history=series["history"] and History(**series["history"]),
         beside={
             own["name"]: np.array(own["labels"], object)[stored] if own["labels"] else stored

@@ -17,6 +17,7 @@ from .._ground.arrays import Array
 from .._ground.display import percent
 from .._ground.errors import InputError, Notice, announce, suggestion
 from .._maths.estimators import empirical_risk
+from .._record.arrow import is_arrow
 from .._record.sample import as_sample
 
 PAPER_LAWS = {
@@ -63,7 +64,7 @@ class Population:
 def _is_values(law: Any) -> bool:
     if isinstance(law, list | tuple):
         return bool(law) and isinstance(law[0], numbers.Real)
-    return getattr(getattr(law, "dtype", None), "kind", "O") in "iuf"
+    return is_arrow(law) or getattr(getattr(law, "dtype", None), "kind", "O") in "iuf"
 
 
 def as_laws(laws: Any) -> dict[str, Any]:

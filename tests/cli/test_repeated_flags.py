@@ -22,7 +22,7 @@ def table(write):
 
 
 @pytest.mark.parametrize("command", COMMANDS.choices)
-def test_every_flag_of_one_value_refuses_a_second(command, cli):
+def test_no_flag_of_one_value_takes_a_second_in_silence(command, cli):
     actions = COMMANDS.choices[command]._actions
     single = [
         action
@@ -34,9 +34,20 @@ def test_every_flag_of_one_value_refuses_a_second(command, cli):
     assert len(single) >= 9
     for action in single:
         first, second = (action.choices or ["1", "2"])[:2]
-        run = cli(command, action.option_strings[0], first, action.option_strings[-1], second)
-        assert run.code == 2
+        twice = action.option_strings[0], first, action.option_strings[-1], second
+        run = cli(command, *twice, "--help")
         assert f"{action.option_strings[-1]} was given twice" in run.err
+        assert run.code == (0 if "The last counts" in run.err else 2)
+
+
+@pytest.mark.parametrize("flag", ["--censored", "--truncated-at", "--bound", "--column", "--by"])
+def test_a_flag_that_carries_data_is_refused_a_second_time(cli, table, flag):
+    assert "Error: " + flag + " was given twice" in cli("fit", table, flag, 1, flag, 2).err
+
+
+def test_a_later_setting_still_overrides_an_earlier_one(cli, table):
+    asked = "fit", table, "--column", "loss", *DIRECT
+    assert cli(*asked, "--seed", 1, "--seed", 2).out == cli(*asked, "--seed", 2).out
 
 
 def test_a_second_history_is_refused_with_both_named(cli, table):
@@ -48,7 +59,7 @@ def test_a_second_history_is_refused_with_both_named(cli, table):
 
 
 def test_several_histories_are_refused_in_python():
-    with pytest.raises(be.InputError, match=r"(?i)history"):
+    with pytest.raises(be.InputError, match="Several historical periods"):
         quick(losses(), maxima=True, history=[be.History(30, 40), be.History(80, 60)])
 
 

@@ -58,7 +58,7 @@ def test_runs_that_do_not_match_up_name_the_first(tmp_path):
     for columns, cause in (
         ((COST, COST[:48]), "run 49"),
         ((COST, holed), "run 7,"),
-        ((dated, dated.drop(pd.Timestamp("2020-01-09"))), "2020-01-09"),
+        ((dated, dated.shift(40, "D")), "share only 10 dates, and only one has 2020-01-01"),
         ((dated, COST), "only one has dates"),
     ):
         with pytest.raises(be.InputError, match=cause):
@@ -69,6 +69,44 @@ def test_runs_that_do_not_match_up_name_the_first(tmp_path):
         be.compare({"A": be.load(tmp_path / "fit.nc"), "B": quick(holed)}, paired=True)
     with pytest.raises(be.InputError, match="per event"):
         be.compare(fits_of(dated, dated, decluster="1d"), paired=True)
+
+
+def with_holidays():
+    """Simulated returns on two markets that close on different days. B's are a third larger."""
+    rng = np.random.default_rng(0)
+    market = rng.standard_t(5, 250)
+    table = pd.DataFrame(
+        {"A": market, "B": 1.3 * market + rng.normal(0, 0.1, 250)},
+        pd.bdate_range("2022-01-03", periods=250, name="date"),
+    )
+    table.iloc[[10, 70, 200], 0] = table.iloc[[35, 90, 220], 1] = np.nan
+    return table
+
+
+@pytest.mark.parametrize("pairing", [["--paired"], ["--pair-by", "date"]])
+@pytest.mark.parametrize("long", [False, True])
+def test_the_command_pairs_on_the_shared_dates(cli, write, long, pairing):
+    def compared(table):
+        by = ["--by", "fund"] * long
+        if long:
+            table = table.melt(var_name="fund", ignore_index=False).dropna()
+        path = write(table.to_csv())
+        return json.loads(
+            cli("compare", path, *by, *pairing, "--tail=lower", *DIRECT, "--json").out
+        )
+
+    facts, right = compared(with_holidays()), compared(with_holidays().dropna())
+    assert facts["pairs"] == right["pairs"] and facts["options"][0]["prob_best"] > 0.9
+    (said,) = (w["message"] for w in facts["warnings"] if w["code"] == "missing_values")
+    assert "244 dates" in said and "3 values of A" in said
+
+
+def test_fits_are_paired_on_their_shared_dates():
+    fits = {name: quick(values, tail="lower") for name, values in with_holidays().items()}
+    with pytest.warns(UserWarning, match="paired on the 244 dates"):
+        paired = be.compare(fits, paired=True).loc["A", "prob_best"]
+    with pytest.warns(UserWarning, match="look_paired"):
+        assert be.compare(fits).loc["A", "prob_best"] < 0.85 and paired > 0.9
 
 
 def test_a_pooled_fit_is_not_paired(pooled):

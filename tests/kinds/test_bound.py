@@ -26,7 +26,7 @@ def test_the_bounded_law_matches_integration(gamma, alpha):
     law, kink = TailLaw(5, gamma, 2, 0.2, 5.2, bound=8), 0.2 * stats.genpareto.sf(3, gamma, scale=2)
     cvar = integrate.quad(level, 0, alpha, points=[min(kink, alpha)])[0] / alpha
     assert [*law.risk(alpha).values()] == pytest.approx([level(alpha), cvar, alpha * (cvar - 5.2)])
-    assert law.survival([8 - 1e-9, 8]) == pytest.approx([kink, 0])
+    assert law.survival([8 - 1e-9, 8, 8 + 1e-9]) == pytest.approx([kink, kink, 0])
 
 
 def quadrature(excess, weights, censored):
@@ -76,7 +76,7 @@ def test_no_figure_passes_the_bound(y, tmp_path):
     risk = fit.risk([0.001, 0.2])
     assert (risk["CVaR"] >= 0).all() and (risk["VaR"] >= risk["CVaR"]).all()
     assert (fit.return_level([5, 1000]) >= 0).all() and fit.predictive_quantile(1e-4) >= 0
-    assert not (fit.summary()["pwme"] < 0).any() and fit.exceedance_probability(0) == 0
+    assert not (fit.summary()["pwme"] < 0).any() and fit.exceedance_probability(-1e-9) == 0
     assert (fit.to_idata().posterior_predictive["excess"] <= fit.threshold).all()
     assert fit.plan(20, runs=5)["width"].max() <= fit.threshold
     assert "wrong_sign" not in [notice["code"] for notice in fit.to_dict()["warnings"]]

@@ -79,6 +79,16 @@ def test_files_of_format_4_open(name):
     np.testing.assert_allclose(be.load(FIXTURES / f"{name}.nc").summary(), noted, rtol=1e-6)
 
 
+@pytest.mark.parametrize("name", ["format5-bound", "format5-summers"])
+def test_files_of_format_5_open(name):
+    """Each fixture is a fit of simulated data."""
+    noted = json.loads((FIXTURES / "format5.json").read_text())[name]
+    fit = be.load(FIXTURES / f"{name}.nc")
+    np.testing.assert_allclose(fit.summary(0.1), noted["summary"], rtol=1e-9)
+    assert {key: fit.to_dict()[key] for key in noted["record"]} == noted["record"]
+    assert {notice.code for notice in fit.warnings} >= {*noted["codes"]} - {"poor_fit"}
+
+
 SECOND_RELEASE = FIXTURES / "29642b8"
 SECOND_NOTED = json.loads((SECOND_RELEASE / "figures.json").read_text())
 

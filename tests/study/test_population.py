@@ -38,3 +38,11 @@ def test_the_command_reads_a_population(cli, write, tmp_path):
 def test_a_population_too_short_for_its_alpha_warns():
     with pytest.warns(UserWarning, match="small_population.* at least 1,000 values"):
         be.study(np.arange(50.0), sizes=20, models="default", runs=1, resamples=0)
+
+
+def test_an_arrow_column_is_a_population_too():
+    import pyarrow as pa
+
+    values, options = np.random.default_rng(0).exponential(size=2000), {"runs": 3, "resamples": 0}
+    tables = [be.study({"a": v}, 20, "default", **options) for v in (values, pa.array(values))]
+    assert tables[0].equals(tables[1])
