@@ -11,10 +11,11 @@ import numpy as np
 
 from .._ground import limits
 from .._ground.arrays import Array
-from .._ground.errors import InputError
+from .._ground.errors import InputError, announce
 from .._ground.files import PathLike, atomic, check_input
 from .._kinds.recipe import restore
 from .._model.files import from_tables, to_tables
+from .._model.model import Model, prior_kinds
 from .._posterior.labels import labelled
 from .._posterior.pool import Pool
 from .._posterior.posterior import Joint, Posterior, Settings
@@ -54,7 +55,7 @@ def write(found: Posterior | Pool, versions: dict[str, str], path: PathLike) -> 
     first = members[0]
     samples = [member.data.sample for member in members]
     facts = {
-        "model": to_tables(first.model),
+        "model": to_tables(_without_code(first.model)),
         "settings": dataclasses.asdict(first.settings),
         "versions": versions,
         "pool": pool,
@@ -116,6 +117,30 @@ def write(found: Posterior | Pool, versions: dict[str, str], path: PathLike) -> 
     }
     with atomic(path, keep=[first.data.sample.source]) as scratch:
         xr.DataTree.from_dict(groups).to_netcdf(scratch, engine="h5netcdf", encoding=checked)
+
+
+def _without_code(model: Model) -> Model:
+    """A file holds no code, so a user's subclass of a prior is saved as its parent, and says so."""
+    for part in ("gamma", "g_s"):
+        prior = getattr(model, part)
+        parent = prior_kinds(part).get(prior._name)
+        if type(prior) is parent:
+            continue
+        name = type(prior).__name__
+        if parent is None:
+            raise InputError(
+                f"The prior on {part} is your own class, {name}, and a saved fit holds no code. "
+                "Keep the draws with fit.to_idata(), or fit with one of bayes_evt.priors."
+            )
+        swap = f"{parent.__name__} in place of {name}"
+        message = (
+            f"A saved fit holds no code, so it has {swap}. Its draws are kept, but once it is "
+            f"loaded, its plans and its report's refits use {parent.__name__}."
+        )
+        announce([message])
+        numbers = {field.name: getattr(prior, field.name) for field in dataclasses.fields(parent)}
+        model = model.replace(name=f"{model.name}, saved with {swap}", **{part: parent(**numbers)})
+    return model
 
 
 def read(path: PathLike) -> tuple[Posterior | Pool, dict[str, str]]:

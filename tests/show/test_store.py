@@ -78,3 +78,16 @@ def test_no_output_overwrites_the_data(write):
         with pytest.raises(be.InputError, match="would overwrite"):
             output(path)
     assert path.read_bytes() == before
+
+
+def test_a_subclass_of_a_prior_is_not_saved_as_its_parent_in_silence(tmp_path):
+    class Tilted(be.priors.Uniform):
+        @staticmethod
+        def _log_density(xp, gamma, parameters):
+            return -3 * gamma
+
+    fit = be.fit(be.demo_data(), be.load_model().replace(gamma=Tilted()), sampler="direct")
+    with pytest.warns(UserWarning, match="Uniform in place of Tilted"):
+        fit.save(tmp_path / "fit.nc")
+    loaded = be.load(tmp_path / "fit.nc")
+    assert loaded.summary().equals(fit.summary()) and "in place of Tilted" in loaded.model.name
