@@ -22,7 +22,7 @@ from bayes_evt._study.parallel import run_all
 WORKERS = os.cpu_count() or 1
 RUNS = 2000
 ASSUMPTIONS = {"ties_at_maximum", "coarse_rounding", "clustered", "trend", "poor_fit"}
-ASSUMPTIONS |= {"missing_code"}
+ASSUMPTIONS |= {"missing_code", "stale_values", "looks_historical"}
 
 
 def _study(laws: dict | None, sizes: tuple[int, ...], model: str = "default") -> None:

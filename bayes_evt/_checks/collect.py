@@ -40,6 +40,7 @@ SERIES_CODES = {
     "per_year_differs": "the dates show another count a year than the one given. Check it.",
     "no_baseline": "the PWME baseline does not exist. It needs 2 exceedances and alpha < k/m.",
     "far_extrapolation": "the question lies far beyond the data. Treat it as a rough guide.",
+    "on_bound": "more than the share alpha reached the bound, so the figures lie on it.",
     "alpha_in_body": "the question reaches past the tail, so its interval is too narrow.",
 }
 

@@ -92,8 +92,9 @@ def replicates(data: Record) -> list[Notice]:
     blocks = data.sample.blocks
     if blocks is None or blocks.replicates == 1:
         return []
-    lead = f"Nearly every date has {blocks.replicates:,} values"
-    if blocks.name == GIVEN:
+    given = blocks.name == GIVEN
+    lead = f"Nearly every {'date' if given else 'block'} has exactly {blocks.replicates:,} values"
+    if given:
         message = (
             f"{lead}. Each was taken as the maximum of a block of its own, as from the independent "
             "members of an ensemble. If they are several peaks from one place and year, give "
@@ -101,9 +102,9 @@ def replicates(data: Record) -> list[Notice]:
         )
     else:
         message = (
-            f"{lead}, and each block's maximum was taken over them all. If they are an ensemble's "
+            f"{lead}, and its maximum was taken over them all. If they are an ensemble's "
             "members or several sites, that overstates the risk of any one: fit each with --by, "
-            "or give --maxima alone if each value is already a maximum."
+            "or if each value is already a year's maximum, give --maxima alone, with --per-year 1."
         )
     return [Notice("repeated_rows", message)]
 

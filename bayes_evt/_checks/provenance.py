@@ -15,6 +15,14 @@ _NAMED = 8  # rows in a message
 
 def stale_values(sample: Sample) -> list[Notice]:
     run = sample.stale_run
+    flat_steps = (sample.volatility or {}).get("flat_steps")
+    if flat_steps and not (run and run.is_latest):
+        message = (
+            f"The last {flat_steps:,} values are all under a tenth of the usual size, as from a "
+            "stale price or a halted market. So the next step's volatility may be far too low. If "
+            "they are not real readings, remove those rows."
+        )
+        return [Notice("stale_values", message)]
     if run is None or sample.sign * run.value == sample.bound:
         return []
     others = f" It is the longest of {run.runs:,} such runs." if run.runs > 1 else ""

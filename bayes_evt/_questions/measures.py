@@ -64,6 +64,10 @@ class _InTail(_Measure):
 
     def notices(self, data: Record) -> list[Notice]:
         asked, rarity = f"alpha = {self.alpha:g}", 1 / self.alpha
+        if (
+            reached := int((data.peaks >= data.sample.bound).sum())
+        ) > self.alpha * data.outcomes.size:
+            return [reach.on_bound(asked, reached, data.outcomes.size)]
         if self.alpha >= data.tail_share:
             return [reach.in_body(asked, "VaR", data.tail_share)]
         return reach.too_far(f"{asked} asks about 1 in {rarity:,.0f}", rarity / data.outcomes.size)

@@ -20,6 +20,16 @@ def far(lead: str) -> Notice:
     )
 
 
+def on_bound(asked: str, reached: int, outcomes: int) -> Notice:
+    return Notice(
+        "on_bound",
+        f"{reached:,} of {outcomes:,} outcomes reached the bound, which is more than {asked}. VaR "
+        "and CVaR then lie on it however often it is reached, and rho only follows the mean, so "
+        "none of them can rank options. Ask for the chance of reaching it, with the bound as "
+        "--level, or for a larger alpha.",
+    )
+
+
 def in_body(asked: str, figure: str, tail_share: float) -> Notice:
     return Notice(
         "alpha_in_body",

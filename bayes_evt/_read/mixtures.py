@@ -83,5 +83,6 @@ def _mixed(columns: list[Column], by: Column | None) -> InputError:
     return InputError(
         f"The dates repeat, because the values are several series, told apart by the "
         f"column{'s' * (len(held) > 1)} {parting}. Choose one, as with "
-        f"{' '.join(flags)}, or {other}."
+        f"{' '.join(flags)}, or {other}. If they are an ensemble's maxima, to be fitted as one "
+        "record, remove the column that names the members."
     )

@@ -61,10 +61,9 @@ def _as_given(sample: Sample) -> Sample:
 def _blocks_from_dates(sample: Sample, observed: Observed) -> tuple[Sample, Observed, Blocks]:
     """How many blocks a year holds. Neither blank seasons nor repeated dates add to them."""
     assert sample.times is not None
-    dates, replicates = np.unique(sample.times), _values_per_date(sample.times)
+    replicates = _usual_count(sample.times)
     if replicates > 1 or sample.missing:
-        of_dates = observe(dates, np.ones(dates.size, bool), sample.calendar, sample.year_share)
-        of_dates = of_dates and _whole_blocks(of_dates)
+        of_dates = _observed_dates(sample)
         if of_dates and replicates > 1 and replicates * of_dates.per_year not in _PARTS_OF_A_YEAR:
             observed = of_dates
         elif of_dates and replicates == 1 and of_dates.per_year == 1 < round(observed.per_year):
@@ -74,7 +73,7 @@ def _blocks_from_dates(sample: Sample, observed: Observed) -> tuple[Sample, Obse
         raise UnusableSeries(
             f"The dates show {observed.per_year:,.4g} values a year, {observed.pace}, so these do "
             "not look like one maximum for each block. If they are readings or peaks from one "
-            'place, take each year\'s worst with --maxima year, or maxima="year". If each is '
+            'place, give --maxima year, or maxima="year", to take each year\'s. If each is '
             "already a year's maximum, as from the members of an ensemble, give --per-year 1. For "
             "maxima of shorter blocks, give the blocks in a year as --per-year."
         )
@@ -107,11 +106,19 @@ def _whole_blocks(observed: Observed) -> Observed:
     return replace(observed, per_year=float(whole)) if near else observed
 
 
-def _values_per_date(times: Times) -> int:
-    """The number that nearly every date has, or 1 if their numbers vary."""
-    dates_by_count = np.bincount(np.unique(times, return_counts=True)[1])
-    usual = int(dates_by_count.argmax())
-    return usual if dates_by_count[usual] >= max(0.8 * dates_by_count.sum(), 3) else 1
+def _observed_dates(sample: Sample) -> Observed | None:
+    """With each date that has a value counted once."""
+    assert sample.times is not None
+    dates = np.unique(sample.times)
+    observed = observe(dates, np.ones(dates.size, bool), sample.calendar, sample.year_share)
+    return observed and _whole_blocks(observed)
+
+
+def _usual_count(labels: Any) -> int:
+    """The number of values that nearly every date or block has, or 1 if their numbers vary."""
+    labels_by_count = np.bincount(np.unique(labels, return_counts=True)[1])
+    usual = int(labels_by_count.argmax())
+    return usual if labels_by_count[usual] >= max(0.8 * labels_by_count.sum(), 3) else 1
 
 
 def _months(sample: Sample) -> Times:
@@ -157,6 +164,12 @@ def _taken(sample: Sample, name: str) -> Sample:
     block = number - number[0]
     edges = (np.arange(number[0], number[-1] + 2) * length + start).astype("datetime64[M]")
     cover = _observed_share(sample, sample.observed, block, edges, length)
+    replicates = _usual_count(sample.times)
+    if replicates > 1 and (of_dates := _observed_dates(sample)) and of_dates.step:
+        cover = _observed_share(sample, replace(of_dates, weights=None), block, edges, length)
+        cover = cover / replicates
+    elif sample.observed.pace == IRREGULAR:
+        replicates = _usual_count(block)
     regular = 0 < (sample.observed.step or 0) < 0.5 and sample.observed.source != "selection"
     season = _only_season(sample) if regular else None
     year_share = sample.year_share
@@ -201,7 +214,7 @@ def _taken(sample: Sample, name: str) -> Sample:
             labels.tolist(),
             worst_lost,
             season=None if season is None else months_in_words(season),
-            replicates=_values_per_date(sample.times),
+            replicates=replicates,
         ),
         year_share=year_share,
     )

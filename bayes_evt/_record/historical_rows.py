@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from .._ground.arrays import Array, Mask, Times
 
 _APART = np.timedelta64(913, "D")  # 2.5 years; the peaks of consecutive years are under 2 apart
 _LONGEST_STRETCH = 3  # values close together that still count as isolated
+_FALSE_ALARM = 0.07  # for one isolated row
 
 
 def isolated(times: Times) -> Mask:
@@ -19,19 +19,20 @@ def isolated(times: Times) -> Mask:
 
 
 def likely_historical(costs: Array, times: Times | None) -> NDArray[np.intp]:
-    """The isolated rows, if a rank-sum test finds them larger than the rest.
+    """The isolated rows that rank too high for chance.
 
-    Rows before the continuous record need less evidence, since that is where old floods stand.
+    For each j, a hypergeometric test asks how often j of the n isolated rows would rank so high.
+    The bar falls with n, since that many tests are made.
     """
-    if times is not None and (alone := isolated(times)).any() and alone.mean() < 0.5:
-        ordered = np.sort(costs)
-        ranks = (np.searchsorted(ordered, costs) + np.searchsorted(ordered, costs, "right")) / 2
-        for rows, level in ((alone, 0.02), (np.logical_and.accumulate(alone), 0.15)):
-            n, m = int(rows.sum()), costs.size
-            error = np.sqrt(n * (m - n) * (m + 1) / 12)
-            if n and special.ndtr(-(ranks[rows].sum() - n * m / 2) / error) <= level:
-                return np.flatnonzero(rows)
-    return np.empty(0, np.intp)
+    if times is None or not (alone := isolated(times)).any() or alone.mean() >= 0.5:
+        return np.empty(0, np.intp)
+    from scipy.stats import hypergeom
+
+    rows = np.flatnonzero(alone)[np.argsort(-costs[alone])]
+    ranks = costs.size - np.searchsorted(np.sort(costs), costs[rows])
+    p_values = hypergeom.sf(np.arange(rows.size), costs.size, rows.size, ranks)
+    high = (p_values <= _FALSE_ALARM / rows.size**0.75) & (ranks <= costs.size / 4 + rows.size)
+    return np.sort(rows[: np.where(high, p_values, 1).argmin() + 1] if high.any() else rows[:0])
 
 
 def listed_in_history(costs: Array, times: Times | None, history_costs: Array) -> Mask:

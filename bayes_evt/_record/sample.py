@@ -44,7 +44,7 @@ class Blocks(NamedTuple):
     left_out: Sequence[str] = ()  # the blocks with too much missing, by their start
     worst_left_out: float | None = None  # in the data's own sign
     season: str | None = None  # the only months observed, unless the user chose them
-    replicates: int = 1  # values with one date, as from an ensemble's members
+    replicates: int = 1  # values with one date or in one block, as from an ensemble's members
 
 
 @dataclass(frozen=True)

@@ -108,11 +108,19 @@ class Volatility:
             facts["next_given"] = self._next is not None
         facts |= {"mean": sample.sign * mean + 0.0, "next": float(scales[-1])}
         facts |= {"typical": float(np.median(scales)), "prices": bool(like_prices(sample))}
+        facts["flat_steps"] = _flat_steps(sample.costs)
         if sample.times is not None:
             facts["after"] = str(np.datetime_as_string(sample.times[-1], "auto"))
         costs = mean + (sample.costs - mean) * scales[-1] / scales[:-1]
         missing = sample.missing - self._spare
         return replace(sample, costs=costs, missing=missing, beside={}, volatility=facts)
+
+
+def _flat_steps(returns: Array) -> int:
+    """How many of the last returns are all tiny, as from a stale price. 0 if under ten are."""
+    moving = np.abs(returns) >= 0.1 * np.median(np.abs(returns))
+    steps = int(moving[::-1].argmax())
+    return steps if steps >= 10 else 0
 
 
 def like_prices(sample: Sample) -> list[Notice]:

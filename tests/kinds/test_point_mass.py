@@ -98,6 +98,13 @@ def test_the_command_gives_the_chance_of_a_crash_and_does_not_call_it_safe(cli, 
     assert run.code == 3 and "nothing short of the bound" in " ".join(run.out.split())
 
 
+def test_options_whose_measures_lie_on_the_bound_are_not_ranked_in_silence():
+    fits = {n: quick(gaps(n), tail="lower", bound=0) for n in (3, 18)}
+    with pytest.warns(UserWarning, match="on_bound.*Option 18: 18 of 60 outcomes reached"):
+        be.compare(fits, "rho")
+    assert be.compare(fits, "CVaR", alpha=0.4).loc[3, "prob_best"] > 0.9
+
+
 def test_a_plan_does_not_expect_crashes_to_become_safe():
     plan = quick(gaps(), tail="lower", bound=0).plan(60, 0, "VaR", 0.002, runs=20)
     assert plan["prob_within"].max() == 0

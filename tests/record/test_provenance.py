@@ -10,6 +10,8 @@ import xarray as xr
 from support import codes, quick
 
 import bayes_evt as be
+from bayes_evt._checks.provenance import looks_historical
+from bayes_evt._record.sample import as_sample
 
 MAXIMA = ("--maxima", "--return-period", 100, "--sampler", "direct")
 
@@ -42,6 +44,13 @@ def test_stale_returns_name_their_run_and_its_removal_restores_the_var(tmp_path)
     assert "stale_values" not in codes(cleaned) and var["lower"] < -3.365 < var["upper"]
     backtest = be.backtest(stale, window=300, tail="lower")
     assert "stale_values" in [notice.code for notice in backtest.warnings]
+
+
+def test_a_price_that_barely_moves_is_stale_too():
+    ticks = returns().mask(np.arange(400) >= 360, np.arange(400) % 5 // 4 * 0.01)
+    assert "last 40 values" in message(
+        quick(ticks, tail="lower", volatility="garch"), "stale_values"
+    )
 
 
 @pytest.mark.parametrize("value", [0.0, 1.234, -20.0])
@@ -104,6 +113,24 @@ def test_undated_and_unlisted_old_floods():
     assert inside.m == 30 and "counted twice" in message(inside, "history_conflict")
 
 
+@pytest.mark.parametrize("year", [1950, 2005, 2035])
+def test_one_flood_apart_is_named_wherever_it_stands_and_mild_rows_are_not(year):
+    gauged = GAUGED.drop(range(2002, 2009))
+    rows = pd.concat([gauged, pd.Series([30000.0], [year])]).rename_axis("year")
+    assert f"1 value (30,000 in {year})" in message(quick(rows, maxima=True), "looks_historical")
+    mixed = pd.concat([OLD, pd.Series([5200.0], [1940]), GAUGED]).rename_axis("year")
+    assert "--history 105,14800," in message(quick(mixed, maxima=True), "looks_historical")
+
+
+def test_gappy_clean_records_are_seldom_called_historical():
+    generator, flagged = rng(), []
+    for _ in range(300):
+        years = pd.Index(np.sort(generator.choice(range(1940, 2020), 35, False)), name="year")
+        peaks = pd.Series(generator.gumbel(500, 150, 35), years)
+        flagged.append(bool(looks_historical(as_sample(peaks))))
+    assert np.mean(flagged) < 0.05
+
+
 def test_ordinary_years_apart_from_the_record_are_not_historical():
     ordinary = pd.Series([5100.0, 4000, 6200], OLD.index)
     assert "looks_historical" not in codes(quick(pd.concat([ordinary, GAUGED]), maxima=True))
@@ -164,7 +191,13 @@ def test_each_member_of_an_ensemble_gives_years_of_its_own(members):
     assert fit.to_dict()["observed"]["years"] == 30 * members
     assert level(fit) == pytest.approx(level(quick(ensemble(members).to_numpy(), maxima=True)))
     assert "ensemble" in message(fit, "repeated_rows")
-    assert "overstates" in message(quick(ensemble(members), maxima="year"), "repeated_rows")
+    days = pd.to_timedelta(rng().integers(365, size=30 * members), "D")
+    dated = ensemble(members).set_axis(
+        pd.to_datetime(ensemble(members).index.astype(str), format="%Y") + days
+    )
+    for values in (ensemble(members), dated):
+        assert "overstates" in message(quick(values, maxima="year"), "repeated_rows")
+    assert quick(ensemble(members), maxima="year").m == 30
 
 
 @pytest.mark.parametrize("peaks", [ensemble(12), ensemble(10).sample(200, random_state=0)])
