@@ -34,7 +34,6 @@ _LONG_NAMES = {
 }
 _BASELINES = {"pwme": "probability-weighted moment estimate", "empirical": "empirical estimate"}
 _UNITS = {"period": "year", "years_observed": "year", "per_year": "year-1"}
-_UNITS |= dict.fromkeys(("alpha", "gamma", "m", "k", "missing_share"), "1")
 _IN_DATA_UNITS = ("VaR", "CVaR", "rho", "return_level", "g_s", "location", "scale", "threshold")
 # The attributes that name other variables. xarray may have moved them to the encoding.
 _REFERENCES = (
@@ -145,7 +144,7 @@ def without_grid_variables(result: xr.Dataset) -> xr.Dataset:
 def in_raster_order(result: xr.Dataset) -> xr.Dataset:
     """GDAL takes a variable's last two dimensions as y and x, and makes bands of the others."""
     series = result["status"].dims
-    if len(series) < 2:
+    if len(series) < 2 or not result["status"].coords:  # no map: nothing says where the cells are
         return result
     order = sorted(series, key=lambda dim: _axis(result, dim))
     figures = without_grid_variables(result).data_vars

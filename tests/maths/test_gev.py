@@ -30,7 +30,8 @@ def test_the_law_matches_scipy(shape):
 def test_a_bound_holds_the_law():
     ours, law = GevLaw.of(5.0, 2.0, 0.2, bound=15.0), stats.genextreme(-0.2, 5, 2)
     assert ours.mu == pytest.approx(law.expect(lambda y: min(y, 15), points=[15], ub=1e4), rel=1e-5)
-    assert (ours.risk(0.01)["CVaR"], ours.survival(15)) == (15, 0)
+    assert (ours.risk(0.01)["CVaR"], ours.survival(15.001)) == (15, 0)
+    assert ours.survival(15) == pytest.approx(law.sf(15))  # the chance of reaching the bound
 
 
 @pytest.mark.parametrize("blocks", [1, 12])

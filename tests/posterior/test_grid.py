@@ -48,8 +48,14 @@ def test_threads_do_not_disturb_each_others_draws():
         np.testing.assert_array_equal([*pool.map(risk, range(60))], [*map(risk, range(60))])
 
 
+def by_shape(draws):
+    order = np.argsort(draws["gamma"], axis=None)
+    return {name: values.take(order) for name, values in draws.items()}
+
+
 def test_refits_at_once_are_those_made_one_by_one():
     own = [quick(losses(m, seed))._posterior for seed, m in enumerate((40, 60, 40, 41, 2000))]
     found = refits([posterior.data for posterior in own], own[0].model, 3)
     for together, posterior in zip(found, own, strict=True):
-        np.testing.assert_equal(together.draws, refit(posterior.data, posterior.model, 3).draws)
+        alone = refit(posterior.data, posterior.model, 3)  # the same draws, in another order
+        np.testing.assert_equal(by_shape(together.draws), by_shape(alone.draws))

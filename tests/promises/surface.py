@@ -33,7 +33,7 @@ COMMANDS = (
     "fit {record} --column peak --maxima --history 100,900,950 --sampler direct --level 800",
     "fit {record} --column peak --censored capped --truncated-at 100 --sampler direct"
     " --attachment 500 --width 200 --annual-total --simulate 3",
-    "fit {record} --column peak --volatility garch --sampler direct",
+    "fit {record} --column peak --volatility garch --sampler direct --alpha 0.0001",
     "fit {record} --column peak --by capped --return-period 50",
     "demo --decluster auto --bound 500 --sampler direct --level 60 --during 2030-2040",
     "decide {trend} --limit 50 --return-period 20",
