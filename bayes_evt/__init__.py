@@ -10,27 +10,27 @@ Names load on first use, so that importing the package and asking for `--help` s
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from ._ground.errors import InputError, Notice
+from ._utils.errors import InputError, Notice
 from ._version import __version__
 
 if _TYPE_CHECKING:
     from . import plots, priors
-    from ._decisions.limit import Decision
-    from ._front.backtesting import Backtest, backtest
-    from ._front.baselines import empirical, pwme
-    from ._front.comparing import compare, compare_pairs
-    from ._front.demo import demo_data
-    from ._front.fit import Fit
-    from ._front.fitting import build_model, fit, from_draws, load
-    from ._front.many import fit_many
-    from ._front.pooled import PooledFit, fit_pooled
-    from ._model.files import load_model
-    from ._model.model import Model
-    from ._posterior.distribution import GenPareto
-    from ._read.reader import read
-    from ._record.history import History
-    from ._record.threshold import Threshold
-    from ._study.coverage import study
+    from ._api.backtest import Backtest, backtest
+    from ._api.baselines import empirical, pwme
+    from ._api.compare import compare, compare_pairs
+    from ._api.demo import demo_data
+    from ._api.fit import build_model, fit, from_draws, load
+    from ._api.fit_result import Fit
+    from ._api.many import fit_many
+    from ._api.pooled import PooledFit, fit_pooled
+    from ._api.study import study
+    from ._data.history import History
+    from ._data.threshold import Threshold
+    from ._io.reader import read
+    from ._models.genpareto import GenPareto
+    from ._models.model import Model
+    from ._models.model_files import load_model
+    from ._risk.decision import Decision
 
 __all__ = [
     "Backtest",
@@ -64,22 +64,22 @@ __all__ = [
 ]
 
 _HOMES = {
-    "_front.baselines": ("empirical", "pwme"),
-    "_record.history": ("History",),
-    "_record.threshold": ("Threshold",),
-    "_front.comparing": ("compare", "compare_pairs"),
-    "_decisions.limit": ("Decision",),
-    "_front.demo": ("demo_data",),
-    "_front.fit": ("Fit",),
-    "_front.fitting": ("build_model", "fit", "from_draws", "load"),
-    "_front.backtesting": ("Backtest", "backtest"),
-    "_posterior.distribution": ("GenPareto",),
-    "_front.pooled": ("PooledFit", "fit_pooled"),
-    "_front.many": ("fit_many",),
-    "_model.files": ("load_model",),
-    "_model.model": ("Model",),
-    "_read.reader": ("read",),
-    "_study.coverage": ("study",),
+    "_api.backtest": ("Backtest", "backtest"),
+    "_api.baselines": ("empirical", "pwme"),
+    "_api.compare": ("compare", "compare_pairs"),
+    "_api.demo": ("demo_data",),
+    "_api.fit": ("build_model", "fit", "from_draws", "load"),
+    "_api.fit_result": ("Fit",),
+    "_api.many": ("fit_many",),
+    "_api.pooled": ("PooledFit", "fit_pooled"),
+    "_api.study": ("study",),
+    "_data.history": ("History",),
+    "_data.threshold": ("Threshold",),
+    "_io.reader": ("read",),
+    "_models.genpareto": ("GenPareto",),
+    "_models.model": ("Model",),
+    "_models.model_files": ("load_model",),
+    "_risk.decision": ("Decision",),
 }
 
 if not _TYPE_CHECKING:

@@ -17,16 +17,17 @@ from laws import MORE, OTHER
 from scipy import optimize
 
 import bayes_evt as be
-from bayes_evt._kinds.recipe import Recipe
-from bayes_evt._posterior.posterior import refit
-from bayes_evt._record.sample import as_sample
-from bayes_evt._study.laws import PAPER_LAWS, stream, true_risk
-from bayes_evt._study.parallel import run_all
-from bayes_evt.priors._body import FromBody, Numbers, Reading, read
+from bayes_evt._api.study_distributions import PAPER_DISTRIBUTIONS, stream, true_risk
+from bayes_evt._api.study_parallel import run_all
+from bayes_evt._data.sample import as_sample
+from bayes_evt._models.preprocessing import select_tail
+from bayes_evt._models.specification import Specification
+from bayes_evt._sampling.posterior import refit
+from bayes_evt.priors._default import BodySkew, FromBody, Numbers, read
 
-LAWS = PAPER_LAWS | OTHER | MORE
+LAWS = PAPER_DISTRIBUTIONS | OTHER | MORE
 CELLS = pd.MultiIndex.from_product([LAWS, (20, 50, 99)], names=["law", "m"])
-RUNS = {name: 2500 if name in PAPER_LAWS else 800 for name in LAWS}
+RUNS = {name: 2500 if name in PAPER_DISTRIBUTIONS else 800 for name in LAWS}
 DRAWS = 3000
 EDGES = np.r_[np.linspace(-1, 0.6, 21), 0.67, 0.73, 0.78, 0.83, 0.87, 0.91, 0.94, 0.97, 1]
 GAMMAS = (EDGES[1:] + EDGES[:-1]) / 2
@@ -40,8 +41,8 @@ def _cell(cell: tuple[str, int]) -> list[np.ndarray]:
     law, rng, model, found = LAWS[name], stream(5, name, m), be.load_model("tapered"), []
     truth = true_risk(law, 0.01)
     for seed in range(RUNS[name]):
-        data = Recipe(model).record(as_sample(law.rvs(size=m, random_state=rng)))
-        tail = refit(data, model, seed, DRAWS).law
+        data = select_tail(Specification.of(model), as_sample(law.rvs(size=m, random_state=rng)))
+        tail = refit(data, model, seed, DRAWS).distribution
         risk = {name: draws.ravel() for name, draws in tail.risk(0.01).items()}
         order, bins = np.argsort(risk["rho"]), np.searchsorted(EDGES, tail.gamma.ravel()) - 1
         table = np.zeros((GAMMAS.size, KNOTS.size))
@@ -57,9 +58,9 @@ class Samples:
         cells = run_all(_cell, list(CELLS), os.cpu_count() or 1, None)
         readings, self._levels, self._table = map(np.concatenate, zip(*cells, strict=True))
         self._runs = np.array([RUNS[name] for name, _ in CELLS])
-        self.readings = Reading(*readings.T[:, :, None])
+        self.readings = BodySkew(*readings.T[:, :, None])
 
-    def scores(self, numbers: Numbers, readings: Reading) -> pd.DataFrame:
+    def scores(self, numbers: Numbers, readings: BodySkew) -> pd.DataFrame:
         """By cell. The shares have soft edges, which gives the search a slope to follow."""
         own = FromBody._log_density(np, GAMMAS, numbers.given(readings))
         weight = np.exp(own - be.priors.Tapered._log_density(np, GAMMAS, [8])).astype(np.float32)
@@ -84,8 +85,8 @@ class Samples:
 
 def fitted() -> None:
     samples = Samples()
-    tapered, law = samples.scores(START, Reading()), CELLS.get_level_values("law")
-    six = law.isin([*PAPER_LAWS])
+    tapered, law = samples.scores(START, BodySkew()), CELLS.get_level_values("law")
+    six = law.isin([*PAPER_DISTRIBUTIONS])
     # Without these limits the best score comes from a prior that doubts heavy tails.
     allowed = {"Pareto(2)": 0.17, "t(2)": 0.21}
     most_false_safe = [allowed.get(cell[0], x + 0.015) for cell, x in tapered["false safe"].items()]

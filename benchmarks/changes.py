@@ -16,8 +16,8 @@ from kept import KINDS, rough_winters, yearly
 from scipy import stats
 
 import bayes_evt as be
-from bayes_evt._study.laws import stream
-from bayes_evt._study.parallel import run_all
+from bayes_evt._api.study_distributions import stream
+from bayes_evt._api.study_parallel import run_all
 
 RUNS = 400
 _LAST = stats.gumbel_r(4 + 0.005 * 59, 0.2)

@@ -18,10 +18,10 @@ from common import main, quiet
 from laws import OTHER
 
 import bayes_evt as be
-from bayes_evt._record.threshold import automatic_count
-from bayes_evt._study.coverage import headline, scores
-from bayes_evt._study.laws import PAPER_LAWS, stream, true_risk
-from bayes_evt._study.parallel import run_all
+from bayes_evt._api.study import headline, scores
+from bayes_evt._api.study_distributions import PAPER_DISTRIBUTIONS, stream, true_risk
+from bayes_evt._api.study_parallel import run_all
+from bayes_evt._data.threshold import automatic_count
 
 RUNS = 2000
 COUNTS: dict[str, Callable[[int], int]] = {
@@ -59,7 +59,7 @@ DESIGNS = {
 def _cell(cell: tuple[str, int]) -> dict:
     quiet()
     name, m = cell
-    law, rng = (PAPER_LAWS | OTHER)[name], stream(4, name, m)
+    law, rng = (PAPER_DISTRIBUTIONS | OTHER)[name], stream(4, name, m)
     truth, flat = true_risk(law, 0.01), be.load_model("tapered").replace(gamma=be.priors.Uniform())
     found, pwme = np.empty((len(DESIGNS), RUNS, 4)), np.empty(RUNS)
     for run in range(RUNS):
@@ -67,7 +67,7 @@ def _cell(cell: tuple[str, int]) -> dict:
         pwme[run], fits = be.pwme(y).rho, {}
         for k in {count(m) for count in COUNTS.values()}:
             fit = be.fit(y, flat, be.Threshold(count=k), sampler="direct", draws=750, seed=run)
-            tail = fit._posterior.law
+            tail = fit._posterior.distribution
             risk = tail.risk(0.01)
             fits[k] = np.reshape([tail.gamma, risk["rho"], risk["CVaR"]], (3, -1))
         for out, (prior, rules) in zip(found, DESIGNS.values(), strict=True):
@@ -85,7 +85,7 @@ def _cell(cell: tuple[str, int]) -> dict:
 
 
 def designs() -> None:
-    for title, laws in (("The paper's laws", PAPER_LAWS), ("Eight other laws", OTHER)):
+    for title, laws in (("The paper's laws", PAPER_DISTRIBUTIONS), ("Eight other laws", OTHER)):
         cells = [(name, m) for name in laws for m in (20, 50, 99)]
         done = run_all(_cell, cells, os.cpu_count() or 1, None)
         table = pd.DataFrame({key: row for rows in done for key, row in rows.items()}).T

@@ -17,11 +17,11 @@ from scipy import stats
 
 import bayes_evt as be
 from bayes_evt import priors
-from bayes_evt._kinds.observations import Observations
-from bayes_evt._posterior.density import Density
-from bayes_evt._posterior.direct import ATTEMPTS, Envelope
-from bayes_evt._posterior.mesh import build_mesh
-from bayes_evt._record.sample import as_sample
+from bayes_evt._data.sample import as_sample
+from bayes_evt._models.observations import Observations
+from bayes_evt._sampling.direct_rejection import ATTEMPTS, Envelope
+from bayes_evt._sampling.log_posterior import LogPosterior
+from bayes_evt._sampling.mesh import build_mesh
 
 PRIORS = {
     "tapered": (priors.Tapered(), priors.Reciprocal()),
@@ -37,7 +37,7 @@ PRIORS = {
 def _uncovered(k: int, shape: float, name: str) -> float:
     rng, (slack, margin) = np.random.default_rng(k), ATTEMPTS[0]
     y = np.append(np.full(3 * k + 10, -1), stats.genpareto(shape).rvs(k, random_state=rng))
-    density = Density(Observations.of(as_sample(y), 0.0), *PRIORS[name])
+    density = LogPosterior(Observations.of(as_sample(y), 0.0), *PRIORS[name])
     try:
         with np.errstate(over="ignore", invalid="ignore"):
             envelope = Envelope(density, build_mesh(density, slack), margin)

@@ -12,12 +12,12 @@ import pandas as pd
 from common import main
 from scipy import special, stats
 
-from bayes_evt._kinds.recipe import Recipe
-from bayes_evt._maths import gpd
-from bayes_evt._posterior import grid
-from bayes_evt._posterior.density import Density
-from bayes_evt._posterior.mesh import build_mesh
-from bayes_evt._record.sample import Reading
+from bayes_evt._models import gpd
+from bayes_evt._models.preprocessing import checked_sample, select_tail
+from bayes_evt._models.specification import Specification
+from bayes_evt._sampling import direct_grid
+from bayes_evt._sampling.log_posterior import LogPosterior
+from bayes_evt._sampling.mesh import build_mesh
 
 LAWS = {"uniform": stats.uniform(), "exponential": stats.expon(), "Pareto(5)": stats.pareto(5)}
 LAWS |= {"Pareto(1.5)": stats.pareto(1.5), "Cauchy": stats.cauchy()}
@@ -25,20 +25,25 @@ PROBS = np.array([0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.995])
 _POINTS = stats.qmc.Sobol(2, seed=0).random(2**16).T
 
 
-def density_of(y: np.ndarray, maxima: bool = False, model: object = "default") -> Density:
-    recipe = Recipe.of(model, maxima=maxima)
-    return Density(recipe.record(Reading().sample(y)), recipe.model.gamma, recipe.model.g_s)
+def density_of(y: np.ndarray, maxima: bool = False, model: object = "default") -> LogPosterior:
+    recipe = Specification.of(model, maxima=maxima)
+    return LogPosterior(
+        select_tail(recipe, checked_sample(recipe, y)), recipe.model.gamma, recipe.model.g_s
+    )
 
 
-def error(density: Density) -> float:
+def error(density: LogPosterior) -> float:
     """The most that a quantile of gamma, g_s or a far level is off, as a probability.
 
     The truth is from weighing even points by the density itself. NaN if the grid declines.
     """
-    found = grid.survey([density])
+    found = direct_grid.survey([density])
     if not found.sound[0]:
         return np.nan
-    ours = [own[0] for own in grid.transformed(found, grid.Points.of(special.ndtri(_POINTS)))]
+    ours = [
+        own[0]
+        for own in direct_grid.transformed(found, direct_grid.Points.of(special.ndtri(_POINTS)))
+    ]
     mesh = build_mesh(density)
     height = np.exp(0.7 * (mesh.log_marginal - mesh.log_marginal.max()))
     mass = (height[1:] + height[:-1]) * np.diff(mesh.z)

@@ -15,9 +15,9 @@ from laws import HARD, OTHER, Changed
 from scipy import integrate, stats
 
 import bayes_evt as be
-from bayes_evt._study.coverage import headline
-from bayes_evt._study.laws import PAPER_LAWS, stream, true_risk
-from bayes_evt._study.parallel import run_all
+from bayes_evt._api.study import headline
+from bayes_evt._api.study_distributions import PAPER_DISTRIBUTIONS, stream, true_risk
+from bayes_evt._api.study_parallel import run_all
 
 WORKERS = os.cpu_count() or 1
 RUNS = 2000
@@ -50,7 +50,10 @@ def hard() -> None:
 
 def silent() -> None:
     """Where the body says little. Events always get the tapered prior itself, which is tested."""
-    laws = {name: PAPER_LAWS[name] for name in ("Pareto(2)", "t(5)", "Exponential", "Beta(1,2)")}
+    laws = {
+        name: PAPER_DISTRIBUTIONS[name]
+        for name in ("Pareto(2)", "t(5)", "Exponential", "Beta(1,2)")
+    }
     cases = {
         **{f"{dry:.0%} zeros": (dry, 0, 50, {}) for dry in (0.15, 0.3, 0.6)},
         "rounded to half the quartiles' distance": (0, 0.5, 50, {}),
@@ -73,7 +76,7 @@ def silent() -> None:
 def _decisions(cell: tuple[str, int]) -> dict:
     quiet()
     name, m = cell
-    law, rng, rows = PAPER_LAWS[name], stream(1, name, m), []
+    law, rng, rows = PAPER_DISTRIBUTIONS[name], stream(1, name, m), []
     cvar = true_risk(law, 0.01)["CVaR"]
     deviation = integrate.quad(law.sf, law.mean(), law.support()[1])[0]
     for seed in range(RUNS):
@@ -95,13 +98,17 @@ def _decisions(cell: tuple[str, int]) -> dict:
 
 
 def decisions() -> None:
-    cells = [(name, m) for name in PAPER_LAWS for m in (20, 50)]
+    cells = [(name, m) for name in PAPER_DISTRIBUTIONS for m in (20, 50)]
     print(pd.DataFrame(run_all(_decisions, cells, WORKERS, None)).round(4).to_string(index=False))
 
 
 def _alarms(cell: tuple[str, int]) -> dict:
     name, m = cell
-    law, rng, runs = (PAPER_LAWS | {"Cauchy": stats.cauchy()})[name], stream(2, name, m), 500
+    law, rng, runs = (
+        (PAPER_DISTRIBUTIONS | {"Cauchy": stats.cauchy()})[name],
+        stream(2, name, m),
+        500,
+    )
     counts: Counter[str] = Counter()
     for seed in range(runs):
         fit = be.fit(law.rvs(m, random_state=rng), sampler="direct", seed=seed)
@@ -114,7 +121,7 @@ def _alarms(cell: tuple[str, int]) -> dict:
 
 
 def alarms() -> None:
-    cells = [(name, m) for name in (*PAPER_LAWS, "Cauchy") for m in (20, 50, 99, 1000)]
+    cells = [(name, m) for name in (*PAPER_DISTRIBUTIONS, "Cauchy") for m in (20, 50, 99, 1000)]
     table = pd.DataFrame(run_all(_alarms, cells, WORKERS, None)).set_index(["law", "m"])
     clean = table.drop("Cauchy", level="law").drop(columns="no_mean")
     print(clean.groupby("m").mean().round(3), clean.agg(["mean", "max"]).round(3), sep="\n")
@@ -132,7 +139,7 @@ def alarms() -> None:
 
 def _planner(name: str) -> list[dict]:
     quiet()
-    law, rng, rows = PAPER_LAWS[name], stream(3, name), []
+    law, rng, rows = PAPER_DISTRIBUTIONS[name], stream(3, name), []
     for seed in range(200):
         y = law.rvs(200, random_state=rng)
         plan = be.fit(y[:50], "tapered", sampler="direct", seed=seed).plan(
@@ -155,7 +162,7 @@ def _planner(name: str) -> list[dict]:
 
 def planner() -> None:
     table = pd.DataFrame(
-        [row for rows in run_all(_planner, [*PAPER_LAWS], WORKERS, None) for row in rows]
+        [row for rows in run_all(_planner, [*PAPER_DISTRIBUTIONS], WORKERS, None) for row in rows]
     )
     summary = {"ratio": "median", "inside": "mean"}
     print("ratio: real width over predicted. inside: the real width is in the 80% range.")

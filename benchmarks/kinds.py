@@ -16,9 +16,9 @@ from laws import Dependent
 from scipy import stats
 
 import bayes_evt as be
-from bayes_evt._study.coverage import figures, scores
-from bayes_evt._study.laws import stream, true_risk
-from bayes_evt._study.parallel import run_all
+from bayes_evt._api.study import figures, scores
+from bayes_evt._api.study_distributions import stream, true_risk
+from bayes_evt._api.study_parallel import run_all
 
 RUNS = 400
 SHAPES = (-0.3, -0.1, 0.0, 0.2, 0.4)
@@ -143,7 +143,7 @@ def _clusters(cell: tuple[float, int]) -> list[dict]:
     for seed in range(RUNS):
         fit = _fit(law.rvs(m, rng), seed)
         runs.append({name: (fit.risk()[name], truth[name]) for name in ("VaR", "CVaR")})
-        widened += fit._posterior.data.worth < 1
+        widened += fit._posterior.data.likelihood_weight < 1
     return _scored(runs, correlation=correlation, m=m, widened=widened / RUNS)
 
 

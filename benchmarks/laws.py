@@ -81,19 +81,23 @@ class Changed:
     step: float = 0.0
 
     def rvs(self, size: int, random_state: np.random.Generator) -> np.ndarray:
-        return self._recorded(self.law.rvs(size, random_state=random_state))
+        return self._recorded(self.distribution.rvs(size, random_state=random_state))
 
     def _recorded(self, values: np.ndarray) -> np.ndarray:
-        values = np.maximum(values - self.law.ppf(self.dry), 0) if self.dry else values
+        values = np.maximum(values - self.distribution.ppf(self.dry), 0) if self.dry else values
         return self.step * np.round(values / self.step) if self.step else values
 
     def mean(self) -> float:
         """Like `isf`, of the values before they were rounded."""
-        floor = self.law.ppf(self.dry)
-        return self.law.expect(lambda x: x - floor, lb=floor) if self.dry else self.law.mean()
+        floor = self.distribution.ppf(self.dry)
+        return (
+            self.distribution.expect(lambda x: x - floor, lb=floor)
+            if self.dry
+            else self.distribution.mean()
+        )
 
     def isf(self, p: float) -> float:
-        return self.law.isf(p) - (self.law.ppf(self.dry) if self.dry else 0)
+        return self.distribution.isf(p) - (self.distribution.ppf(self.dry) if self.dry else 0)
 
 
 HARD = {

@@ -14,8 +14,8 @@ from common import main, quiet
 from scipy import stats
 
 import bayes_evt as be
-from bayes_evt._study.laws import stream, true_risk
-from bayes_evt._study.parallel import run_all
+from bayes_evt._api.study_distributions import stream, true_risk
+from bayes_evt._api.study_parallel import run_all
 
 TRIALS = 2000
 LIGHT = stats.expon()

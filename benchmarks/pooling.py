@@ -11,7 +11,7 @@ from common import main
 from scipy import stats
 
 import bayes_evt as be
-from bayes_evt._study.laws import stream, true_risk
+from bayes_evt._api.study_distributions import stream, true_risk
 
 RUNS = 100
 SHAPES = {

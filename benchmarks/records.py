@@ -15,8 +15,8 @@ from common import main, quiet
 from kept import KINDS, capped_claims, rising_peaks
 
 import bayes_evt as be
-from bayes_evt._study.laws import stream
-from bayes_evt._study.parallel import run_all
+from bayes_evt._api.study_distributions import stream
+from bayes_evt._api.study_parallel import run_all
 
 RUNS = 400
 ABOUT_THE_TAIL = {"few_exceedances", "no_mean"}  # true of many small samples, however kept

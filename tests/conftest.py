@@ -23,7 +23,7 @@ def pytest_collection_modifyitems(config, items):
 def no_nuts_if_quick(request):
     with pytest.MonkeyPatch.context() as patch:
         if request.config.getoption("quick"):
-            patch.setattr("bayes_evt._posterior.nuts._run", lambda *_: pytest.skip("NUTS"))
+            patch.setattr("bayes_evt._sampling.nuts._run", lambda *_: pytest.skip("NUTS"))
         yield
 
 

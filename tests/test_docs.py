@@ -8,7 +8,7 @@ from guides import GUIDES
 from support import ROOT
 
 import bayes_evt as be
-from bayes_evt._front.rows import STATUSES
+from bayes_evt._api.many_batches import STATUSES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -11,8 +11,8 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
-from .._ground.display import printable
-from .._ground.errors import InputError
+from .._utils.errors import InputError
+from .._utils.formatting import printable
 from .arguments import build_parser
 
 
@@ -70,8 +70,3 @@ def program() -> int:
         return main()
     finally:
         gc.freeze()  # and once more on the way out
-
-
-# CPython keeps frames in small blocks, and maps a new one whenever a call passes a block's end.
-# Deep imports do so many thousand times. A huge frame gets a block with room for all the rest.
-program.__code__ = program.__code__.replace(co_stacksize=70_000)

@@ -7,8 +7,8 @@ import re
 import sys
 from typing import Any, NoReturn
 
-from .._ground.display import printable
-from .._record.history import SEVERAL_PERIODS
+from .._data.history import SEVERAL_PERIODS
+from .._utils.formatting import printable
 from .._version import __version__
 from . import flags
 
@@ -186,26 +186,26 @@ _SAVED = "FILE may be a saved fit."
 _EXITS = "Exits 0 for within, 3 for exceeds and 4 for undecided."
 # Each command's flags, its module, what it must be given, what it does, and more on that.
 _COMMANDS = (
-    (_demo, "fitting", "", "fit four years of Seattle's rain", ""),
+    (_demo, "fit", "", "fit four years of Seattle's rain", ""),
     (
         _fit,
-        "fitting",
+        "fit",
         "FILE ",
         "give VaR, CVaR and rho for the data in a file",
         "FILE alone is enough.",
     ),
-    (_report, "fitting", "FIT.nc -o OUT.html ", "write the report of a saved fit", ""),
+    (_report, "fit", "FIT.nc -o OUT.html ", "write the report of a saved fit", ""),
     (
         _decide,
-        "deciding",
+        "decide",
         "FILE --limit X ",
         "say whether the risk is within a limit",
         f"{_EXITS} {_SAVED}",
     ),
-    (_compare, "deciding", "FILE ", "say which option is best", "FILE may be a saved pooled fit."),
-    (_plan, "deciding", "FILE ", "say what more data would be worth", _SAVED),
-    (_backtest, "backtesting", "FILE ", "predict each step of a record from its past", ""),
-    (_study, "studying", "[PART] ", "measure by simulation how honest the intervals are", ""),
+    (_compare, "decide", "FILE ", "say which option is best", "FILE may be a saved pooled fit."),
+    (_plan, "decide", "FILE ", "say what more data would be worth", _SAVED),
+    (_backtest, "backtest", "FILE ", "predict each step of a record from its past", ""),
+    (_study, "study", "[PART] ", "measure by simulation how honest the intervals are", ""),
 )
 
 

@@ -8,25 +8,23 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from .._front.fit import Fit, posterior_of
-from .._front.fitting import load
-from .._ground.arguments import share, tail_shares
-from .._ground.errors import InputError
-from .._ground.files import check_output
-from .._kinds.recipe import Recipe
-from .._posterior.posterior import check_sampler, check_settings
-from .._record.beside import FROM_DATES
-from .._record.formulas import PARTS
-from .._record.history import History
-from .._record.sample import Reading
-from .._record.threshold import Threshold
-from .._record.volatility import GARCH
-from .._show.store import is_saved_fit
+from .._api.fit import load
+from .._api.fit_result import Fit, posterior_of
+from .._data.covariate_columns import FROM_DATES
+from .._data.formulas import PARTS
+from .._data.history import History
+from .._data.threshold import Threshold
+from .._data.volatility import GARCH
+from .._models.specification import Specification
+from .._output.saved_fit import is_saved_fit
+from .._utils.arguments import share, tail_shares
+from .._utils.errors import DatesNeeded, InputError
+from .._utils.files import check_output
 
 THRESHOLDS = ("threshold", "threshold_quantile", "threshold_count")
-MARKS = ("censored", "truncated_at")
-CHANGES = (*PARTS, "covariates", "volatility")
-KINDS = ("maxima", "history", *MARKS, *CHANGES)
+CENSORING = ("censored", "truncated_at")
+NONSTATIONARY = (*PARTS, "covariates", "volatility")
+KINDS = ("maxima", "history", *CENSORING, *NONSTATIONARY)
 FITTING = ("model", "tail", "bound", "decluster", "sampler", "draws", "chains", "seed", *KINDS)
 INSURED = ("attachment", "width", "annual_total", "simulate")
 READING = (
@@ -74,36 +72,23 @@ def check_early(args: Namespace) -> list[float]:
     return tail_shares(args.alpha or 0.01)
 
 
-def fit_options(args: Namespace) -> dict[str, Any]:
-    options = given(args, *FITTING, "per_year")
+def specification_of(args: Namespace, **defaults: Any) -> Specification:
+    """Made before the file is read, so that a bad option costs no time. `defaults` give way."""
+    options = defaults | given(args, *FITTING, "per_year", "units")
     if rule := given(args, *THRESHOLDS):
         ((flag, value),) = rule.items()
         options["threshold"] = Threshold(**{flag.partition("_")[2] or "value": value})
     if "history" in options:
         options["history"] = _history(args.history)
-    volatile, marked = "volatility" in options, bool(given(args, *MARKS))
-    for name in (*mark_columns(args), "covariates"):  # columns come with the data
-        options.pop(name, None)
-    if "truncated_at" in options:
+    if _as_number(options.get("truncated_at")) is not None:
         options["truncated_at"] = float(args.truncated_at)
-    recipe = _recipe(args, options.get("threshold"))
-    recipe.check(marked, options.get("per_year"))
-    reading = Reading.of(
-        options.get("tail", "upper"), *map(options.get, ("per_year", "bound", "history"))
-    )
-    recipe.check_changes(reading, marked, volatile)
-    check_sampler(options.get("sampler", "nuts"), recipe.model)
-    if not recipe.model.covariates:
+    options.pop("covariates", None)  # the flag only narrows the columns that the formulas name
+    specification = Specification.of(**options)
+    if not specification.model.covariates:
         remedy = "Add one that names the covariate, as in --location time."
         refuse(args, ("at", "covariates"), "without a formula", remedy)
     pairs(args, "at")
-    check_settings("nuts", *(options.get(n, 4) for n in ("draws", "chains", "seed")))
-    return options
-
-
-def _recipe(args: Namespace, threshold: Threshold | None = None) -> Recipe:
-    kind = given(args, "decluster", "maxima")
-    return Recipe.of(args.model or "default", threshold, formulas=given(args, *PARTS), **kind)
+    return specification
 
 
 def pairs(args: Namespace, flag: str) -> dict[str, str]:
@@ -118,7 +103,7 @@ def pairs(args: Namespace, flag: str) -> dict[str, str]:
     return found
 
 
-def seen_at(fit: Any, args: Namespace) -> Any:
+def at_covariates(fit: Any, args: Namespace) -> Any:
     if not isinstance(fit, Fit):
         refuse(args, ("at",), "to a pooled fit")
     at = {name: value.strip() for name, value in pairs(args, "at").items()}
@@ -145,9 +130,9 @@ def _history(text: str) -> History:
     return History(years, level, values)
 
 
-def mark_columns(args: Namespace) -> dict[str, Any]:
+def column_flags(args: Namespace) -> dict[str, Any]:
     """The columns that --censored, --truncated-at and --volatility name, if they name any."""
-    named = given(args, *MARKS, "volatility")
+    named = given(args, *CENSORING, "volatility")
     if named.get("volatility", "").lower() == GARCH:
         del named["volatility"]
     if _as_number(named.get("truncated_at")) is not None:
@@ -155,11 +140,11 @@ def mark_columns(args: Namespace) -> dict[str, Any]:
     return named
 
 
-def read_data(args: Namespace) -> tuple[Any, dict[str, Any]]:
+def read_data(args: Namespace, specification: Specification) -> tuple[Any, dict[str, Any]]:
     """The values, and the arguments of `fit` that other columns give."""
-    from .._read.reader import read_marked
+    from .._io.reader import read_with_columns
 
-    names = {name: name not in FROM_DATES for name in _recipe(args).variables}
+    names = {name: name not in FROM_DATES for name in specification.variables}
     for listed in (getattr(args, "covariates", None) and args.covariates.split(",")) or ():
         if listed.strip() not in names:
             raise InputError(
@@ -167,7 +152,7 @@ def read_data(args: Namespace) -> tuple[Any, dict[str, Any]]:
                 "it out of --covariates."
             )
         names[listed.strip()] = True
-    return read_with(args, partial(read_marked, covariates=names, **mark_columns(args)))
+    return read_with(args, partial(read_with_columns, covariates=names, **column_flags(args)))
 
 
 def read_with(args: Namespace, reader: Callable[..., Any]) -> Any:
@@ -179,15 +164,15 @@ def read_with(args: Namespace, reader: Callable[..., Any]) -> Any:
         options.setdefault("date_column", True)
     try:
         return reader(args.file, where=pairs(args, "where"), missing=missing_codes(args), **options)
-    except InputError as error:
-        if str(error).startswith("Dates are needed") and not (dated or args.months):
-            raise no_year(bool(given(args, *MARKS))) from None
+    except DatesNeeded:
+        if not (dated or args.months):
+            raise no_year(bool(given(args, *CENSORING))) from None
         raise
 
 
 def missing_codes(args: Namespace) -> list[str]:
     """A code with commas may be one number with a decimal comma, or a list."""
-    from .._read.cells import number
+    from .._io.cells import number
 
     codes = args.missing or ()
     return [part for code in codes for part in ([code] if number(code) else code.split(","))]
@@ -198,7 +183,7 @@ def check_dates(fit: Fit, args: Namespace) -> None:
     if given(args, "return_period", "during"):
         data.check_years()
         if data.sample.observed is None and not args.per_year:
-            raise no_year(data.sample.marks.any, saved=is_saved_fit(getattr(args, "file", "-")))
+            raise no_year(data.sample.censoring.any, saved=is_saved_fit(getattr(args, "file", "-")))
 
 
 def no_year(censored_or_truncated: bool = False, saved: bool = False) -> InputError:
@@ -222,4 +207,4 @@ def saved_fit(args: Namespace) -> Any | None:
         "to a saved fit",
         "It keeps the options that it was fitted with. To change them, give the data as FILE.",
     )
-    return seen_at(load(args.file), args)
+    return at_covariates(load(args.file), args)

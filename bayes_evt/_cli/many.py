@@ -5,23 +5,26 @@ from __future__ import annotations
 import dataclasses
 from argparse import Namespace
 from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from .._front import many
-from .._ground import display
-from .._ground.arguments import one_of, whole
-from .._ground.errors import InputError, need
-from .._ground.files import as_path, check_input
-from .._read import sources, valid_range
-from .._read.dates import parse_months
-from .._record.dates import dates_of
-from .._show import describe, export, grids
-from .._show.series import series_text
-from .._time.calendars import month_of
+from .._api import many
+from .._data import valid_range
+from .._data.calendars import month_of
+from .._data.dates import dates_of
+from .._io import sources
+from .._io.dates import parse_months
+from .._models.specification import Specification
+from .._output import export, georeferencing, text
+from .._output.text_many import series_text
+from .._utils import formatting
+from .._utils.arguments import one_of, whole
+from .._utils.errors import InputError, need
+from .._utils.files import as_path, check_input
 from . import inputs, steps, terminal
 from .inputs import refuse
 
@@ -35,41 +38,51 @@ def fit_pooled(args: Namespace) -> None:
     )
     alphas = inputs.check_early(args)
     fitted = steps.pooled_fit(args)
-    facts = fitted.to_dict(alphas, args.prob)
+    summary = fitted.to_dict(alphas, args.prob)
     steps.deliver(fitted, args, alphas)
-    terminal.show(facts, describe.pooled_text(facts), args.json)
+    terminal.show(summary, text.pooled_text(summary), args.json)
 
 
 def fit_separately(args: Namespace) -> None:
     refuse(args, ("save", "report", "chains"), "to series fitted side by side (see --output)")
-    alphas, options = inputs.check_early(args), inputs.fit_options(args)
-    if options.pop("sampler", "direct") != "direct":
+    if args.sampler == "nuts":
         raise InputError("Series side by side use the direct sampler. Leave out --sampler nuts.")
+    alphas = inputs.check_early(args)
+    specification = inputs.specification_of(
+        args, sampler="direct", draws=2000, chains=1, takes_covariates=False
+    )
     if args.output:
         export.check_suffix(args.output)
-    options |= {"alpha": alphas, "prob": args.prob} | inputs.given(args, "return_period", "units")
+    fit_many = partial(
+        many.fit_many_specified, alpha=alphas, prob=args.prob, return_period=args.return_period
+    )
     if args.dim is None:
         refuse(args, ("workers",), "without --dim")
-        frame, marks = inputs.read_data(args)
+        frame, columns = inputs.read_data(args, specification)
         with terminal.working("Fitting") as advance:
-            result = many.fit_many(frame, by=frame.columns[0], progress=advance, **options, **marks)
+            specification = specification.with_rows(**columns)
+            result = fit_many(specification, frame, by=frame.columns[0], progress=advance)
     else:
         with terminal.working("Fitting") as advance:
-            result = _fit_array(args, options, advance)
+            result = _fit_array(args, specification, fit_many, advance)
     if not (result["status"] == "ok").any():
         raise InputError(f"No series could be fitted. {many.overview(result)[0].message}")
     if args.output:
         export.write(result, args.output)
         terminal.wrote(args.output)
     table = export.flat_table(result)
-    facts = result.attrs | {"warnings": [dataclasses.asdict(n) for n in many.overview(result)]}
+    summary = result.attrs | {"warnings": [dataclasses.asdict(n) for n in many.overview(result)]}
     if args.json:
         dated = dict.fromkeys(table.select_dtypes(["datetime", "timedelta"]), str)
-        facts["series"] = table.astype(dated).to_dict("records")
-    terminal.show(display.strict(facts), series_text(result, table, bool(args.output)), args.json)
+        summary["series"] = table.astype(dated).to_dict("records")
+    terminal.show(
+        formatting.strict(summary), series_text(result, table, bool(args.output)), args.json
+    )
 
 
-def _fit_array(args: Namespace, options: dict[str, Any], advance: Callable) -> xr.Dataset:
+def _fit_array(
+    args: Namespace, specification: Specification, fit_many: Callable, advance: Callable
+) -> xr.Dataset:
     others = tuple(name for name in inputs.READING if name not in ("column", "months"))
     refuse(args, ("by", *others), "with --dim")
     if args.where:
@@ -80,7 +93,7 @@ def _fit_array(args: Namespace, options: dict[str, Any], advance: Callable) -> x
     workers = whole("--workers", 1 if args.workers is None else args.workers, 1)
     path = as_path(args.file) if sources.is_zarr(args.file) else check_input(args.file)
     with sources.open_dataset(path) as dataset:
-        array = grids.with_crs(sources.variable(dataset, args.column), dataset)
+        array = georeferencing.with_crs(sources.variable(dataset, args.column), dataset)
         one_of("dimension", args.dim, map(str, array.dims))
         if (
             args.return_period
@@ -105,9 +118,9 @@ def _fit_array(args: Namespace, options: dict[str, Any], advance: Callable) -> x
                 return valid_range.masked(selected)
 
         array = prepared(array)
-        options = options | {
+        columns = {
             name: prepared(sources.variable(dataset, column))
-            for name, column in inputs.mark_columns(args).items()
+            for name, column in inputs.column_flags(args).items()
         }
         try:
             for code in inputs.missing_codes(args):
@@ -115,18 +128,16 @@ def _fit_array(args: Namespace, options: dict[str, Any], advance: Callable) -> x
         except ValueError:
             raise InputError(f"--missing must be a number with --dim, not {code!r}.") from None
         array = array.assign_attrs(year_share=len(months) / 12) if months else array
-        result = many.fit_many(array, args.dim, progress=advance, **options)
+        result = fit_many(specification.with_rows(**columns), array, args.dim, progress=advance)
         result = _compute(result, workers, advance) if lazy else result
         status = result["status"]
         if lazy and (status == "invalid").any() and not (status == "ok").any():
             # The workers keep no messages, so one series is fitted here for its cause.
             at = dict(zip(status.dims, np.argwhere(status.to_numpy() == "invalid")[0], strict=True))
-            marks = {
-                name: options[name].isel(at, missing_dims="ignore")
-                for name in inputs.mark_columns(args)
-            }
-            result.attrs |= many.fit_many(array.isel(at).load(), args.dim, **options | marks).attrs
-        return grids.with_bounds(result, dataset).load()
+            columns = {n: column.isel(at, missing_dims="ignore") for n, column in columns.items()}
+            one = fit_many(specification.with_rows(**columns), array.isel(at).load(), args.dim)
+            result.attrs |= one.attrs
+        return georeferencing.with_bounds(result, dataset).load()
 
 
 def _in_months(array: xr.DataArray, args: Namespace, months: set[int]) -> Any:

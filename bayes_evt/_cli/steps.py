@@ -5,23 +5,24 @@ from __future__ import annotations
 from argparse import Namespace
 from typing import TYPE_CHECKING, Any
 
-from .._front import fitting
-from .._front.fit import Fit
-from .._ground.errors import InputError
+from .._api.fit import fit_specified
+from .._api.fit_result import Fit
+from .._models.specification import Specification
+from .._utils.errors import InputError
 from . import inputs, terminal
 
 if TYPE_CHECKING:
-    from .._front.pooled import PooledFit
+    from .._api.pooled import PooledFit
 
 
-def sampling(options: dict[str, Any]) -> Any:
-    nuts = options.get("sampler") != "direct"
+def sampling(specification: Specification) -> Any:
+    nuts = specification.settings.sampler == "nuts"
     return terminal.working("Sampling (the first run also compiles)" if nuts else "Sampling")
 
 
-def fit_series(series: Any, options: dict[str, Any], args: Namespace) -> Fit:
-    with sampling(options):
-        return inputs.seen_at(fitting.fit(series, units=args.units, **options), args)
+def fit_series(specification: Specification, series: Any, args: Namespace) -> Fit:
+    with sampling(specification):
+        return inputs.at_covariates(fit_specified(specification, series), args)
 
 
 def deliver(fit: Any, args: Namespace, alphas: list[float], **sections: Any) -> None:
@@ -36,15 +37,16 @@ def deliver(fit: Any, args: Namespace, alphas: list[float], **sections: Any) -> 
 
 
 def pooled_fit(args: Namespace) -> PooledFit:
-    from .._front.pooled import fit_pooled
+    from .._api.pooled import fit_pooled_specified
 
     apart = "Leaving it out would change the answer. Fit the groups apart, without --pool."
-    inputs.refuse(args, ("maxima", *inputs.MARKS), "with --pool", apart)
+    inputs.refuse(args, ("maxima", *inputs.CENSORING), "with --pool", apart)
     inputs.refuse(args, (*inputs.KINDS, "at"), "with --pool")
-    options = inputs.fit_options(args)
-    if options.pop("sampler", "nuts") != "nuts":
+    if args.sampler == "direct":
         raise InputError("A pooled model is sampled by NUTS. Leave out --sampler direct.")
-    options.pop("per_year", None)  # a comparison's question takes it
-    frame, _ = inputs.read_data(args)
-    with sampling(options):
-        return fit_pooled(frame, by=frame.columns[0], units=args.units, **options)
+    # --per-year is for a comparison's risk measure, and is not kept with a pooled fit.
+    without_count = Namespace(**vars(args) | {"per_year": None})
+    specification = inputs.specification_of(without_count, takes_covariates=False)
+    frame, _ = inputs.read_data(args, specification)
+    with sampling(specification):
+        return fit_pooled_specified(specification, frame, None, frame.columns[0])

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .._ground.display import printable
-from .._show.describe import warning_text
+from .._output.text import warning_text
+from .._utils.formatting import printable
 
 
 @contextmanager
@@ -30,12 +30,12 @@ def working(text: str) -> Iterator[Callable[[int, int], None]]:
     console = Console(stderr=True)
     with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(text, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        yield lambda done, total: bar.update(task, sample_nuisance=done, total=total)
 
 
-def show(facts: dict[str, Any], text: str, as_json: bool) -> None:
-    print(json.dumps(facts, indent=2, allow_nan=False) if as_json else text, flush=True)
-    warn(facts["warnings"])
+def show(summary: dict[str, Any], text: str, as_json: bool) -> None:
+    print(json.dumps(summary, indent=2, allow_nan=False) if as_json else text, flush=True)
+    warn(summary["warnings"])
 
 
 def warn(notices: Iterable[dict[str, str]]) -> None:

@@ -2,11 +2,11 @@
 
 from ._changes import backtest, covariate
 from ._checks import largest, pareto_k, quantiles, ranks
-from ._choices import forest, mean_excess, prior_sensitivity, threshold_stability
 from ._decisions import comparison, plan
 from ._maps import risk_map
 from ._parameters import joint, prior, shape
 from ._risk import data, posterior, return_levels, risk_curve
+from ._sensitivity import forest, mean_excess, prior_sensitivity, threshold_stability
 
 __all__ = [
     "backtest",

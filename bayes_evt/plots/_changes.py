@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from matplotlib.axes import Axes
 
-from .._charts import backtest as charts
-from .._charts import covariates
-from .._front.backtesting import Backtest
-from .._front.fit import Fit, posterior_of
-from .._ground.arguments import one_of
-from .._ground.errors import InputError
-from .._questions.registry import ask
+from .._api.backtest import Backtest
+from .._api.fit_result import Fit, posterior_of
+from .._risk.registry import make_measure
+from .._utils.arguments import one_of
+from .._utils.errors import InputError
+from . import _backtest as charts
+from . import _covariates as covariates
 
 
 def covariate(
@@ -46,10 +46,10 @@ def covariate(
         The axes that were drawn on.
     """
     measure = measure or ("VaR" if period is None and return_period is None else "return_level")
-    question = ask(
+    risk_measure = make_measure(
         measure, alpha=alpha, return_period=return_period, period=period, per_year=per_year
     )
-    return covariates.level(posterior_of(fit), name, question, prob, ax)
+    return covariates.level(posterior_of(fit), name, risk_measure, prob, ax)
 
 
 def backtest(result: Backtest, of: str = "values", *, ax: Axes | None = None) -> Axes:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from matplotlib.axes import Axes
 
-from .._charts import checks
-from .._front.fit import Fit, posterior_of
-from .._front.pooled import PooledFit, pool_of
+from .._api.fit_result import Fit, posterior_of
+from .._api.pooled import PooledFit, pooled_posterior_of
+from . import _draw_checks as checks
 
 
 def quantiles(fit: Fit, prob: float = 0.9, *, ax: Axes | None = None) -> Axes:
@@ -64,7 +64,9 @@ def ranks(fit: Fit | PooledFit, parameter: str = "gamma", *, ax: Axes | None = N
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
-    draws = pool_of(fit).common if isinstance(fit, PooledFit) else posterior_of(fit).draws
+    draws = (
+        pooled_posterior_of(fit).common if isinstance(fit, PooledFit) else posterior_of(fit).draws
+    )
     return checks.ranks(draws, parameter, ax)
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
 
-from .._charts import decisions
+from . import _draw_decisions as decisions
 
 if TYPE_CHECKING:
     import pandas as pd

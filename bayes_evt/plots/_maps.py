@@ -5,13 +5,13 @@ from __future__ import annotations
 import xarray as xr
 from matplotlib.axes import Axes
 
-from .._charts import maps
-from .._charts.style import label
-from .._ground.arguments import one_of
-from .._ground.display import exact, percent
-from .._ground.errors import InputError
-from .._maths.intervals import STATS
-from .._maths.law import MEASURES
+from .._models.tail_distribution import MEASURES
+from .._utils.arguments import one_of
+from .._utils.errors import InputError
+from .._utils.formatting import exact, percent
+from .._utils.quantiles import STATS
+from . import _draw_maps as maps
+from ._style import label
 
 
 def _one(field: xr.DataArray, dim: str, name: str, value: float | None) -> xr.DataArray:

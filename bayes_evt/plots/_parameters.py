@@ -6,13 +6,14 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from .._charts import parameters
-from .._front.baselines import sample_with_warning
-from .._front.fit import Fit, posterior_of
-from .._ground.arguments import one_of
-from .._ground.errors import InputError
-from .._kinds.recipe import Recipe
-from .._model.files import ModelLike
+from .._api.baselines import sample_with_warning
+from .._api.fit_result import Fit, posterior_of
+from .._models.model_files import ModelLike
+from .._models.preprocessing import select_tail
+from .._models.specification import Specification
+from .._utils.arguments import one_of
+from .._utils.errors import InputError
+from . import _draw_parameters as parameters
 
 
 def shape(fit: Fit, *, ax: Axes | None = None) -> Axes:
@@ -78,10 +79,10 @@ def prior(
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
-    recipe = Recipe.of(model)
-    data = None if y is None else recipe.record(sample_with_warning(y, tail))
+    specification = Specification.of(model, takes_covariates=False)
+    data = None if y is None else select_tail(specification, sample_with_warning(y, tail))
     if one_of("parameter", of, ("gamma", "g_s")) == "gamma":
-        return parameters.shape_prior(recipe.model.gamma, data, ax)
+        return parameters.shape_prior(specification.model.gamma, data, ax)
     if data is None:
         raise InputError("The prior on g_s depends on the threshold, so pass the data as y.")
-    return parameters.scale_prior(recipe.model.g_s, data, ax)
+    return parameters.scale_prior(specification.model.g_s, data, ax)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from matplotlib.axes import Axes
 
-from .._charts import curves, risk
-from .._front.fit import Fit, posterior_of
-from .._ground.arguments import either
-from .._ground.errors import announce
-from .._questions.registry import ask
-from .._questions.return_level import ReturnLevel, at_periods, year_notices
+from .._api.fit_result import Fit, posterior_of
+from .._risk.registry import make_measure
+from .._risk.return_level import ReturnLevel, at_periods, year_notices
+from .._utils.arguments import either
+from .._utils.errors import emit_warnings
+from . import _curves as curves
+from . import _draw_risk as risk
 
 
 def data(fit: Fit, *, ax: Axes | None = None) -> Axes:
@@ -67,7 +68,7 @@ def posterior(
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
-    question = ask(
+    risk_measure = make_measure(
         measure,
         lam=lam,
         alpha=alpha,
@@ -77,8 +78,8 @@ def posterior(
         attachment=attachment,
         width=width,
     )
-    announce(question.warnings(posterior_of(fit)))
-    return risk.answer(posterior_of(fit), question, prob, limit, ax)
+    emit_warnings(risk_measure.warnings(posterior_of(fit)))
+    return risk.answer(posterior_of(fit), risk_measure, prob, limit, ax)
 
 
 def risk_curve(fit: Fit, alpha: float = 0.01, prob: float = 0.9, *, ax: Axes | None = None) -> Axes:
@@ -134,5 +135,5 @@ def return_levels(
     """
     period = either(return_period, period, "return_period", "period", 100)
     found, levels = posterior_of(fit), at_periods(period, per_year) or [ReturnLevel()]
-    announce(year_notices(found.data.sample, per_year))
+    emit_warnings(year_notices(found.data.sample, per_year))
     return curves.return_levels(found, levels[0], prob, ax)

@@ -5,7 +5,7 @@ samplers read that formula. Its numbers are passed in as data, so that one compi
 every prior of a kind.
 """
 
-from ._body import FromBody
+from ._default import FromBody
 from ._scale import Gamma, LogNormal, OneIn, Reciprocal
 from ._scale import ScalePrior as ScalePrior
 from ._shape import Between, Bounded, ScaledBeta, Tapered, TruncatedNormal, Uniform

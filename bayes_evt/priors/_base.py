@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, fields
 from typing import ClassVar
 
-from .._ground.arguments import finite
-from .._ground.errors import InputError
+from .._utils.arguments import finite
+from .._utils.errors import InputError
 
 NARROWEST = 1e-4  # a narrower prior is a constant in all but name
 

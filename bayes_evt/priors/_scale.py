@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._ground.arguments import positive, share
-from .._ground.errors import UnusableSeries
-from .._maths import gpd
-from .._record.exceedances import Exceedances
+from .._data.exceedances import Exceedances
+from .._utils.arguments import positive, share
+from .._utils.arrays import Array
+from .._utils.errors import UnusableSeries
+from .._utils.special import log_exprel
 from ._base import NARROWEST, Prior
 
 
@@ -28,7 +29,7 @@ class ScalePrior(Prior):
         """Of log g_s, up to a constant."""
         return 0.0
 
-    def _cdf(self, gamma: gpd.Array, log_g: gpd.Array, data: Exceedances) -> gpd.Array | None:
+    def _cdf(self, gamma: Array, log_g: Array, data: Exceedances) -> Array | None:
         """None for an improper prior."""
         return None
 
@@ -68,7 +69,7 @@ class LogNormal(ScalePrior):
     def _log_density(xp: Any, gamma: Any, log_g: Any, parameters: Any) -> Any:
         return -0.5 * ((log_g - parameters[0]) / parameters[1]) ** 2
 
-    def _cdf(self, gamma: gpd.Array, log_g: gpd.Array, data: Exceedances) -> gpd.Array:
+    def _cdf(self, gamma: Array, log_g: Array, data: Exceedances) -> Array:
         return special.ndtr((log_g - self._parameters(data)[0]) / self.sigma)
 
 
@@ -99,7 +100,7 @@ class Gamma(ScalePrior):
         from_mean = log_g - parameters[0]
         return parameters[1] * (from_mean - xp.expm1(from_mean))
 
-    def _cdf(self, gamma: gpd.Array, log_g: gpd.Array, data: Exceedances) -> gpd.Array:
+    def _cdf(self, gamma: Array, log_g: Array, data: Exceedances) -> Array:
         return special.gammainc(self.shape, np.exp(log_g) * data.unit / self.scale)
 
 
@@ -152,7 +153,7 @@ class OneIn(ScalePrior):
     @staticmethod
     def _log_values(xp: Any, gamma: Any, log_g: Any, parameters: Any) -> tuple[Any, Any]:
         """The log of the 1-in-n value's distance from the threshold, and from the origin."""
-        log_excess = log_g + xp.log(parameters[3]) + gpd.log_exprel(gamma * parameters[3], xp)
+        log_excess = log_g + xp.log(parameters[3]) + log_exprel(gamma * parameters[3], xp)
         return log_excess, xp.log(xp.exp(log_excess) + parameters[2] + 1e-300)
 
     @staticmethod
@@ -160,7 +161,7 @@ class OneIn(ScalePrior):
         log_excess, log_value = OneIn._log_values(xp, gamma, log_g, parameters)
         return log_excess - log_value - 0.5 * ((log_value - parameters[0]) / parameters[1]) ** 2
 
-    def _cdf(self, gamma: gpd.Array, log_g: gpd.Array, data: Exceedances) -> gpd.Array:
+    def _cdf(self, gamma: Array, log_g: Array, data: Exceedances) -> Array:
         parameters = self._parameters(data)
         log_value = self._log_values(np, gamma, log_g, parameters)[1]
         return special.ndtr((log_value - parameters[0]) / parameters[1])

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._ground.arguments import share
-from .._maths import gpd
-from .._record.exceedances import Exceedances
+from .._data.exceedances import Exceedances
+from .._utils.arguments import share
+from .._utils.arrays import Array
 from ._base import NARROWEST, Prior
 
 
@@ -43,7 +43,7 @@ class GammaPrior(Prior):
         """Up to a constant."""
         return xp.zeros_like(gamma)
 
-    def _cdf(self, gamma: gpd.Array, data: Exceedances | None) -> gpd.Array:
+    def _cdf(self, gamma: Array, data: Exceedances | None) -> Array:
         grid = np.linspace(self.lower, self.upper, 401)
         mass = np.exp(self._log_density(np, (grid[1:] + grid[:-1]) / 2, self._parameters(data)))
         return np.interp(gamma, grid, np.concatenate([[0], np.cumsum(mass)]) / mass.sum())
@@ -119,7 +119,7 @@ class _Bell(GammaPrior):
     def _log_density(xp: Any, gamma: Any, parameters: Any) -> Any:
         return -0.5 * ((gamma - parameters[0]) / parameters[1]) ** 2
 
-    def _cdf(self, gamma: gpd.Array, data: Exceedances | None) -> gpd.Array:
+    def _cdf(self, gamma: Array, data: Exceedances | None) -> Array:
         from scipy.stats import truncnorm
 
         mean, sd = self._parameters(data)
@@ -228,6 +228,6 @@ class ScaledBeta(GammaPrior):
         below = xp.log(xp.maximum(parameters[3] - gamma, 1e-17))
         return (parameters[0] - 1) * above + (parameters[1] - 1) * below
 
-    def _cdf(self, gamma: gpd.Array, data: Exceedances | None) -> gpd.Array:
+    def _cdf(self, gamma: Array, data: Exceedances | None) -> Array:
         place = np.clip((gamma - self.lower) / (self.upper - self.lower), 0, 1)
         return special.betainc(self.a, self.b, place)

@@ -192,9 +192,7 @@ def test_bad_input_exits_2_with_one_message_before_sampling(
 ):
     path = write(LISTING)
     monkeypatch.chdir(path.parent)
-    monkeypatch.setattr(
-        "bayes_evt._front.fitting.sample_posterior", lambda *_: pytest.fail("sampled")
-    )
+    monkeypatch.setattr("bayes_evt._api.fit.sample_posterior", lambda *_: pytest.fail("sampled"))
     run = cli(*arguments.split())
     assert (run.code, run.out, run.err.count("\n")) == (2, "", 1)
     assert cause in run.err

@@ -1,0 +1,675 @@
+"""`Fit`: a thin front over the functions that answer questions about a posterior."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._diagnostics.diagnostics import Diagnostics
+from .._models.model import Model
+from .._output import inference_data, saved_fit, text
+from .._output.summary import Request, fit_summary
+from .._risk import annual_total as annual
+from .._risk import covariate_effects, design_life, planning, predictive, var_cvar
+from .._risk import extremal_index as extremal
+from .._risk.decision import Decision, decide
+from .._risk.layer import Layer
+from .._risk.measure import RiskMeasure, notices_of
+from .._risk.predictive import simulation_notices
+from .._risk.registry import make_measure
+from .._risk.return_level import ReturnLevel, at_periods, year_notices, yearly_count
+from .._sampling.posterior import Posterior
+from .._sampling.posterior import versions as running_versions
+from .._utils.arguments import either, finite, listed, positive, tail_shares
+from .._utils.datasets import as_dataset
+from .._utils.errors import InputError, Notice, emit_warnings
+from .._utils.files import PathLike
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+
+class Fit:
+    """The posterior of one series' tail. Get one from `fit` or `load`.
+
+    Levels are in the data's own units and sign. Intervals are equal-tailed. Each method raises
+    the warnings of its own question as Python warnings.
+    """
+
+    def __init__(
+        self,
+        posterior: Posterior,
+        versions: dict[str, str] | None = None,
+        origin: Path | None = None,
+    ) -> None:
+        self._posterior, self._diagnostics = posterior, Diagnostics(posterior)
+        self._saved_versions = versions
+        self._origin = origin  # the file it was loaded from
+
+    @property
+    def m(self) -> int:
+        """The number of observations used."""
+        return self._posterior.data.m
+
+    @property
+    def k(self) -> int:
+        """The number of exceedances, of events if declustered, or of maxima."""
+        return self._posterior.data.k
+
+    @property
+    def threshold(self) -> float:
+        """The level where the tail starts. For maxima, the mildest of them."""
+        return self._posterior.threshold
+
+    @property
+    def model(self) -> Model:
+        """What the fit assumed."""
+        return self._posterior.model
+
+    @property
+    def basis(self) -> str:
+        """Whether alpha and chances are per "observation", "event" if declustered, or "block"."""
+        return self._posterior.data.basis
+
+    @property
+    def exceedances(self) -> pd.Series:
+        """The values that were fitted, by date or else by place among the values used."""
+        import pandas as pd
+
+        sample, at = self._posterior.data.sample, self._posterior.data.positions
+        index = at if sample.times is None else sample.times[at]
+        return pd.Series(sample.values[at], index, name=sample.name)
+
+    @property
+    def diagnostics(self) -> dict[str, Any]:
+        """r_hat, ess_bulk, ess_tail and divergences. r_hat is None for independent draws."""
+        return self._diagnostics.convergence
+
+    @property
+    def predictive_check(self) -> dict[str, float]:
+        """How the exceedances compare with ones that the posterior predicts.
+
+        `p_value` is for the whole tail's shape, and 0.01 or less raises the warning `poor_fit`.
+        `p_largest` is the chance that the largest of k predicted excesses passes the observed one.
+        """
+        return self._diagnostics.predictive_check
+
+    @property
+    def warnings(self) -> list[Notice]:
+        """What to know before trusting the fit. Each has a `code` and a `message`."""
+        return self._diagnostics.warnings
+
+    @property
+    def extremal_index(self) -> xr.DataArray:
+        """Draws of one over the mean size of a cluster of exceedances, by the K-gaps likelihood.
+
+        K, an attribute, is the number of steps in the `decluster` pause, or else 1.
+        """
+        found = self._posterior
+        if obstacle := extremal.obstacle(found.data):
+            raise InputError(f"There is no extremal index. {obstacle}")
+        array = as_dataset({"extremal_index": extremal.index_draws(found)})["extremal_index"]
+        return array.assign_attrs(K=extremal.run_length(found.data))
+
+    @cached_property
+    def idata(self) -> Any:
+        """The draws for ArviZ, with `log_likelihood` unless that would pass 160 MB."""
+        return self.to_idata(inference_data.default_groups([self._posterior]))
+
+    def to_idata(self, groups: Sequence[str] = inference_data.GROUPS) -> Any:
+        """`idata` with further groups.
+
+        Parameters
+        ----------
+        groups
+            Any of "log_likelihood", "log_prior" and "posterior_predictive". On large data the
+            draws are thinned, to keep each group under 160 MB.
+
+        Returns
+        -------
+        arviz.InferenceData or xarray.DataTree
+            Whichever the installed ArviZ takes.
+        """
+        found = self._posterior
+        return inference_data.build([found], found.draws, inference_data.log_priors(found), groups)
+
+    def at(self, **covariates: Any) -> Fit:
+        """The same fit, with its answers for these covariates.
+
+        Of the others, a trend is taken at its last date, and the rest are averaged over.
+
+        Parameters
+        ----------
+        **covariates
+            Values by the formulas' names. `year` or `time` takes a year or a date, and `season` a
+            month such as "jan".
+
+        Returns
+        -------
+        Fit
+            It shares its draws with this one, so `compare` tells the two apart sharply.
+        """
+        found = covariate_effects.at_covariates(self._posterior, covariates)
+        emit_warnings(covariate_effects.outside(found.data.nonstationary))
+        return Fit(found, self._saved_versions, self._origin)
+
+    def risk(self, alpha: Any = 0.01) -> xr.Dataset:
+        """Draws of VaR, CVaR and rho.
+
+        Parameters
+        ----------
+        alpha
+            The share of outcomes that count as the worst, or a list of shares.
+
+        Returns
+        -------
+        xarray.Dataset
+            `VaR`, `CVaR` and `rho`, by (chain, draw, alpha).
+        """
+        alphas = tail_shares(alpha)
+        draws = var_cvar.risk_draws(self._posterior, alphas)
+        self._warn_of(*var_cvar.at_alphas(alphas))
+        return as_dataset(draws, {"basis": self.basis}, alpha=alphas)
+
+    def semideviation(self, lam: float = 1.0) -> xr.Dataset:
+        """Draws of the whole law's semideviation, alone and added to the mean.
+
+        Parameters
+        ----------
+        lam
+            The semideviation's weight, from 0 to 1.
+
+        Returns
+        -------
+        xarray.Dataset
+            `semideviation` and `mean_semideviation`, by (chain, draw). The second is
+            mean + lam * semideviation, or mean - lam * semideviation for a lower tail.
+        """
+        asked = var_cvar.Semideviation(lam=lam), var_cvar.MeanSemideviation(lam=lam)
+        draws = {risk_measure.name: risk_measure.draws(self._posterior) for risk_measure in asked}
+        self._warn_of(*asked)
+        return as_dataset(draws, {"basis": self.basis, "lam": lam})
+
+    def summary(self, alpha: Any = 0.01, prob: float = 0.9) -> pd.DataFrame:
+        """The median and interval of VaR, CVaR and rho, beside the baselines.
+
+        Parameters
+        ----------
+        alpha
+            The share of outcomes that count as the worst, or a list of shares.
+        prob
+            The probability of each interval.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `median`, `lower`, `upper`, `pwme` and `empirical`, by (measure, alpha).
+
+        Examples
+        --------
+        >>> fit = be.fit(be.demo_data(), sampler="direct")
+        >>> float(fit.summary().loc[("VaR", 0.01), "empirical"])
+        55.9
+        """
+        import pandas as pd
+
+        alphas = tail_shares(alpha)
+        rows = var_cvar.risk_table(self._posterior, alphas, prob)
+        emit_warnings(notices_of(self._posterior, var_cvar.at_alphas(alphas)))
+        index = pd.MultiIndex.from_tuples(rows, names=["measure", "alpha"])
+        return pd.DataFrame(list(rows.values()), index)
+
+    def to_dict(
+        self,
+        alpha: Any = 0.01,
+        prob: float = 0.9,
+        *,
+        return_period: Any = (),
+        level: Any = (),
+        within: int = 1,
+        per_year: float | None = None,
+        attachment: float | None = None,
+        width: float | None = None,
+        annual_total: bool = False,
+        simulate: int | None = None,
+        during: Any = None,
+    ) -> dict[str, Any]:
+        """What `bayes-evt fit --json` prints.
+
+        Parameters
+        ----------
+        alpha
+            The share of outcomes that count as the worst, or a list of shares.
+        prob
+            The probability of each interval.
+        return_period
+            Years, or a list of them, to give the return level of.
+        level
+            A level, or a list of them, to give the chance and the return period of.
+        within
+            The number of outcomes that such a chance is for.
+        per_year
+            Observations a year, even if declustered. By default the fit's own, from its `per_year`
+            or its dates. With neither it is 365.25, with a warning.
+        attachment, width
+            A layer to give the expected loss to, as in `layer`.
+        annual_total
+            Whether to give the VaR and CVaR of a year's total, at each alpha.
+        simulate
+            A number of independent outcomes to simulate, with the fit's seed. They are not a path.
+        during
+            A first and a last year, which the levels' chances are then for.
+
+        Returns
+        -------
+        dict
+            Plain Python, with all the warnings that these questions raise.
+        """
+        request = Request.of(
+            alpha,
+            prob,
+            return_period,
+            level,
+            within,
+            per_year,
+            attachment,
+            width,
+            annual_total,
+            simulate,
+            during,
+        )
+        return fit_summary(self._diagnostics, request)
+
+    def return_level(
+        self, period: Any = None, per_year: float | None = None, *, return_period: Any = None
+    ) -> xr.DataArray:
+        """Draws of the level that is passed once in `period` years on average.
+
+        Parameters
+        ----------
+        period, return_period
+            Years, or a list of them, under either name.
+        per_year
+            Observations a year, even if declustered. By default the fit's own, from its `per_year`
+            or its dates. With neither it is 365.25, with a warning.
+
+        Returns
+        -------
+        xarray.DataArray
+            By (chain, draw), and by `period` for a list. The attribute `per_year` says the count.
+
+        Examples
+        --------
+        >>> fit = be.fit(be.demo_data(), sampler="direct")
+        >>> fit.return_level([10, 25]).dims
+        ('chain', 'draw', 'period')
+        """
+        period = either(return_period, period, "return_period", "period")
+        asked = at_periods(period, per_year) or [ReturnLevel()]
+        draws = [risk_measure.draws(self._posterior) for risk_measure in asked]
+        self._warn_of(*asked)
+        count, periods = asked[0].on(self._posterior.data).per_year, [q.period for q in asked]
+        return _in_years("return_level", draws, count, np.ndim(period), period=periods)
+
+    def return_period(self, level: Any, per_year: float | None = None) -> xr.DataArray:
+        """Draws of the mean years between passings of a level.
+
+        Parameters
+        ----------
+        level
+            A level, or a list of them.
+        per_year
+            Observations a year, even if declustered. By default the fit's own, from its `per_year`
+            or its dates. With neither it is 365.25, with a warning.
+
+        Returns
+        -------
+        xarray.DataArray
+            By (chain, draw), and by `level` for a list. Infinite past the tail's end.
+        """
+        found, levels = self._posterior, [finite("level", x) for x in listed(level) or [None]]
+        count = yearly_count(found.data.sample, per_year)
+        draws = [predictive.period_draws(found, x, count) for x in levels]
+        emit_warnings(year_notices(found.data.sample, per_year))
+        emit_warnings(notice for x in levels for notice in predictive.level_notices(found, x))
+        return _in_years("return_period", draws, count, np.ndim(level), level=levels)
+
+    def exceedance_probability(
+        self, level: float, n: int = 1, *, within: int | None = None, during: Any = None
+    ) -> float:
+        """The chance that the next outcome, or any of the next few, is beyond a level.
+
+        Parameters
+        ----------
+        level
+            The level.
+        within, n
+            The number of outcomes, under either name.
+        during
+            In place of that, a design life: its first and last year, as in (2030, 2080).
+
+        Returns
+        -------
+        float
+            The chance, averaged over the posterior.
+        """
+        n = either(within, n, "within", "n", 1)
+        if years := Request.of(0.01, 0.9, level=[level], within=n, during=during).years:
+            chance = float(design_life.chances(self._posterior, level, years, None).mean())
+            emit_warnings(design_life.notices(self._posterior, years, None))
+        else:
+            chance = predictive.exceedance_probability(self._posterior, level, n)
+            emit_warnings(predictive.held_notices(self._posterior, n))
+        emit_warnings(predictive.level_notices(self._posterior, level))
+        return chance
+
+    def predictive_quantile(self, alpha: float = 0.01) -> float:
+        """The level that the next outcome passes with a given chance, all uncertainty counted.
+
+        Parameters
+        ----------
+        alpha
+            That chance.
+
+        Returns
+        -------
+        float
+            The level, which usually lies further out than VaR's median.
+        """
+        level = predictive.quantile(self._posterior, alpha)
+        self._warn_of(var_cvar.VaR(alpha))
+        return level
+
+    def layer(self, attachment: float, width: float) -> xr.DataArray:
+        """Draws of the expected loss to a layer, per outcome.
+
+        Parameters
+        ----------
+        attachment, width
+            The layer pays what an outcome has beyond `attachment`, up to `width`, which may be
+            infinite.
+
+        Returns
+        -------
+        xarray.DataArray
+            By (chain, draw). The fair premium is their mean.
+
+        Examples
+        --------
+        >>> be.fit(be.demo_data(), sampler="direct").layer(50, 30).dims
+        ('chain', 'draw')
+        """
+        asked = Layer(attachment, width)
+        array = as_dataset({"layer": asked.draws(self._posterior)})["layer"]
+        self._warn_of(asked)
+        return array.assign_attrs(basis=self.basis)
+
+    def simulate(self, n: int, seed: int = 0) -> np.ndarray:
+        """Predictive outcomes, each from a posterior draw of its own.
+
+        They are independent, and so are not a path. With `volatility`, each is a draw of the same
+        next step, and a warning says so: their sum is no figure for several steps.
+
+        Parameters
+        ----------
+        n
+            How many.
+        seed
+            The same seed gives the same outcomes.
+
+        Returns
+        -------
+        numpy.ndarray
+            In the data's units and sign. Short of the threshold they repeat observed values.
+        """
+        outcomes = predictive.simulate(self._posterior, n, seed)
+        emit_warnings(simulation_notices(self._posterior.data.sample))
+        return outcomes
+
+    def annual_total(self, alpha: Any = 0.01, per_year: float | None = None) -> xr.Dataset:
+        """Draws of the VaR and CVaR of the sum of a year's independent outcomes.
+
+        Parameters
+        ----------
+        alpha
+            The share of years that count as the worst, or a list of shares.
+        per_year
+            Observations a year. By default the fit's own. Their number is fixed if the dates are
+            regular, and otherwise Poisson.
+
+        Returns
+        -------
+        xarray.Dataset
+            `VaR` and `CVaR`, by (chain, draw, alpha). The attributes `outcomes` and `count` say
+            what a year was taken to hold.
+        """
+        found, alphas = self._posterior, tail_shares(alpha)
+        per_year = None if per_year is None else positive("per_year", per_year)
+        totals = [annual.annual_total(found, each, per_year) for each in alphas]
+        emit_warnings(year_notices(found.data.sample, per_year))
+        draws = {n: np.stack([t.draws[n] for t in totals], axis=-1) for n in totals[0].draws}
+        attrs = {"outcomes": totals[0].outcomes, "count": "fixed" if totals[0].fixed else "Poisson"}
+        return as_dataset(draws, attrs, alpha=alphas)
+
+    def decide(
+        self,
+        limit: float,
+        measure: str = "CVaR",
+        alpha: float = 0.01,
+        confidence: float = 0.9,
+        *,
+        lam: float = 1.0,
+        return_period: float | None = None,
+        period: float | None = None,
+        per_year: float | None = None,
+        attachment: float | None = None,
+        width: float | None = None,
+    ) -> Decision:
+        """Is the measure within the limit?
+
+        Parameters
+        ----------
+        limit
+            In the data's units. For a lower tail, a limit on a level is a floor.
+        measure
+            "VaR", "CVaR", "rho", "semideviation", "mean_semideviation", "return_level" or "layer".
+        alpha
+            For the first three: the share of outcomes that count as the worst.
+        confidence
+            The probability that a verdict needs, either way.
+        lam
+            For "mean_semideviation": the semideviation's weight, from 0 to 1.
+        return_period, period, per_year
+            For "return_level", as in `return_level`. The first two are the same.
+        attachment, width
+            For "layer", as in `layer`.
+
+        Returns
+        -------
+        Decision
+            The verdict and its probability. Printed, it reads as plain sentences.
+
+        Examples
+        --------
+        >>> fit = be.fit(be.demo_data(), sampler="direct")
+        >>> fit.decide(200, "return_level", return_period=25).verdict
+        'within'
+        """
+        risk_measure = make_measure(
+            measure,
+            alpha=alpha,
+            lam=lam,
+            return_period=return_period,
+            period=period,
+            per_year=per_year,
+            attachment=attachment,
+            width=width,
+        )
+        decision = decide(self._posterior, limit, risk_measure, confidence)
+        self._warn_of(risk_measure)
+        return decision
+
+    def plan(
+        self,
+        further: Any = None,
+        limit: float | None = None,
+        measure: str = "CVaR",
+        alpha: float = 0.01,
+        confidence: float = 0.9,
+        *,
+        lam: float = 1.0,
+        return_period: float | None = None,
+        period: float | None = None,
+        per_year: float | None = None,
+        attachment: float | None = None,
+        width: float | None = None,
+        prob: float = 0.9,
+        runs: int = 200,
+        seed: int = 0,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> pd.DataFrame:
+        """What more data would probably do to a measure's interval, and to its verdict.
+
+        Parameters
+        ----------
+        further
+            Numbers of further values, or of events if declustered; not years. By default 1, 2, 4
+            and 9 times those at hand.
+        limit, measure, alpha, confidence, lam, return_period, period, per_year, attachment, width
+            As in `decide`. Without a limit there are no verdicts.
+        prob
+            The probability of each interval.
+        runs, seed
+            The number of futures, each simulated from one posterior draw and refitted, and
+            their seed.
+        progress
+            Called with the futures done and their total.
+
+        Returns
+        -------
+        pandas.DataFrame
+            By `further`: the interval's median `width`, with its 10% and 90% points as
+            `width_lower` and `width_upper`; `prob_within`, `prob_exceeds` and `prob_decided`.
+        """
+        risk_measure = make_measure(
+            measure,
+            alpha=alpha,
+            lam=lam,
+            return_period=return_period,
+            period=period,
+            per_year=per_year,
+            attachment=attachment,
+            width=width,
+        )
+        goal = planning.Goal(risk_measure, limit, confidence, prob)
+        table = planning.plan(self._posterior, further, goal, runs, seed, progress)
+        self._warn_of(risk_measure)
+        return table
+
+    def report(
+        self,
+        path: PathLike,
+        alpha: Any = 0.01,
+        prob: float = 0.9,
+        *,
+        units: str | None = None,
+        return_period: Any = (),
+        level: Any = (),
+        within: int = 1,
+        per_year: float | None = None,
+        attachment: float | None = None,
+        width: float | None = None,
+        annual_total: bool = False,
+        simulate: int | None = None,
+        decision: Decision | None = None,
+        plan: pd.DataFrame | None = None,
+        comparison: pd.DataFrame | None = None,
+        during: Any = None,
+    ) -> Path:
+        """Write one self-contained HTML file, which leads with what was asked.
+
+        Parameters
+        ----------
+        path
+            The file to write.
+        alpha, prob, return_period, level, within, per_year, during
+            As in `to_dict`.
+        attachment, width, annual_total, simulate
+            Likewise. They get a section of their own.
+        units
+            The data's units, in place of the fit's.
+        decision, plan, comparison
+            Results of `decide`, `plan` and `compare`, which get sections of their own.
+
+        Returns
+        -------
+        pathlib.Path
+            The file's path.
+        """
+        from .._output.report_fit import Extras, write_report
+
+        request = Request.of(
+            alpha,
+            prob,
+            return_period,
+            level,
+            within,
+            per_year,
+            attachment,
+            width,
+            annual_total,
+            simulate,
+            during,
+        )
+        diagnostics = Diagnostics(self._posterior.in_units(units)) if units else self._diagnostics
+        keep = [self._origin, self._posterior.data.sample.source]
+        extras = Extras(decision, plan, comparison)
+        return write_report(diagnostics, path, keep, request, extras, self._versions)
+
+    def save(self, path: PathLike) -> None:
+        """Write the draws, data and model to one NetCDF file, whole or not at all.
+
+        Parameters
+        ----------
+        path
+            The file to write, which `load` opens.
+        """
+        saved_fit.write(self._posterior, self._versions, path)
+
+    @property
+    def _versions(self) -> dict[str, str]:
+        return self._saved_versions or running_versions(self._posterior.settings.sampler)
+
+    def _warn_of(self, *risk_measures: RiskMeasure) -> None:
+        emit_warnings(dict.fromkeys(n for q in risk_measures for n in q.warnings(self._posterior)))
+
+    def _glance(self) -> dict[str, Any]:
+        return self.to_dict(var_cvar.reachable_alpha(self._posterior))
+
+    def __repr__(self) -> str:
+        return text.as_text(self._glance(), with_warnings=True)
+
+    def _repr_html_(self) -> str:
+        return text.as_html(self._glance())
+
+
+def diagnostics_of(fit: Fit) -> Diagnostics:
+    """The way from a user's fit to what the layers below take."""
+    if not isinstance(fit, Fit):
+        raise InputError(f"Expected a Fit, as be.fit gives, not a {type(fit).__name__}.")
+    return fit._diagnostics
+
+
+def posterior_of(fit: Fit) -> Posterior:
+    return diagnostics_of(fit).posterior
+
+
+def _in_years(name: str, draws: list, per_year: float, several: int, **labels: Any) -> xr.DataArray:
+    array = as_dataset({name: np.stack(draws, axis=-1)}, **labels)[name]
+    array.attrs["per_year"] = per_year
+    return array if several else array.isel(dict.fromkeys(labels, 0))

@@ -1,0 +1,319 @@
+"""`fit_pooled`: a few series whose shapes come from a common law."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._data.arrow import type_name
+from .._data.groups import Groups
+from .._data.threshold import Threshold
+from .._diagnostics.diagnostics import Diagnostics, PooledDiagnostics
+from .._models.model import Model
+from .._models.model_files import ModelLike
+from .._models.preprocessing import select_tail
+from .._models.specification import Specification
+from .._models.tail_distribution import MEASURES
+from .._output import inference_data, saved_fit, text
+from .._output.summary import pooled_summary
+from .._risk import var_cvar
+from .._risk.measure import notices_of
+from .._sampling.pooled import PooledPosterior, sample_pooled
+from .._utils.arguments import tail_shares
+from .._utils.datasets import as_dataset
+from .._utils.errors import InputError, Notice, UnusableSeries, emit_warnings
+from .._utils.files import PathLike
+from .fit_result import Fit
+
+
+def fit_pooled(
+    frame: Any,
+    column: Any = None,
+    by: Any = None,
+    *,
+    model: ModelLike = "default",
+    threshold: float | Threshold | None = None,
+    tail: str = "upper",
+    draws: int = 1000,
+    chains: int = 4,
+    seed: int | None = 0,
+    decluster: Any = None,
+    units: str | None = None,
+    bound: float | None = None,
+) -> PooledFit:
+    """Fit a long table's groups together, by NUTS on a hierarchical PyMC model.
+
+    Each group has its own threshold and scale. The shapes come from a common law, whose centre
+    has the model's prior on gamma and whose spread is learnt. A group that cannot be fitted is
+    left out and named in a warning.
+
+    Parameters
+    ----------
+    frame
+        A pandas or Polars DataFrame or an Arrow table, with one row for each value. Dates come
+        from a pandas index, or from the others' one date column.
+    column, by
+        The names of the values' column and of the groups'. With only two columns, `by` is enough.
+    model, threshold, tail, draws, chains, seed, decluster, units, bound
+        As in `fit`, for every group.
+
+    Returns
+    -------
+    PooledFit
+        A mapping from each group's label to its `Fit`.
+    """
+    specification = Specification.of(
+        model,
+        threshold=threshold,
+        tail=tail,
+        draws=draws,
+        chains=chains,
+        seed=seed,
+        decluster=decluster,
+        units=units,
+        bound=bound,
+        takes_covariates=False,
+    )
+    return fit_pooled_specified(specification, frame, column, by)
+
+
+def fit_pooled_specified(
+    specification: Specification, frame: Any, column: Any, by: Any
+) -> PooledFit:
+    groups, settings = Groups(frame, column, by), specification.settings
+    settings.check_size(len(groups))
+    named = {"units": specification.units} if specification.units else {}
+    kept, skipped = {}, []
+    for label, (values, dates, attrs) in zip(groups.labels.tolist(), groups, strict=True):
+        label = label if isinstance(label, str | int | float) else str(label)  # as it is saved
+        try:
+            sample = specification.data_options.checked(values, dates, groups.name, attrs | named)
+            kept[label] = select_tail(specification, sample)
+        except UnusableSeries as error:
+            skipped.append(f"{label} ({error.status})")
+    if len(kept) < 2:
+        lost = f" These could not be fitted: {', '.join(skipped[:10])}." if skipped else ""
+        raise InputError(f"Pooling needs at least 2 groups, but there are {len(kept)}.{lost}")
+    return PooledFit(sample_pooled(kept, specification.model, settings, str(by), skipped))
+
+
+class _Member(Fit):
+    """One group of a pooled fit. What would refit or store it alone is refused."""
+
+    def __init__(self, diagnostics: Diagnostics) -> None:
+        super().__init__(diagnostics.posterior)
+        self._diagnostics = diagnostics
+
+    def _refuse(self, *args: Any, **options: Any) -> NoReturn:
+        raise InputError(
+            "This is one group of a pooled fit. Save or report the pooled fit, and plan with a "
+            "separate fit of the group."
+        )
+
+    save = report = plan = _refuse  # type: ignore[assignment]
+
+
+class PooledFit(Mapping[Any, Fit]):
+    """The posterior of several groups. Get one from `fit_pooled` or `load`.
+
+    ``pooled[label]`` is one group's `Fit`.
+    """
+
+    def __init__(self, contents: PooledPosterior, origin: Path | None = None) -> None:
+        self._pool, self._diagnostics, self._origin = contents, PooledDiagnostics(contents), origin
+        self._fits = {
+            label: _Member(diagnostics) for label, diagnostics in self._diagnostics.members.items()
+        }
+
+    def __getitem__(self, label: Any) -> Fit:
+        return self._fits[label]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._fits)
+
+    def __len__(self) -> int:
+        return len(self._fits)
+
+    __eq__, __hash__ = object.__eq__, object.__hash__  # type: ignore[assignment]
+
+    @property
+    def model(self) -> Model:
+        """What the fit assumed of every group."""
+        return self._pool.first.model
+
+    @property
+    def diagnostics(self) -> dict[str, Any]:
+        """The worst r_hat, ess_bulk and ess_tail over all parameters, and the divergences."""
+        return self._diagnostics.convergence
+
+    @cached_property
+    def warnings(self) -> list[Notice]:
+        """One for each code, naming the groups. ``pooled[label].warnings`` has the details."""
+        return self._diagnostics.notices([])
+
+    @cached_property
+    def idata(self) -> Any:
+        """The draws for ArviZ, with the common law's `gamma_centre` and `gamma_spread`."""
+        return self.to_idata(inference_data.default_groups([*self._pool.members.values()]))
+
+    def to_idata(self, groups: Sequence[str] = inference_data.GROUPS) -> Any:
+        """`idata` with further groups. `log_prior` holds the priors at the top of the hierarchy.
+
+        Parameters
+        ----------
+        groups
+            As in `Fit.to_idata`.
+
+        Returns
+        -------
+        arviz.InferenceData or xarray.DataTree
+            Whichever the installed ArviZ takes.
+        """
+        pool, log_prior = self._pool, inference_data.pooled_log_priors(self._pool)
+        return inference_data.build(
+            [*pool.members.values()], pool.draws, log_prior, groups, group=[*self]
+        )
+
+    def risk(self, alpha: Any = 0.01) -> xr.Dataset:
+        """Draws of VaR, CVaR and rho for every group.
+
+        Parameters
+        ----------
+        alpha
+            The share of outcomes that count as the worst, or a list of shares.
+
+        Returns
+        -------
+        xarray.Dataset
+            `VaR`, `CVaR` and `rho`, by (chain, draw, group, alpha).
+        """
+        alphas = tail_shares(alpha)
+        each = [var_cvar.risk_draws(member, alphas) for member in self._pool.members.values()]
+        asked = var_cvar.at_alphas(alphas)
+        emit_warnings(
+            self._diagnostics.summarised(
+                lambda one: [n for q in asked for n in q.warnings(one.posterior)]
+            )
+        )
+        draws = {name: np.stack([risk[name] for risk in each], axis=2) for name in MEASURES}
+        return as_dataset(draws, group=list(self), alpha=alphas)
+
+    def summary(self, alpha: Any = 0.01, prob: float = 0.9) -> pd.DataFrame:
+        """Every group's `Fit.summary` in one table.
+
+        Parameters
+        ----------
+        alpha
+            The share of outcomes that count as the worst, or a list of shares.
+        prob
+            The probability of each interval.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `median`, `lower`, `upper`, `pwme` and `empirical`, by (group, measure, alpha).
+        """
+        alphas = tail_shares(alpha)
+        rows = {
+            (label, *key): row
+            for label, member in self._pool.members.items()
+            for key, row in var_cvar.risk_table(member, alphas, prob).items()
+        }
+        asked = var_cvar.at_alphas(alphas)
+        emit_warnings(self._diagnostics.summarised(lambda one: notices_of(one.posterior, asked)))
+        index = pd.MultiIndex.from_tuples(rows, names=["group", "measure", "alpha"])
+        return pd.DataFrame(list(rows.values()), index)
+
+    def to_dict(self, alpha: Any = 0.01, prob: float = 0.9) -> dict[str, Any]:
+        """What `bayes-evt fit --by COLUMN --pool --json` prints.
+
+        Parameters
+        ----------
+        alpha
+            The share of outcomes that count as the worst, or a list of shares.
+        prob
+            The probability of each interval.
+
+        Returns
+        -------
+        dict
+            Plain Python, with each group's figures under `groups`.
+        """
+        return pooled_summary(self._diagnostics, tail_shares(alpha), prob)
+
+    def report(
+        self,
+        path: PathLike,
+        alpha: Any = 0.01,
+        prob: float = 0.9,
+        *,
+        units: str | None = None,
+        comparison: pd.DataFrame | None = None,
+    ) -> Path:
+        """Write one self-contained HTML file, with pooled against separate fits.
+
+        Parameters
+        ----------
+        path
+            The file to write.
+        alpha, prob
+            As in `summary`.
+        units
+            The data's units, in place of the fit's.
+        comparison
+            The result of `compare`, which then leads the report.
+
+        Returns
+        -------
+        pathlib.Path
+            The file's path.
+        """
+        from .._output.report_pooled import write_report
+
+        diagnostics = PooledDiagnostics(self._pool.in_units(units)) if units else self._diagnostics
+        keep = [self._origin, self._pool.first.data.sample.source]
+        return write_report(diagnostics, path, keep, tail_shares(alpha), prob, comparison)
+
+    def save(self, path: PathLike) -> None:
+        """Write the draws, data and model to one NetCDF file, whole or not at all.
+
+        Parameters
+        ----------
+        path
+            The file to write, which `load` opens.
+        """
+        saved_fit.write(self._pool, self._pool.versions, path)
+
+    def _glance(self) -> dict[str, Any]:
+        return self.to_dict(min(map(var_cvar.reachable_alpha, self._pool.members.values())))
+
+    def __repr__(self) -> str:
+        return text.pooled_text(self._glance(), with_warnings=True)
+
+    def _repr_html_(self) -> str:
+        summary = self._glance()
+        lead = [f"{text.title(summary)}. {text.pooled_sentence(summary)}"]
+        return text.html_block(
+            lead + text.observed_by_group(summary),
+            [text.group_rows(summary)],
+            summary["warnings"],
+        )
+
+
+def pooled_diagnostics_of(pooled: PooledFit) -> PooledDiagnostics:
+    """The way from a user's pooled fit to what the layers below take."""
+    if not isinstance(pooled, PooledFit):
+        raise InputError(
+            f"Expected a PooledFit, as be.fit_pooled gives, not a {type_name(pooled)}."
+        )
+    return pooled._diagnostics
+
+
+def pooled_posterior_of(pooled: PooledFit) -> PooledPosterior:
+    return pooled_diagnostics_of(pooled).pool

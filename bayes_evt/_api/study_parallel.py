@@ -1,0 +1,30 @@
+"""Running a study's pieces in several processes."""
+
+from __future__ import annotations
+
+import multiprocessing
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+from .._utils.arguments import whole
+
+Progress = Callable[[int, int], None] | None
+
+
+def run_all(function: Callable, jobs: Sequence[Any], workers: int, progress: Progress) -> list[Any]:
+    def gather(results: Any) -> list[Any]:
+        done = []
+        for result in results:
+            done.append(result)
+            if progress:
+                progress(len(done), len(jobs))
+        return done
+
+    if min(whole("workers", workers, 1), len(jobs)) <= 1:
+        return gather(map(function, jobs))
+    pool = ProcessPoolExecutor(min(workers, len(jobs)), multiprocessing.get_context("spawn"))
+    try:
+        return gather(pool.map(function, jobs))
+    finally:
+        pool.shutdown(cancel_futures=True)

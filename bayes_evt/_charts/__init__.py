@@ -1,1 +1,0 @@
-"""Drawing. `plots` holds the public functions, which take a `Fit`."""

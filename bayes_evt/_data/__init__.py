@@ -1,0 +1,1 @@
+"""The checked sample: dates, threshold, blocks, clusters, censoring, history and covariates."""

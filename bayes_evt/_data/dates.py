@@ -1,0 +1,107 @@
+"""The dates in whatever index a Series, a DataFrame or a DataArray has."""
+
+from __future__ import annotations
+
+import logging
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._utils.arrays import Times
+from .._utils.process_state import exclusive, silenced
+from .calendars import first_of_split_years, from_cftime
+
+_log = logging.getLogger("bayes_evt")
+_YEAR_NAME = re.compile(r"(?i)(^|[\W_]|water)(years?|yr|yyyy|wy|jahr|ann[eé]e|a[nñ]n?o)($|[\W_])")
+_TIME_NAMES = (None, "time", "date", "index")
+
+
+class Dates(NamedTuple):
+    times: Times  # in UTC
+    calendar: str | None = None  # a climate model's; None for the real one
+
+
+def dates_of(data: Any, dim: Any = None) -> Dates | None:
+    """A DataArray's dates lie along `dim`, by default its first."""
+    if not hasattr(data, "dims"):
+        return _index_dates(getattr(data, "index", None))
+    dim = data.dims[0] if dim is None else dim
+    along = [c for c in data.coords.values() if c.dims == (dim,) and c.dtype.kind == "M"]
+    found = _index_dates(data.indexes.get(dim))
+    return found or (_index_dates(along[0].to_index()) if len(along) == 1 else None)
+
+
+def _index_dates(index: Any) -> Dates | None:
+    if not hasattr(index, "inferred_type") or not len(index):
+        return None
+    import pandas as pd
+
+    if isinstance(index, pd.MultiIndex):
+        levels = (_index_dates(index.get_level_values(i)) for i in range(index.nlevels))
+        found = [dates for dates in levels if dates]
+        # A level of years beside a level of months would be read as so many 1 Januaries.
+        return found[0] if len(found) == 1 and not _only_years(found[0].times) else None
+    if isinstance(index.dtype, pd.ArrowDtype | pd.CategoricalDtype):
+        index = pd.Index(index.to_numpy(), name=index.name)
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp()
+    elif hasattr(index[0], "calendar"):
+        return Dates(*from_cftime(index.to_numpy()))
+    elif index.inferred_type in ("date", "datetime"):
+        index = pd.to_datetime(index, utc=True)
+    elif index.inferred_type == "string" and not index.hasnans:
+        if re.fullmatch(r"[0-9]{4}", index[0].strip()):
+            return _from_years(pd.to_numeric(index, errors="coerce").to_numpy(float), index.name)
+        if years := first_of_split_years(index):
+            return _from_years(np.array(years), "year")
+        index = _from_text(index)
+    elif index.dtype.kind in "iu" and str(index.name).lower() == "date" and index.min() > 10**7:
+        index = _from_text(index.astype(str))
+    elif index.dtype.kind in "iuf":
+        return _from_years(index.to_numpy(float, na_value=np.nan), index.name)
+    if not isinstance(index, pd.DatetimeIndex):
+        return None
+    return Dates((index if index.tz is None else index.tz_convert(None)).to_numpy("datetime64[us]"))
+
+
+def _only_years(times: Times) -> bool:
+    return bool(
+        (times == times.astype("datetime64[Y]")).all() and np.unique(times).size < times.size
+    )
+
+
+def _from_years(years: Any, name: object) -> Dates | None:
+    """Numbers are years if the index says so, or if it says nothing and they look the part."""
+    named = bool(_YEAR_NAME.search(str(name)))
+    first, last = (0, 9999) if named else (1800, 2100)
+    if not (named or name in _TIME_NAMES) or not first <= years.min() <= years.max() <= last:
+        return None
+    whole = (np.floor(years).astype(np.int64) - 1970).astype("datetime64[Y]")
+    start, end = (year.astype("datetime64[us]") for year in (whole, whole + np.timedelta64(1, "Y")))
+    return Dates(start + (end - start) * (years % 1))
+
+
+@exclusive()  # pandas changes the warning filters as it parses
+def _from_text(index: Any) -> Any:
+    """The one reading that fits every string, or None."""
+    import pandas as pd
+    from pandas.tseries.api import guess_datetime_format
+
+    index, readings = index.str.strip(), []
+    with silenced("Parsing dates in"):  # that the day does or does not come first
+        guessed = {guess_datetime_format(index[0], dayfirst=first) for first in (False, True)}
+    if re.match(r"[0-9]{4}-[0-9]{2}(-|$)", index[0]):
+        guessed = {"ISO8601"}
+    for form in guessed - {None}:
+        if form == "ISO8601" or ("%Y" in form and not re.match(r"%Y.?%d", form)):
+            found = pd.to_datetime(index, format=form, utc=True, errors="coerce")
+            readings += [] if found.hasnans else [found]
+    if len(readings) == 2 and not readings[0].equals(readings[1]):
+        _log.warning(
+            f"Going on without dates, since {index[0]!r} may have the day or the month first. "
+            "Convert the index with pandas.to_datetime(index, dayfirst=True) if the day comes "
+            "first, or with dayfirst=False if the month does."
+        )
+        return None
+    return readings[0] if readings else None

@@ -1,0 +1,99 @@
+"""Splitting a long table into its series."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._utils.arrays import Array
+from .._utils.errors import InputError, suggestion
+from .arrow import from_arrow, indexed_by_dates, is_arrow, type_name
+from .censoring import Censoring, as_columns
+from .dates import Dates, dates_of
+from .floats import as_floats
+from .observed_time import observed_time
+from .row_selection import describe_selection
+
+
+class Groups:
+    """A table's series, in the order of their labels, whatever the order of the rows."""
+
+    def __init__(self, frame: Any, column: Any, by: Any, *marks: Any) -> None:
+        """`marks` are censored and truncated_at, each a column's name or its contents."""
+        table = from_arrow(frame)
+        if not isinstance(table, pd.DataFrame):
+            raise InputError(
+                f"Expected a pandas or Polars DataFrame or an Arrow table, not a {type_name(frame)}"
+                ". Give one with a column of values and a column of groups."
+            )
+        frame = indexed_by_dates(table, [column, by]) if is_arrow(frame) else table
+        names = list(frame.columns)
+        named = {
+            r: m
+            for r, m in zip(("censored", "truncated_at"), marks, strict=False)
+            if isinstance(m, str)
+        }
+        free = [name for name in names if name != by and name not in named.values()]
+        if by is not None and column is None and len(free) == 1 and by in names:
+            column = free[0]
+        for role, name in (("by", by), ("column", column), *named.items()):
+            if names.count(name) != 1:
+                choice = suggestion(name, map(str, names))
+                raise InputError(f"{role}= must name one column, and {name!r} does not. {choice}")
+        if column == by:
+            raise InputError(f"The column {by!r} cannot hold both the groups and the values.")
+        if frame.empty:
+            raise InputError("The table is empty. Give one with at least 10 rows for each group.")
+        codes, labels = pd.factorize(frame[by].to_numpy(), sort=True)
+        if (codes < 0).any():
+            raise InputError(f"{(codes < 0).sum()} rows have no group in {by!r}. Fill them in.")
+        self.labels = pd.Index(labels)
+        self.name, self.attrs = str(column), dict(frame.attrs)
+        self._column = frame[column]
+        self._values, self._dates = as_floats(self._column), dates_of(frame)
+        given = [frame[m] if isinstance(m, str) else m for m in marks or (None, None)]
+        self._marks = as_columns(self._column, self._values.size, *given)
+        self.rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def __iter__(self) -> Iterator[tuple[Array, Dates | None, dict[str, Any]]]:
+        """Each group's values, dates and attributes."""
+        dates, shared = self._dates, self._share_one_record()
+        for rows in self.rows:
+            attrs = self.attrs
+            if dates and shared:
+                chosen, known = np.zeros(self._values.size, bool), ~np.isnan(self._values)
+                chosen[rows] = True
+                attrs = attrs | {
+                    "selection": describe_selection(dates.times, known, [chosen], *self._year)
+                }
+            yield self._values[rows], dates and Dates(dates.times[rows], dates.calendar), attrs
+
+    def censoring(self) -> list[Censoring]:
+        return [self._marks.take(rows) for rows in self.rows]
+
+    def series(self) -> Iterator[tuple[Any, pd.Series]]:
+        """Each label, with its rows as `fit` takes them."""
+        for label, rows, (*_, attrs) in zip(self.labels, self.rows, self, strict=True):
+            series = self._column.iloc[rows]
+            series.attrs = attrs
+            yield label, series
+
+    @property
+    def _year(self) -> tuple[str | None, float]:
+        calendar = self._dates and self._dates.calendar
+        return calendar or self.attrs.get("calendar"), self.attrs.get("year_share", 1.0)
+
+    def _share_one_record(self) -> bool:
+        """Whether all the rows are one regular record, which the groups part as --where would."""
+        if self._dates is None or np.isnat(self._dates.times).any():
+            return False
+        whole = observed_time(
+            np.sort(self._dates.times), np.ones(self._values.size, bool), *self._year
+        )
+        return whole is not None and whole.step is not None

@@ -1,0 +1,34 @@
+"""Numbers that stand in for "no value"."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from .._utils.formatting import count
+from .sample import Sample
+
+
+def likely_codes(sample: Sample, least: int = 1) -> list[str]:
+    """A message for each extreme that looks like one, and occurs at least so often."""
+    messages = []
+    for extreme in (sample.losses.max(), sample.losses.min()):
+        value = float(sample.sign * extreme)
+        text = f"{value:.15g}"
+        in_full = text if float(text) == value else repr(value)  # or --missing would not match it
+        nines = re.fullmatch(r"-?(9{2,})(\.9+)?", text)
+        if not (nines or text in ("-32768", "32767", "65535") or abs(value) >= 1e20):
+            continue
+        rest = sample.losses[sample.losses != extreme]
+        if sample.m - rest.size < least:
+            continue
+        apart = np.abs(rest - extreme).min() > np.ptp(rest) * (0.5 if nines else 100)
+        if apart or (nines and len(nines[1]) >= (3 if value < 0 else 4)):
+            message = (
+                f"The value {text} occurs {count(sample.m - rest.size, 'time')} and looks like a "
+                f"code for missing data, but it was used as a number. If it is a code, pass "
+                f"--missing={in_full} (in Python, missing= of be.read, or replace it with NaN)."
+            )
+            messages.append(message)
+    return messages

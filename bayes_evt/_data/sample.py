@@ -1,0 +1,301 @@
+"""Turning a list, array, Series or DataArray into a checked sample."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._utils.arguments import finite, one_of
+from .._utils.arrays import Array, Times
+from .._utils.errors import InputError, UnusableSeries
+from .calendars import elapsed
+from .censoring import UNCENSORED, Censoring, as_columns, checked_censoring
+from .covariate_columns import Columns, check_filled
+from .dates import Dates, dates_of
+from .floats import as_floats
+from .historical_rows import listed_in_history
+from .history import History, checked_history
+from .observed_time import ObservedTime, observed_time, repeated_rows, with_count
+from .row_selection import selected
+from .stale_values import StaleRun, find_stale_run
+
+MIN_VALUES = 10
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MAX_SIZE = 1e150  # squares must not overflow
+_SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)  # odd, so that different values stay different
+
+
+def block_months(name: str) -> tuple[int, int]:
+    """A block's length in months, and the month that it starts in, from 0."""
+    return 1 if name == "month" else 12, MONTHS.index(name[5:]) if "-" in name else 0
+
+
+class Blocks(NamedTuple):
+    """How the values came to be maxima."""
+
+    name: str
+    values: int | None = None  # that they were taken from
+    missing: int = 0  # among those
+    left_out: Sequence[str] = ()  # the blocks with too much missing, by their start
+    worst_left_out: float | None = None  # in the data's own sign
+    season: str | None = None  # the only months observed, unless the user chose them
+    replicates: int = 1  # values with one date or in one block, as from an ensemble's members
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Finite values, in time order if they have dates.
+
+    `costs` are the values times `sign`, so that large costs are the harmful ones.
+    """
+
+    losses: Array
+    sign: int = 1
+    times: Times | None = None
+    missing: int = 0
+    name: str | None = None
+    units: str | None = None
+    year_share: float = 1.0  # under 1 when only some months were kept
+    source: str | None = None  # the file that was read, which no output may overwrite
+    calendar: str | None = None
+    observed: ObservedTime | None = None  # None with neither dates nor a count a year
+    bound: float = np.inf  # the cost that no outcome can pass
+    copies: tuple[int, int] = (0, 0)  # the rows that repeat another: left out, and kept
+    blanks: Sequence[int] | NDArray[np.intp] = ()  # where undated values were missing
+    weights: Array | None = None  # with a mean of 1, if some seasons must count for more
+    censoring: Censoring = UNCENSORED
+    blocks: Blocks | None = None
+    history: History | None = None
+    covariates: Columns = field(default_factory=dict)  # the user's covariates or scales
+    volatility: dict[str, Any] | None = None  # how the values were brought to the next step's
+    stale_run: StaleRun | None = None  # among the values as they were given
+    moved_to_history: int = 0  # rows left out because the history lists them
+
+    @property
+    def block_starts(self) -> Array | None:
+        """In years, if the values are maxima that were taken from dated values."""
+        if self.blocks is None or self.blocks.values is None or self.times is None:
+            return None
+        length, first = block_months(self.blocks.name)
+        months = self.times.astype("datetime64[M]").astype(np.int64)
+        return 1970 + (months - (months - first) % length) / 12
+
+    @property
+    def m(self) -> int:
+        return self.losses.size
+
+    @property
+    def values(self) -> Array:
+        return self.losses if self.sign > 0 else -self.losses
+
+    @cached_property
+    def digest(self) -> int:
+        """A 64-bit hash of the values, whatever their order. It keeps fits' draws independent."""
+        bits = (self.losses + 0.0).view(np.uint64)
+        for _ in range(2):
+            bits ^= bits >> np.uint64(32)
+            bits *= _SCRAMBLE
+        return int(bits.sum())
+
+    @property
+    def historical_losses(self) -> Array:
+        return self.sign * np.array(self.history.values if self.history else ())
+
+    @property
+    def tail(self) -> str:
+        return "upper" if self.sign > 0 else "lower"
+
+    def seconds(self, positions: Any) -> Array:
+        """The times of some values, from the first of them."""
+        if self.times is None:
+            raise InputError(
+                "Declustering needs dates. Name their column with --date-column, or in Python "
+                "pass a Series with dates as its index."
+            )
+        return elapsed(self.times[positions], self.calendar)
+
+
+@dataclass(frozen=True)
+class DataOptions:
+    """What the user says about the values."""
+
+    sign: int = 1
+    per_year: float | None = None
+    bound: float = np.inf  # as a cost
+    history: History | None = None
+    accounts: dict[Any, Any] | None = None  # of time, kept for series that share their dates
+
+    @classmethod
+    def of(
+        cls,
+        tail: str,
+        per_year: float | None = None,
+        bound: float | None = None,
+        history: History | None = None,
+    ) -> DataOptions:
+        sign = sign_of(tail)
+        with_count(None, per_year)
+        furthest = np.inf if bound is None else sign * finite("bound", bound)
+        history = checked_history(history, sign)
+        if history and max(sign * x for x in (history.level, *history.values)) >= furthest:
+            raise InputError("The history's level and values must fall short of the bound.")
+        return cls(sign, per_year, furthest, history)
+
+    def sample(
+        self,
+        y: Any,
+        units: str | None = None,
+        censored: Any = None,
+        truncated_at: Any = None,
+        covariates: Callable[[int], Columns] | None = None,
+    ) -> Sample:
+        """Check the data and copy them. Missing and masked values are left out and counted.
+
+        `covariates` gives further columns, once the number of values is known.
+        """
+        values = as_floats(y)
+        if values.ndim != 1:
+            raise InputError(
+                f"The data must be one-dimensional, but their shape is {values.shape}. Pass one "
+                "column, or use fit_many for several series."
+            )
+        attrs = dict(getattr(y, "attrs", {})) | ({"units": units} if units else {})
+        columns = as_columns(y, values.size, censored, truncated_at)
+        more = covariates(values.size) if covariates else {}
+        return self.checked(values, dates_of(y), getattr(y, "name", None), attrs, columns, more)
+
+    def checked(
+        self,
+        values: Array,
+        dates: Dates | None,
+        name: object,
+        attrs: Mapping[str, Any],
+        columns: Censoring = UNCENSORED,
+        beside: Columns | None = None,
+    ) -> Sample:
+        losses, known = self.sign * values, ~np.isnan(values)
+        missing = values.size - int(np.count_nonzero(known))
+        _check(values[known] if missing else values, values)
+        self._check_bound(losses)
+        check_filled(beside := beside or {}, known, dates and dates.times)
+        marks = checked_censoring(columns, values, self.sign) if columns.any else columns
+        times, calendar, observed, copies = None, None, None, (0, 0)
+        year_share = attrs.get("year_share", 1.0)
+        if dates is not None:
+            calendar = dates.calendar or attrs.get("calendar")
+            rows, copies = _in_order(losses, dates.times, calendar)
+            losses, times, marks = losses[rows], dates.times[rows], marks.take(rows)
+            beside = {name: column[rows] for name, column in beside.items()}
+        moved = 0
+        if self.history:
+            old = listed_in_history(losses, times, self.sign * np.array(self.history.values))
+            losses, marks, moved = losses[~old], marks.take(~old), int(old.sum())
+            times = None if times is None else times[~old]
+        if times is not None or moved:
+            known = ~np.isnan(losses)
+            _check(losses[known], losses)
+        stale_run = find_stale_run(losses if self.sign > 0 else -losses, times)
+        if times is not None:
+            own = self._account(times, known, calendar, year_share)
+            left_out = copies[0] + moved
+            observed = own and selected(own, attrs.get("selection"), int(known.sum()), left_out)
+            times = times[known]
+        return Sample(
+            losses[known] if missing else losses,
+            self.sign,
+            times,
+            missing=missing,
+            name=None if name is None else str(name),
+            units=str(attrs["units"]) if attrs.get("units") else None,
+            year_share=year_share,
+            source=attrs.get("source_file"),
+            calendar=calendar,
+            observed=with_count(observed, self.per_year),
+            bound=self.bound,
+            copies=copies,
+            blanks=np.flatnonzero(~known) if missing and dates is None else (),
+            censoring=marks.take(known).used() if marks.any else marks,
+            history=self.history,
+            covariates={name: column[known] for name, column in beside.items()},
+            stale_run=stale_run,
+            moved_to_history=moved,
+        )
+
+    def _account(self, times: Times, known: Any, *year: Any) -> ObservedTime | None:
+        if self.accounts is None:
+            return observed_time(times, known, *year)
+        key = times.tobytes(), known.tobytes(), year
+        if key not in self.accounts:
+            if len(self.accounts) >= 8:
+                self.accounts.clear()
+            self.accounts[key] = observed_time(times, known, *year)
+        return self.accounts[key]
+
+    def _check_bound(self, losses: Array) -> None:
+        if np.isfinite(self.bound) and (losses > self.bound).any():
+            side, tail = ("above", "upper") if self.sign > 0 else ("below", "lower")
+            raise UnusableSeries(
+                f"The value {self.sign * np.nanmax(losses):g} lies {side} the bound, "
+                f"{self.sign * self.bound + 0:g}. The bound is the furthest that the {tail} tail "
+                "can reach. Correct the value or the bound, or check --tail."
+            )
+
+
+def sign_of(tail: str) -> int:
+    return 1 if one_of("tail", tail, ("upper", "lower")) == "upper" else -1
+
+
+def as_sample(y: Any, tail: str = "upper") -> Sample:
+    return DataOptions.of(tail).sample(y)
+
+
+def _in_order(losses: Array, times: Times, calendar: str | None) -> tuple[Any, tuple[int, int]]:
+    """The dated rows by time, in one order however they came, less any that are surely copies."""
+    if (times[1:] > times[:-1]).all():  # never so with a NaT
+        return slice(None), (0, 0)
+    undated = np.isnat(times)
+    if lost := np.count_nonzero(~np.isnan(losses[undated])):
+        raise UnusableSeries(
+            f"{lost} values have no date (NaT). Give them dates, or pass the values without "
+            "their index."
+        )
+    # Rows of one time go by a scramble of their values, which makes no false cluster or trend.
+    rows = np.lexsort(((losses + 0.0).view(np.uint64) * _SCRAMBLE, np.isnan(losses), times))
+    rows = rows[~undated[rows]]
+    copies, surely = repeated_rows(times[rows], losses[rows], calendar)
+    count = int(np.count_nonzero(copies & ~np.isnan(losses[rows])))
+    return (rows[~copies], (count, 0)) if surely else (rows, (0, count))
+
+
+def _check(known: Array, values: Array) -> None:
+    if not known.size:
+        cause = f"all {values.size} values are missing" if values.size else "there are no values"
+        raise UnusableSeries(
+            f"The data are empty: {cause}. Give at least {MIN_VALUES} numbers.", "empty"
+        )
+    low, high = known.min(), known.max()
+    if not max(-low, high) < _MAX_SIZE:
+        position = int(np.argmax(np.abs(values) >= _MAX_SIZE))
+        kind = "an infinite" if np.isinf(values[position]) else "too large a"
+        raise UnusableSeries(
+            f"The data hold {kind} value, {values[position]:g}, at position {position}. Correct "
+            "it, or mark it as missing (NaN).",
+            "infinite",
+        )
+    if known.size < MIN_VALUES:
+        raise UnusableSeries(
+            f"Too few values: there are {known.size}, and a tail needs at least {MIN_VALUES}. "
+            "Add data.",
+            "too_short",
+        )
+    if low == high:
+        raise UnusableSeries(
+            f"The data are constant: every value is {low:g}, so there is no tail to fit. "
+            "Check that this is the right column.",
+            "constant",
+        )

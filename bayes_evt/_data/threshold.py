@@ -1,0 +1,84 @@
+"""Choosing where the tail starts."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._utils.arguments import finite, share, whole
+from .._utils.errors import InputError, UnusableSeries
+from .._utils.quantiles import order_statistic, rank
+from .sample import Sample
+
+
+@dataclass(frozen=True, kw_only=True)
+class Threshold:
+    """Where the tail starts. Give one of the three, or none for the automatic rule.
+
+    Parameters
+    ----------
+    value
+        A level in the data's own units and sign.
+    quantile
+        The share of the data left out of the tail: 0.9 keeps the worst tenth, for either tail.
+    count
+        How many values the tail holds. Ties at the threshold can make it fewer.
+    """
+
+    value: float | None = None
+    quantile: float | None = None
+    count: int | None = None
+
+    def __post_init__(self) -> None:
+        if sum(v is not None for v in (self.value, self.quantile, self.count)) > 1:
+            raise InputError("Give the threshold as one of value, quantile and count, not several.")
+        if self.value is not None:
+            object.__setattr__(self, "value", finite("threshold", self.value))
+        if self.quantile is not None:
+            object.__setattr__(self, "quantile", share("The threshold's quantile", self.quantile))
+        if self.count is not None:
+            object.__setattr__(self, "count", whole("The threshold's count", self.count, 2))
+
+    @property
+    def _automatic(self) -> bool:
+        return self.value is None and self.quantile is None and self.count is None
+
+
+def as_threshold(threshold: float | Threshold) -> Threshold:
+    if isinstance(threshold, Threshold):
+        return threshold
+    if getattr(threshold, "ndim", None) == 0:  # such as the quantile of a DataArray
+        threshold = np.asarray(threshold).item()
+    return Threshold(value=threshold)
+
+
+def automatic_count(m: int) -> int:
+    """A quarter of a small sample, and a shrinking share of a large one."""
+    return math.floor(min(m / 4, m ** (2 / 3)) + 1e-9)
+
+
+def find_threshold(sample: Sample, rule: Threshold) -> float:
+    """The threshold as a cost, that is, with the sign that makes large values harmful."""
+    losses, m = sample.losses, sample.m
+    if rule.value is not None:
+        return sample.sign * rule.value
+    if rule.quantile is not None:
+        return float(order_statistic(losses, rank(rule.quantile, m)))
+    count = rule.count or automatic_count(m)
+    if rule._automatic and (capped := int(np.count_nonzero(losses >= sample.bound))):
+        count = min(capped + max(automatic_count(m - capped), 5), m - 1)  # those show no shape
+    if rule._automatic and (censored := sample.censoring.censored) is not None:
+        exact = np.cumsum(~censored[np.argsort(-losses)])  # half the usual count must be
+        count = min(max(count, int(np.searchsorted(exact, max(count // 2, 5))) + 1), m - 1)
+    if count >= m:
+        raise UnusableSeries(
+            f"The threshold's count is {count}, but there are only {m} values. "
+            f"Use a count of at most {m - 1}.",
+            "too_short",
+        )
+    level = float(order_statistic(losses, m - count))
+    if rule._automatic and np.count_nonzero(losses > level) < 2 and losses.min() < level:
+        return float(losses[losses < level].max())  # ties filled the tail, so take them all in
+    return level

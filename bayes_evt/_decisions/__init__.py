@@ -1,1 +1,0 @@
-"""From risk draws to answers: limits, predictions, choices and the worth of more data."""

@@ -1,0 +1,79 @@
+"""Warnings about values that are not what they seem: stale readings, and historical floods."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._data.calendars import decimal_years
+from .._data.historical_rows import likely_historical
+from .._data.sample import Sample
+from .._utils.errors import Notice
+from .._utils.formatting import count, exact
+
+_NAMED = 8  # rows in a message
+
+
+def stale_values(sample: Sample) -> list[Notice]:
+    run = sample.stale_run
+    flat_steps = (sample.volatility or {}).get("flat_steps")
+    if flat_steps and not (run and run.is_latest):
+        message = (
+            f"The last {flat_steps:,} values are all under a tenth of the usual size, as from a "
+            "stale price or a halted market. So the next step's volatility may be far too low. If "
+            "they are not real readings, remove those rows."
+        )
+        return [Notice("stale_values", message)]
+    if run is None or sample.sign * run.value == sample.bound:
+        return []
+    others = f" It is the longest of {run.runs:,} such runs." if run.runs > 1 else ""
+    effect = "They were fitted as they stand, which can hide the risk."
+    if sample.volatility and run.is_latest:
+        effect = "The record ends in such a run, so the next step's volatility may be far too low."
+    message = (
+        f"{run.length:,} values in a row are all {exact(run.value)}, from {run.first} to "
+        f"{run.last}, as from a stuck sensor, a halted market or a filled gap.{others} {effect} "
+        "If they are not real readings, remove those rows."
+    )
+    return [Notice("stale_values", message)]
+
+
+def looks_historical(sample: Sample) -> list[Notice]:
+    rows = likely_historical(sample.losses, sample.times)
+    if not rows.size or sample.times is None:
+        return []
+    years, values = np.floor(decimal_years(sample.times)).astype(int), sample.values[rows]
+    named = [f"{exact(value)} in {year}" for value, year in zip(values, years[rows], strict=True)]
+    listing = "; ".join(named[:_NAMED]) + "; ..." * (rows.size > _NAMED)
+    if sample.history:
+        remedy = "If so, add them to --history, with a level that they all passed."
+    else:
+        span = int(np.ptp(years)) + 1 - np.unique(np.delete(years, rows)).size
+        level = sample.sign * sample.losses[rows].min()
+        numbers = ",".join(f"{number:.12g}" for number in (span, level, *values))
+        remedy = (
+            f"If nothing else went beyond {exact(level)} in the {span:,} years without a "
+            f"continuous record, give --history {numbers} (history= in Python), which takes them "
+            "out of the record. Give more years if such values would be known from further back."
+        )
+    message = (
+        f"Years apart from the rest of the record, and extreme: {count(rows.size, 'value')} "
+        f"({listing}). They were fitted as ordinary values. If they are known only because they "
+        f"were extreme, as old floods are, that overstates the risk. {remedy}"
+    )
+    return [Notice("looks_historical", message)]
+
+
+def counted_twice(sample: Sample) -> list[Notice]:
+    """A history's values that the record holds too, unless its rounding explains that."""
+    if sample.history is None:
+        return []
+    shared = np.intersect1d(sample.historical_losses, sample.losses)
+    worst = np.sort(sample.losses)[-max(10, sample.historical_losses.size) :]
+    if not shared.size or np.unique(worst).size < 0.8 * worst.size:
+        return []
+    message = (
+        f"Both the history and the record hold {'; '.join(map(exact, sample.sign * shared))}. If "
+        "that is one event, it is counted twice. List it in the history only if it came before "
+        "the record, and then remove its row."
+    )
+    return [Notice("history_conflict", message)]

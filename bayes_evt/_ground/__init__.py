@@ -1,1 +1,0 @@
-"""What every layer stands on: errors, limits, safe files and text."""

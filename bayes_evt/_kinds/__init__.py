@@ -1,1 +1,0 @@
-"""Kinds of record. Each supplies a likelihood, and a law for each draw."""

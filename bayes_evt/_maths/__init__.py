@@ -1,1 +1,0 @@
-"""Array maths on NumPy and SciPy alone. Everything here treats large values as harmful."""

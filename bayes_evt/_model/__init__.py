@@ -1,1 +1,0 @@
-"""What a fit assumes, and the files that state it."""

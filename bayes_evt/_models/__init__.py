@@ -1,0 +1,1 @@
+"""The GPD and GEV, the likelihood, the PyMC model and the PWME. Large losses are the harmful ones."""

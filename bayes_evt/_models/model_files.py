@@ -1,0 +1,157 @@
+"""The TOML files that state a model."""
+
+from __future__ import annotations
+
+import dataclasses
+import logging
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from .._data.threshold import Threshold
+from .._io.encoding import decode
+from .._utils.arguments import one_of, whole
+from .._utils.errors import InputError, suggestion
+from .._utils.files import PathLike, as_path, check_input
+from .model import Model, known_keys, prior_kinds
+
+_log = logging.getLogger("bayes_evt")
+FORMAT = 2
+_BASES = {1: "tapered", 2: "default"}  # by format: the model whose tables stand in for absent ones
+_RESERVED = ("default", "flat", "paper")  # any other name gives way to a file that has it
+_OPTIONAL = ("covariates", "effects")
+_MAX_BYTES = 1 << 20
+
+
+ModelLike = PathLike | Model
+
+
+def load_model(model: ModelLike = "default") -> Model:
+    """Load a shipped model, or a model file.
+
+    Parameters
+    ----------
+    model
+        The name of a shipped model, such as "default" or "daily-rainfall" (docs/models.md lists
+        them), or the path of a TOML file. A `Model` is returned as it is.
+
+    Returns
+    -------
+    Model
+        For the argument `model` of `fit`.
+
+    Examples
+    --------
+    >>> be.load_model("paper").threshold.quantile
+    0.9
+    """
+    if isinstance(model, Model):
+        return model
+    name = model if isinstance(model, str) else ""
+    if name in _RESERVED or (name in _shipped() and not as_path(name).is_file()):
+        return _named(name)
+    path = as_path(model)
+    if not path.suffix and not path.exists():
+        raise InputError(
+            f"Unknown model {str(model)!r}. {suggestion(model, _shipped())} "
+            "Or give the path of a model file."
+        )
+    return _from_file(check_input(path))
+
+
+@cache
+def _shipped() -> dict[str, Path]:
+    package = Path(__file__).parent.parent
+    folder = package / "models" if (package / "models").is_dir() else package.parent / "models"
+    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+
+
+@cache
+def _named(name: str) -> Model:
+    return _from_file(_shipped()[name])
+
+
+def _from_file(path: Path) -> Model:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(_MAX_BYTES + 1)
+        if len(raw) > _MAX_BYTES:
+            raise InputError("It is over 1 MB, so it cannot be a model. Check the path.")
+        tables = tomllib.loads(decode(raw).decode())
+        unstated, tables = "format" not in tables, {"format": 1, "name": path.stem} | tables
+        base = _BASES[_format(tables)]
+        if path != _shipped()[base]:
+            given, whole_base = tables.get("draw"), to_tables(_named(base))
+            if unstated and "gamma" not in tables:
+                _log.warning(
+                    f"{path.name} states no format, so gamma has the prior of 'tapered'. For the "
+                    "default's, start it with the line: format = 2"
+                )
+            tables = whole_base | tables
+            if isinstance(given, dict):
+                tables["draw"] = whole_base["draw"] | given
+        return from_tables(tables)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"The model file {path} is not valid TOML: {error}.") from error
+    except InputError as error:
+        raise InputError(f"In the model file {path}: {error}") from error
+
+
+def _format(tables: dict[str, Any]) -> int:
+    if (number := whole("format", tables["format"], 1)) > FORMAT:
+        raise InputError(
+            f"Its format is {number}, but this release reads up to format {FORMAT}. "
+            "Upgrade bayes-evt."
+        )
+    return number
+
+
+def from_tables(tables: dict[str, Any]) -> Model:
+    """A model from the tables of a complete model file."""
+    known = ["format", "name", "threshold", "gamma", "g_s", "draw", *_OPTIONAL]
+    known_keys(tables, known, "the top level")
+    _format(tables)
+    for name in ("threshold", "gamma", "g_s", "draw"):
+        if not isinstance(tables[name], dict):
+            raise InputError(f"{name} must be a table: write [{name}] above its keys.")
+    known_keys(tables["threshold"], ["value", "quantile", "count"], "[threshold]")
+    known_keys(tables["draw"], ["zeta", "mu"], "[draw]")
+    return Model(
+        name=tables["name"],
+        gamma=_prior("gamma", tables["gamma"]),
+        g_s=_prior("g_s", tables["g_s"]),
+        threshold=Threshold(**tables["threshold"]),
+        draw_zeta=tables["draw"]["zeta"],
+        draw_mu=tables["draw"]["mu"],
+        **{name: tables.get(name, {}) for name in _OPTIONAL},
+    )
+
+
+def to_tables(model: Model) -> dict[str, Any]:
+    threshold = dataclasses.asdict(model.threshold)
+    return {
+        "format": FORMAT,
+        "name": model.name,
+        "threshold": {key: value for key, value in threshold.items() if value is not None},
+        "gamma": {"prior": model.gamma._name, **dataclasses.asdict(model.gamma)},
+        "g_s": {"prior": model.g_s._name, **dataclasses.asdict(model.g_s)},
+        "draw": {"zeta": model.draw_zeta, "mu": model.draw_mu},
+        **{name: getattr(model, name) for name in _OPTIONAL if getattr(model, name)},
+    }
+
+
+def _prior(part: str, table: dict[str, Any]) -> Any:
+    kinds = prior_kinds(part)
+    if "prior" not in table:
+        raise InputError(
+            f"[{part}] has no key 'prior', only {list(table)}. Add prior = \"...\" with one of: "
+            f"{', '.join(kinds)}."
+        )
+    kind = kinds[one_of(f"prior on {part}", table["prior"], kinds)]
+    fields = dataclasses.fields(kind)
+    known_keys(table, ["prior", *(field.name for field in fields)], f"[{part}]")
+    absent = [f.name for f in fields if f.default is dataclasses.MISSING and f.name not in table]
+    if absent:
+        raise InputError(f"The {kind._name} prior in [{part}] also needs {' and '.join(absent)}.")
+    return kind(**{key: value for key, value in table.items() if key != "prior"})

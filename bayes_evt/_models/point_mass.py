@@ -1,0 +1,33 @@
+"""The point mass at a bound that some values have reached, such as crashes at a gap of 0.
+
+The GPD's own mass past the bound can be far too small, since reaching it often has a cause of its
+own. So the mass has its own binomial posterior, under Jeffreys' prior.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._data import kaplan_meier
+from .._data.exceedances import Exceedances
+from .._utils.arrays import Array
+
+
+def reaches_bound(data: Exceedances) -> bool:
+    return bool(data.sample.bound < np.inf and data.peaks.max() >= data.sample.bound)
+
+
+def draw_share_at_bound(
+    data: Exceedances, shape: tuple[int, ...], rng: np.random.Generator
+) -> Array:
+    """Of the exceedances: Beta(n + 1/2, k - n + 1/2), if n of the k lie at the bound."""
+    at_bound = data.peaks >= data.sample.bound
+    if data.sample.censoring.any:  # by Kaplan-Meier, with Greenwood's effective number of trials
+        just_short = float(np.nextafter(data.sample.bound, -np.inf))
+        truncation_points = data.truncation_points + data.threshold
+        estimate = kaplan_meier.below(data.peaks, data.censored, truncation_points, just_short)
+        share, trials = estimate.chance, data.likelihood_weight * estimate.trials
+    else:
+        trials = float(data.tail_weights.sum())
+        share = float(data.tail_weights @ at_bound) / trials
+    return rng.beta(share * trials + 0.5, (1 - share) * trials + 0.5, shape)

@@ -1,0 +1,210 @@
+"""The model specification: every option of a fit, validated once.
+
+`fit`, `fit_many`, `fit_pooled`, `build_model`, `from_draws`, `backtest` and the command each make
+one, and all that follows reads it.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import secrets
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from .._data.block_maxima import GIVEN, block_name
+from .._data.declustering import duration_seconds
+from .._data.formulas import variables
+from .._data.history import History
+from .._data.sample import DataOptions
+from .._data.threshold import Threshold, as_threshold
+from .._utils import limits
+from .._utils.arguments import one_of, whole
+from .._utils.errors import InputError
+from ..priors import Reciprocal
+from . import nonstationary_setup, refusals
+from .model import Model
+from .model_files import ModelLike, load_model
+from .pwme import PAPER_THRESHOLD
+
+SAMPLERS = ("nuts", "direct")
+
+
+@dataclass(frozen=True)
+class SamplerSettings:
+    sampler: str
+    draws: int
+    chains: int
+    seed: int
+
+    @classmethod
+    def of(cls, sampler: str, draws: int, chains: int, seed: Any) -> SamplerSettings:
+        """A seed of None is replaced by a fresh one, which the fit then records."""
+        settings = cls(
+            one_of("sampler", sampler, SAMPLERS),
+            whole("draws", draws, 4),
+            whole("chains", chains, 1),
+            secrets.randbits(32) if seed is None else whole("seed", seed, 0),
+        )
+        limits.check_size("The number of chains", settings.chains, limits.CHAINS, "4 are enough.")
+        settings.check_size(groups=1)
+        return settings
+
+    def check_size(self, groups: int) -> None:
+        total = self.draws * self.chains * groups
+        limits.check_size("The number of draws in all", total, limits.DRAWS, "Ask for fewer draws.")
+
+
+class RowOptions(NamedTuple):
+    """The options that can hold an entry for each value. They are checked against the data.
+
+    The command states a column's name here, and puts its contents in once the file is read.
+    """
+
+    censored: Any = None
+    truncated_at: Any = None
+    covariates: Any = None
+    volatility: Any = None
+
+    @property
+    def has_censoring(self) -> bool:
+        return self.censored is not None or self.truncated_at is not None
+
+
+@dataclass(frozen=True)
+class Specification:
+    model: Model  # with the threshold and the formulas that were given beside it
+    settings: SamplerSettings
+    data_options: DataOptions
+    rows: RowOptions
+    units: str | None
+    block: str | None  # for maxima
+    run_length_seconds: float | None  # for declustering
+    run_length_chosen: bool  # from each sample's own data
+
+    @classmethod
+    def of(
+        cls,
+        model: ModelLike = "default",
+        *,
+        threshold: float | Threshold | None = None,
+        tail: str = "upper",
+        sampler: str = "nuts",
+        draws: int = 1000,
+        chains: int = 4,
+        seed: int | None = 0,
+        decluster: Any = None,
+        units: str | None = None,
+        per_year: float | None = None,
+        bound: float | None = None,
+        maxima: bool | str = False,
+        history: History | None = None,
+        location: str | None = None,
+        scale: str | None = None,
+        rate: str | None = None,
+        takes_covariates: bool = True,
+        **rows: Any,
+    ) -> Specification:
+        """The arguments are those of `fit`. `takes_covariates` says whether the caller does."""
+        settings, block = SamplerSettings.of(sampler, draws, chains, seed), block_name(maxima)
+        formulas = {"location": location, "scale": scale, "rate": rate}
+        model = _with_formulas(load_model(model), formulas, bool(block), takes_covariates)
+        if block:
+            model = _for_maxima(model, threshold, decluster)
+        elif threshold is not None:
+            model = dataclasses.replace(model, threshold=as_threshold(threshold))
+        automatic = isinstance(decluster, str) and decluster.lower() == "auto"
+        run_length = None if automatic or decluster is None else duration_seconds(decluster)
+        data_options = DataOptions.of(tail, per_year, bound, history)
+        specification = cls(
+            model, settings, data_options, RowOptions(**rows), units, block, run_length, automatic
+        )
+        specification._check_combinations()
+        return specification
+
+    def with_rows(self, **rows: Any) -> Specification:
+        return dataclasses.replace(self, rows=self.rows._replace(**rows))
+
+    @property
+    def declusters(self) -> bool:
+        return self.run_length_chosen or self.run_length_seconds is not None
+
+    @property
+    def basis(self) -> str:
+        """What one outcome is."""
+        return "block" if self.block else "event" if self.declusters else "observation"
+
+    @property
+    def needs_dates(self) -> bool:
+        return self.declusters or self.block not in (None, GIVEN)
+
+    @property
+    def variables(self) -> list[str]:
+        """The names in the formulas."""
+        formulas = self.model.covariates.items()
+        return list(
+            dict.fromkeys(name for part, text in formulas for name in variables(part, text))
+        )
+
+    @property
+    def _options_in_use(self) -> list[str]:
+        in_use = {
+            refusals.CENSORING: self.rows.has_censoring,
+            "a history": self.data_options.history,
+            "maxima": self.block,
+            "decluster": self.declusters,
+            "covariates": self.model.covariates,
+            "a bound": self.data_options.bound < math.inf,
+            "volatility": self.rows.volatility is not None,
+        }
+        return [option for option, used in in_use.items() if used]
+
+    def _check_combinations(self) -> None:
+        if self.settings.sampler == "direct" and self.model.covariates:
+            raise InputError(
+                "The direct sampler fits two parameters, and so no covariates. Leave out the "
+                "sampler, which is then NUTS."
+            )
+        refusals.refuse_combinations(self._options_in_use)
+        if self.rows.covariates is not None and not self.model.covariates:
+            raise InputError('covariates need a formula that uses them, such as location="year".')
+        if self.data_options.per_year is not None and self.block not in (None, GIVEN):
+            raise InputError(
+                f"With maxima by {self.block}, the dates count a year's blocks. Leave out per_year."
+            )
+
+    def check_takes_censoring(self) -> None:
+        """Apart from the rest, since only the data show whether any value is censored."""
+        refusals.refuse_censoring_with(self._options_in_use)
+
+
+def _with_formulas(
+    model: Model, formulas: dict[str, str | None], of_maxima: bool, takes_covariates: bool
+) -> Model:
+    if given := {part: text for part, text in formulas.items() if text is not None}:
+        model = dataclasses.replace(model, covariates=model.covariates | given)
+    model = nonstationary_setup.settled(model, of_maxima)
+    if model.covariates and not takes_covariates:
+        raise InputError(
+            f"The model {model.name!r} has covariates, which only a fit of one series takes. "
+            "Fit each series on its own. Without its [covariates], the figures would be an "
+            "average over the whole record."
+        )
+    return model
+
+
+def _for_maxima(model: Model, threshold: Any, decluster: Any) -> Model:
+    """Of a model, only the prior on gamma bears on maxima."""
+    paper = model.threshold == PAPER_THRESHOLD and not (model.draw_zeta or model.draw_mu)
+    for fault, what in (
+        (threshold is not None or not (paper or model.threshold._automatic), "threshold"),
+        (decluster is not None, "decluster"),
+        (model.g_s != Reciprocal(), "prior on g_s"),
+    ):
+        if fault:
+            raise InputError(
+                f"Maxima take no {what}: each block gives one value, all are fitted, and the prior "
+                f"on their scale is 1/scale. Leave out the {what}. It is for a fit of all the "
+                "values, and not of their maxima."
+            )
+    return dataclasses.replace(model, threshold=Threshold(), draw_zeta=True, draw_mu=True)

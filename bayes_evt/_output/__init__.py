@@ -1,0 +1,1 @@
+"""Summaries, text, HTML reports, ArviZ's containers and saved fits."""

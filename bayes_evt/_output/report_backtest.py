@@ -1,0 +1,37 @@
+"""The report of a backtest."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .._utils.files import PathLike
+from ..plots import _backtest as charts
+from . import text_backtest as words
+from .report_page import Section, panel, write_page
+from .summary import Summary
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def write_report(table: pd.DataFrame, summary: Summary, path: PathLike, keep: list[Any]) -> Path:
+    panels = [
+        panel("The breaches", "They should be spread evenly.", charts.values, table, summary),
+        panel("Their number", "A line should stay in the band.", charts.breaches, table, summary),
+    ]
+    settings = [
+        (name, str(summary[name])) for name in ("model", "window", "every", "draws", "seed")
+    ]
+    sections = [
+        Section("The tests", tables=[words.rows(summary)], terms=words.TERMS),
+        Section("Step by step", panels=panels),
+        Section("To repeat this", terms=settings),
+    ]
+    trust = "It passes.", "That is evidence about the past, and no promise for the future."
+    if words.failures(summary["methods"]["posterior"], summary["alpha"]):
+        trust = "It fails a test.", "Each test fails by chance 1 time in 20, even if all is well."
+    elif summary["warnings"]:
+        trust = "Read the warnings.", "No test finds a fault, but they may be unable to."
+    answer = [words.verdict_sentence(summary), words.setup_sentence(summary)]
+    return write_page(path, keep, summary, answer, trust, sections, words.heading(summary))

@@ -1,0 +1,47 @@
+"""The report of a comparison between separate fits."""
+
+from __future__ import annotations
+
+import dataclasses
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .._risk.pairing import Options
+from .._risk.registry import make_measure
+from .._sampling.posterior import versions
+from .._utils.files import PathLike
+from . import report_lead, text, text_decisions
+from .report_page import Section, repeat_section, write_page
+from .report_sections import comparison_section, curve_panel
+from .summary import Summary, setup_summary
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_PICTURED = 12  # options, the likeliest best first
+
+
+def write_report(
+    options: Options, path: PathLike, summary: Summary, table: pd.DataFrame, pairs: pd.DataFrame
+) -> Path:
+    first = next(iter(options.values()))
+    summary = setup_summary(first, summary["prob"]) | summary
+    both = [text_decisions.comparison_rows(table), text_decisions.pair_rows(pairs)]
+    risk_measure = make_measure(**table.attrs["question"])
+    curves = [
+        curve_panel(options[name], risk_measure, summary["prob"], str(name))
+        for name in table["prob_best"].nlargest(_PICTURED).index
+    ]
+    sections = [
+        dataclasses.replace(comparison_section(table), text=(), tables=both),
+        Section("Each option's tail", panels=curves),
+        repeat_section([*options.values()], versions(first.settings.sampler)),
+    ]
+    observed = text.observed_by_name((row["option"], row["observed"]) for row in summary["options"])
+    answer = [
+        text_decisions.comparison_sentence(table),
+        *observed,
+        *text.records_by_name(summary["options"]),
+    ]
+    trust = report_lead.trust(summary, "Each option was fitted on its own data.", True)
+    return write_page(path, [], summary, answer, trust, sections)

@@ -1,0 +1,118 @@
+"""The parts of a page, and how they become one file."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import io
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import matplotlib.style
+from matplotlib.figure import Figure
+
+from .._models.effect_priors import WIDTHS
+from .._models.model_files import to_tables
+from .._sampling.posterior import Posterior
+from .._utils import formatting
+from .._utils.files import PathLike, atomic
+from .._utils.process_state import silenced
+from ..plots._style import SIZE
+from . import text as describe
+from .summary import Summary
+
+# Text stays text in the pictures, so the browser's fonts cover any script.
+_STYLE = {"svg.fonttype": "none", "svg.hashsalt": "bayes-evt", "font.size": 10.5}
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    guide: str
+    picture: str  # SVG, in base64
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    text: Sequence[str] = ()
+    tables: Sequence[describe.Table] = ()
+    panels: Sequence[Panel] = ()
+    terms: Sequence[tuple[str, str]] = field(default=())
+
+
+def panel(
+    title: str, guide: str, plot: Callable, *args: Any, rows: int = 0, **options: Any
+) -> Panel:
+    """Draw a plot off screen, apart from the user's own matplotlib settings."""
+    text = io.BytesIO()
+    with silenced("Glyph .* missing"), matplotlib.style.context(["default", _STYLE]):
+        figure = Figure((SIZE[0], max(SIZE[1], 0.9 + 0.27 * rows)), layout="constrained")
+        plot(*args, ax=figure.subplots(), **options)
+        figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
+    return Panel(title, guide, base64.b64encode(text.getvalue()).decode())
+
+
+def repeat_section(members: Sequence[Posterior], versions: dict[str, str]) -> Section:
+    first, digest = members[0], hashlib.sha256()
+    for member in members:
+        digest.update((member.data.sample.values + 0.0).astype("<f8").tobytes())
+    tables, settings = to_tables(first.model), first.settings
+
+    def listing(table: dict[str, Any]) -> str:
+        return ", ".join(f"{key} = {value}" for key, value in table.items())
+
+    terms = [
+        ("model", first.model.name),
+        (
+            "threshold",
+            listing(tables["threshold"]) or ("automatic" if first.data.has_threshold else "none"),
+        ),
+        *first.data.terms(),
+        *[(name, listing(tables[name])) for name in ("gamma", "g_s") if settings.sampler != "own"],
+        *[("effects", listing(WIDTHS | first.model.effects))] * bool(first.model.covariates),
+        *[("volatility", listing(first.data.sample.volatility or {}))]
+        * bool(first.data.sample.volatility),
+        ("drawn", ", ".join(name for name, on in tables["draw"].items() if on) or "nothing else"),
+        *[("bound", f"{first.sign * first.data.sample.bound + 0:g}")]
+        * (first.data.sample.bound < math.inf),
+        ("tail", first.data.sample.tail),
+        ("sampler", f"{settings.sampler}, {settings.chains} chains of {settings.draws:,} draws"),
+        ("seed", str(settings.seed)),
+        ("versions", ", ".join(f"{name} {number}" for name, number in versions.items())),
+        ("data hash", f"{digest.hexdigest()} (SHA-256 of the values used, as 64-bit floats)"),
+    ]
+    return Section("To repeat this", terms=terms)
+
+
+def write_page(
+    path: PathLike,
+    keep: list[Any],
+    summary: Summary,
+    answer: list[str],
+    trust: tuple[str, str],
+    sections: list[Section],
+    title: str = "",
+) -> Path:
+    environment = jinja2.Environment(
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=lambda value: formatting.printable(value) if type(value) is str else value,
+    )
+    source = Path(__file__).with_name("report_page.html").read_text(encoding="utf-8")
+    page = environment.from_string(source).render(
+        title=title or describe.title(summary),
+        summary=summary,
+        answer=answer,
+        trust=trust,
+        sections=sections,
+    )
+    with atomic(path, keep) as scratch:
+        scratch.write_text(page, encoding="utf-8")
+    return Path(path)

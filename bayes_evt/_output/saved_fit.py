@@ -1,0 +1,270 @@
+"""The saved fit: one NetCDF-4 file of arrays and JSON. docs/formats.md describes it."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._data.censoring import Censoring
+from .._data.history import History
+from .._data.observed_time import ObservedTime
+from .._data.sample import Blocks, Sample, sign_of
+from .._data.stale_values import StaleRun
+from .._models.model import Model, prior_kinds
+from .._models.model_files import from_tables, to_tables
+from .._models.preprocessing import restore
+from .._models.specification import SamplerSettings
+from .._sampling.pooled import PooledPosterior
+from .._sampling.posterior import Joint, Posterior
+from .._utils import limits
+from .._utils.arrays import Array
+from .._utils.datasets import as_dataset
+from .._utils.errors import InputError, emit_warnings
+from .._utils.files import PathLike, atomic, check_input
+from .saved_fit_formulas import with_logic_spelt_out
+from .saved_fit_migrations import from_format_1, from_format_2, from_format_3, from_format_4
+
+FORMAT_NAME = "bayes-evt fit"
+FORMAT_VERSION = 5
+_SAMPLE_FIELDS = (
+    "missing",
+    "name",
+    "units",
+    "year_share",
+    "calendar",
+    "volatility",
+    "moved_to_history",
+)
+_NO_TIME = np.iinfo(np.int64).min
+
+
+def write(found: Posterior | PooledPosterior, versions: dict[str, str], path: PathLike) -> None:
+    import xarray as xr
+
+    if isinstance(found, PooledPosterior):
+        members, draws = (
+            [*found.members.values()],
+            as_dataset(found.draws, group=range(len(found.members))),
+        )
+        pool = {"by": found.by, "labels": [*found.members], "skipped": found.skipped}
+    else:
+        members, draws, pool = [found], as_dataset(found.draws), None
+    first = members[0]
+    samples = [member.data.sample for member in members]
+    summary = {
+        "model": to_tables(_without_code(first.model)),
+        "settings": dataclasses.asdict(first.settings),
+        "versions": versions,
+        "pool": pool,
+        "series": [
+            {field: getattr(sample, field) for field in _SAMPLE_FIELDS}
+            | {
+                "m": sample.m,
+                "tail": sample.tail,
+                "dated": sample.times is not None,
+                "observed": sample.observed
+                and {n: getattr(sample.observed, n) for n in ObservedTime.SAVED_FIELDS},
+                "bound": None if sample.bound == np.inf else sample.sign * sample.bound,
+                "copies": sample.copies,
+                "blocks": sample.blocks and sample.blocks._asdict(),
+                "stale_run": sample.stale_run and sample.stale_run._asdict(),
+                "history": sample.history and dataclasses.asdict(sample.history),
+                "columns": [
+                    {"name": name, "labels": sorted({*own}) if own.dtype == object else None}
+                    for name, own in sample.covariates.items()
+                ],
+                "threshold": sample.sign * member.data.threshold,
+                **member.data.settings(),
+            }
+            for member, sample in zip(members, samples, strict=True)
+        ],
+    }
+    data = {"value": np.concatenate([sample.values for sample in samples])}
+    if any(sample.times is not None for sample in samples):
+        data["microseconds"] = np.concatenate(
+            [np.full(s.m, _NO_TIME) if s.times is None else s.times.view(np.int64) for s in samples]
+        )
+    optional: dict[str, list[Any]] = {
+        "time_weight": [s.observed and s.observed.weights for s in samples],
+        "season_weight": [s.weights for s in samples],
+        "censored": [None if (c := s.censoring.censored) is None else 1.0 * c for s in samples],
+        "truncated_at": [
+            None if (e := s.censoring.truncation_points) is None else s.sign * e for s in samples
+        ],
+    }
+    for name, own in optional.items():
+        if any(weights is not None for weights in own):
+            filled = (
+                np.full(s.m, np.nan) if w is None else w for s, w in zip(samples, own, strict=True)
+            )
+            data[name] = np.concatenate(list(filled))
+    for i, own in enumerate(samples[0].covariates.values()):  # a pooled fit has none
+        data[f"covariate_{i}"] = (
+            np.unique(own, return_inverse=True)[1] if own.dtype == object else own
+        )
+    attrs = {"format": FORMAT_NAME, "format_version": FORMAT_VERSION, "facts": json.dumps(summary)}
+    groups = {
+        "/": xr.Dataset(attrs=attrs),
+        "/posterior": draws,
+        "/constant_data": xr.Dataset({name: ("observation", v) for name, v in data.items()}),
+    }
+    if first.stats:
+        groups["/sample_stats"] = as_dataset(first.stats)
+    checked = {
+        name: {str(variable): {"fletcher32": True} for variable in group.data_vars}
+        for name, group in groups.items()
+    }
+    with atomic(path, keep=[first.data.sample.source]) as scratch:
+        xr.DataTree.from_dict(groups).to_netcdf(scratch, engine="h5netcdf", encoding=checked)
+
+
+def _without_code(model: Model) -> Model:
+    """A file holds no code, so a user's subclass of a prior is saved as its parent, and says so."""
+    for part in ("gamma", "g_s"):
+        prior = getattr(model, part)
+        parent = prior_kinds(part).get(prior._name)
+        if type(prior) is parent:
+            continue
+        name = type(prior).__name__
+        if parent is None:
+            raise InputError(
+                f"The prior on {part} is your own class, {name}, and a saved fit holds no code. "
+                "Keep the draws with fit.to_idata(), or fit with one of bayes_evt.priors."
+            )
+        swap = f"{parent.__name__} in place of {name}"
+        message = (
+            f"A saved fit holds no code, so it has {swap}. Its draws are kept, but once it is "
+            f"loaded, its plans and its report's refits use {parent.__name__}."
+        )
+        emit_warnings([message])
+        numbers = {field.name: getattr(prior, field.name) for field in dataclasses.fields(parent)}
+        model = model.replace(name=f"{model.name}, saved with {swap}", **{part: parent(**numbers)})
+    return model
+
+
+def read(path: PathLike) -> tuple[Posterior | PooledPosterior, dict[str, str]]:
+    """What was saved, and the versions that drew it."""
+    found = check_input(path)
+    limits.check_size(
+        f"The size in bytes of {found}", found.stat().st_size, limits.FILE_BYTES, "Check the path."
+    )
+    try:
+        return _read(found)
+    except InputError:
+        raise
+    except Exception as error:  # HDF5 reports damage through many kinds of exception
+        raise InputError(
+            f"{found} is not a whole fit saved by bayes-evt: it is cut off, damaged or another "
+            f"kind of file ({type(error).__name__}). Copy it again, or fit and save anew."
+        ) from error
+
+
+def _read(path: Path) -> tuple[Posterior | PooledPosterior, dict[str, str]]:
+    import h5netcdf
+
+    with h5netcdf.File(path, "r") as file:
+        if str(file.attrs.get("format")) != FORMAT_NAME:
+            raise InputError(
+                f"{path} was not saved by bayes-evt. Give a file written by fit.save or --save. "
+                "To fit the data in it, use bayes-evt fit."
+            )
+        if not 1 <= (version := int(file.attrs["format_version"])) <= FORMAT_VERSION:
+            raise InputError(
+                f"{path} has format version {file.attrs['format_version']}, but this release "
+                f"reads up to {FORMAT_VERSION}. Upgrade bayes-evt."
+            )
+        summary = json.loads(file.attrs["facts"])
+        settings = SamplerSettings(**summary["settings"])
+        draws, data = _arrays(file["posterior"]), _arrays(file["constant_data"])
+        stats = _arrays(file["sample_stats"]) if "sample_stats" in file else {}
+    if stats or settings.sampler == "nuts":
+        stats["diverging"] = stats["diverging"].astype(bool)
+    if version <= 4:
+        summary["model"], draws = with_logic_spelt_out(summary["model"], draws)
+    model, members, start = from_tables(summary["model"]), [], 0
+    pool, versions = summary["pool"], summary["versions"]
+    joint = Joint() if pool or model.covariates else None
+    for i, series in enumerate(summary["series"]):
+        span = slice(start, start := start + series["m"])
+        series = from_format_2(series) if version <= 2 else series
+        series = from_format_3(series) if version <= 3 else series
+        series = from_format_4(series) if version <= 4 else series
+        sample = _sample(series, {name: array[span] for name, array in data.items()}, version)
+        tail = restore(sample, sample.sign * series["threshold"], series, model)
+        # A fit from before format 5 has no draws of the mass at the bound, and keeps the tail's.
+        names = [name for name in tail.drawn(model) if name != "at_bound" or name in draws]
+        own = {n: draws[n] if pool is None else draws[n][..., i].copy() for n in names}
+        whole = all(value.shape == (settings.chains, settings.draws) for value in own.values())
+        if not (whole and sample.m == series["m"] and np.isfinite(list(own.values())).all()):
+            raise ValueError("the arrays do not match their description")
+        members.append(Posterior(tail, model, settings, own, stats, joint))
+    if pool is None:
+        return members[0], versions
+    common = {n: draws[n] for n in ("gamma_centre", "gamma_spread")}
+    labelled_members = dict(zip(pool["labels"], members, strict=True))
+    return PooledPosterior(
+        labelled_members, common, pool["by"], pool["skipped"], versions
+    ), versions
+
+
+def _sample(series: dict[str, Any], data: dict[str, Any], version: int) -> Sample:
+    def optional(name: str) -> Array | None:
+        return data[name] if name in data and not np.isnan(data[name][0]) else None
+
+    sign = sign_of(series["tail"])
+    times = data["microseconds"].view("datetime64[us]") if series["dated"] else None
+    if version == 1:
+        series = from_format_1(series, times)
+    capped, cut = optional("censored"), optional("truncated_at")
+    return Sample(
+        sign * data["value"],
+        sign,
+        times,
+        **{field: series[field] for field in _SAMPLE_FIELDS},
+        observed=series["observed"]
+        and ObservedTime(**series["observed"], weights=optional("time_weight")),
+        bound=np.inf if series["bound"] is None else sign * series["bound"],
+        copies=tuple(series["copies"]),
+        weights=optional("season_weight"),
+        censoring=Censoring(
+            None if capped is None else capped == 1, None if cut is None else sign * cut
+        ),
+        blocks=series["blocks"] and Blocks(**series["blocks"]),
+        stale_run=series["stale_run"] and StaleRun(**series["stale_run"]),
+        history=series["history"] and History(**series["history"]),
+        covariates={
+            own["name"]: np.array(own["labels"], object)[stored] if own["labels"] else stored
+            for i, own in enumerate(series["columns"])
+            for stored in [data[f"covariate_{i}"]]
+        },
+    )
+
+
+def _arrays(group: Any) -> dict[str, Any]:
+    arrays = {}
+    for name, variable in group.variables.items():
+        if name not in group.dimensions:
+            size = 8 * int(np.prod(variable.shape, dtype=float))
+            limits.check_size(f"The size of {name}", size, limits.FILE_BYTES, "Fit anew.")
+            arrays[name] = variable[...]
+    return arrays
+
+
+def is_saved_fit(path: PathLike) -> bool:
+    """Whether a file says that it is a fit. A damaged one is left to the reader of data."""
+    try:
+        if not Path(path).is_file():
+            return False
+        with Path(path).open("rb") as file:
+            if file.read(4) != b"\x89HDF":
+                return False
+        import h5py
+
+        with h5py.File(path, "r") as opened:
+            return "format_version" in opened.attrs and "facts" in opened.attrs
+    except OSError:
+        return False

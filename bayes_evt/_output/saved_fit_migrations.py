@@ -1,0 +1,71 @@
+"""Bringing an older saved fit up to today's format. Its figures stay as they were."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from .._data.observed_time import ObservedTime, observed_time
+from .._utils.arrays import Times
+
+_DAY = 86_400.0
+_YEAR = 365.25 * _DAY
+
+
+def from_format_1(series: dict[str, Any], times: Times | None) -> dict[str, Any]:
+    """Format 1 kept no account of time, so its count a year is worked out as it was then."""
+    found, share = None, series["year_share"]
+    if times is not None and (
+        today := observed_time(times, np.ones(times.size, bool), None, share)
+    ):
+        found = dataclasses.replace(today.given(_per_year(times, share)), source="format 1")
+    account = found and {name: getattr(found, name) for name in ObservedTime.SAVED_FIELDS}
+    return series | {"observed": account, "bound": None, "calendar": None, "copies": [0, 0]}
+
+
+def from_format_2(series: dict[str, Any]) -> dict[str, Any]:
+    """Until format 3 there were no maxima or histories, and clusters widened nothing."""
+    return series | {"blocks": None, "history": None, "worth": 1.0, "gap_chosen": False}
+
+
+def from_format_3(series: dict[str, Any]) -> dict[str, Any]:
+    """Until format 4 there were no covariates and no volatility."""
+    return series | {"columns": [], "volatility": None}
+
+
+def from_format_4(series: dict[str, Any]) -> dict[str, Any]:
+    """Until format 5 nothing looked for stale values, or for rows that a history lists."""
+    return series | {"stale_run": None, "moved_to_history": 0}
+
+
+def _per_year(times: Times, year_share: float) -> float:
+    steps = np.diff(times) / np.timedelta64(1, "s")
+    pauses = steps[steps > 0]
+    usual = np.quantile(pauses, 0.25, method="lower")
+    regular = pauses[np.abs(pauses - usual) <= 0.12 * usual]  # months differ by up to 11%
+    span = steps.sum() + usual + (1 - year_share) * _YEAR
+    if regular.size >= 0.5 * steps.size and pauses.size >= 0.95 * steps.size:
+        per_year = _YEAR / float(regular.mean())
+        if 28 * _DAY <= usual <= 370 * _DAY:  # months, quarters and years, whatever their days
+            months = round(12 / per_year)
+            per_year = 12 / months if abs(12 / per_year - months) < 0.05 * months else per_year
+        elif usual <= _DAY and _skips_weekends(times):
+            per_year *= 5 / 7
+        if usual < year_share * _YEAR:  # or else the steps already leap the months left out
+            per_year *= year_share
+    else:
+        long = pauses > 10 * np.quantile(pauses, 0.8)
+        if year_share < 1:  # only whole seasons can be told from the months left out
+            observed = span - (pauses[long] // _YEAR).sum() * _YEAR
+        else:
+            observed = pauses[~long].mean() * (pauses.size + 1)
+        per_year = times.size * _YEAR / observed
+    return float(per_year)
+
+
+def _skips_weekends(times: Times) -> bool:
+    """Whether two days of the week never occur, in three weeks or more."""
+    days = times.astype("datetime64[D]").astype(np.int64)
+    return bool(days[-1] - days[0] >= 21 and np.count_nonzero(np.bincount(days % 7)) == 5)

@@ -1,0 +1,254 @@
+"""A fit's results as one plain dictionary. The JSON, the tables and the report all come from it."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+from .._data.observed_time import with_count
+from .._data.observed_time_text import observed_time_sentence
+from .._data.sample import Sample
+from .._diagnostics.diagnostics import Diagnostics, PooledDiagnostics
+from .._models.tail_data import TailData
+from .._models.tail_distribution import MEASURES
+from .._risk import design_life, extremal_index, predictive
+from .._risk.annual_total import annual_total
+from .._risk.layer import Layer
+from .._risk.measure import RiskMeasure
+from .._risk.predictive import simulation_notices
+from .._risk.return_level import ReturnLevel, at_periods, yearly_count
+from .._risk.var_cvar import at_alphas, risk_table
+from .._sampling.posterior import Posterior
+from .._utils import formatting
+from .._utils.arguments import finite, listed, tail_shares
+from .._utils.errors import InputError
+from .._utils.quantiles import interval
+from .text_covariates import covariate_summary
+from .text_observation import observation_summary
+
+Summary = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Request:
+    """The figures that are wanted of a fit."""
+
+    alphas: list[float]
+    prob: float
+    return_levels: list[ReturnLevel]
+    levels: list[float]
+    within: int
+    per_year: float | None
+    layer: Layer | None = None
+    annual_total: bool = False
+    simulate: int | None = None
+    years: range | None = None  # that the chances of the levels are for
+    others: tuple[RiskMeasure, ...] = ()  # answered elsewhere, but their warnings belong here
+
+    @classmethod
+    def of(
+        cls,
+        alpha: Any,
+        prob: float,
+        return_period: Any = (),
+        level: Any = (),
+        within: int = 1,
+        per_year: float | None = None,
+        attachment: float | None = None,
+        width: float | None = None,
+        annual_total: bool = False,
+        simulate: int | None = None,
+        during: Any = None,
+    ) -> Request:
+        periods, levels = at_periods(return_period, per_year), listed(level)
+        for value in levels:
+            finite("level", value)
+        layer = None if attachment is None and width is None else Layer(attachment, width)
+        years = None if during is None else design_life.years_of(during)
+        if years and (not levels or within != 1):
+            raise InputError("during needs a level to pass, and takes the place of within.")
+        insured = layer, bool(annual_total), simulate, years
+        return cls(tail_shares(alpha), prob, periods, levels, within, per_year, *insured)
+
+    def with_measure(self, risk_measure: RiskMeasure, data: TailData) -> Request:
+        """The request of an output that also holds a verdict, a plan or a choice."""
+        settings = risk_measure.settings
+        if "period" not in settings:
+            return dataclasses.replace(self, others=(*self.others, risk_measure))
+        per_year = self.per_year or settings["per_year"]
+        if (own := risk_measure.on(data).settings["per_year"]) != yearly_count(
+            data.sample, per_year
+        ):
+            raise InputError(
+                f"The {risk_measure} was found with {own:g} observations a year, but the report has "
+                f"per_year={per_year:g}. Give both the same per_year."
+            )
+        periods = [settings["period"], *(level.period for level in self.return_levels)]
+        return dataclasses.replace(
+            self,
+            return_levels=at_periods(periods, per_year),
+            per_year=per_year,
+            others=(*self.others, risk_measure),
+        )
+
+
+def setup_summary(posterior: Posterior, prob: float) -> Summary:
+    sample = posterior.data.sample
+    return {
+        "name": sample.name,
+        "units": sample.units,
+        "tail": sample.tail,
+        "basis": posterior.data.basis,
+        "model": posterior.model.name,
+        **dataclasses.asdict(posterior.settings),
+        "prob": prob,
+    }
+
+
+def observed_time_summary(sample: Sample, per_year: float | None = None) -> Summary | None:
+    observed = with_count(sample.observed, per_year)
+    if observed is None:
+        return None
+    return {
+        "years": sample.m / observed.per_year,
+        "per_year": observed.per_year,
+        "pace": observed.pace or None,
+        "missing": None if observed.source == "given" else observed.missing,
+        "text": observed_time_sentence(observed, sample.m),
+    }
+
+
+def tail_summary(
+    posterior: Posterior, alphas: list[float], prob: float, per_year: float | None = None
+) -> Summary:
+    data, baseline = posterior.data, posterior.baseline
+    rows, distribution, sign = (
+        risk_table(posterior, alphas, prob),
+        baseline.distribution,
+        posterior.sign,
+    )
+    parameters = data.parameters(posterior.draws)
+    points = {
+        "gamma": distribution and distribution.gamma,
+        "g_s": distribution and distribution.g_s,
+    }
+    if "location" in parameters:
+        points |= {
+            "g_s": None,
+            "location": distribution and sign * distribution.threshold,
+            "scale": distribution and distribution.g_s,
+        }
+    return {
+        "m": data.m,
+        "k": data.k,
+        "threshold": posterior.threshold,
+        "rounding": data.step or None,
+        "bound": posterior.sign * data.sample.bound + 0.0,
+        "at_bound": int((data.peaks >= data.sample.bound).sum()),
+        "observed": observed_time_summary(data.sample, per_year),
+        **observation_summary(data),
+        "parameters": {name: interval(draws, prob) for name, draws in parameters.items()},
+        "baseline": {
+            "k": baseline.k,
+            "threshold": posterior.sign * baseline.threshold,
+            **points,
+            "blind": bool(data.sample.censoring.any or data.sample.history or data.nonstationary),
+        },
+        "risk": [
+            {"alpha": alpha}
+            | {name: rows[name, alpha] for name in MEASURES}
+            | {"predictive_quantile": predictive.quantile(posterior, alpha)}
+            for alpha in alphas
+        ],
+    }
+
+
+def fit_summary(diagnostics: Diagnostics, request: Request) -> Summary:
+    posterior, prob = diagnostics.posterior, request.prob
+    data, count = posterior.data, yearly_count(posterior.data.sample, request.per_year)
+    summary = setup_summary(posterior, prob) | tail_summary(
+        posterior, request.alphas, prob, request.per_year
+    )
+    asked = [*at_alphas(request.alphas), *request.return_levels, *filter(None, [request.layer])]
+    notices = diagnostics.notices([*asked, *request.others])
+    in_years = bool(request.return_levels or request.per_year or data.sample.observed)
+    in_years = in_years and not data.why_no_years()
+    if in_years:
+        summary["per_year"] = count
+        summary["exceedances_per_year"] = count * data.count / data.m
+    if request.return_levels:
+        summary["return_levels"] = [
+            {"period": level.period} | level.figures(posterior, prob)
+            for level in request.return_levels
+        ]
+    for level in request.levels:
+        chance = predictive.exceedance_probability(posterior, level, request.within)
+        row: Summary = {"level": level, "within": request.within, "probability": chance}
+        if years := request.years:
+            chances = design_life.chances(posterior, level, years, request.per_year)
+            row |= {"within": None, "during": [years[0], years[-1]], "probability": chances.mean()}
+            row["moving"] = (
+                data.nonstationary.design.covariates.clocks if data.nonstationary else []
+            )
+            row |= interval(chances, prob)
+            notices += design_life.notices(posterior, years, request.per_year)
+        if in_years:
+            row["return_period"] = interval(predictive.period_draws(posterior, level, count), prob)
+        summary.setdefault("levels", []).append(row)
+        notices += predictive.level_notices(posterior, level)
+        notices += predictive.held_notices(posterior, request.within)
+    if data.nonstationary:
+        summary["covariates"] = covariate_summary(posterior, prob)
+    summary |= _insurance_summary(posterior, request)
+    if request.simulate is not None:
+        notices += simulation_notices(data.sample)
+    summary["extremal_index"] = None
+    if not extremal_index.obstacle(data):
+        found = interval(extremal_index.index_draws(posterior), prob)
+        summary["extremal_index"] = found | {"K": extremal_index.run_length(data)}
+    summary["diagnostics"] = diagnostics.convergence
+    summary["predictive_check"] = diagnostics.predictive_check
+    summary["warnings"] = [dataclasses.asdict(notice) for notice in dict.fromkeys(notices)]
+    return formatting.strict(summary)
+
+
+def _insurance_summary(posterior: Posterior, request: Request) -> Summary:
+    summary: Summary = {}
+    if layer := request.layer:
+        summary["layer"] = {
+            "attachment": layer.attachment,
+            "width": layer.width,
+            "text": str(layer),
+        }
+        summary["layer"] |= layer.figures(posterior, request.prob)
+        summary["layer"]["empirical"] = layer.empirical(posterior.data)
+    for alpha in request.alphas * request.annual_total:
+        total = annual_total(posterior, alpha, request.per_year)
+        row: Summary = {"alpha": alpha, "outcomes": total.outcomes, "fixed_count": total.fixed}
+        for name, draws in total.draws.items():
+            row[name] = interval(draws, request.prob) | {"pwme": total.pwme[name]}
+        summary.setdefault("annual_total", []).append(row)
+    if request.simulate is not None:
+        seed = posterior.settings.seed
+        summary["simulated"] = predictive.simulate(posterior, request.simulate, seed).tolist()
+    return summary
+
+
+def pooled_summary(
+    diagnostics: PooledDiagnostics, alphas: list[float], prob: float, *others: RiskMeasure
+) -> Summary:
+    pool, notices = diagnostics.pool, diagnostics.notices([*at_alphas(alphas), *others])
+    return formatting.strict(
+        setup_summary(pool.first, prob)
+        | {
+            "by": pool.by,
+            "parameters": {name: interval(draws, prob) for name, draws in pool.common.items()},
+            "groups": [
+                {"group": label} | tail_summary(member, alphas, prob)
+                for label, member in pool.members.items()
+            ],
+            "diagnostics": diagnostics.convergence,
+            "warnings": [dataclasses.asdict(notice) for notice in notices],
+        }
+    )

@@ -1,0 +1,318 @@
+"""A fit's facts in words and tables, for a terminal, a notebook or the report."""
+
+from __future__ import annotations
+
+import html
+import textwrap
+from collections.abc import Iterable
+
+from .._models.preprocessing import KINDS
+from .._models.tail_distribution import MEASURES
+from .._utils import formatting
+from .._utils.formatting import exact, number, percent, printable
+from .table_cells import Summary, Table, by_measure, cells, header, named_rows, shown, unit_suffix
+from .text_covariates import effect_sentences, effect_tables, life_sentence
+from .text_insurance import insurance_parts
+from .text_observation import maxima_sentence, observation_sentences
+
+WIDTH = 88
+
+
+def risk_rows(summary: Summary, digits: int = 2) -> Table:
+    rows = named_rows(by_measure(summary["risk"], MEASURES), digits, "pwme", "empirical")
+    return [header(summary, "measure", "PWME", "empirical"), *rows]
+
+
+def parameter_rows(summary: Summary, digits: int = 2) -> Table:
+    labels = {"gamma": "shape, gamma", "g_s": "scale, g_s"}
+    if summary["maxima"]:
+        labels = {"location": "location", "scale": "scale", "gamma": "shape, gamma"}
+    return [header(summary, "law" if summary["maxima"] else "tail", "PWME")] + [
+        [
+            label,
+            *cells(
+                summary["parameters"][name] | {"pwme": summary["baseline"][name]}, digits, "pwme"
+            ),
+        ]
+        for name, label in labels.items()
+    ]
+
+
+def return_level_rows(summary: Summary, digits: int = 2) -> Table:
+    levels = [(f"{exact(row['period'])}-year", row) for row in summary["return_levels"]]
+    return [header(summary, "return level", "PWME"), *named_rows(levels, digits, "pwme")]
+
+
+def origin_sentence(summary: Summary) -> str:
+    side, unit = "above" if summary["tail"] == "upper" else "below", unit_suffix(summary)
+    text = (
+        f"Of {summary['m']:,} values, {summary['k']:,} {KINDS[summary['basis']].beyond} {side} the "
+        f"threshold {summary['threshold']:,.8g}{unit}."
+    )
+    if summary["maxima"]:
+        text = maxima_sentence(summary)
+    elif summary["covariates"] and summary["covariates"]["moving_threshold"]:
+        text = (
+            f"Of {summary['m']:,} values, {summary['k']:,} {KINDS[summary['basis']].beyond} {side} a "
+            f"threshold that moves with the location, and here stands at {summary['threshold']:,.5g}"
+            f"{unit}."
+        )
+    elif (step := summary["rounding"]) and abs(summary["threshold"] / step % 1 - 0.5) < 1e-6:
+        text += f" It lies between two of their steps of {step:.3g}, as they are rounded."
+    if summary["bound"] is not None:
+        text += f" No outcome can go {side} {exact(summary['bound'])}{unit}"
+        reached = summary["at_bound"]
+        text += f", and {reached:,} reached it." if reached else "."
+    return (
+        f"{text} Figures{', and so alpha,' * bool(summary['maxima'])} are per {summary['basis']}."
+    )
+
+
+def observed_sentences(summary: Summary) -> list[str]:
+    """What was taken for granted about how the values were observed."""
+    return ([summary["observed"]["text"]] if summary["observed"] else []) + observation_sentences(
+        summary
+    )
+
+
+def cluster_sentences(summary: Summary) -> list[str]:
+    index = summary.get("extremal_index")
+    if not (index and (summary["effective_k"] or summary["decluster"])):
+        return []
+    median, span = cells(index, 1)
+    return [
+        f"The extremal index is {median} ({span}), by K-gaps with K = {index['K']:,}. One over it "
+        "is the mean number of exceedances in a cluster."
+    ]
+
+
+def observed_by_name(parts: Iterable[tuple[object, Summary | None]]) -> list[str]:
+    """The observed time of several groups or options, with those that are alike in one line."""
+    names: dict[str, list[str]] = {}
+    for name, observed in parts:
+        if observed:
+            names.setdefault(observed["text"], []).append(str(name))
+    return [f"{', '.join(alike)}: {text}" for text, alike in names.items()]
+
+
+def records_by_name(options: list[Summary]) -> list[str]:
+    return [f"{row['option']}: {' '.join(row['record'])}" for row in options if row["record"]]
+
+
+def observed_by_group(summary: Summary) -> list[str]:
+    return observed_by_name((group["group"], group["observed"]) for group in summary["groups"])
+
+
+def rate_sentence(summary: Summary) -> str:
+    if summary["maxima"]:
+        return (
+            "The T-year level has a chance of 1/T of being passed in a year. A fit of exceedances "
+            "counts every passing instead, so this is about its level for T - 0.5 years."
+        )
+    kind = KINDS[summary["basis"]].counted
+    return (
+        f"A year is taken to hold {formatting.count(summary['per_year'], 'observation')}, and so "
+        f"{summary['exceedances_per_year']:.3g} {kind}."
+    )
+
+
+def next_outcomes(summary: Summary, n: int = 1) -> str:
+    """With covariates they are not the record's next, but any at the stated ones."""
+    if summary["covariates"]:
+        return f"{'one' if n == 1 else f'any of {n:,}'} such {summary['basis']}{'s' * (n > 1)}"
+    return (
+        f"the next {summary['basis']}" if n == 1 else f"any of the next {n:,} {summary['basis']}s"
+    )
+
+
+def level_sentences(summary: Summary) -> list[str]:
+    side = "above" if summary["tail"] == "upper" else "below"
+    sentences = []
+    for row in summary.get("levels", ()):
+        subject = next_outcomes(summary, row["within"] or 1)
+        risk = row["probability"]
+        odds = (
+            f"{number(100 * risk, digits=2)}%" if 1e-6 < risk < 0.995 else formatting.chance(risk)
+        )
+        event = "reaches the bound of" if row["level"] == summary["bound"] else f"is {side}"
+        text = (
+            f"The chance that {subject} {event} {exact(row['level'])}{unit_suffix(summary)} is "
+            f"{odds if risk > 1e-6 else 'under 1 in a million'}."
+        )
+        if "during" in row:
+            text = life_sentence(row, summary, odds if risk > 1e-6 else "under 1 in a million")
+        elif "return_period" in row:
+            text += " " + _period_sentence(row["return_period"], summary["prob"])
+        sentences.append(text)
+    return sentences
+
+
+def _period_sentence(stats: Summary, prob: float) -> str:
+    (text,) = shown([stats], 1)
+    if stats["upper"] is not None:
+        return f"It returns every {text['median']} years ({text['lower']} to {text['upper']})."
+    if stats["lower"] is None:
+        return "The tail almost surely ends before that."
+    middle = "probably" if stats["median"] is None else "possibly"
+    about = "" if stats["median"] is None else f"about {text['median']} years, and "
+    return (
+        f"Its return period is {about}at least {text['lower']} years with "
+        f"{percent((1 + prob) / 2)} probability; the tail {middle} ends before that level."
+    )
+
+
+def baseline_sentences(summary: Summary) -> list[str]:
+    baseline = summary["baseline"]
+    if (
+        baseline["gamma"] is None
+        or baseline["threshold"] == summary["threshold"]
+        or summary["maxima"]
+    ):
+        return []
+    return [
+        f"The PWME, and so its g_s, uses the worst tenth: {baseline['k']:,} values beyond "
+        f"{baseline['threshold']:,.8g}."
+    ]
+
+
+def glossary(summary: Summary) -> list[tuple[str, str]]:
+    worst = f"the worst {percent(summary['risk'][0]['alpha'])}"
+    side = "excess over" if summary["tail"] == "upper" else "shortfall below"
+    return [
+        ("VaR", f"the level where {worst} of {summary['basis']}s begin"),
+        ("CVaR", f"the average of {worst}"),
+        ("rho", f"the {side} the mean in {worst}, averaged over all {summary['basis']}s"),
+        ("PWME", "a point estimate by probability-weighted moments, as a baseline"),
+        ("empirical", "the figure read off the data, with no model"),
+        ("gamma", "below 0 the tail has an end; above 0 it is heavy"),
+    ]
+
+
+def sampler_sentence(summary: Summary) -> str:
+    found, total = summary["diagnostics"], summary["draws"] * summary["chains"]
+    if summary["sampler"] == "direct":
+        return f"Model {summary['model']}, {total:,} independent draws."
+    source = f"Model {summary['model']}, {total:,} NUTS draws"
+    if summary["sampler"] == "own":
+        source = f"Your own model, {total:,} draws of gamma and g_s"
+    diverged = "divergences not known"
+    if found["divergences"] is not None:
+        diverged = formatting.count(found["divergences"], "divergence")
+    return (
+        f"{source}: R-hat {number(found['r_hat'], digits=4)}, bulk ESS "
+        f"{number(found['ess_bulk'])}, {diverged}."
+    )
+
+
+def title(summary: Summary) -> str:
+    name = f" of {summary['name']}" if summary["name"] else ""
+    units = f" ({summary['units']})" if summary["units"] else ""
+    return f"{summary['tail'].capitalize()}-tail risk{name}{units}"
+
+
+def wrap(text: str, indent: str = "") -> str:
+    return textwrap.fill(
+        printable(text),
+        WIDTH,
+        subsequent_indent=indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def warning_text(notice: dict[str, str]) -> str:
+    return wrap(f"Warning [{notice['code']}]: {notice['message']}", "  ")
+
+
+def as_text(summary: Summary, with_warnings: bool = False) -> str:
+    parts = [
+        "\n".join(
+            [
+                printable(title(summary)),
+                *map(wrap, [origin_sentence(summary), *observed_sentences(summary)]),
+            ]
+        ),
+        formatting.table(risk_rows(summary)),
+        "\n".join(
+            [formatting.table(parameter_rows(summary)), *map(wrap, baseline_sentences(summary))]
+        ),
+    ]
+    if summary["covariates"]:
+        effects = [
+            *map(formatting.table, effect_tables(summary)),
+            *map(wrap, effect_sentences(summary)),
+        ]
+        parts.append("\n".join(effects))
+    if "return_levels" in summary:
+        parts.append(
+            f"{formatting.table(return_level_rows(summary))}\n{wrap(rate_sentence(summary))}"
+        )
+    text, tables = insurance_parts(summary)
+    parts += map(formatting.table, tables)
+    parts += map(wrap, [*text, *level_sentences(summary), *cluster_sentences(summary)])
+    return _finish(parts, summary, with_warnings)
+
+
+def _finish(parts: list[str], summary: Summary, with_warnings: bool) -> str:
+    parts.append("\n".join(f"{term:<10} {meaning}" for term, meaning in glossary(summary)))
+    parts.append(wrap(sampler_sentence(summary)))
+    if with_warnings:
+        parts += map(warning_text, summary["warnings"])
+    return "\n\n".join(parts)
+
+
+def html_table(rows: Table) -> str:
+    def row(texts: list[str], tag: str) -> str:
+        return "".join(f"<{tag}>{html.escape(printable(cell))}</{tag}>" for cell in texts)
+
+    body = "".join(f"<tr>{row(texts, 'td')}</tr>" for texts in rows[1:])
+    return f"<table><thead><tr>{row(rows[0], 'th')}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def html_block(lead: list[str], tables: list[Table], notices: list[dict[str, str]]) -> str:
+    def paragraphs(texts: list[str]) -> str:
+        return "".join(f"<p>{html.escape(printable(text))}</p>" for text in texts)
+
+    after = [f"Warning [{notice['code']}]: {notice['message']}" for notice in notices]
+    body = paragraphs(lead) + "".join(map(html_table, tables)) + paragraphs(after)
+    # The classes stop a notebook from reading dollar signs in a name as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+
+
+def as_html(summary: Summary) -> str:
+    lead = [f"{title(summary)}. {origin_sentence(summary)} {sampler_sentence(summary)}"]
+    lead, tables = lead + observed_sentences(summary), [risk_rows(summary), parameter_rows(summary)]
+    if summary["covariates"]:
+        lead, tables = lead + effect_sentences(summary), tables + effect_tables(summary)
+    return html_block(lead, tables, summary["warnings"])
+
+
+def group_rows(summary: Summary, measure: str = "CVaR") -> Table:
+    """One measure for each group of a pooled fit."""
+    rows = [[summary["by"], "measure", "m", "k", *header(summary, "", "PWME", "empirical")[1:]]]
+    for group in summary["groups"]:
+        own = risk_rows(summary | group)[1 + MEASURES.index(measure) :: len(MEASURES)]
+        counts = f"{group['m']:,}", f"{group['k']:,}"
+        rows += [[str(group["group"]), name, *counts, *figures] for name, *figures in own]
+    return rows
+
+
+def pooled_sentence(summary: Summary) -> str:
+    median, span = cells(summary["parameters"]["gamma_centre"], 2)
+    return (
+        f"{len(summary['groups']):,} groups share what they know about the tail's shape. A typical "
+        f"group's gamma is {median} ({span}). Figures are per {summary['basis']}."
+    )
+
+
+def pooled_text(summary: Summary, with_warnings: bool = False) -> str:
+    parts = [
+        "\n".join(
+            [
+                printable(title(summary)),
+                *map(wrap, [pooled_sentence(summary), *observed_by_group(summary)]),
+            ]
+        )
+    ]
+    parts += [formatting.table(group_rows(summary, measure), left=2) for measure in MEASURES]
+    return _finish(parts, summary | summary["groups"][0], with_warnings)

@@ -1,0 +1,99 @@
+"""Series that were fitted side by side, as a table for a terminal."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._utils import formatting
+from .._utils.quantiles import STATS
+from . import text
+from .table_cells import cell_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+_SHOWN = 60  # rows
+
+
+def _risk_cells(row: dict[str, Any]) -> list[str]:
+    var, cvar, rho = _cells(row, "VaR", "CVaR", "rho")
+    return [str(row["alpha"]), var[0], *cvar, rho[0]]
+
+
+def _level_cells(row: dict[str, Any]) -> list[str]:
+    seen = [formatting.number(row["years_observed"]), f"{row['per_year']:,.5g}"]
+    return [
+        *(seen if row["status"] == "ok" else ["", ""]),
+        formatting.exact(row["period"]),
+        *_cells(row, "return_level")[0],
+    ]
+
+
+def _cells(row: dict[str, Any], *names: str) -> list[list[str]]:
+    figures = [{key: row[f"{name}_{key}"] for key in (*STATS, "pwme")} for name in names]
+    return cell_rows(figures, 2, "pwme") if row["status"] == "ok" else [[""] * 3] * len(names)
+
+
+def _observed_line(table: pd.DataFrame) -> str:
+    def span(name: str, form: str) -> str:
+        ends = (format(end, form) for end in (table[name].min(), table[name].max()))
+        return " to ".join(dict.fromkeys(ends))
+
+    if table["years_observed"].isna().all():
+        return ""
+    line = f"{span('years_observed', ',.1f')} years observed"
+    yearly = span("per_year", ",.5g")
+    line += f", {yearly} {'value' if yearly == '1' else 'values'} a year"
+    known = table["missing_share"].notna().any()
+    return f"{line}, {span('missing_share', '.0%')} missing." if known else f"{line} as given."
+
+
+def _worst(result: xr.Dataset, table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """The rows of as many series as fit, ranked by the first question, and a word on the rest."""
+    size, upper = result["status"].size, result.attrs["tail"] == "upper"
+    rows, first = np.arange(len(table)).reshape(size, -1), table.iloc[0]
+    name, asked = "CVaR", f"CVaR at {formatting.percent(first['alpha'])}"
+    if "return_level" in result:
+        name, asked = "return_level", f"{formatting.exact(first['period'])}-year level"
+    medians = table[f"{name}_median"].to_numpy()[rows[:, 0]]
+    chosen = np.argsort(-medians if upper else medians, kind="stable")  # NaN comes last
+    chosen = chosen[: max(_SHOWN // rows.shape[1], 1)]
+    low, middle, high = map(formatting.number, np.nanquantile(medians, [0, 0.5, 1]))
+    return table.iloc[rows[chosen].ravel()], (
+        f"These are the {chosen.size} of {size:,} series with the "
+        f"{'highest' if upper else 'lowest'} {asked}, which is partly chance. Over all that were "
+        f"fitted it runs from {low} to {high}, and is {middle} in the middle."
+    )
+
+
+def series_text(result: xr.Dataset, table: pd.DataFrame, written: bool) -> str:
+    """The return levels if they were asked for, or else the risk measures."""
+    names = [*map(str, result["status"].dims), "status", "m", "k"]
+    spread = f"{formatting.percent(result.attrs['prob'])} interval"
+    units = f" in {result.attrs['units']}" if "units" in result.attrs else ""
+    if "return_level" in result:
+        table = table[table["alpha"] == table["alpha"].iloc[0]]
+        cells, header = (
+            _level_cells,
+            ["years observed", "values a year", "period", "level", spread, "PWME"],
+        )
+        lead = f"Return levels{units}: the posterior median, its interval and the PWME."
+    else:
+        cells, header = _risk_cells, ["alpha", "VaR", "CVaR", spread, "PWME", "rho"]
+        lead = f"Posterior medians{units}, per {result.attrs['basis']}. "
+        lead += "The interval and PWME are CVaR's."
+    if observed := _observed_line(table):
+        lead += f" {observed}"
+    if "baselines" in result.attrs:
+        lead += f" The PWME is {result.attrs['baselines']}."
+    more = "The file has every figure." if written else "--output or --json gives every figure."
+    if len(table) > _SHOWN and result["status"].size > 1:
+        table, choice = _worst(result, table)
+        more = f"{choice} {more}"
+    shown = table.to_dict("records")
+    rows = [names + header, *([str(row[name]) for name in names] + cells(row) for row in shown)]
+    body = formatting.table(rows, left=len(names) - 2)
+    return "\n\n".join([text.wrap(lead), body, text.wrap(more)])

@@ -1,0 +1,115 @@
+"""How the values were observed, as facts and in words."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from typing import Any
+
+from .._data.block_maxima import in_words
+from .._models.tail_data import TailData
+from .._utils.formatting import count, exact
+from .table_cells import unit_suffix
+from .text_covariates import covariate_values_summary, volatility_sentence
+
+Summary = dict[str, Any]
+_BLOCK_FACTS = ("name", "values", "missing", "left_out", "worst_left_out")
+
+
+def observation_summary(data: TailData) -> Summary:
+    """Each is None for a record that it does not bear on."""
+    sample, settings = data.sample, data.settings()
+    blocks, (censored, truncation_points) = sample.blocks, sample.censoring
+    summary: Summary = dict.fromkeys(("maxima", "censored", "truncated", "decluster"))
+    summary |= {"covariates": data.nonstationary and covariate_values_summary(data.nonstationary)}
+    summary |= {"volatility": sample.volatility}
+    if blocks and sample.observed:
+        block = in_words(blocks.name, sample.observed.per_year, sample.year_share)
+        summary["maxima"] = {name: getattr(blocks, name) for name in _BLOCK_FACTS}
+        summary["maxima"]["block"] = f"{block} ({blocks.season} only)" if blocks.season else block
+    if censored is not None:
+        summary["censored"] = {"values": int(censored.sum()), "in_tail": int(data.censored.sum())}
+    if truncation_points is not None:
+        summary["truncated"] = {
+            "values": int((truncation_points > -math.inf).sum()),
+            "floor": sample.sign * data.floor + 0.0,
+            "unused": int((sample.losses < data.floor).sum()),
+        }
+    if seconds := settings["decluster_seconds"]:
+        summary["decluster"] = {"hours": seconds / 3600, "chosen": settings["gap_chosen"]}
+    return summary | {
+        "history": sample.history and dataclasses.asdict(sample.history),
+        "moved_to_history": sample.moved_to_history,
+        "effective_k": data.k * data.likelihood_weight if data.likelihood_weight < 1 else None,
+    }
+
+
+def observation_sentences(summary: Summary) -> list[str]:
+    side, unit = "above" if summary["tail"] == "upper" else "below", unit_suffix(summary)
+    sentences = _incomplete(summary, side, unit)
+    if summary["covariates"]:
+        sentences.append(summary["covariates"]["text"])
+    if summary["volatility"]:
+        sentences.append(volatility_sentence(summary))
+    if past := summary["history"]:
+        passed = "; ".join(map(exact, past["values"]))
+        which = f"only {count(len(past['values']), 'value')} ({passed})" if passed else "nothing"
+        sentences.append(
+            f"In {count(past['years'], 'year')} before the record, {which} went {side} "
+            f"{exact(past['level'])}{unit}. Those years are taken to be like the record's. The "
+            "PWME and the empirical figures are blind to them."
+        )
+    if moved := summary["moved_to_history"]:
+        sentences.append(
+            f"Left out of the record: {count(moved, 'row')} that the history lists, so that "
+            "nothing is counted twice."
+        )
+    if (events := summary["decluster"]) and events["chosen"]:
+        hours = events["hours"]
+        pause = count(hours / 24, "day") if hours % 24 == 0 else count(hours, "hour")
+        sentences.append(f"A pause of over {pause} ends an event; that was chosen from the data.")
+    if summary["effective_k"]:
+        sentences.append(
+            f"The exceedances cluster, so they are weighed as {summary['effective_k']:,.0f} "
+            "independent ones."
+        )
+    return sentences
+
+
+def _incomplete(summary: Summary, side: str, unit: str) -> list[str]:
+    sentences = []
+    if capped := summary["censored"]:
+        sentences.append(
+            f"Censored: {count(capped['values'], 'value')}, {capped['in_tail']:,} of them in the "
+            "tail. Figures are for outcomes with no cap, and take the caps to be unrelated to them."
+        )
+    if cut := summary["truncated"]:
+        sentences.append(f"Truncated: {count(cut['values'], 'value')}.")
+        if cut["floor"] is not None:
+            sentences.append(
+                f"Figures are for the outcomes {side} {exact(cut['floor'])}{unit}, and the data "
+                "say nothing of the rest."
+            )
+        if cut["unused"]:
+            sentences.append(
+                f"That leaves {count(cut['unused'], 'value')} unused, as no value leads from them "
+                "to the others."
+            )
+    if sentences:
+        sentences.append(
+            "The tail's share, the body and so the mean allow for that, by the product-limit "
+            "estimate. The PWME and the empirical figures are blind to it."
+        )
+    return [" ".join(sentences)] if sentences else []
+
+
+def maxima_sentence(summary: Summary) -> str:
+    found, kind = summary["maxima"], "maxima" if summary["tail"] == "upper" else "minima"
+    source = f"The {summary['m']:,} values are taken as {kind}"
+    if found["values"]:
+        blank = f" ({found['missing']:,} more are missing)" if found["missing"] else ""
+        source = f"From {found['values']:,} values{blank}, {summary['m']:,} {kind} were taken"
+    return (
+        f"{source}, one for each block of {found['block']}. All are fitted, by the generalized "
+        "extreme value law."
+    )

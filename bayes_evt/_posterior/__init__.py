@@ -1,1 +1,0 @@
-"""From exceedances to posterior draws, by NUTS or directly."""

@@ -1,1 +1,0 @@
-"""The HTML report: one file, no scripts, no requests."""

@@ -1,0 +1,148 @@
+"""The level that is passed once in so many years, on average."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from .._data.observed_time import with_count
+from .._data.sample import Sample
+from .._models.tail_data import TailData
+from .._models.tail_distribution import TailDistribution
+from .._sampling.posterior import Posterior
+from .._utils.arguments import listed, positive
+from .._utils.arrays import Array
+from .._utils.errors import InputError, Notice, UnusableSeries
+from .._utils.formatting import count, exact
+from . import extrapolation
+from .measure import RiskMeasure
+
+DAILY = 365.25
+_COMMONEST = 0.5  # per observation; a level passed more often is no extreme
+
+
+def yearly_count(sample: Sample, per_year: float | None) -> float:
+    """Observations a year: as given, else as the fit has it, else daily."""
+    if per_year is not None:
+        return positive("per_year", per_year)
+    return sample.observed.per_year if sample.observed else DAILY
+
+
+def year_notices(sample: Sample, per_year: float | None) -> list[Notice]:
+    """What to know of the count that `yearly_count` gives."""
+    observed = with_count(sample.observed, per_year)
+    if observed is None:
+        for_peaks = "per_year=1" if sample.censoring.any else "maxima=True"
+        message = (
+            f"The values have no dates, so a year was taken to hold {DAILY} of them. If they are "
+            "not daily, every figure in years is wrong: give per_year. For annual peaks, give "
+            f"{for_peaks}."
+        )
+        return [Notice("assumed_daily", message)]
+    if not observed.contradicts_dates:
+        return []
+    remedy = (
+        "It counts all the values, not the events. Leave out --per-year unless the dates mislead."
+    )
+    if observed.source == "format 1":
+        remedy = "The fit was saved by an earlier release, and keeps its count. Fit the data again."
+    message = (
+        f"Every figure in years takes a year to hold {observed.per_year:,.5g} observations, but "
+        f"the dates show {observed.dates_per_year:,.5g}. {remedy}"
+    )
+    return [Notice("per_year_differs", message)]
+
+
+@dataclass(frozen=True)
+class ReturnLevel(RiskMeasure):
+    name, per_outcome = "return_level", False
+
+    period: Any = None  # years
+    per_year: Any = None  # observations; None leaves it to the record
+
+    def __post_init__(self) -> None:
+        if self.period is None:
+            raise InputError(
+                "A return level needs its period in years. Give one, as in return_period=100 or "
+                "--return-period 100."
+            )
+        object.__setattr__(self, "period", positive("A return period", self.period))
+        if self.per_year is not None:
+            object.__setattr__(self, "per_year", positive("per_year", self.per_year))
+
+    def of(self, distribution: TailDistribution) -> Array:
+        return distribution.return_level(self.period, self.per_year)
+
+    def __str__(self) -> str:
+        return f"{exact(self.period)}-year level"
+
+    def meaning(self, data: TailData) -> str:
+        side = "above" if data.sample.sign > 0 else "below"
+        if not data.has_threshold:
+            return f"In any one year, the chance of going {side} it is 1 in {exact(self.period)}."
+        return (
+            f"One {data.basis} in {count(self.period, 'year')} goes {side} that level on "
+            f"average, if a year holds {count(self.on(data).per_year, 'observation')}."
+        )
+
+    def on(self, data: TailData) -> Self:
+        return replace(self, per_year=yearly_count(data.sample, self.per_year))
+
+    def check(self, posterior: Posterior) -> None:
+        data = posterior.data
+        data.check_years()
+        if not data.has_threshold:
+            self.check_chance()
+        elif not data.has_body:
+            self.check_rarer(data.rate, f"only the {data.counted} beyond the threshold count")
+        elif not posterior.model.draw_zeta:
+            self.check_rarer(data.rate, f"the model {posterior.model.name!r} has only the tail")
+        else:
+            self.check_rarer()
+
+    def check_chance(self) -> None:
+        if self.period <= 1:
+            raise UnusableSeries(
+                f"For maxima, the T-year level has a chance of 1/T in a year, so T must be over 1, "
+                f"not {self.period:g}. A shorter period needs all the values that the maxima were "
+                "taken from. Fit those without --maxima.",
+                "period_too_short",
+            )
+
+    def check_rarer(
+        self, rate: float = _COMMONEST, why: str = "half the values or more pass such a level"
+    ) -> None:
+        """The level must be passed less often than `rate`, per observation."""
+        shortest = 1 / (self.per_year * rate)
+        if self.period <= shortest:
+            raise UnusableSeries(
+                f"A return period of {self.period:g} years is too short for this tail: {why}. "
+                f"With {count(self.per_year, 'observation')} a year it must be over "
+                f"{shortest:.3g} years."
+                + " If each value is a year's worst, and none is censored or truncated, fit them "
+                "with --maxima." * (self.per_year == 1 and self.period > 1),
+                "period_too_short",
+            )
+
+    def notices(self, data: TailData) -> list[Notice]:
+        rarity = self.period * self.on(data).per_year
+        asked, notices = f"A return period of {exact(self.period)} years", []
+        if rarity * data.rate <= 1 and data.has_threshold:
+            notices.append(extrapolation.in_body(asked, "Its level", data.rate))
+        notices += extrapolation.too_far(f"{asked} was asked for", rarity / data.m)
+        return year_notices(data.sample, self.per_year) + notices
+
+    def obstacle(self, distribution: TailDistribution) -> str:
+        shortest = distribution.shortest_period(self.per_year)
+        if self.period > shortest * (1 + 1e-12):
+            return ""
+        return (
+            f"Its tail holds only periods over {shortest:.3g} years, and {exact(self.period)} was "
+            "asked for. Give a threshold that puts more data in the tail."
+        )
+
+
+def at_periods(period: Any, per_year: float | None) -> list[ReturnLevel]:
+    """For one period or several, or none. Repeats count once."""
+    periods = () if period is None else listed(period)
+    return list(dict.fromkeys(ReturnLevel(t, per_year) for t in periods))

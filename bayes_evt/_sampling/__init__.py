@@ -1,0 +1,1 @@
+"""From the data to posterior draws, by NUTS or by the direct sampler."""

@@ -1,0 +1,191 @@
+"""The posteriors of a batch of series on a small grid, and draws by inverting it.
+
+Rows lie at Chebyshev's points in gamma, so a polynomial joins them. Each has its own centre and
+width in u = log H. A series' result never depends on the others in its batch.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from .._models import gpd
+from .._utils.arrays import Array, Mask
+from .log_posterior import LogPosterior, LogPosteriors
+from .random_streams import stream
+
+_ROWS, _NODES, _CELLS, _FINE = 20, 15, 160, 96
+_PASSES = 24
+_DEEP = 14.0  # in log density, from where the rest of gamma's range is left out
+_ROUGH = 0.03  # the size of the last Chebyshev terms of the log marginal
+_REACH = 5.0  # of the tables, in normal scores
+_SHAPE_SCORES, _HAZARD_SCORES = (np.linspace(-_REACH, _REACH, n) for n in (81, 41))
+
+
+def _spread(count: int) -> Array:
+    """From 0 to 1, and closer together at the ends."""
+    return (1 - np.cos(np.linspace(0, np.pi, count))) / 2
+
+
+def _terms(place: Array) -> Array:
+    return np.cos(np.arccos(2 * place - 1)[..., None] * np.arange(_ROWS, dtype=place.dtype))
+
+
+def _nodes(t: Array) -> Array:
+    return 2.2 * np.sinh(2 * t - 0.15)
+
+
+def _local_polynomials(nodes: Array, points: Array, size: int = 6) -> Array:
+    """The matrix that interpolates from the nodes to the points."""
+    found = np.zeros((nodes.size, points.size))
+    for i, point in enumerate(points):
+        near = np.sort(np.argsort(np.abs(nodes - point))[:size])
+        found[near, i] = np.linalg.inv(np.vander(nodes[near] - point))[-1]
+    return found
+
+
+_PLACES, _EDGES = _spread(_ROWS), _spread(_CELLS + 1)
+_MIDDLES, _WIDTHS = (_EDGES[1:] + _EDGES[:-1]) / 2, np.diff(_EDGES)
+_TO_TERMS = np.linalg.inv(_terms(_PLACES))
+_TO_CELLS = np.vstack([_terms(_MIDDLES) @ _TO_TERMS, _TO_TERMS[-4:]]).T.copy()  # and the last terms
+_T, _T_EDGES = np.linspace(-1, 1, _NODES), np.linspace(-1, 1, _FINE + 1)
+_V, _V_EDGES, _DV = _nodes(_T), _nodes(_T_EDGES), np.cosh(2 * _T - 0.15) * 4.4 * (_T[1] - _T[0])
+_V_WIDTHS = np.diff(_V_EDGES)
+_MOMENTS = np.stack([_DV, _DV * _V, _DV * (_V**2 + _DV**2 / 48)], axis=1)
+_TO_FINE = _local_polynomials(_T, (_T_EDGES[1:] + _T_EDGES[:-1]) / 2)
+_ROW_STARTS = 2.0 * np.arange(_ROWS)[:, None]
+_ASKED = (_ROW_STARTS + special.ndtr(_HAZARD_SCORES)).ravel()
+_ANSWERS, _SHAPE_CHANCES = np.tile(_V_EDGES, _ROWS), special.ndtr(_SHAPE_SCORES)
+
+
+class Grid(NamedTuple):
+    """Each has the series along its first axis."""
+
+    sound: Mask  # whether it passed its checks; the rest means nothing if not
+    low: Array  # gamma's range
+    high: Array
+    centre: Array  # of u, by row
+    width: Array
+    depth: Array  # of the log density under its row's highest node, by row and node
+    cdf: Array  # of gamma, at the cells' edges
+
+    def share_above(self, gamma: float) -> Array:
+        places = (gamma - self.low) / (self.high - self.low)
+        return 1 - np.array([np.interp(places[i], _EDGES, cdf) for i, cdf in enumerate(self.cdf)])
+
+
+def survey(densities: Sequence[LogPosterior], roughness: float = _ROUGH) -> Grid:
+    """Settle each row's frame, and close in on the posterior until the polynomial holds it."""
+    every, size = LogPosteriors(densities), len(densities)
+    (low, high), some = every.ends, np.arange(size)
+    centre, width = every.first_guess(low + (high - low) * _PLACES)
+    grid = Grid(
+        *(np.zeros(size, bool), np.full(size, low), np.full(size, high)),
+        *(centre, np.maximum(width, 0.1)),
+        *(np.zeros((size, _ROWS, _NODES)), np.zeros((size, _CELLS + 1))),
+    )
+    with np.errstate(all="ignore"):
+        for _ in range(_PASSES):
+            some = some[_improve(grid, every.take(some), some, roughness)]
+            if not some.size:
+                break
+    return grid
+
+
+def _improve(grid: Grid, densities: LogPosteriors, some: Any, roughness: float) -> Mask:
+    """One pass over some of the series. Returns which of them need another."""
+    low, span = grid.low[some, None], (grid.high - grid.low)[some, None]
+    centre, width, gamma = grid.centre[some], grid.width[some], low + span * _PLACES
+    gamma[np.abs(gamma) < 1e-6] = 1e-6  # where a product would lose its digits
+    value = densities.given_shape(gamma[..., None], centre[..., None] + width[..., None] * _V)[1]
+    value = np.where(np.isfinite(value), value, -1e300)
+    peak = value.max(axis=-1)
+    depth = np.minimum(peak[..., None] - value, 400)
+    total, first, second = (np.exp(-depth) @ _MOMENTS).transpose(2, 0, 1)
+    shift = first / total
+    stretch = np.sqrt(second / total - shift**2)
+    moving = (np.maximum(np.abs(shift), 2 * np.abs(stretch - 1.05)) > 0.6).any(axis=1)
+    if np.count_nonzero(moving):
+        stretch[np.abs(shift) > 5] = 2.0  # the peak lies further out than the nodes
+        grid.centre[some[moving]] = (centre + width * shift)[moving]
+        grid.width[some[moving]] = (width * stretch)[moving]
+        if moving.all():
+            return moving
+    joined = ((peak + np.log(total * width))[:, None] @ _TO_CELLS)[:, 0]
+    height = joined[:, :-4] + densities.log_prior(low + span * _MIDDLES)
+    height -= height.max(axis=1, keepdims=True)
+    held = height > -_DEEP
+    start, end = _EDGES[held.argmax(axis=1)], _EDGES[_CELLS - held[:, ::-1].argmax(axis=1)]
+    last = np.abs(joined[:, -4:]).sum(axis=1)
+    rough = ~(last < roughness)
+    closing = ~moving & (end - start < np.where(last > roughness / 3, 0.85, 0.4))
+    for i in closing.nonzero()[0]:
+        _close_in(grid, some[i], max(start[i] - 0.02, 0), min(end[i] + 0.02, 1))
+    leaks = depth[..., :: _NODES - 1].min(axis=(1, 2)) <= 7  # a row's ends still hold mass
+    if np.count_nonzero(span < densities.ends[1] - densities.ends[0]):  # or gamma's, where cut
+        leaks |= (low[:, 0] > densities.ends[0]) & (height[:, 0] > 4 - _DEEP)
+        leaks |= ((low + span)[:, 0] < densities.ends[1] - 1e-12) & (height[:, -1] > 4 - _DEEP)
+    sums = (np.exp(height) * _WIDTHS).cumsum(axis=1)
+    grid.cdf[some, 1:], grid.depth[some] = sums / sums[:, -1:], depth
+    grid.sound[some] = ~(moving | closing | rough | leaks)
+    return moving | closing
+
+
+def _close_in(grid: Grid, i: int, start: float, end: float) -> None:
+    places, span = start + (end - start) * _PLACES, grid.high[i] - grid.low[i]
+    grid.centre[i] = _terms(places) @ (_TO_TERMS @ grid.centre[i])
+    grid.width[i] = np.interp(places, _PLACES, grid.width[i])
+    grid.low[i], grid.high[i] = grid.low[i] + span * start, grid.high[i] - span * (1 - end)
+
+
+class Points(NamedTuple):
+    """Where each draw lies in the tables: in which cell, and how far through it."""
+
+    row: Any
+    along: Array
+    corners: Any  # in the cell's two rows
+    across: Array
+
+    @classmethod
+    def of(cls, scores: Array) -> Points:
+        """From two rows of unit normal scores."""
+        cells = np.array([[_SHAPE_SCORES.size - 1], [_HAZARD_SCORES.size - 1]])
+        place = np.clip(scores / (2 * _REACH) + 0.5, 0, 1 - 1e-12) * cells
+        row, column = index = place.astype(np.intp)
+        along, across = place - index
+        corners = np.array([row, row + 1]) * _HAZARD_SCORES.size + column
+        return cls(row, along, corners, across.astype(np.float32))
+
+
+@lru_cache(maxsize=8)
+def random_points(seed: int, size: int) -> Points:
+    return Points.of(stream(seed, 0).standard_normal((2, size)))
+
+
+def transformed(grid: Grid, points: Points) -> tuple[Array, Array]:
+    """gamma and g_s, in units of the largest excess. Single precision is ample for log H."""
+    # The root is nearly straight far from the peak, and so suits a polynomial.
+    root = (np.sqrt(grid.depth + 4) @ _TO_FINE).astype(np.float32)
+    sums = np.zeros((*root.shape[:2], _FINE + 1))
+    (np.exp(-root * root) * _V_WIDTHS).cumsum(axis=-1, dtype=float, out=sums[..., 1:])
+    sums = sums / sums[..., -1:] + _ROW_STARTS
+    v = np.array([np.interp(_ASKED, own.ravel(), _ANSWERS) for own in sums])
+    by_row = grid.centre[..., None] + grid.width[..., None] * v.reshape(len(v), _ROWS, -1)
+    places = np.array([np.interp(_SHAPE_CHANCES, cdf, _EDGES) for cdf in grid.cdf])
+    shapes = grid.low[:, None] + (grid.high - grid.low)[:, None] * places
+    table = _terms(places.astype(np.float32)) @ (_TO_TERMS @ by_row).astype(np.float32)
+    u, above = _between(table.reshape(len(v), -1), points.corners, points.across).swapaxes(0, 1)
+    u += (above - u) * points.along.astype(np.float32)
+    gamma = _between(shapes, points.row, points.along)
+    return gamma, 1 / gpd.excess_at(np.exp(u).astype(float), gamma, 1.0)
+
+
+def _between(table: Array, index: Any, share: Array) -> Array:
+    found = (table[:, 1:] - table[:, :-1]).take(index, axis=1)
+    found *= share
+    found += table.take(index, axis=1)
+    return found

@@ -1,0 +1,185 @@
+"""Posterior draws, with the data and the model that they came from."""
+
+from __future__ import annotations
+
+import hashlib
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+
+from .._models.model import Model
+from .._models.point_mass import reaches_bound
+from .._models.pwme import Baseline
+from .._models.specification import SamplerSettings
+from .._models.tail_data import Draws, TailData
+from .._models.tail_distribution import TailDistribution
+from .._version import __version__
+from . import direct_grid, direct_rejection, nuts
+from .log_posterior import LogPosterior
+from .nuts_inputs import single_problem
+from .nuts_nonstationary import decoded, nonstationary_problem
+from .random_streams import Replay
+
+GRID_DRAWS = 20_000  # with more, the grid's error would near that of Monte Carlo
+_QUICK_DRAWS = 2000
+OWN = "own"  # the sampler and the model of draws that the user made
+
+
+class Joint:
+    """Shared by the posteriors that are one set of draws, with what is costly to work out."""
+
+    def __init__(self) -> None:
+        self.kept: dict[str, Any] = {}
+
+
+@cache
+def versions(sampler: str) -> dict[str, str]:
+    """The versions that decide the draws."""
+    from importlib.metadata import version
+
+    packages = ["numpy", "scipy"] + (["pymc", "pytensor", "nutpie"] if sampler == "nuts" else [])
+    python = ".".join(map(str, sys.version_info[:3]))
+    return {"bayes-evt": __version__, "python": python} | {p: version(p) for p in packages}
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """`draws` holds gamma and g_s by (chain, draw), and zeta and mu if the model draws them.
+
+    zeta is per observation, and mu has the data's own sign.
+    """
+
+    data: TailData
+    model: Model
+    settings: SamplerSettings
+    draws: Draws
+    stats: Draws = field(default_factory=dict)  # NUTS's; empty for independent draws
+    joint: Joint | None = None
+
+    @property
+    def sign(self) -> int:
+        return self.data.sample.sign
+
+    @property
+    def threshold(self) -> float:
+        """In the data's own sign."""
+        return self.sign * self.data.threshold + 0.0
+
+    def in_units(self, units: str) -> Posterior:
+        """The same numbers, with the units named."""
+        return replace(self, data=replace(self.data, sample=replace(self.data.sample, units=units)))
+
+    def rng(self, purpose: int, seed: int | None = None) -> np.random.Generator:
+        """Random numbers shared only by fits with these data and draws, as from `Fit.at`."""
+        digest = int.from_bytes(hashlib.sha256(self.draws["gamma"].tobytes()).digest()[:8])
+        seed = self.settings.seed if seed is None else seed
+        return np.random.default_rng([seed, purpose, digest, self.data.sample.digest])
+
+    @cached_property
+    def distribution(self) -> TailDistribution:
+        return self.data.distribution(self.draws)
+
+    @property
+    def stationary(self) -> Posterior:
+        """What the checks run on: itself, or with covariates a quick fit to the residuals."""
+        return self._of_residuals or self  # to keep itself would make a circle that outlives it
+
+    @cached_property
+    def _of_residuals(self) -> Posterior | None:
+        residuals = self.data.residuals(self.draws)
+        if residuals is self.data:
+            return None
+        return refit(residuals, self.model, self.settings.seed, 4000)
+
+    @cached_property
+    def baseline(self) -> Baseline:
+        return self.data.baseline(self.model.threshold)
+
+
+def sample_posterior(data: TailData, model: Model, settings: SamplerSettings) -> Posterior:
+    """Fits of different data get independent draws, even with one seed, so they can be added."""
+    nonstationary, rng = data.nonstationary, data_rng(settings.seed, [data])
+    if settings.sampler == "direct" and not nonstationary:
+        posterior = on_a_grid([data], model, settings)[0] or by_rejection(data, model, settings)
+        return _shuffled(posterior, rng)
+    problem = (
+        nonstationary_problem(nonstationary, model)
+        if nonstationary
+        else single_problem(data, model)
+    )
+    draws, stats = nuts.sample(problem, settings.draws, settings.chains, rng)
+    draws = data.sample_nuisance(
+        decoded(nonstationary, draws, rng) if nonstationary else draws, model, rng
+    )
+    return Posterior(data, model, settings, draws, stats, nonstationary and Joint())
+
+
+def data_rng(seed: int, records: Sequence[TailData]) -> np.random.Generator:
+    return np.random.default_rng([seed, *(data.sample.digest for data in records)])
+
+
+def _shuffled(posterior: Posterior, rng: np.random.Generator) -> Posterior:
+    """The direct sampler's random numbers depend on the seed alone, so a change of units carries
+    through to every quantile exactly. Only the order of the draws depends on the data.
+    """
+    shape = posterior.draws["gamma"].shape
+    order = rng.permutation(shape[0] * shape[1]).reshape(shape)
+    return replace(posterior, draws={name: x.take(order) for name, x in posterior.draws.items()})
+
+
+def batch_key(data: TailData) -> tuple[int, type, bool]:
+    """Records that share it take the same arithmetic together as alone."""
+    return data.k, type(data.likelihood), reaches_bound(data)
+
+
+def on_a_grid(
+    records: Sequence[TailData], model: Model, settings: SamplerSettings
+) -> list[Posterior | None]:
+    """For records with the same `batch_key`, at once. None for each that the grid cannot hold."""
+    found: list[Posterior | None] = [None] * len(records)
+    densities = [LogPosterior(data, model.gamma, model.g_s) for data in records]
+    gentle = [i for i, density in enumerate(densities) if density.is_gentle]
+    size = settings.chains * settings.draws
+    if size > GRID_DRAWS or not gentle:
+        return found
+    with np.errstate(all="ignore"):  # in the series that are not sound
+        surveyed = direct_grid.survey([densities[i] for i in gentle])
+        shapes, scales = direct_grid.transformed(
+            surveyed, direct_grid.random_points(settings.seed, size)
+        )
+    for i, sound, gamma, scale in zip(gentle, surveyed.sound, shapes, scales, strict=True):
+        if sound:
+            found[i] = _completed(records[i], model, settings, gamma, scale, Replay(settings.seed))
+    return found
+
+
+def by_rejection(data: TailData, model: Model, settings: SamplerSettings) -> Posterior:
+    rng, size = np.random.default_rng(settings.seed), settings.chains * settings.draws
+    gamma, scale = direct_rejection.draw(LogPosterior(data, model.gamma, model.g_s), size, rng)
+    return _completed(data, model, settings, gamma, scale, rng)
+
+
+def _completed(
+    data: TailData, model: Model, settings: SamplerSettings, gamma: Any, scale: Any, rng: Any
+) -> Posterior:
+    shape = settings.chains, settings.draws
+    draws = {"gamma": gamma.reshape(shape), "g_s": (scale * data.unit).reshape(shape)}
+    return Posterior(data, model, settings, data.sample_nuisance(draws, model, rng))
+
+
+def refit(data: TailData, model: Model, seed: int, draws: int = _QUICK_DRAWS) -> Posterior:
+    """A quick fit for a side question, such as what another threshold would give."""
+    return sample_posterior(data, model, SamplerSettings("direct", draws, 1, seed))
+
+
+def refits(records: Sequence[TailData], model: Model, seed: int) -> list[Posterior]:
+    """What `refit` gives each, with those that are alike worked out at once."""
+    settings, found = SamplerSettings("direct", _QUICK_DRAWS, 1, seed), dict[int, Any]()
+    for key in set(map(batch_key, records)):
+        alike = {i: data for i, data in enumerate(records) if batch_key(data) == key}
+        found |= dict(zip(alike, on_a_grid([*alike.values()], model, settings), strict=True))
+    return [found[i] or by_rejection(data, model, settings) for i, data in enumerate(records)]

@@ -1,1 +1,0 @@
-"""Results as dictionaries, words, tables, ArviZ's containers and saved files."""

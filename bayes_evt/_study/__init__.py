@@ -1,1 +1,0 @@
-"""Simulation against known truths: do the intervals hold them as often as they say?"""

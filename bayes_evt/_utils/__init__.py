@@ -1,0 +1,1 @@
+"""Errors, argument checks, limits, safe files, quantiles and number formatting."""

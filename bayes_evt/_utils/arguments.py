@@ -1,0 +1,83 @@
+"""Checks on plain arguments."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterable
+from typing import Any
+
+from .errors import InputError, suggestion
+
+
+def one_of(name: str, value: Any, options: Iterable[str]) -> str:
+    names = list(options)
+    if not isinstance(value, str) or value not in names:
+        raise InputError(f"Unknown {name} {value!r}. {suggestion(value, names)}")
+    return value
+
+
+def finite(name: str, value: Any) -> float:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, (float, numbers.Real))
+        or not math.isfinite(value)
+    ):
+        raise InputError(f"{name} must be a finite number, not {value!r}.")
+    return float(value)
+
+
+def positive(name: str, value: Any) -> float:
+    if finite(name, value) <= 0:
+        raise InputError(f"{name} must be above 0, not {value!r}.")
+    return float(value)
+
+
+def share(name: str, value: Any, above: float = 0.0) -> float:
+    if not above < finite(name, value) < 1:
+        raise InputError(f"{name} must lie between {above:g} and 1, such as 0.9, not {value!r}.")
+    return float(value)
+
+
+def whole(name: str, value: Any, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+    return int(value)
+
+
+def listed(value: Any) -> list[Any]:
+    """One value or several, as a list."""
+    if hasattr(value, "ndim") and value.ndim == 0:
+        return [value.item()]
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def tail_share(alpha: Any) -> float:
+    """Check one alpha, the share of outcomes that count as the worst."""
+    value = finite("alpha", alpha)
+    if 0 < value < 0.5:
+        return value
+    if 0.5 < value < 1:
+        remedy = f"For the worst {100 * (1 - value):.6g}%, use alpha = {1 - value:.6g}."
+    else:
+        remedy = "For the worst 1%, use alpha = 0.01."
+    raise InputError(
+        f"alpha = {value:g} is out of range: it is the tail's share, between 0 and 0.5. {remedy}"
+    )
+
+
+def tail_shares(alpha: Any) -> list[float]:
+    """Check one alpha or several. Repeats count once."""
+    values = list(dict.fromkeys(tail_share(a) for a in listed(alpha)))
+    if not values:
+        raise InputError("alpha is empty. Give at least one tail share, such as 0.01.")
+    return values
+
+
+def either(value: Any, other: Any, name: str, other_name: str, unset: Any = None) -> Any:
+    """The value of an argument that has a second name."""
+    if value is None:
+        return other
+    if other is not None and other != unset:
+        raise InputError(f"{name} and {other_name} are the same argument. Give only {name}.")
+    return value

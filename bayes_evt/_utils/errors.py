@@ -1,0 +1,80 @@
+"""How the package says that something is wrong."""
+
+from __future__ import annotations
+
+import difflib
+import importlib
+import inspect
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+
+class InputError(ValueError):
+    """Something that the user can mend. The message names the cause and the mend."""
+
+
+class DatesNeeded(InputError):
+    """Dates were asked for, and the file holds none."""
+
+
+class SheetNeeded(InputError):
+    """The file holds several tables, and none was chosen."""
+
+
+class UnusableSeries(InputError):
+    """One series cannot be fitted. `status` is the short reason that `fit_many` reports."""
+
+    def __init__(self, message: str, status: str = "invalid") -> None:
+        super().__init__(message)
+        self.status = status
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning about a result.
+
+    Attributes
+    ----------
+    code
+        A stable name for the kind of warning, such as "poor_fit".
+    message
+        What is wrong and what to do, in plain words.
+    """
+
+    code: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"[{self.code}] {self.message}"
+
+
+def emit_warnings(notices: Iterable[object]) -> None:
+    """Raise, as Python warnings at the user's own line, what has no `warnings` list to wait in."""
+    for notice in notices:
+        frame, level = inspect.currentframe(), 1
+        while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "bayes_evt":
+            frame, level = frame.f_back, level + 1
+        warnings.warn(str(notice), stacklevel=level)
+
+
+def suggestion(word: object, options: Iterable[str]) -> str:
+    """A sentence that lists the options, led by the nearest one if any is near."""
+    names = list(options)
+    folded = {name.casefold(): name for name in names}
+    near = difflib.get_close_matches(str(word).casefold(), folded, n=1)
+    lead = f"Did you mean {folded[near[0]]!r}? " if near else ""
+    more = f" and {len(names) - 20} more" if len(names) > 20 else ""
+    return f"{lead}Choose from: {', '.join(map(repr, names[:20]))}{more}."
+
+
+def need(module: str, extra: str, purpose: str) -> Any:
+    """Import an optional package, or name the extra that brings it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"{purpose} needs the extra '{extra}', bayes-evt[{extra}]. In a clone, install it "
+            f'with: pip install ".[{extra}]"'
+        ) from error

@@ -1,0 +1,151 @@
+"""What the plots share: colours, labels that stay text, and axes for skewed values."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from .._risk.measure import RiskMeasure
+from .._sampling.posterior import Posterior
+from .._utils.arrays import Array
+from .._utils.formatting import printable
+
+COLOURS = {"posterior": "#1f63a8", "pwme": "#d55e00", "empirical": "#00855f"}
+BLUE, ORANGE, PURPLE, GREY = COLOURS["posterior"], COLOURS["pwme"], "#8e4a9e", "#777777"
+SHAPE = "tail shape, gamma"
+SIZE = (4.8, 3.4)
+
+
+def axes(ax: Axes | None) -> Axes:
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(figsize=SIZE, layout="constrained")[1]
+    return tidy(ax)
+
+
+def tidy(ax: Axes) -> Axes:
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color="#e8e8e8", lw=0.6)
+    ax.set_axisbelow(True)
+    return ax
+
+
+def label(text: object, longest: int = 42) -> str:
+    shown = printable(text)
+    return shown if len(shown) <= longest else shown[: longest - 1] + "…"
+
+
+def quantity(posterior: Posterior, what: RiskMeasure | str | None = None) -> str:
+    """An axis label for a question's answers, or for values in the data's units."""
+    sample = posterior.data.sample
+    name = what.units(posterior.data) if isinstance(what, RiskMeasure) else sample.units
+    units = f" ({label(name, 16)})" if name else ""
+    return str(what or label(sample.name or "value", 38 - len(units))) + units
+
+
+def draws_of(posterior: Posterior, risk_measure: RiskMeasure | None) -> Array:
+    """With no question, the draws of gamma."""
+    return posterior.draws["gamma"] if risk_measure is None else risk_measure.draws(posterior)
+
+
+def finish(ax: Axes, x: str, y: str, columns: int = 3) -> Axes:
+    """Name the axes, and put the legend above them, where it covers nothing."""
+    ax.set_xlabel(x + ", compressed scale" * (ax.get_xscale() == "function"), parse_math=False)
+    ax.set_ylabel(y + "\ncompressed scale" * (ax.get_yscale() == "function"), parse_math=False)
+    if ax.get_legend_handles_labels()[0]:
+        spacing: dict[str, Any] = {"handlelength": 1.4, "columnspacing": 1.1, "borderaxespad": 0.1}
+        place: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1)}
+        ax.legend(ncols=columns, frameon=False, fontsize="small", **place, **spacing)
+    return ax
+
+
+def _tick_text(value: float, _: Any = None) -> str:
+    return f"{value:,.10g}" if not value or 1e-4 <= abs(value) < 1e8 else f"{value:.8g}"
+
+
+def log_axis(ax: Axes) -> None:
+    """A logarithmic x axis with plain numbers."""
+    ax.set_xscale("log")
+    low, high = ax.get_xlim()
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 3) if high < 200 * low else (1,), numticks=6))
+    ax.xaxis.set_major_formatter(FuncFormatter(_tick_text))
+    ax.xaxis.set_minor_locator(NullLocator())
+
+
+class Scale:
+    """An axis for values from `low` to `high`, most of which lie near `middle`.
+
+    If one side reaches much further than the other it is compressed, as a logarithm would, but
+    for any sign or offset.
+    """
+
+    def __init__(self, low: float, middle: float, high: float) -> None:
+        if not low < high:
+            low, high = low - (abs(low) or 1) / 10, high + (abs(high) or 1) / 10
+        near, far = sorted((middle - low, high - middle))
+        self.compressed = far > 5 * near > 0
+        self.origin = low if middle - low < high - middle else high
+        self.width = near if self.compressed else high - low
+        ends = self.forward(np.array([low, high]))
+        self.limits = self.inverse(ends + np.array([-0.04, 0.04]) * np.ptp(ends))
+
+    @classmethod
+    def of(cls, values: Any, middle: float) -> Scale:
+        finite = np.concatenate([np.ravel(value) for value in values])
+        finite = finite[np.isfinite(finite)]
+        return cls(finite.min(), middle, finite.max())
+
+    def forward(self, x: Array) -> Array:
+        t = (x - self.origin) / self.width
+        return np.arcsinh(t) if self.compressed else t
+
+    def inverse(self, t: Array) -> Array:
+        return self.origin + self.width * (np.sinh(np.clip(t, -600, 600)) if self.compressed else t)
+
+    def even(self, n: int) -> Array:
+        """n values that look evenly spaced."""
+        first, last = self.forward(self.limits)
+        return self.inverse(np.linspace(first, last, n))
+
+    def _ticks(self, n: int) -> list[float]:
+        """The roundest number in each of n stretches that lie well apart."""
+        edges, ticks = self.even(2 * n + 1), []
+        for low, high in zip(edges[:-1:2], edges[1::2], strict=True):
+            top = np.floor(np.log10(max(abs(low), abs(high))))
+            steps = (f * 10.0**p for p in np.arange(top, top - 16, -1) for f in (10, 5, 2))
+            step = next((s for s in steps if np.ceil(low / s) * s <= high), high - low)
+            ticks.append(float(np.ceil(low / step) * step) + 0.0)
+        return ticks
+
+    def apply(self, ax: Axes, name: str) -> None:
+        axis = getattr(ax, f"{name}axis")
+        longest = max(len(_tick_text(tick)) for tick in self._ticks(5))
+        room = 6 if name == "y" else 5 if longest < 8 else 3
+        if self.compressed:
+            getattr(ax, f"set_{name}scale")("function", functions=(self.forward, self.inverse))
+            axis.set_ticks(self._ticks(room))
+        else:
+            axis.set_major_locator(MaxNLocator(room + 1, steps=[1, 2, 2.5, 5, 10]))
+        axis.set_major_formatter(FuncFormatter(_tick_text))
+        getattr(ax, f"set_{name}lim")(*self.limits)
+
+
+def band(ax: Axes, x: Any, figures: Array, colour: str, name: str, **line: Any) -> None:
+    """`figures` has the columns median, lower and upper."""
+    ax.fill_between(x, figures[:, 1], figures[:, 2], color=colour, alpha=0.17, lw=0)
+    ax.plot(x, figures[:, 0], color=colour, label=name, **line)
+
+
+def whiskers(ax: Axes, y: Any, figures: Array, colour: str, name: str | None) -> None:
+    ax.hlines(y, figures[:, 1], figures[:, 2], color=colour, lw=2)
+    ax.plot(figures[:, 0], y, "o", color=colour, ms=5, label=name)
+
+
+def name_rows(ax: Axes, names: Sequence[object]) -> None:
+    ax.set_yticks(range(len(names)), [label(name, 24) for name in names], parse_math=False)
+    ax.set_ylim(len(names) - 0.4, -0.6)

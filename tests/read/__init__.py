@@ -1,1 +1,0 @@
-"""A package, so that its modules may share their names with other tests."""

@@ -1,0 +1,54 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+from bayes_evt._sampling.compiler import cache
+
+SOURCE = "def density(gradient, kept, data, places, x):\n    return 2 * x[0], gradient\n"
+RUN = f"""
+import numpy as np
+from bayes_evt._compile import cache
+def source():
+    print("made", end=" ")
+    return {SOURCE!r}
+one = np.ones(1)
+found = cache.compiled("key", source)
+print(found(one, one, one, np.ones(1, np.int64), 3 * one)[0], len(found.stats.cache_hits))
+"""
+
+
+def run(**env):
+    own = {name: value for name, value in os.environ.items() if name != "BAYES_EVT_CACHE"}
+    found = subprocess.run(
+        [sys.executable, "-c", RUN], env=own | env, capture_output=True, text=True
+    )
+    assert found.stderr == ""
+    return found.stdout.strip()
+
+
+@pytest.mark.slow
+def test_compiled_code_is_kept_and_a_damaged_entry_is_made_anew(tmp_path):
+    assert run(BAYES_EVT_CACHE=str(tmp_path)) == "made 6.0 0"
+    assert run(BAYES_EVT_CACHE=str(tmp_path)) == "6.0 1"
+    (code,) = tmp_path.rglob("*.nbc")
+    code.write_bytes(code.read_bytes()[:-100] + bytes(100))
+    assert run(BAYES_EVT_CACHE=str(tmp_path)) == "made 6.0 0"
+
+
+@pytest.mark.slow
+def test_a_cache_that_cannot_be_written_to_is_done_without(write):
+    blocked = write("", "file") / "home"
+    assert run(HOME=str(blocked), XDG_CACHE_HOME=str(blocked)) == "made 6.0 0"
+
+
+def test_pruning_takes_the_entries_used_longest_ago_and_nothing_else(tmp_path):
+    entries = [tmp_path / f"model_{i:024x}" for i in range(4)]
+    for age, entry in enumerate([*entries, tmp_path / "mine"]):
+        entry.mkdir()
+        (entry / "code").write_bytes(bytes(1000))
+        os.utime(entry, (0, 1000 - age))
+    (tmp_path / f"single_model-1-tapered-reciprocal-{7:024x}.npz").touch()
+    cache.prune(tmp_path, 2500)
+    assert sorted(tmp_path.iterdir()) == [tmp_path / "mine", *entries[:2]]

@@ -1,0 +1,101 @@
+import numpy as np
+import pytest
+from scipy import stats
+from support import CONSTRUCTED, LAWS, assert_quantiles, draws_of, least_ess, losses, quick
+
+import bayes_evt as be
+from bayes_evt import priors
+from bayes_evt._sampling.compiler import cache
+from bayes_evt._sampling.log_posterior import LogPosterior
+
+pytestmark = pytest.mark.slow
+
+
+def assert_converged(fit):
+    assert fit.diagnostics["divergences"] == 0
+    assert fit.diagnostics["r_hat"] <= 1.01
+    assert fit.diagnostics["ess_bulk"] >= 400
+
+
+@pytest.mark.parametrize("m", [20, 99, 2000])
+@pytest.mark.parametrize("law", LAWS)
+def test_default_settings_converge(law, m):
+    assert_converged(be.fit(LAWS[law].rvs(m, random_state=m)))
+
+
+@pytest.mark.parametrize("law", [*LAWS, "constructed"])
+def test_default_settings_converge_with_two_exceedances(law):
+    y = CONSTRUCTED if law == "constructed" else LAWS[law].rvs(20, random_state=0)
+    fit = be.fit(y, model="paper")
+    assert fit.k == 2
+    assert_converged(fit)
+
+
+def test_one_compiled_model_serves_data_of_any_length(nuts_fit, monkeypatch):
+    monkeypatch.setattr(cache, "_from_disk", lambda *_: pytest.fail("compiled or loaded again"))
+    assert be.fit(losses(500)).k == 62
+
+
+# Between them, these use each prior's formula.
+PAIRS = [
+    (priors.FromBody(), priors.Reciprocal()),  # which holds Tapered's
+    (priors.TruncatedNormal(0.1, 0.3), priors.LogNormal(1, 0.5)),
+    (priors.ScaledBeta(3, 2), priors.Gamma(4, 0.5)),
+    (priors.Between(0, 0.4), priors.OneIn(100, 30, 50)),
+]
+
+
+@pytest.mark.parametrize(("gamma", "g_s"), PAIRS, ids=lambda prior: prior._name)
+def test_the_samplers_agree(gamma, g_s):
+    model = be.load_model().replace(gamma=gamma, g_s=g_s)
+    chains, exact = be.fit(losses(), model), quick(losses(), model=model, draws=50_000)
+    assert_converged(chains)
+    for name in ("gamma", "g_s", "mu"):
+        points = np.quantile(draws_of(exact, name), [0.05, 0.5, 0.95])
+        assert_quantiles(draws_of(chains, name), points, least_ess(chains))
+
+
+@pytest.mark.parametrize(("gamma", "g_s"), PAIRS, ids=lambda prior: prior._name)
+def test_the_direct_samplers_target_is_the_pymc_models_density(gamma, g_s):
+    model = be.load_model().replace(gamma=gamma, g_s=g_s)
+    built, data = be.build_model(losses(), model), quick(losses(), model=model)._posterior.data
+    (scale,) = built.replace_rvs_by_values([built["g_s"]])
+    evaluate = built.compile_fn([built.logp(), scale], inputs=built.value_vars, mode="FAST_COMPILE")
+    density, differences = LogPosterior(data, gamma, g_s), []
+
+    def at(z, offset):
+        logp, g_s = evaluate({"gamma_interval__": np.array(z), "hazard_offset": np.array(offset)})
+        return logp, np.log(-stats.genpareto.logsf(data.excess[0], np.tanh(z / 2), scale=g_s))
+
+    for z, offset in [(0.0, 0.0), (1e-9, 1.0), (-1.5, -1.0), (2.0, 0.5), (0.4, 2.0)]:
+        logp, u = at(z, offset)
+        stretch = (at(z, offset + 1e-3)[1] - u) / 1e-3  # u is linear in the offset
+        shape, log_prior = density.shape(np.array([z]))
+        ours = log_prior + density.given_shape(shape, np.array([u]))[1]
+        differences.append(logp - np.log(stretch) - ours[0])
+    assert np.ptp(differences) < 1e-7
+
+
+def test_the_built_model_works_with_plain_pm_sample():
+    import arviz as az
+    import pymc as pm
+
+    with be.build_model(losses()):
+        trace = pm.sample(500, tune=500, chains=2, cores=1, random_seed=0, progressbar=False)
+    exact = quick(losses(), draws=50_000)
+    for name in ("gamma", "g_s"):
+        draws = trace.posterior[name].to_numpy()
+        assert_quantiles(draws, [np.median(draws_of(exact, name))], az.ess(draws), [0.5])
+
+
+def test_the_built_model_keeps_the_priors_range_and_predicts_excesses():
+    import pymc as pm
+
+    model = be.load_model().replace(gamma=priors.Uniform(lower=-0.2, upper=0.3))
+    built, options = be.build_model(losses(), model), {"random_seed": 0, "mode": "FAST_COMPILE"}
+    shapes = pm.draw(built["gamma"], 2000, **options)
+    assert_quantiles(shapes, [-0.175, 0.05, 0.275], 2000)
+    fixed = pm.do(built, {"gamma": 0.2, "g_s": 3.0})
+    excess = pm.draw(fixed["excess"], 200, **options)
+    assert excess.shape == (200, 15)
+    assert_quantiles(excess, stats.genpareto.ppf([0.05, 0.5, 0.95], 0.2, scale=3), excess.size)

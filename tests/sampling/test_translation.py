@@ -1,0 +1,84 @@
+"""The compiled function against PyTensor's own evaluation of the same PyMC model."""
+
+import numpy as np
+import pytest
+from support import long_table, losses, quick
+
+import bayes_evt as be
+from bayes_evt import priors
+from bayes_evt._data.sample import DataOptions
+from bayes_evt._models.specification import Specification
+from bayes_evt._sampling import nuts, nuts_inputs
+from bayes_evt._sampling.nuts_nonstationary import nonstationary_problem
+
+pytestmark = pytest.mark.slow
+
+
+def single(y=None, **options):
+    found = quick(losses() if y is None else y, **options)._posterior
+    return nuts_inputs.single_problem(found.data, found.model)
+
+
+def pooled():
+    groups = [quick(own["loss"])._posterior.data for _, own in long_table().groupby("site")]
+    return nuts_inputs.pooled_problem(groups, be.load_model())
+
+
+def changing(maxima=False, **formulas):
+    recipe, x = Specification.of("default", maxima=maxima, formulas=formulas), {"x": losses(200, 1)}
+    sample = recipe.sample(DataOptions(), losses(200), None, (None, None), x)
+    return nonstationary_problem(recipe.record(sample), recipe.model)
+
+
+EXPERT = be.load_model().replace(gamma=priors.ScaledBeta(3, 2), g_s=priors.OneIn(100, 30, 50))
+PROBLEMS = {
+    "plain": single,
+    "expert": lambda: single(model=EXPERT),
+    "bound": lambda: single(
+        np.minimum(losses(), np.sort(losses())[-3]), bound=np.sort(losses())[-3]
+    ),
+    "maxima": lambda: single(maxima=True),
+    "pooled": pooled,
+    "maxima, shifted": lambda: changing(True, location="x"),
+    "maxima, stretched": lambda: changing(True, location="x", scale="x"),
+    "shifted": lambda: changing(location="x"),
+    "stretched": lambda: changing(scale="x"),
+}
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_the_density_the_gradient_and_the_kept_values_are_the_models(name):
+    import pytensor
+    from pytensor.compile.mode import Mode
+
+    problem = PROBLEMS[name]()
+    (density, layout), model = nuts.compiled(problem), nuts.build(problem, problem.inputs)
+    logp, free = model.logp(), model.value_vars
+    kept = model.replace_rvs_by_values([model[own] for own in problem.kept])
+    outputs = [logp, *pytensor.grad(logp, free), *kept]
+    theirs = pytensor.function(free, outputs, mode=Mode("py", None))
+    for seed in range(3):
+        x = problem.start(np.random.default_rng(seed))
+        shapes = [variable.type.shape for variable in free]
+        parts = np.split(x, np.cumsum([int(np.prod(shape)) for shape in shapes])[:-1])
+        with np.errstate(all="ignore"):  # in the branches that are not taken
+            expected = theirs(*map(np.reshape, parts, shapes))
+        values = np.empty(problem.width)
+        found, gradient = density(np.empty(x.size), values, *layout.packed(), x)
+        assert np.isfinite(found)
+        np.testing.assert_allclose(
+            np.hstack([found, gradient, values]), np.hstack(expected), 1e-6, 1e-6
+        )
+
+
+def test_an_operation_with_no_rule_is_refused():
+    import pymc as pm
+    import pytensor.tensor as pt
+
+    from bayes_evt._sampling.compiler.layout import Layout
+    from bayes_evt._sampling.compiler.source import translate
+
+    with pm.Model() as model:
+        pm.Potential("odd", pt.cumsum(pm.Flat("x", shape=3))[-1])
+    with pytest.raises(NotImplementedError, match="Cum"):
+        translate(model, Layout({}, {}), ["x"])
