@@ -23,7 +23,9 @@ def pytest_collection_modifyitems(config, items):
 def no_nuts_if_quick(request):
     with pytest.MonkeyPatch.context() as patch:
         if request.config.getoption("quick"):
-            patch.setattr("bayes_evt._sampling.nuts._run", lambda *_: pytest.skip("NUTS"))
+            patch.setattr(
+                "bayes_evt._sampling.nuts._sample_translated", lambda *_: pytest.skip("NUTS")
+            )
         yield
 
 

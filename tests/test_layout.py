@@ -17,9 +17,9 @@ def test_the_tests_folders_mirror_the_packages():
     assert tested - {"promises"} == layers
 
 
-def test_only_the_front_touches_a_fits_private_parts():
+def test_only_the_api_touches_a_fits_private_parts():
     private = re.compile(r"\._(posterior|review|pool|origin|versions|glance)\b")
     for path in PACKAGE.rglob("*.py"):
-        if path.parent.name != "_front":
+        if path.parent.name != "_api":
             code = re.sub(r"(?m)^ *from .*", "", path.read_text(encoding="utf-8"))
             assert not private.search(code), path

@@ -10,7 +10,6 @@ from .._models.model_files import ModelLike, load_model
 from .._models.preprocessing import checked_sample, select_tail, tail_as_stated
 from .._models.specification import Specification
 from .._output import saved_fit
-from .._sampling import nuts
 from .._sampling.nuts_inputs import single_problem
 from .._sampling.pooled import PooledPosterior
 from .._sampling.posterior import OWN, sample_posterior
@@ -187,7 +186,7 @@ def build_model(
     )
     data = select_tail(specification, warned_of(checked_sample(specification, y)))
     problem = single_problem(data, specification.model)
-    return nuts.build(problem, problem.inputs)
+    return problem.build(problem.inputs)
 
 
 def from_draws(

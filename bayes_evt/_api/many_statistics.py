@@ -50,8 +50,8 @@ def figures(
         add(
             VaR(alpha),
             MEASURES,
-            lambda distribution, a=alpha: signed(distribution.risk(a), sign).values(),
-        )  # type: ignore[misc]
+            lambda distribution, a=alpha: signed(distribution.risk(a), sign).values(),  # type: ignore[misc]
+        )
         for name, point in signed(empirical_risk(outcomes, alpha), sign).items():
             found.setdefault(f"{name}_empirical", []).append(point[:, None])
     for level in levels:

@@ -7,7 +7,6 @@ width in u = log H. A series' result never depends on the others in its batch.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -161,7 +160,6 @@ class Points(NamedTuple):
         return cls(row, along, corners, across.astype(np.float32))
 
 
-@lru_cache(maxsize=8)
 def random_points(seed: int, size: int) -> Points:
     return Points.of(stream(seed, 0).standard_normal((2, size)))
 

@@ -1,19 +1,23 @@
-"""NUTS, by nutpie, on a PyMC model that is compiled once."""
+"""The sampler call: NUTS, by nutpie, on a PyMC model.
+
+The model is compiled by our own translator, in `compiler/`, which takes seconds and is cached. If
+that path fails for any reason, nutpie compiles the same PyMC model itself, which takes longer.
+"""
 
 from __future__ import annotations
 
-import ctypes
+import logging
 import time
-from functools import lru_cache, partial
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._models.tail_data import Draws
-from .._utils.arrays import Array
 from .._utils.compat import quiet_imports
 from .._utils.process_state import exclusive, silenced
-from .compiler import cache
+from .compiler import compile_density
 from .compiler.layout import Layout
 from .nuts_inputs import Problem
 
@@ -21,102 +25,103 @@ _STATS = ("diverging", "energy", "depth", "n_steps", "step_size")
 _TUNE = 400
 _POLL_SECONDS = 0.002
 _TARGET_ACCEPT = (0.9, 0.97, 0.995)  # tried in turn while there are divergences
-_WORTH_THREADS = 1500  # numbers in the data; with fewer, chains would only queue for Python's lock
+_PARALLEL_FROM = 1500  # numbers in the data; with fewer, chains would only queue for the GIL
+_log = logging.getLogger(__name__)
+
+Run = Callable[..., Any]  # takes a model that nutpie can sample, and returns its trace
 
 
 def sample(
     problem: Problem, draws: int, chains: int, rng: np.random.Generator
 ) -> tuple[Draws, Draws]:
     """The variables that are kept, and the sampler's statistics, each by (chain, draw)."""
-    kept, stats = _run(problem, draws, chains, rng)
-    sizes = [size or 1 for size in problem.kept.values()]
-    parts = np.split(kept, np.cumsum(sizes)[:-1], axis=-1)
-    return {
-        name: part.copy() if size else part[..., 0].copy()
-        for (name, size), part in zip(problem.kept.items(), parts, strict=True)
-    }, stats
-
-
-def build(problem: Problem, inputs: dict[str, Array]) -> Any:
-    """The PyMC model, on these data."""
-    with quiet_imports():
-        from .._models import pymc_model
-
-        return getattr(pymc_model, problem.graph)(inputs, *problem.parts)
-
-
-def compiled(problem: Problem) -> tuple[Any, Layout]:
-    layout = Layout(problem.inputs, problem.long)
-    if not all(map(_is_ours, problem.parts)):
-        # A user's class can change under one name, and so can all that it reads or calls.
-        source = _source(problem, layout)
-        return cache.compiled(source, lambda: source), layout
-    shapes = {name: value.shape for name, value in layout.stand_ins().items()}
-    key = repr((problem.graph, problem.parts, shapes))
-    return cache.compiled(key, lambda: _source(problem, layout)), layout
-
-
-def _is_ours(part: Any) -> bool:
-    """Whether its repr and this package's source say all that it does."""
-    if isinstance(part, type):
-        return part.__module__.startswith("bayes_evt.")
-    return isinstance(part, bool | int | str)
-
-
-def _source(problem: Problem, layout: Layout) -> str:
-    from .compiler.source import translate
-
-    with quiet_imports():
-        import pytensor
-
-    # In any other mode, PyMC's checks of shapes would go through a compiler.
-    with exclusive(), pytensor.config.change_flags(mode="FAST_COMPILE"):
-        return translate(build(problem, layout.stand_ins()), layout, list(problem.kept))
-
-
-@lru_cache(maxsize=1)
-def _nutpie() -> Any:
-    with quiet_imports():
-        import nutpie.compiled_pyfunc
-
-    return nutpie
-
-
-def _is_finished(running: Any) -> bool:
+    run = partial(_run_nutpie, draws=draws, chains=chains, rng=rng)
     try:
-        return bool(running.is_finished)
-    except TimeoutError:  # nutpie's way to say no
-        return False
+        variables, trace = _sample_translated(problem, run)
+    except Exception as error:
+        _log.warning(
+            "The model could not be compiled the quick way (%s: %s). nutpie compiles it instead, "
+            "which takes longer and samples the same posterior.",
+            type(error).__name__,
+            str(error).strip().partition("\n")[0],
+        )
+        variables, trace = _sample_stock(problem, run)
+    return variables, {name: trace.sample_stats[name].to_numpy() for name in _STATS}
 
 
-def _run(
-    problem: Problem, draws: int, chains: int, rng: np.random.Generator
-) -> tuple[Array, Draws]:
-    nutpie = _nutpie()
-    density, layout = compiled(problem)
-    packed, free = layout.packed(), problem.start(np.random.default_rng(0)).size
+def compile_translated(problem: Problem) -> tuple[Any, Layout]:
+    return compile_density(
+        problem.build, problem.inputs, problem.long, problem.kept, problem.cache_key
+    )
 
-    def for_a_chain() -> Any:
-        # Each of nutpie's calls would build a Python thread state and tear it down, at four times
-        # the cost of the rest. A claim that is never released keeps it, for about 5 kB a thread.
-        ctypes.pythonapi.PyGILState_Ensure()
-        return partial(density, np.empty(free), np.empty(problem.width), *packed)
 
-    model = nutpie.compiled_pyfunc.from_pyfunc(
-        free,
-        for_a_chain,
+def _sample_translated(problem: Problem, run: Run) -> tuple[Draws, Any]:
+    with quiet_imports():
+        from nutpie.compiled_pyfunc import from_pyfunc  # which nutpie does not document
+
+    density, layout = compile_translated(problem)
+    packed, dimension = layout.packed(), problem.start(np.random.default_rng(0)).size
+    compiled = from_pyfunc(
+        dimension,
+        lambda: partial(density, np.empty(dimension), np.empty(problem.width), *packed),
         lambda *_: partial(dict.fromkeys, ["x"]),
         [np.dtype(float)],
-        [(free,)],
+        [(dimension,)],
         ["x"],
         make_initial_point_fn=lambda seed: problem.start(np.random.default_rng(seed)),
     )
+    trace = run(compiled, cores=1 if packed[0].size < _PARALLEL_FROM else None)
+
+    # nutpie holds the unconstrained points. The same function turns each into the variables.
+    points = np.array(trace.posterior["x"])
+    kept, gradient = np.empty((*points.shape[:2], problem.width)), np.empty(dimension)
+    for row, x in zip(kept.reshape(-1, problem.width), points.reshape(-1, dimension), strict=True):
+        density(gradient, row, *packed, x)
+    sizes = [size or 1 for size in problem.kept.values()]
+    parts = np.split(kept, np.cumsum(sizes)[:-1], axis=-1)
+    variables = {
+        name: part.copy() if size else part[..., 0].copy()
+        for (name, size), part in zip(problem.kept.items(), parts, strict=True)
+    }
+    return variables, trace
+
+
+def _sample_stock(problem: Problem, run: Run) -> tuple[Draws, Any]:
+    trace = run(compile_stock(problem))
+    return {name: np.array(trace.posterior[name]) for name in problem.kept}, trace
+
+
+def compile_stock(problem: Problem) -> Any:
+    """The model as nutpie's documented interface compiles it. Chains start about `start`."""
+    with quiet_imports():
+        import nutpie
+        import pytensor
+
+    with exclusive(), silenced(""):  # PyTensor's and Numba's remarks on their own compilation
+        model = problem.build(problem.inputs)
+        constrain = pytensor.function(
+            model.value_vars, model.replace_rvs_by_values(model.free_RVs), mode="FAST_COMPILE"
+        )
+        shapes = [variable.type.shape for variable in model.value_vars]
+        ends = np.cumsum([np.prod(shape, dtype=int) for shape in shapes])
+        parts = np.split(problem.start(np.random.default_rng(0)), ends[:-1])
+        values = constrain(*map(np.reshape, parts, shapes))
+        start = dict(zip(model.free_RVs, values, strict=True))
+        return nutpie.compile_pymc_model(model, initial_points=start)
+
+
+def _run_nutpie(
+    compiled: Any, draws: int, chains: int, rng: np.random.Generator, cores: int | None = None
+) -> Any:
+    with quiet_imports():
+        import nutpie
+
     for target in _TARGET_ACCEPT:
         running = nutpie.sample(
-            model,
+            compiled,
             draws=draws,
             chains=chains,
-            cores=1 if packed[0].size < _WORTH_THREADS else None,
+            cores=cores,
             tune=_TUNE,
             seed=int(rng.integers(2**63)),
             target_accept=target,
@@ -134,8 +139,11 @@ def _run(
             raise
         if not trace.sample_stats["diverging"].to_numpy().any():
             break
-    kept, gradient = np.empty((chains * draws, problem.width)), np.empty(free)
-    for row, x in zip(kept, np.array(trace.posterior["x"]).reshape(-1, free), strict=True):
-        density(gradient, row, *packed, x)
-    stats = {name: trace.sample_stats[name].to_numpy() for name in _STATS}
-    return kept.reshape(chains, draws, -1), stats
+    return trace
+
+
+def _is_finished(running: Any) -> bool:
+    try:
+        return bool(running.is_finished)
+    except TimeoutError:  # nutpie's way to say no
+        return False

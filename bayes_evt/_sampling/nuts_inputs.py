@@ -18,6 +18,7 @@ from .._models.likelihood import likelihoods
 from .._models.model import Model
 from .._models.tail_data import TailData
 from .._utils.arrays import Array
+from .._utils.compat import quiet_imports
 from ..priors import Uniform
 from .compiler.layout import Long
 from .log_posterior import LogPosterior
@@ -27,7 +28,7 @@ _FLAT_VARIANCE = np.pi**2 / 3  # of the logit of a uniform
 
 
 class Problem(NamedTuple):
-    graph: str  # the function in graph.py
+    builder: str  # the name of a function in `_models/pymc_model.py`
     parts: tuple[Any, ...]  # its arguments after the inputs
     inputs: dict[str, Array]
     long: dict[str, Long]  # the inputs whose length may vary without a new compilation
@@ -37,6 +38,24 @@ class Problem(NamedTuple):
     @property
     def width(self) -> int:
         return sum(size or 1 for size in self.kept.values())
+
+    @property
+    def cache_key(self) -> str | None:
+        """None with a user's class, whose code can change under one name."""
+        ours = (
+            part.__module__.startswith("bayes_evt.")
+            if isinstance(part, type)
+            else isinstance(part, bool | int | str)
+            for part in self.parts
+        )
+        return repr((self.builder, self.parts)) if all(ours) else None
+
+    def build(self, inputs: dict[str, Array]) -> Any:
+        """The PyMC model, on the real inputs or on stand-ins for them."""
+        with quiet_imports():
+            from .._models import pymc_model
+
+            return getattr(pymc_model, self.builder)(inputs, *self.parts)
 
 
 class Pilot(NamedTuple):

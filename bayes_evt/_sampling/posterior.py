@@ -22,7 +22,7 @@ from . import direct_grid, direct_rejection, nuts
 from .log_posterior import LogPosterior
 from .nuts_inputs import single_problem
 from .nuts_nonstationary import decoded, nonstationary_problem
-from .random_streams import Replay
+from .random_streams import Streams
 
 GRID_DRAWS = 20_000  # with more, the grid's error would near that of Monte Carlo
 _QUICK_DRAWS = 2000
@@ -153,7 +153,7 @@ def on_a_grid(
         )
     for i, sound, gamma, scale in zip(gentle, surveyed.sound, shapes, scales, strict=True):
         if sound:
-            found[i] = _completed(records[i], model, settings, gamma, scale, Replay(settings.seed))
+            found[i] = _completed(records[i], model, settings, gamma, scale, Streams(settings.seed))
     return found
 
 

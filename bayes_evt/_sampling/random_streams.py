@@ -1,42 +1,35 @@
-"""Random numbers that depend on no data, drawn once for all the fits that share a seed."""
+"""The direct sampler's random numbers, which depend on the seed alone."""
 
 from __future__ import annotations
-
-from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from .._utils.arrays import Array
 
 
-def stream(seed: int, turn: int) -> np.random.Generator:
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(turn,)))
+def stream(seed: int, index: int) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index,)))
 
 
-@lru_cache(maxsize=16)
-def _drawn(seed: int, turn: int, distribution: str, *arguments: Any) -> Array:
-    return getattr(stream(seed, turn), distribution)(*arguments)
+class Streams:
+    """A generator for `sample_nuisance` that starts a new stream with each call.
 
-
-class Replay:
-    """Stands in for a generator in a record's `completed`. Each call has a stream of its own.
-
-    The first stream is left for the grid.
+    Beta and gamma variates use up a varying count of random numbers. With one stream, a slight
+    change in one parameter's posterior would change every later draw. Stream 0 is the grid's.
     """
 
     def __init__(self, seed: int) -> None:
-        self._seed, self._turn = seed, 0
+        self._seed, self._index = seed, 0
 
-    def _draw(self, distribution: str, *arguments: Any) -> Array:
-        self._turn += 1
-        return _drawn(self._seed, self._turn, distribution, *arguments)
+    def _next(self) -> np.random.Generator:
+        self._index += 1
+        return stream(self._seed, self._index)
 
     def beta(self, a: float, b: float, size: tuple[int, ...]) -> Array:
-        return self._draw("beta", a, b, size).copy()
+        return self._next().beta(a, b, size)
 
     def normal(self, mean: float, sd: float, size: tuple[int, ...]) -> Array:
-        return mean + sd * self._draw("standard_normal", size)
+        return mean + sd * self._next().standard_normal(size)
 
     def gamma(self, shape: float, scale: Array) -> Array:
-        return scale * self._draw("standard_gamma", shape, scale.shape)
+        return scale * self._next().standard_gamma(shape, scale.shape)

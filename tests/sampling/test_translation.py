@@ -6,7 +6,7 @@ from support import long_table, losses, quick
 
 import bayes_evt as be
 from bayes_evt import priors
-from bayes_evt._data.sample import DataOptions
+from bayes_evt._models import preprocessing
 from bayes_evt._models.specification import Specification
 from bayes_evt._sampling import nuts, nuts_inputs
 from bayes_evt._sampling.nuts_nonstationary import nonstationary_problem
@@ -25,9 +25,10 @@ def pooled():
 
 
 def changing(maxima=False, **formulas):
-    recipe, x = Specification.of("default", maxima=maxima, formulas=formulas), {"x": losses(200, 1)}
-    sample = recipe.sample(DataOptions(), losses(200), None, (None, None), x)
-    return nonstationary_problem(recipe.record(sample), recipe.model)
+    specification = Specification.of(maxima=maxima, covariates={"x": losses(200, 1)}, **formulas)
+    sample = preprocessing.checked_sample(specification, losses(200))
+    data = preprocessing.select_tail(specification, sample)
+    return nonstationary_problem(data, specification.model)
 
 
 EXPERT = be.load_model().replace(gamma=priors.ScaledBeta(3, 2), g_s=priors.OneIn(100, 30, 50))
@@ -52,7 +53,7 @@ def test_the_density_the_gradient_and_the_kept_values_are_the_models(name):
     from pytensor.compile.mode import Mode
 
     problem = PROBLEMS[name]()
-    (density, layout), model = nuts.compiled(problem), nuts.build(problem, problem.inputs)
+    (density, layout), model = nuts.compile_translated(problem), problem.build(problem.inputs)
     logp, free = model.logp(), model.value_vars
     kept = model.replace_rvs_by_values([model[own] for own in problem.kept])
     outputs = [logp, *pytensor.grad(logp, free), *kept]

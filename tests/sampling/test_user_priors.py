@@ -5,7 +5,7 @@ import pytest
 from support import losses
 
 import bayes_evt as be
-from bayes_evt._sampling import nuts
+from bayes_evt._sampling import compiler
 from bayes_evt._sampling.compiler import cache
 
 pytestmark = pytest.mark.slow
@@ -43,5 +43,5 @@ def test_an_edited_prior_is_compiled_anew(monkeypatch, tmp_path):
 
 def test_our_own_priors_are_translated_only_once(monkeypatch):
     first = median_gamma(be.priors.Uniform())
-    monkeypatch.setattr(nuts, "_source", lambda *_: pytest.fail("translated again"))
+    monkeypatch.setattr(compiler, "translate", lambda *_: pytest.fail("translated again"))
     assert median_gamma(be.priors.Uniform()) == first

@@ -30,7 +30,10 @@ _FORMS = {
     "Softplus": "max({0}, 0.0) + math.log1p(math.exp(-abs({0})))",
 }
 _STARTS = {"Add": "0.0", "AND": "True", "Maximum": "-inf", "Minimum": "inf"}
-_PASS_ON = ("CheckParameterValue", "Assert", "SpecifyShape", "ViewOp", "ScalarFromTensor")
+_FORMS |= {"Trunc": "np.trunc({0})"}
+_LOGICAL = ("AND", "OR", "Invert")  # bitwise in PyTensor, so their forms hold for booleans only
+_PASS_ON = ("SpecifyShape", "ViewOp", "ScalarFromTensor", "TensorFromScalar")
+_CHECKS = ("CheckParameterValue", "CheckAndRaise", "Assert")
 _MOVES = ("DimShuffle", "Subtensor", "Alloc", "Reshape")
 
 
@@ -78,6 +81,8 @@ class Tracer:
         op, name = node.op, type(node.op).__name__
         if name in _PASS_ON:
             return values[0]
+        if name in _CHECKS:
+            return self._checked(op, values[0], values[1:])
         if name in ("Shape", "Shape_i"):
             return _perform(node, [self._as_numbers(values[0])])
         if name == "Elemwise":
@@ -99,6 +104,28 @@ class Tracer:
             return Traced(self._indexed(name, node, values))
         raise NotImplementedError(f"There is no rule for PyTensor's {op}.")
 
+    def _checked(self, op: Any, value: Any, conditions: list[Any]) -> Any:
+        """As in PyMC's compiled models, a parameter out of its range gives a log density of -inf."""
+        for condition in conditions:
+            if not isinstance(condition, Traced) and np.all(condition):
+                continue
+            if not getattr(op, "can_be_replaced_by_ninf", False):
+                raise NotImplementedError(f"There is no rule for PyTensor's {op}.")
+            arrays = map(self._as_numbers, (condition, value, -np.inf))
+            value = Traced(_each(functools.partial(self._apply, "Switch"), *arrays))
+        return value
+
+    def _cast(self, node: Any, value: Traced) -> Traced:
+        source, target = np.dtype(node.inputs[0].dtype), np.dtype(node.outputs[0].dtype)
+        if np.can_cast(source, target):  # which loses nothing
+            return value
+        if target == np.bool_:
+            test = functools.partial(self._apply, "NEQ")
+            return Traced(_each(test, value.numbers, self._program.zero))
+        if target == np.int64:
+            return Traced(_each(functools.partial(self._apply, "Trunc"), value.numbers))
+        raise NotImplementedError(f"There is no rule for a cast from {source} to {target}.")
+
     def _elementwise(self, name: str, node: Any, values: list[Any]) -> Any:
         if name == "Second":  # the first gives only a shape
             filled = np.broadcast_arrays(*(getattr(v, "numbers", v) for v in values))[1]
@@ -107,12 +134,18 @@ class Tracer:
             with np.errstate(all="ignore"):
                 found = np.vectorize(node.op.scalar_op.impl, [node.outputs[0].dtype])(*values)
             return found
-        if name in ("Cast", "Identity"):
+        if name == "Identity":
             return values[0]
+        if name == "Cast":
+            return self._cast(node, values[0])
+        if name in _LOGICAL and node.outputs[0].dtype != "bool":
+            raise NotImplementedError(f"There is no rule for a bitwise {name}.")
         return Traced(_each(functools.partial(self._apply, name), *map(self._as_numbers, values)))
 
     def _apply(self, name: str, *inputs: int) -> int:
         program, name = self._program, name.removeprefix("Scalar")
+        if name not in _FORMS:
+            raise NotImplementedError(f"There is no rule for PyTensor's {name}.")
         if name in ("Add", "Mul"):
             neutral = program.zero if name == "Add" else program.one
             if name == "Mul" and program.zero in inputs:
@@ -128,6 +161,8 @@ class Tracer:
         for axis in sorted(range(numbers.ndim) if axes is None else axes, reverse=True):
             rows = np.moveaxis(numbers, axis, 0)
             if len(rows) >= FIRST_LONG:
+                if name not in _STARTS:
+                    raise NotImplementedError(f"There is no rule for a reduction by {name}.")
                 update = "{own} = " + _FORMS[name].format("{own}", "{0}")
                 loop = length_of(len(rows)), _STARTS[name], update
                 numbers = _each(functools.partial(self._program.looped, *loop), rows[0])

@@ -1,0 +1,91 @@
+"""Where the translator fails, nutpie compiles the same PyMC model itself."""
+
+import ctypes
+import logging
+
+import numpy as np
+import pytest
+from scipy import special, stats
+from support import long_table, losses, quick
+
+import bayes_evt as be
+from bayes_evt._sampling import nuts, nuts_inputs
+from bayes_evt._sampling.compiler import compile_density
+
+pytestmark = pytest.mark.slow
+
+
+class Probit(be.priors.Uniform):
+    """A skewed prior. The translator has no rule for erf."""
+
+    @staticmethod
+    def _log_density(xp, gamma, parameters):
+        return xp.log1p((special if xp is np else xp).erf(4 * gamma))
+
+
+def gamma_draws(fit):
+    return fit.to_idata(()).posterior["gamma"].to_numpy().ravel()
+
+
+def assert_same_posterior(first, second):
+    """Each has an effective sample size over 1,000, so a quartile's error is under 0.05 sd."""
+    quartiles = [np.quantile(draws, [0.25, 0.5, 0.75]) for draws in (first, second)]
+    np.testing.assert_allclose(*quartiles, atol=0.2 * second.std())
+
+
+def test_an_operation_with_no_rule_falls_back_with_a_log_line(caplog):
+    model = be.load_model().replace(gamma=Probit())
+    with caplog.at_level(logging.WARNING, "bayes_evt"):
+        fit = be.fit(losses(), model=model)
+    assert "no rule for PyTensor's Erf" in caplog.text
+    assert_same_posterior(gamma_draws(fit), gamma_draws(quick(losses(), model=model)))
+
+
+def test_a_change_in_nutpies_undocumented_interface_falls_back(monkeypatch, caplog, pooled):
+    monkeypatch.delattr("nutpie.compiled_pyfunc.from_pyfunc")
+    with caplog.at_level(logging.WARNING, "bayes_evt"):
+        fit = be.fit_pooled(long_table(), column="loss", by="site")
+    assert "ImportError" in caplog.text
+    centres = [each.to_idata().posterior["gamma_centre"].to_numpy() for each in (fit, pooled)]
+    assert_same_posterior(*centres)
+
+
+def test_both_paths_have_the_same_log_density_and_gradient():
+    posterior = quick(losses())._posterior
+    problem = nuts_inputs.single_problem(posterior.data, posterior.model)
+    (density, layout), stock = nuts.compile_translated(problem), nuts.compile_stock(problem)
+    pointer = ctypes.POINTER(ctypes.c_double)
+    for seed in range(5):
+        x, gradient, logp = problem.start(np.random.default_rng(seed)), np.empty(2), np.empty(1)
+        arrays = (array.ctypes.data_as(pointer) for array in (x, gradient, logp))
+        assert stock.compiled_logp_func.ctypes(2, *arrays, stock.user_data.ctypes.data) == 0
+        translated = density(np.empty(2), np.empty(problem.width), *layout.packed(), x)
+        np.testing.assert_allclose(np.hstack(translated), np.hstack([logp, gradient]), 1e-7, 1e-7)
+
+
+def translated_logp(add_terms, x):
+    import pymc as pm
+
+    def build(inputs):
+        with pm.Model() as model:
+            pm.Data("unused", inputs["unused"])
+            add_terms(pm, pm.Flat("x"))
+        return model
+
+    density, layout = compile_density(build, {"unused": np.zeros(1)}, {}, ["x"], None)
+    return density(np.empty(1), np.empty(1), *layout.packed(), np.array([x]))[0]
+
+
+def test_a_parameter_out_of_its_range_has_no_density():
+    def observe(pm, x):
+        pm.Laplace("y", 0, x, observed=1.0)
+
+    assert translated_logp(observe, 2.0) == pytest.approx(stats.laplace.logpdf(1, 0, 2))
+    assert translated_logp(observe, -2.0) == -np.inf
+
+
+def test_a_cast_to_an_integer_truncates():
+    def observe(pm, x):
+        pm.Potential("whole", x.astype("int64") - x**2)
+
+    assert translated_logp(observe, -2.7) == pytest.approx(-2 - 2.7**2)
