@@ -17,7 +17,7 @@ def as_dataset(arrays: dict[str, Array], attrs: Any = None, **extra: Any) -> xr.
     import xarray as xr
 
     chains, draws = next(iter(arrays.values())).shape[:2]
-    coords = {"chain": np.arange(chains), "draw": np.arange(draws)}
+    coords: dict[str, Any] = {"chain": np.arange(chains), "draw": np.arange(draws)}
     coords |= {name: list(labels) for name, labels in extra.items()}
     variables = {name: ([*coords][: array.ndim], array) for name, array in arrays.items()}
     return xr.Dataset(variables, coords, attrs)
