@@ -1,7 +1,9 @@
-"""The posteriors of a batch of series on a small grid, and draws by inverting it.
+"""The direct sampler's first choice: inverse-CDF draws from the posterior on a small grid.
 
-Rows lie at Chebyshev's points in gamma, so a polynomial joins them. Each has its own centre and
-width in u = log H. A series' result never depends on the others in its batch.
+p(gamma, u) = p(gamma) p(u | gamma), where u = log H and H is the cumulative hazard at the largest
+excess. The grid's rows lie at Chebyshev points in gamma, so a polynomial interpolates between them.
+Each row has its own centre and width in u. A batch of series is worked on at once, and a series'
+result never depends on the others. Where the grid fails its checks, `direct_rejection` takes over.
 """
 
 from __future__ import annotations
@@ -25,12 +27,13 @@ _REACH = 5.0  # of the tables, in normal scores
 _SHAPE_SCORES, _HAZARD_SCORES = (np.linspace(-_REACH, _REACH, n) for n in (81, 41))
 
 
-def _spread(count: int) -> Array:
+def _chebyshev_points(count: int) -> Array:
     """From 0 to 1, and closer together at the ends."""
     return (1 - np.cos(np.linspace(0, np.pi, count))) / 2
 
 
 def _terms(place: Array) -> Array:
+    """The Chebyshev polynomials T_0, T_1, ... at places from 0 to 1."""
     return np.cos(np.arccos(2 * place - 1)[..., None] * np.arange(_ROWS, dtype=place.dtype))
 
 
@@ -40,14 +43,14 @@ def _nodes(t: Array) -> Array:
 
 def _local_polynomials(nodes: Array, points: Array, size: int = 6) -> Array:
     """The matrix that interpolates from the nodes to the points."""
-    found = np.zeros((nodes.size, points.size))
+    weights = np.zeros((nodes.size, points.size))
     for i, point in enumerate(points):
         near = np.sort(np.argsort(np.abs(nodes - point))[:size])
-        found[near, i] = np.linalg.inv(np.vander(nodes[near] - point))[-1]
-    return found
+        weights[near, i] = np.linalg.inv(np.vander(nodes[near] - point))[-1]
+    return weights
 
 
-_PLACES, _EDGES = _spread(_ROWS), _spread(_CELLS + 1)
+_PLACES, _EDGES = _chebyshev_points(_ROWS), _chebyshev_points(_CELLS + 1)
 _MIDDLES, _WIDTHS = (_EDGES[1:] + _EDGES[:-1]) / 2, np.diff(_EDGES)
 _TO_TERMS = np.linalg.inv(_terms(_PLACES))
 _TO_CELLS = np.vstack([_terms(_MIDDLES) @ _TO_TERMS, _TO_TERMS[-4:]]).T.copy()  # and the last terms
@@ -57,8 +60,8 @@ _V_WIDTHS = np.diff(_V_EDGES)
 _MOMENTS = np.stack([_DV, _DV * _V, _DV * (_V**2 + _DV**2 / 48)], axis=1)
 _TO_FINE = _local_polynomials(_T, (_T_EDGES[1:] + _T_EDGES[:-1]) / 2)
 _ROW_STARTS = 2.0 * np.arange(_ROWS)[:, None]
-_ASKED = (_ROW_STARTS + special.ndtr(_HAZARD_SCORES)).ravel()
-_ANSWERS, _SHAPE_CHANCES = np.tile(_V_EDGES, _ROWS), special.ndtr(_SHAPE_SCORES)
+_ROW_PROBABILITIES = (_ROW_STARTS + special.ndtr(_HAZARD_SCORES)).ravel()
+_ROW_QUANTILES, _SHAPE_PROBABILITIES = np.tile(_V_EDGES, _ROWS), special.ndtr(_SHAPE_SCORES)
 
 
 class Grid(NamedTuple):
@@ -78,10 +81,10 @@ class Grid(NamedTuple):
 
 
 def survey(densities: Sequence[LogPosterior], roughness: float = _ROUGH) -> Grid:
-    """Settle each row's frame, and close in on the posterior until the polynomial holds it."""
-    every, size = LogPosteriors(densities), len(densities)
-    (low, high), some = every.ends, np.arange(size)
-    centre, width = every.first_guess(low + (high - low) * _PLACES)
+    """Centre and scale each row, and narrow gamma's range until the polynomial is accurate."""
+    batch, size = LogPosteriors(densities), len(densities)
+    (low, high), unsettled = batch.ends, np.arange(size)
+    centre, width = batch.first_guess(low + (high - low) * _PLACES)
     grid = Grid(
         *(np.zeros(size, bool), np.full(size, low), np.full(size, high)),
         *(centre, np.maximum(width, 0.1)),
@@ -89,16 +92,16 @@ def survey(densities: Sequence[LogPosterior], roughness: float = _ROUGH) -> Grid
     )
     with np.errstate(all="ignore"):
         for _ in range(_PASSES):
-            some = some[_improve(grid, every.take(some), some, roughness)]
-            if not some.size:
+            unsettled = unsettled[_improve(grid, batch.take(unsettled), unsettled, roughness)]
+            if not unsettled.size:
                 break
     return grid
 
 
-def _improve(grid: Grid, densities: LogPosteriors, some: Any, roughness: float) -> Mask:
+def _improve(grid: Grid, densities: LogPosteriors, series: Any, roughness: float) -> Mask:
     """One pass over some of the series. Returns which of them need another."""
-    low, span = grid.low[some, None], (grid.high - grid.low)[some, None]
-    centre, width, gamma = grid.centre[some], grid.width[some], low + span * _PLACES
+    low, span = grid.low[series, None], (grid.high - grid.low)[series, None]
+    centre, width, gamma = grid.centre[series], grid.width[series], low + span * _PLACES
     gamma[np.abs(gamma) < 1e-6] = 1e-6  # where a product would lose its digits
     value = densities.given_shape(gamma[..., None], centre[..., None] + width[..., None] * _V)[1]
     value = np.where(np.isfinite(value), value, -1e300)
@@ -107,31 +110,31 @@ def _improve(grid: Grid, densities: LogPosteriors, some: Any, roughness: float) 
     total, first, second = (np.exp(-depth) @ _MOMENTS).transpose(2, 0, 1)
     shift = first / total
     stretch = np.sqrt(second / total - shift**2)
-    moving = (np.maximum(np.abs(shift), 2 * np.abs(stretch - 1.05)) > 0.6).any(axis=1)
-    if np.count_nonzero(moving):
+    off_centre = (np.maximum(np.abs(shift), 2 * np.abs(stretch - 1.05)) > 0.6).any(axis=1)
+    if np.count_nonzero(off_centre):
         stretch[np.abs(shift) > 5] = 2.0  # the peak lies further out than the nodes
-        grid.centre[some[moving]] = (centre + width * shift)[moving]
-        grid.width[some[moving]] = (width * stretch)[moving]
-        if moving.all():
-            return moving
-    joined = ((peak + np.log(total * width))[:, None] @ _TO_CELLS)[:, 0]
-    height = joined[:, :-4] + densities.log_prior(low + span * _MIDDLES)
+        grid.centre[series[off_centre]] = (centre + width * shift)[off_centre]
+        grid.width[series[off_centre]] = (width * stretch)[off_centre]
+        if off_centre.all():
+            return off_centre
+    interpolated = ((peak + np.log(total * width))[:, None] @ _TO_CELLS)[:, 0]
+    height = interpolated[:, :-4] + densities.log_prior(low + span * _MIDDLES)
     height -= height.max(axis=1, keepdims=True)
-    held = height > -_DEEP
-    start, end = _EDGES[held.argmax(axis=1)], _EDGES[_CELLS - held[:, ::-1].argmax(axis=1)]
-    last = np.abs(joined[:, -4:]).sum(axis=1)
-    rough = ~(last < roughness)
-    closing = ~moving & (end - start < np.where(last > roughness / 3, 0.85, 0.4))
-    for i in closing.nonzero()[0]:
-        _close_in(grid, some[i], max(start[i] - 0.02, 0), min(end[i] + 0.02, 1))
+    has_mass = height > -_DEEP
+    start, end = _EDGES[has_mass.argmax(axis=1)], _EDGES[_CELLS - has_mass[:, ::-1].argmax(axis=1)]
+    last_terms = np.abs(interpolated[:, -4:]).sum(axis=1)
+    rough = ~(last_terms < roughness)
+    too_wide = ~off_centre & (end - start < np.where(last_terms > roughness / 3, 0.85, 0.4))
+    for i in too_wide.nonzero()[0]:
+        _close_in(grid, series[i], max(start[i] - 0.02, 0), min(end[i] + 0.02, 1))
     leaks = depth[..., :: _NODES - 1].min(axis=(1, 2)) <= 7  # a row's ends still hold mass
     if np.count_nonzero(span < densities.ends[1] - densities.ends[0]):  # or gamma's, where cut
         leaks |= (low[:, 0] > densities.ends[0]) & (height[:, 0] > 4 - _DEEP)
         leaks |= ((low + span)[:, 0] < densities.ends[1] - 1e-12) & (height[:, -1] > 4 - _DEEP)
     sums = (np.exp(height) * _WIDTHS).cumsum(axis=1)
-    grid.cdf[some, 1:], grid.depth[some] = sums / sums[:, -1:], depth
-    grid.sound[some] = ~(moving | closing | rough | leaks)
-    return moving | closing
+    grid.cdf[series, 1:], grid.depth[series] = sums / sums[:, -1:], depth
+    grid.sound[series] = ~(off_centre | too_wide | rough | leaks)
+    return off_centre | too_wide
 
 
 def _close_in(grid: Grid, i: int, start: float, end: float) -> None:
@@ -171,9 +174,9 @@ def transformed(grid: Grid, points: Points) -> tuple[Array, Array]:
     sums = np.zeros((*root.shape[:2], _FINE + 1))
     (np.exp(-root * root) * _V_WIDTHS).cumsum(axis=-1, dtype=float, out=sums[..., 1:])
     sums = sums / sums[..., -1:] + _ROW_STARTS
-    v = np.array([np.interp(_ASKED, own.ravel(), _ANSWERS) for own in sums])
+    v = np.array([np.interp(_ROW_PROBABILITIES, cdf.ravel(), _ROW_QUANTILES) for cdf in sums])
     by_row = grid.centre[..., None] + grid.width[..., None] * v.reshape(len(v), _ROWS, -1)
-    places = np.array([np.interp(_SHAPE_CHANCES, cdf, _EDGES) for cdf in grid.cdf])
+    places = np.array([np.interp(_SHAPE_PROBABILITIES, cdf, _EDGES) for cdf in grid.cdf])
     shapes = grid.low[:, None] + (grid.high - grid.low)[:, None] * places
     table = _terms(places.astype(np.float32)) @ (_TO_TERMS @ by_row).astype(np.float32)
     u, above = _between(table.reshape(len(v), -1), points.corners, points.across).swapaxes(0, 1)
@@ -182,8 +185,9 @@ def transformed(grid: Grid, points: Points) -> tuple[Array, Array]:
     return gamma, 1 / gpd.excess_at(np.exp(u).astype(float), gamma, 1.0)
 
 
-def _between(table: Array, index: Any, share: Array) -> Array:
-    found = (table[:, 1:] - table[:, :-1]).take(index, axis=1)
-    found *= share
-    found += table.take(index, axis=1)
-    return found
+def _between(table: Array, index: Any, fraction: Array) -> Array:
+    """Linear interpolation from each column `index` towards the next."""
+    values = (table[:, 1:] - table[:, :-1]).take(index, axis=1)
+    values *= fraction
+    values += table.take(index, axis=1)
+    return values

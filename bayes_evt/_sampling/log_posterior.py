@@ -58,21 +58,23 @@ class LogPosterior:
 class LogPosteriors(LogPosterior):
     """Those of several series under one model, along a first axis. All have the same k."""
 
-    def __init__(self, each: Sequence[LogPosterior]) -> None:
-        self.likelihood = StackedLikelihood([own.likelihood for own in each])
-        self._gamma_prior, self._scale_parameters = each[0]._gamma_prior, ()
-        self._numbers = np.array([own._gamma_parameters for own in each]).T[..., None]
+    def __init__(self, posteriors: Sequence[LogPosterior]) -> None:
+        self.likelihood = StackedLikelihood([posterior.likelihood for posterior in posteriors])
+        self._gamma_prior, self._scale_parameters = posteriors[0]._gamma_prior, ()
+        self._numbers = np.array([posterior._gamma_parameters for posterior in posteriors]).T[
+            ..., None
+        ]
         self.ends = self._gamma_prior.lower, self._gamma_prior.upper
 
-    def take(self, some: Any) -> LogPosteriors:
-        if some.size == self._numbers.shape[1]:
+    def take(self, series: Any) -> LogPosteriors:
+        if series.size == self._numbers.shape[1]:
             return self
-        found = copy.copy(self)
-        found.likelihood, found._numbers = self.likelihood.take(some), self._numbers[:, some]  # type: ignore[attr-defined]
-        return found
+        subset = copy.copy(self)
+        subset.likelihood, subset._numbers = self.likelihood.take(series), self._numbers[:, series]  # type: ignore[attr-defined]
+        return subset
 
     def first_guess(self, gamma: Array) -> tuple[Array, Array]:
-        """Of log H's centre and width."""
+        """A first guess of the mean and standard deviation of log H, given gamma."""
         centre, log_width = self.likelihood.first_guess(gamma)
         return centre, np.exp(log_width) + 0 * centre
 

@@ -3,7 +3,7 @@
 The mesh is a stack of rows, each at one z. A row has its own centre and width in u, and holds
 the log density at fixed nodes v, where u = centre + width v. Given gamma the posterior is
 log-concave in log g_s, so each row has one peak to find. Rows are added between neighbours
-until each new row looks as its neighbours foretold.
+until each new row agrees with the interpolation of its neighbours.
 """
 
 from __future__ import annotations
@@ -36,14 +36,14 @@ class Mesh:
     log_density: Array  # of (z, v), by row and node
 
 
-def build_mesh(density: LogPosterior, slack: float = 1.0, most: int = 2000) -> Mesh:
-    """Find the posterior, adding at `most` so many rows at once. A low `slack` makes it finer."""
+def build_mesh(density: LogPosterior, slack: float = 1.0, max_new_rows: int = 2000) -> Mesh:
+    """Find the posterior by adaptive refinement. A lower `slack` makes the mesh finer."""
     frames = np.empty((_FIRST_Z.size, 3))
     frames[:, _Z] = _FIRST_Z
     gamma = density.shape(_FIRST_Z)[0]
     frames[:, _CENTRE], frames[:, _LOG_WIDTH] = density.likelihood.first_guess(gamma)
     rows, middle = _first_rows(density, frames, slack)
-    every = [rows]
+    all_rows = [rows]
     left, right = rows[:-1], rows[1:]
     top = rows[:, _MASS].max()
     while True:
@@ -57,16 +57,16 @@ def build_mesh(density: LogPosterior, slack: float = 1.0, most: int = 2000) -> M
         rough = (np.abs(bulge) > slack * (0.12 + 0.2 * depth)) | (step > 1.5 + depth)
         # A bulge in a deep stretch may be the flank of a second peak, so it is followed too.
         split = ((off | rough) & (depth < _NEGLIGIBLE)) | (middle[:, _MASS] > ends + 1)
-        every.append(middle)
+        all_rows.append(middle)
         top = max(top, middle[:, _MASS].max())
         left = np.concatenate([left[split], middle[split]])
         right = np.concatenate([middle[split], right[split]])
         if not len(left):
             break
-        if len(left) > most or len(every) > 60:
+        if len(left) > max_new_rows or len(all_rows) > 60:
             raise unresolved()
         middle = _evaluate(density, _halfway(left, right))
-    rows = np.concatenate(every)
+    rows = np.concatenate(all_rows)
     rows = rows[np.argsort(rows[:, _Z])]
     if not max(rows[0, _MASS], rows[-1, _MASS]) < top - 3:
         raise unresolved()

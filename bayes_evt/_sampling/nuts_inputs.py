@@ -97,34 +97,36 @@ def _long(terms: dict[str, Array]) -> dict[str, Long]:
 
 def prior_inputs(data: TailData, model: Model) -> tuple[dict[str, Array], Pilot]:
     """The priors' numbers, and the frame."""
-    found = pilot(LogPosterior(data, model.gamma, model.g_s))
+    guide = pilot(LogPosterior(data, model.gamma, model.g_s))
     inputs = _common(model, data, np.array(model.g_s._parameters(data)))
     inputs["largest_excess"] = np.array(data.likelihood.largest)
-    return inputs | {"frame_place": found.place, "frame": found.frame}, found
+    return inputs | {"frame_place": guide.place, "frame": guide.frame}, guide
 
 
 def single_problem(data: TailData, model: Model) -> Problem:
-    (inputs, found), terms = prior_inputs(data, model), data.likelihood.inputs()
+    (inputs, guide), terms = prior_inputs(data, model), data.likelihood.inputs()
     parts = type(data.likelihood), type(model.gamma), type(model.g_s)
     kept = {"gamma": 0, "g_s": 0}
-    return Problem("single_model", parts, inputs | terms, _long(terms), kept, found.start)
+    return Problem("single_model", parts, inputs | terms, _long(terms), kept, guide.start)
 
 
 def pooled_problem(groups: Sequence[TailData], model: Model) -> Problem:
     flat = Uniform(lower=model.gamma.lower, upper=model.gamma.upper)
     pilots = [pilot(LogPosterior(data, flat, model.g_s), breadth=2) for data in groups]
-    variance = np.array([found.z_sd for found in pilots]) ** 2
+    variance = np.array([guide.z_sd for guide in pilots]) ** 2
     precision = np.maximum(1 / variance - 1 / _FLAT_VARIANCE, 0)
     inputs = _common(model, None, np.array([model.g_s._parameters(data) for data in groups]).T)
-    kinds = likelihoods(groups)
-    each = [likelihood.inputs() for likelihood in kinds]
-    terms = {name: np.concatenate([own[name] for own in each]) for name in each[0]}
+    group_likelihoods = likelihoods(groups)
+    group_inputs = [likelihood.inputs() for likelihood in group_likelihoods]
+    terms = {
+        name: np.concatenate([group[name] for group in group_inputs]) for name in group_inputs[0]
+    }
     terms["group_of_excess"] = np.repeat(np.arange(len(groups)), [data.k for data in groups])
     inputs |= terms | {
         "largest_excess": np.array([data.likelihood.largest for data in groups]),
-        "frame_place": np.stack([found.place for found in pilots], axis=1),
-        "frame": np.stack([found.frame for found in pilots], axis=1),
-        "own_logit": np.array([found.z_mean for found in pilots]),
+        "frame_place": np.stack([guide.place for guide in pilots], axis=1),
+        "frame": np.stack([guide.frame for guide in pilots], axis=1),
+        "own_logit": np.array([guide.z_mean for guide in pilots]),
         "own_precision": precision,
     }
     long = _long(terms)
@@ -137,7 +139,7 @@ def pooled_problem(groups: Sequence[TailData], model: Model) -> Problem:
         point[1] = SPREAD_SCALE * (1 + point[1] / 2) / 2
         return point
 
-    parts = type(kinds[0]), type(model.gamma), type(model.g_s)
+    parts = type(group_likelihoods[0]), type(model.gamma), type(model.g_s)
     kept = {"gamma": len(groups), "g_s": len(groups), "gamma_centre": 0, "gamma_spread": 0}
     return Problem("pooled_model", parts, inputs, long, kept, start)
 

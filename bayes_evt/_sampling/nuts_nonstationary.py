@@ -14,9 +14,7 @@ from .._utils.arrays import Array
 from .compiler.layout import Long
 from .nuts_inputs import Problem, prior_inputs
 
-_NON_EXCEEDANCE_GROUPS = (
-    512  # or as many more as keep all but this share of each column's variance:
-)
+_NON_EXCEEDANCE_GROUPS = 512  # or more, if grouping would lose more than this share of a variance:
 _LOSS = 1e-3
 
 
@@ -42,13 +40,15 @@ def _rough_record(data: Nonstationary) -> tuple[TailData, float]:
     return data.with_peaks(pivot + rest * np.exp(-sums.get("scale", 0.0))), pivot
 
 
-def _columns(data: Nonstationary, pivot: float, quiet: bool) -> dict[str, Array]:
-    """For every value. A quiet one enters by its threshold."""
-    found = {"excess": (data.all_thresholds if quiet else data.sample.losses)[:, None] - pivot}
-    found |= {part: own.in_scores.copy() for part, own in data.effects.items()}
+def _columns(data: Nonstationary, pivot: float, at_threshold: bool) -> dict[str, Array]:
+    """For every value. A non-exceedance enters by its threshold."""
+    columns = {
+        "excess": (data.all_thresholds if at_threshold else data.sample.losses)[:, None] - pivot
+    }
+    columns |= {part: effect.in_scores.copy() for part, effect in data.effects.items()}
     if data.models_rate:
-        found.setdefault("rate", np.zeros((data.m, 1)))[:, 0] += data.log_time
-    return {"rate": found["rate"]} if quiet and "location" not in found else found
+        columns.setdefault("rate", np.zeros((data.m, 1)))[:, 0] += data.log_time
+    return {"rate": columns["rate"]} if at_threshold and "location" not in columns else columns
 
 
 def _grouped(
@@ -58,9 +58,9 @@ def _grouped(
     labels: Positions,
     likelihood_weight: float,
 ) -> dict[str, Array]:
-    found = {name: regression.means(column[rows], labels) for name, column in columns.items()}
-    found["weight"] = likelihood_weight * np.bincount(labels).astype(float)
-    return {f"{prefix}_{name}": value for name, value in found.items()}
+    means = {name: regression.means(column[rows], labels) for name, column in columns.items()}
+    means["weight"] = likelihood_weight * np.bincount(labels).astype(float)
+    return {f"{prefix}_{name}": value for name, value in means.items()}
 
 
 def nonstationary_problem(data: Nonstationary, model: Model) -> Problem:
@@ -77,14 +77,14 @@ def nonstationary_problem(data: Nonstationary, model: Model) -> Problem:
             data.likelihood_weight,
         )
     mean = float(rough.excess.mean())
-    # `level` is the log odds of an exceedance, or the location of maxima whose scale changes.
-    level = (
+    # The intercept is the log odds of an exceedance, or the location of maxima whose scale changes.
+    intercept = (
         data.guess["rate"][0] if "rate" in data.effects else special.logit(data.k / (data.m + 1))
     )
-    has_level = data.models_rate or (not data.has_threshold and "scale" in data.effects)
-    inputs["rough"] = np.array([mean, level, data.k / (data.m + 1)])
-    scores = {part: data.guess[part][-len(own.names) :] for part, own in data.effects.items()}
-    centre = np.concatenate([np.zeros(int(has_level)), *scores.values()])
+    has_intercept = data.models_rate or (not data.has_threshold and "scale" in data.effects)
+    inputs["rough"] = np.array([mean, intercept, data.k / (data.m + 1)])
+    scores = {part: data.guess[part][-len(effect.names) :] for part, effect in data.effects.items()}
+    centre = np.concatenate([np.zeros(int(has_intercept)), *scores.values()])
 
     def start(rng: np.random.Generator) -> Array:
         near = np.concatenate([pilot.start(rng), centre])
@@ -92,18 +92,18 @@ def nonstationary_problem(data: Nonstationary, model: Model) -> Problem:
         return near
 
     kept = dict.fromkeys(("gamma", "g_s", "origin", "anchor"), 0)
-    kept |= {part: own.size for part, own in scores.items()}
+    kept |= {part: effect.size for part, effect in scores.items()}
     parts = data.has_threshold, type(model.gamma), type(model.g_s)
     long = {name: Long(name.partition("_")[0]) for name in terms}
     return Problem("nonstationary_model", parts, inputs | terms, long, kept, start)
 
 
 def decoded(data: Nonstationary, raw: Draws, rng: np.random.Generator) -> Draws:
-    """From the model's variables, whose tail starts at `origin`, to the law at the pivot."""
+    """From the model's variables, whose tail starts at `origin`, to the distribution at the pivot."""
     gamma, g_s, origin = raw["gamma"], raw["g_s"], raw["origin"]
     draws = {"gamma": gamma}
-    for part, own in data.effects.items():
-        draws |= own.draws(raw[part])
+    for part, effect in data.effects.items():
+        draws |= effect.draws(raw[part])
     if data.has_threshold:
         return (
             draws

@@ -1,4 +1,4 @@
-"""The posterior of several groups whose shapes come from a common law."""
+"""The posterior of several groups whose shapes come from a common distribution."""
 
 from __future__ import annotations
 
@@ -34,12 +34,12 @@ class PooledPosterior:
 
         A group with no body has a zeta of 1, and one with no value at the bound has no `at_bound`.
         """
-        each = [member.draws for member in self.members.values()]
-        names = dict.fromkeys(name for own in each for name in own)
+        member_draws = [member.draws for member in self.members.values()]
+        names = dict.fromkeys(name for draws in member_draws for name in draws)
         stacked = {}
         for name in names:
-            absent = np.full_like(each[0]["gamma"], np.nan if name == "at_bound" else 1.0)
-            stacked[name] = np.stack([draws.get(name, absent) for draws in each], axis=-1)
+            absent = np.full_like(member_draws[0]["gamma"], np.nan if name == "at_bound" else 1.0)
+            stacked[name] = np.stack([draws.get(name, absent) for draws in member_draws], axis=-1)
         return stacked | self.common
 
     def in_units(self, units: str) -> PooledPosterior:
@@ -58,7 +58,7 @@ def sample_pooled(
     common, stats = nuts.sample(problem, settings.draws, settings.chains, rng)
     shapes, scales, members = common.pop("gamma"), common.pop("g_s"), {}
     for i, (label, data) in enumerate(groups.items()):
-        own = {"gamma": shapes[..., i].copy(), "g_s": scales[..., i].copy()}
-        own = data.sample_nuisance(own, model, rng)
-        members[label] = Posterior(data, model, settings, own, stats, joint)
+        draws = {"gamma": shapes[..., i].copy(), "g_s": scales[..., i].copy()}
+        draws = data.sample_nuisance(draws, model, rng)
+        members[label] = Posterior(data, model, settings, draws, stats, joint)
     return PooledPosterior(members, common, by, skipped, versions("nuts"))

@@ -1,4 +1,4 @@
-"""Posterior draws, with the data and the model that they came from."""
+"""The posterior: its draws, with the data and the model, and the choice of sampler."""
 
 from __future__ import annotations
 
@@ -118,8 +118,8 @@ def sample_posterior(data: TailData, model: Model, settings: SamplerSettings) ->
     return Posterior(data, model, settings, draws, stats, nonstationary and Joint())
 
 
-def data_rng(seed: int, records: Sequence[TailData]) -> np.random.Generator:
-    return np.random.default_rng([seed, *(data.sample.digest for data in records)])
+def data_rng(seed: int, series: Sequence[TailData]) -> np.random.Generator:
+    return np.random.default_rng([seed, *(data.sample.digest for data in series)])
 
 
 def _shuffled(posterior: Posterior, rng: np.random.Generator) -> Posterior:
@@ -132,38 +132,40 @@ def _shuffled(posterior: Posterior, rng: np.random.Generator) -> Posterior:
 
 
 def batch_key(data: TailData) -> tuple[int, type, bool]:
-    """Records that share it take the same arithmetic together as alone."""
+    """Series that share this key take the same arithmetic together as alone."""
     return data.k, type(data.likelihood), reaches_bound(data)
 
 
 def on_a_grid(
-    records: Sequence[TailData], model: Model, settings: SamplerSettings
+    series: Sequence[TailData], model: Model, settings: SamplerSettings
 ) -> list[Posterior | None]:
-    """For records with the same `batch_key`, at once. None for each that the grid cannot hold."""
-    found: list[Posterior | None] = [None] * len(records)
-    densities = [LogPosterior(data, model.gamma, model.g_s) for data in records]
-    gentle = [i for i, density in enumerate(densities) if density.is_gentle]
+    """For series with the same `batch_key`, at once. None for each that the grid cannot hold."""
+    posteriors: list[Posterior | None] = [None] * len(series)
+    densities = [LogPosterior(data, model.gamma, model.g_s) for data in series]
+    smooth = [i for i, density in enumerate(densities) if density.is_gentle]
     size = settings.chains * settings.draws
-    if size > GRID_DRAWS or not gentle:
-        return found
+    if size > GRID_DRAWS or not smooth:
+        return posteriors
     with np.errstate(all="ignore"):  # in the series that are not sound
-        surveyed = direct_grid.survey([densities[i] for i in gentle])
+        surveyed = direct_grid.survey([densities[i] for i in smooth])
         shapes, scales = direct_grid.transformed(
             surveyed, direct_grid.random_points(settings.seed, size)
         )
-    for i, sound, gamma, scale in zip(gentle, surveyed.sound, shapes, scales, strict=True):
+    for i, sound, gamma, scale in zip(smooth, surveyed.sound, shapes, scales, strict=True):
         if sound:
-            found[i] = _completed(records[i], model, settings, gamma, scale, Streams(settings.seed))
-    return found
+            posteriors[i] = _with_nuisance(
+                series[i], model, settings, gamma, scale, Streams(settings.seed)
+            )
+    return posteriors
 
 
 def by_rejection(data: TailData, model: Model, settings: SamplerSettings) -> Posterior:
     rng, size = np.random.default_rng(settings.seed), settings.chains * settings.draws
     gamma, scale = direct_rejection.draw(LogPosterior(data, model.gamma, model.g_s), size, rng)
-    return _completed(data, model, settings, gamma, scale, rng)
+    return _with_nuisance(data, model, settings, gamma, scale, rng)
 
 
-def _completed(
+def _with_nuisance(
     data: TailData, model: Model, settings: SamplerSettings, gamma: Any, scale: Any, rng: Any
 ) -> Posterior:
     shape = settings.chains, settings.draws
@@ -172,14 +174,14 @@ def _completed(
 
 
 def refit(data: TailData, model: Model, seed: int, draws: int = _QUICK_DRAWS) -> Posterior:
-    """A quick fit for a side question, such as what another threshold would give."""
+    """A quick fit for a diagnostic, such as the fit at another threshold."""
     return sample_posterior(data, model, SamplerSettings("direct", draws, 1, seed))
 
 
-def refits(records: Sequence[TailData], model: Model, seed: int) -> list[Posterior]:
+def refits(series: Sequence[TailData], model: Model, seed: int) -> list[Posterior]:
     """What `refit` gives each, with those that are alike worked out at once."""
-    settings, found = SamplerSettings("direct", _QUICK_DRAWS, 1, seed), dict[int, Any]()
-    for key in set(map(batch_key, records)):
-        alike = {i: data for i, data in enumerate(records) if batch_key(data) == key}
-        found |= dict(zip(alike, on_a_grid([*alike.values()], model, settings), strict=True))
-    return [found[i] or by_rejection(data, model, settings) for i, data in enumerate(records)]
+    settings, on_grid = SamplerSettings("direct", _QUICK_DRAWS, 1, seed), dict[int, Any]()
+    for key in set(map(batch_key, series)):
+        alike = {i: data for i, data in enumerate(series) if batch_key(data) == key}
+        on_grid |= dict(zip(alike, on_a_grid([*alike.values()], model, settings), strict=True))
+    return [on_grid[i] or by_rejection(data, model, settings) for i, data in enumerate(series)]

@@ -16,22 +16,27 @@ from .posterior import OWN, Posterior, data_rng
 
 
 def posterior_from_draws(data: TailData, model: Model, trace: Any, seed: Any) -> Posterior:
-    found = _group(trace, "posterior")
-    draws = {name: _variable(trace if found is None else found, name) for name in ("gamma", "g_s")}
+    posterior = _group(trace, "posterior")
+    draws = {
+        name: _variable(trace if posterior is None else posterior, name)
+        for name in ("gamma", "g_s")
+    }
     shape = draws["gamma"].shape
     if draws["g_s"].shape != shape:
         raise InputError(f"gamma has the shape {shape}, but g_s {draws['g_s'].shape}. Match them.")
-    checked = SamplerSettings.of("nuts", shape[1], shape[0], seed)
+    settings = SamplerSettings.of("nuts", shape[1], shape[0], seed)
     _check_observed(data, _group(trace, "observed_data"))
     _check_draws(data, draws)
     stats = _group(trace, "sample_stats")
-    known = stats is not None and "diverging" in stats and stats["diverging"].shape == shape
+    has_divergences = (
+        stats is not None and "diverging" in stats and stats["diverging"].shape == shape
+    )
     return Posterior(
         data,
         model,
-        SamplerSettings(OWN, checked.draws, checked.chains, checked.seed),
-        data.sample_nuisance(draws, model, data_rng(checked.seed, [data])),
-        {"diverging": np.array(stats["diverging"], bool)} if known else {},
+        SamplerSettings(OWN, settings.draws, settings.chains, settings.seed),
+        data.sample_nuisance(draws, model, data_rng(settings.seed, [data])),
+        {"diverging": np.array(stats["diverging"], bool)} if has_divergences else {},
     )
 
 
@@ -45,27 +50,27 @@ def _variable(group: Any, name: str) -> Array:
             f"The trace has no draws of {name}. Give the result of pm.sample, with variables named "
             'gamma and g_s, as by pm.Deterministic("g_s", ...), or a dict of the two.'
         )
-    own = group[name]
-    if {"chain", "draw"} == set(getattr(own, "dims", ())):
-        own = own.transpose("chain", "draw")
-    if np.ndim(own) not in (1, 2):
+    variable = group[name]
+    if {"chain", "draw"} == set(getattr(variable, "dims", ())):
+        variable = variable.transpose("chain", "draw")
+    if np.ndim(variable) not in (1, 2):
         raise InputError(
-            f"{name} must be one number for each chain and draw, but its shape is {np.shape(own)}. "
+            f"{name} must be one number for each chain and draw, but its shape is {np.shape(variable)}. "
             "Select the one group or date that is meant, and give its values."
         )
-    return np.array(own, float, ndmin=2)
+    return np.array(variable, float, ndmin=2)
 
 
 def _check_observed(data: TailData, observed: Any) -> None:
     """If the trace holds an `excess`, it must be these exceedances'."""
     if observed is None or "excess" not in observed:
         return
-    theirs = np.sort(np.ravel(observed["excess"]))[::-1]
-    theirs = theirs[theirs != 0]
-    if theirs.size != data.k or not np.allclose(theirs, data.excess, 1e-5, 1e-6 * data.unit):
+    traced = np.sort(np.ravel(observed["excess"]))[::-1]
+    traced = traced[traced != 0]
+    if traced.size != data.k or not np.allclose(traced, data.excess, 1e-5, 1e-6 * data.unit):
         raise InputError(
-            f"The trace's observed excess is not that of these values: it has {theirs.size:,} "
-            f"entries up to {theirs.max(initial=0):g}, and they have {data.k:,} up to "
+            f"The trace's observed excess is not that of these values: it has {traced.size:,} "
+            f"entries up to {traced.max(initial=0):g}, and they have {data.k:,} up to "
             f"{data.unit:g}. Give the same values, threshold, tail and decluster. If you rescaled "
             "the excess, give a dict of gamma and g_s in the data's units."
         )

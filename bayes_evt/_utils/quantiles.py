@@ -1,4 +1,4 @@
-"""Summing up many numbers: by a median and an equal-tailed interval, or by a few ranks."""
+"""Posterior medians with equal-tailed credible intervals, and order statistics."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ def thin(n: int, most: int) -> Any:
 
 @lru_cache(maxsize=1024)
 def rank(p: float, m: int, *, from_top: bool = False) -> int:
-    """ceil(p m), or ceil((1 - p) m), reading p as the decimal it was meant to be."""
+    """ceil(p m), or ceil((1 - p) m), taking p as the decimal it was meant to be."""
     exact = Fraction(p).limit_denominator(10**12)
     return max(math.ceil((1 - exact if from_top else exact) * m), 1)
 

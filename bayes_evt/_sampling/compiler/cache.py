@@ -104,12 +104,12 @@ def _imported(name: str, path: Path) -> Any:
     return module.density
 
 
-def prune(root: Path, most: int = MOST_BYTES) -> None:
+def prune(root: Path, max_bytes: int = MOST_BYTES) -> None:
     """Remove the entries that were used longest ago, and those of earlier releases' form."""
     digits, total = "[0-9a-f]" * 24, 0
     for old in root.glob(f"*_model-*-{digits}.npz"):
         old.unlink(missing_ok=True)
     for entry in sorted(root.glob(f"model_{digits}"), key=lambda e: -e.stat().st_mtime):
         total += sum(path.stat().st_size for path in entry.rglob("*"))
-        if total > most:
+        if total > max_bytes:
             shutil.rmtree(entry, ignore_errors=True)

@@ -30,18 +30,18 @@ class Layout:
     def __init__(self, inputs: Mapping[str, Array], long: Mapping[str, Long]) -> None:
         self._inputs = inputs
         self._long = {name: long[name] for name in inputs if name in long}
-        self._lengths = {own.name: inputs[n].shape[own.axis] for n, own in self._long.items()}
+        self._lengths = {axis.name: inputs[n].shape[axis.axis] for n, axis in self._long.items()}
         self.axes = len(self._lengths)
 
     def stand_ins(self) -> dict[str, Array]:
         """Arrays for building the model. None of their numbers is the user's."""
-        found = {}
+        arrays = {}
         for name, value in self._inputs.items():
             shape = list(value.shape)
-            if own := self._long.get(name):
-                shape[own.axis] = FIRST_LONG + list(self._lengths).index(own.name)
-            found[name] = np.zeros(shape, value.dtype)
-        return found
+            if axis := self._long.get(name):
+                shape[axis.axis] = FIRST_LONG + list(self._lengths).index(axis.name)
+            arrays[name] = np.zeros(shape, value.dtype)
+        return arrays
 
     def packed(self) -> tuple[Array, NDArray[np.int64]]:
         parts = [

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 
 class _Step(NamedTuple):
-    text: str  # with {0}, {1}, ... for its inputs, and {own} for itself
+    text: str  # with {0}, {1}, ... for its inputs, and {result} for itself
     inputs: tuple[int, ...]
     varies: bool  # with the index i of a loop
     stage: int  # the number of loops that must run, one after another, before it is known
@@ -41,17 +41,17 @@ class Program:
         return self._add(_Step(statement, inputs, False, stage, length, start))
 
     def _needs(self, wanted: Iterable[int], within_loop: bool) -> list[int]:
-        found, waiting = set(), list(wanted)
+        needed, waiting = set(), list(wanted)
         while waiting:
             number = waiting.pop()
-            if number not in found and (self._steps[number].varies or not within_loop):
-                found.add(number)
+            if number not in needed and (self._steps[number].varies or not within_loop):
+                needed.add(number)
                 waiting += self._steps[number].inputs
-        return sorted(found)
+        return sorted(needed)
 
     def _line(self, number: int) -> str:
         step = self._steps[number]
-        text = step.text.format(*(f"v{i}" for i in step.inputs), own=f"v{number}")
+        text = step.text.format(*(f"v{i}" for i in step.inputs), result=f"v{number}")
         return text if step.loop else f"v{number} = {text}"
 
     def lines(self, wanted: Sequence[int]) -> list[str]:

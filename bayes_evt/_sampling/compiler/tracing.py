@@ -52,8 +52,8 @@ def _short(numbers: Any) -> Any:
 
 def _each(work: Callable[..., int], *arrays: Any) -> Any:
     arrays = np.broadcast_arrays(*arrays)
-    found = np.vectorize(work, otypes=[int])(*map(_short, arrays))
-    return np.broadcast_to(found, arrays[0].shape)
+    short = np.vectorize(work, otypes=[int])(*map(_short, arrays))
+    return np.broadcast_to(short, arrays[0].shape)
 
 
 class Tracer:
@@ -132,8 +132,8 @@ class Tracer:
             return Traced(filled) if isinstance(values[1], Traced) else filled
         if not any(isinstance(value, Traced) for value in values):
             with np.errstate(all="ignore"):
-                found = np.vectorize(node.op.scalar_op.impl, [node.outputs[0].dtype])(*values)
-            return found
+                constant = np.vectorize(node.op.scalar_op.impl, [node.outputs[0].dtype])(*values)
+            return constant
         if name == "Identity":
             return values[0]
         if name == "Cast":
@@ -163,7 +163,7 @@ class Tracer:
             if len(rows) >= FIRST_LONG:
                 if name not in _STARTS:
                     raise NotImplementedError(f"There is no rule for a reduction by {name}.")
-                update = "{own} = " + _FORMS[name].format("{own}", "{0}")
+                update = "{result} = " + _FORMS[name].format("{result}", "{0}")
                 loop = length_of(len(rows)), _STARTS[name], update
                 numbers = _each(functools.partial(self._program.looped, *loop), rows[0])
             else:
@@ -180,12 +180,12 @@ class Tracer:
             return _each(functools.partial(self._apply, "Add"), whole, added)
         index, length = self._as_numbers(values[-1]), length_of(whole.size)
         if "Inc" not in name:
-            stored = program.looped(length, f"np.empty({length})", "{own}[i] = {0}", whole[0])
+            stored = program.looped(length, f"np.empty({length})", "{result}[i] = {0}", whole[0])
             return np.full(index.shape, program.value("{0}[int({1})]", stored, index[0]))
-        loop = length_of(index.size), f"np.zeros({length})", "{own}[int({0})] += {1}"
+        loop = length_of(index.size), f"np.zeros({length})", "{result}[int({0})] += {1}"
         sums = program.looped(*loop, index[0], self._as_numbers(values[1])[0])
-        own = program.value("{0}[i]", sums, varies=True)
-        return np.full(whole.shape, self._apply("Add", whole[0], own))
+        increment = program.value("{0}[i]", sums, varies=True)
+        return np.full(whole.shape, self._apply("Add", whole[0], increment))
 
 
 def _perform(node: Any, values: list[Any]) -> Any:
