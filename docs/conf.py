@@ -5,6 +5,7 @@ from bayes_evt import __version__
 project, release = "bayes-evt", __version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 default_role = "code"
+myst_enable_extensions = ["dollarmath"]  # $...$ and $$...$$, as GitHub reads them
 myst_heading_anchors = 3
 smartquotes = False  # or two hyphens before a flag would become a dash
 
@@ -18,11 +19,11 @@ html_theme, html_title = "furo", project
 html_show_copyright = html_copy_source = False
 
 
-def _signature(app, what, name, *_):
+def _hide_constructor(app, what, name, *_):
     """Users never construct these, so their arguments are left out."""
     results = ("Backtest", "Decision", "Fit", "PooledFit")
     return ("", None) if name.removeprefix("bayes_evt.") in results else None
 
 
 def setup(app):
-    app.connect("autodoc-process-signature", _signature)
+    app.connect("autodoc-process-signature", _hide_constructor)

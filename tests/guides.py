@@ -1,4 +1,4 @@
-"""Following a guide as its reader would. `python tests/guides.py` redraws the guides' pictures."""
+"""Run a guide as its reader would. `python tests/guides.py` redraws the guides' pictures."""
 
 import contextlib
 import io
@@ -16,8 +16,10 @@ GUIDES = sorted((Path(__file__).resolve().parent.parent / "docs" / "guides").glo
 
 
 def follow(page):
-    """Run its blocks in this folder. Returns each quoted output, with what was really printed."""
-    names, printed, quotes = {"__name__": "guide"}, io.StringIO(), []
+    """Run the code blocks in the working folder. Return (quoted, printed) pairs of output."""
+    namespace = {"__name__": "guide"}
+    printed = io.StringIO()
+    quotes = []
     for language, block in re.findall(
         r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S
     ):
@@ -26,7 +28,7 @@ def follow(page):
             continue
         with contextlib.redirect_stdout(printed := io.StringIO()):
             if language == "python":
-                exec(block, names)
+                exec(block, namespace)
             else:
                 program, *arguments = shlex.split(block.replace("\\\n", ""))
                 assert program == "bayes-evt"

@@ -10,7 +10,7 @@ from support import ROOT
 import bayes_evt as be
 from bayes_evt._api.many_batches import STATUSES
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def text_of(name):
@@ -21,13 +21,16 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+PAGES_WITH_CODE = [page for page in PAGES if blocks(page, "python")]
+
+
+@pytest.mark.parametrize("page", PAGES_WITH_CODE, ids=lambda page: page.name)
 def test_the_code_on_each_page_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    names = {"__name__": "docs"}
-    exec("\n".join(blocks(page, "python")), names)
+    namespace = {"__name__": "docs"}
+    exec("\n".join(blocks(page, "python")), namespace)
     plt.close("all")
-    assert any(isinstance(value, be.Fit | be.PooledFit) for value in names.values())
+    assert any(isinstance(value, be.Fit | be.PooledFit) for value in namespace.values())
 
 
 def test_the_model_file_shown_loads(write):
@@ -44,9 +47,14 @@ def test_links_lead_somewhere():
             assert path.exists(), (page.name, target)
             if anchor:
                 headings = re.findall(r"^#+ (.*)", path.read_text("utf-8").lower(), re.M)
-                assert anchor in [
-                    re.sub(r"[^\w-]", "", heading.replace(" ", "-")) for heading in headings
-                ]
+                anchors = [re.sub(r"[^\w-]", "", heading.replace(" ", "-")) for heading in headings]
+                assert anchor in anchors, (page.name, target, anchor)
+
+
+def test_the_files_named_in_the_architecture_exist():
+    paths = re.findall(r"`((?:_\w+|priors|plots)/[\w./]*)`", text_of("architecture.md"))
+    assert paths
+    assert [path for path in paths if not (ROOT / "bayes_evt" / path).exists()] == []
 
 
 @pytest.mark.parametrize(

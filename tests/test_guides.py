@@ -9,15 +9,17 @@ NUMBER = r"-?\d[\d,]*(?:\.\d+)?"
 
 
 def words_and_numbers(text):
+    """The text with # for each number and no table rules, and the numbers in order."""
     text = " ".join(re.sub(r"--+", "", text).split())
     return re.sub(NUMBER, "#", text), re.findall(NUMBER, text)
 
 
-def agree(quoted, found):
+def agree(quoted, printed):
     """Within 2% or one last digit, for other versions of NumPy and of GARCH's optimiser."""
-    digit = 10.0 ** -len(quoted.partition(".")[2]) * ("." in quoted or len(quoted) > 1)
-    first, second = (float(number.replace(",", "")) for number in (quoted, found))
-    return abs(first - second) <= max(0.02 * abs(first), 1.001 * digit)
+    decimals = len(quoted.partition(".")[2])
+    last_digit = 10.0**-decimals if len(quoted) > 1 else 0.0  # a lone digit must match exactly
+    expected, actual = (float(number.replace(",", "")) for number in (quoted, printed))
+    return abs(expected - actual) <= max(0.02 * abs(expected), 1.001 * last_digit)
 
 
 @pytest.mark.slow
@@ -28,7 +30,8 @@ def test_a_guide_prints_what_it_quotes(page, tmp_path, monkeypatch):
     assert quotes
     assert (tmp_path / f"{page.stem}.png").exists()
     for quote, printed in quotes:
-        (words, numbers), (all_words, all_numbers) = map(words_and_numbers, (quote, printed))
-        assert words in all_words, printed
-        start = all_words[: all_words.index(words)].count("#")
-        assert all(map(agree, numbers, all_numbers[start:])), printed
+        quoted_words, quoted_numbers = words_and_numbers(quote)
+        printed_words, printed_numbers = words_and_numbers(printed)
+        assert quoted_words in printed_words, printed
+        start = printed_words[: printed_words.index(quoted_words)].count("#")
+        assert all(map(agree, quoted_numbers, printed_numbers[start:])), printed
