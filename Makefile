@@ -17,7 +17,7 @@ test: $(VENV)/.test
 quick: $(VENV)/.test
 	$(BIN)/python $(PYTEST) --quick
 
-# The tests, with every direct dependency at its stated floor. Those need Python 3.11.
+# The tests, with every direct dependency at its lowest stated version. Those need Python 3.11.
 lowest: .venv-lowest/.test
 	.venv-lowest/bin/python $(PYTEST)
 

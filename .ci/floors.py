@@ -6,9 +6,9 @@ from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parent.parent / "pyproject.toml").read_text())["project"]
 tools = ("test", "lint", "docs")
-extras = [v for name, v in project["optional-dependencies"].items() if name not in tools]
+extras = [lines for name, lines in project["optional-dependencies"].items() if name not in tools]
 for requirement in (line for lines in [project["dependencies"], *extras] for line in lines):
-    found = re.match(r"([\w-]+)(?:\[.*\])?>=([\d.]+)", requirement)
-    if found is None:
+    match = re.match(r"([\w-]+)(?:\[.*\])?>=([\d.]+)", requirement)
+    if match is None:
         raise SystemExit(f"{requirement} states no lowest version.")
-    print(f"{found[1]}=={found[2]}")
+    print(f"{match[1]}=={match[2]}")

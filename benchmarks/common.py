@@ -1,4 +1,4 @@
-"""What the benchmarks share."""
+"""Timing, subprocess and command-line helpers that the benchmarks share."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from pathlib import Path
 COMMAND = [sys.executable, "-m", "bayes_evt"]
 
 
-def quiet() -> None:
+def silence_warnings() -> None:
     """Silence bayes-evt's own warnings, which simulated data raise by the thousand."""
     warnings.filterwarnings("ignore", r"\[[a-z_]+\] ")
 
@@ -29,6 +29,7 @@ def seconds(work: Callable[[], object], repeats: int = 5, warm: bool = True) -> 
 
 
 def run(*command: str | Path, env: dict[str, str] | None = None) -> str:
+    """Run a command, and return its standard output."""
     return subprocess.run(command, check=True, capture_output=True, text=True, env=env).stdout
 
 
@@ -40,10 +41,10 @@ def peak_megabytes() -> float:
 
 def main(*parts: Callable[[], None]) -> None:
     """Run the parts named on the command line, or all of them."""
-    quiet()
-    named = {part.__name__: part for part in parts}
-    for name in sys.argv[1:] or named:
-        if name not in named:
-            raise SystemExit(f"Choose from: {', '.join(named)}")
+    silence_warnings()
+    by_name = {part.__name__: part for part in parts}
+    for name in sys.argv[1:] or by_name:
+        if name not in by_name:
+            raise SystemExit(f"Choose from: {', '.join(by_name)}")
         print(f"\n## {name}", flush=True)
-        named[name]()
+        by_name[name]()

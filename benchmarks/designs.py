@@ -1,4 +1,4 @@
-"""Thresholds, and priors that do not read the body, scored as `bayes-evt study` scores it.
+"""Compare threshold rules and data-independent priors on gamma, by the scores of the study.
 
 python benchmarks/designs.py
 
@@ -14,8 +14,8 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
-from common import main, quiet
-from laws import OTHER
+from common import main, silence_warnings
+from distributions import OTHER
 
 import bayes_evt as be
 from bayes_evt._api.study import headline, scores
@@ -34,6 +34,8 @@ COUNTS: dict[str, Callable[[int], int]] = {
 
 
 def taper(power: float, tilt: float = 0, end: float = 1) -> Callable:
+    """The density (1 - (g / end)^power) exp(tilt g), unnormalised, where g = max(gamma, 0)."""
+
     def density(gamma: np.ndarray) -> np.ndarray:
         heavy = np.maximum(gamma, 0)
         return np.maximum(1 - (heavy / end) ** power, 0) * np.exp(tilt * heavy)
@@ -57,38 +59,45 @@ DESIGNS = {
 
 
 def _cell(cell: tuple[str, int]) -> dict:
-    quiet()
+    silence_warnings()
     name, m = cell
-    law, rng = (PAPER_DISTRIBUTIONS | OTHER)[name], stream(4, name, m)
-    truth, flat = true_risk(law, 0.01), be.load_model("tapered").replace(gamma=be.priors.Uniform())
-    found, pwme = np.empty((len(DESIGNS), RUNS, 4)), np.empty(RUNS)
+    distribution, rng = (PAPER_DISTRIBUTIONS | OTHER)[name], stream(4, name, m)
+    truth, flat = (
+        true_risk(distribution, 0.01),
+        be.load_model("tapered").replace(gamma=be.priors.Uniform()),
+    )
+    summaries, pwme = np.empty((len(DESIGNS), RUNS, 4)), np.empty(RUNS)
     for run in range(RUNS):
-        y = law.rvs(m, random_state=rng)
+        y = distribution.rvs(m, random_state=rng)
         pwme[run], fits = be.pwme(y).rho, {}
         for k in {count(m) for count in COUNTS.values()}:
             fit = be.fit(y, flat, be.Threshold(count=k), sampler="direct", draws=750, seed=run)
             tail = fit._posterior.distribution
             risk = tail.risk(0.01)
             fits[k] = np.reshape([tail.gamma, risk["rho"], risk["CVaR"]], (3, -1))
-        for out, (prior, rules) in zip(found, DESIGNS.values(), strict=True):
+        for summary, (prior, rules) in zip(summaries, DESIGNS.values(), strict=True):
             parts = [fits[COUNTS[rule](m)] for rule in rules]
-            weights = np.concatenate([(w := prior(part[0]) + 1e-12) / w.sum() for part in parts])
+            densities = [prior(part[0]) + 1e-12 for part in parts]
+            weights = np.concatenate([density / density.sum() for density in densities])
             _, rho, cvar = np.concatenate(parts, axis=1)
-            ends = np.quantile(rho, [0.5, 0.05, 0.95], weights=weights, method="inverted_cdf")
-            out[run] = [*ends, np.average(cvar <= truth["CVaR"], weights=weights)]
+            quantiles = np.quantile(rho, [0.5, 0.05, 0.95], weights=weights, method="inverted_cdf")
+            summary[run] = [*quantiles, np.average(cvar <= truth["CVaR"], weights=weights)]
     # Each row holds rho's interval and CVaR's false-safe share, so it serves for both.
     return {
         (name, m, design, measure): scores(rows, truth["rho"], 0.9, pwme)
-        for design, rows in zip(DESIGNS, found, strict=True)
+        for design, rows in zip(DESIGNS, summaries, strict=True)
         for measure in ("rho", "CVaR")
     }
 
 
 def designs() -> None:
-    for title, laws in (("The paper's laws", PAPER_DISTRIBUTIONS), ("Eight other laws", OTHER)):
-        cells = [(name, m) for name in laws for m in (20, 50, 99)]
-        done = run_all(_cell, cells, os.cpu_count() or 1, None)
-        table = pd.DataFrame({key: row for rows in done for key, row in rows.items()}).T
+    for title, distributions in (
+        ("The paper's distributions", PAPER_DISTRIBUTIONS),
+        ("Eight other distributions", OTHER),
+    ):
+        cells = [(name, m) for name in distributions for m in (20, 50, 99)]
+        results = run_all(_cell, cells, os.cpu_count() or 1, None)
+        table = pd.DataFrame({key: row for rows in results for key, row in rows.items()}).T
         summary = headline(table.rename_axis(["law", "m", "method", "measure"]))
         print(title, summary.round(3).to_string(), sep="\n", flush=True)
 

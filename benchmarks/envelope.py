@@ -1,4 +1,4 @@
-"""How much of the posterior the direct sampler's first envelope fails to cover.
+"""How much of the posterior the rejection sampler's first envelope fails to cover.
 
 python benchmarks/envelope.py
 
@@ -35,6 +35,7 @@ PRIORS = {
 
 
 def _uncovered(k: int, shape: float, name: str) -> float:
+    """The share of the posterior mass above the envelope, or NaN if the fit is refused."""
     rng, (slack, margin) = np.random.default_rng(k), ATTEMPTS[0]
     y = np.append(np.full(3 * k + 10, -1), stats.genpareto(shape).rvs(k, random_state=rng))
     density = LogPosterior(Observations.of(as_sample(y), 0.0), *PRIORS[name])

@@ -19,31 +19,38 @@ from bayes_evt._sampling import direct_grid
 from bayes_evt._sampling.log_posterior import LogPosterior
 from bayes_evt._sampling.mesh import build_mesh
 
-LAWS = {"uniform": stats.uniform(), "exponential": stats.expon(), "Pareto(5)": stats.pareto(5)}
-LAWS |= {"Pareto(1.5)": stats.pareto(1.5), "Cauchy": stats.cauchy()}
+DISTRIBUTIONS = {
+    "uniform": stats.uniform(),
+    "exponential": stats.expon(),
+    "Pareto(5)": stats.pareto(5),
+}
+DISTRIBUTIONS |= {"Pareto(1.5)": stats.pareto(1.5), "Cauchy": stats.cauchy()}
 PROBS = np.array([0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.995])
 _POINTS = stats.qmc.Sobol(2, seed=0).random(2**16).T
 
 
-def density_of(y: np.ndarray, maxima: bool = False, model: object = "default") -> LogPosterior:
-    recipe = Specification.of(model, maxima=maxima)
-    return LogPosterior(
-        select_tail(recipe, checked_sample(recipe, y)), recipe.model.gamma, recipe.model.g_s
-    )
+def log_posterior_of(
+    y: np.ndarray, maxima: bool = False, model: object = "default"
+) -> LogPosterior:
+    """The log posterior that a fit of `y` would sample."""
+    specification = Specification.of(model, maxima=maxima)
+    data = select_tail(specification, checked_sample(specification, y))
+    return LogPosterior(data, specification.model.gamma, specification.model.g_s)
 
 
-def error(density: LogPosterior) -> float:
-    """The most that a quantile of gamma, g_s or a far level is off, as a probability.
+def quantile_error(density: LogPosterior) -> float:
+    """The grid's largest error, as a probability, in the quantiles of gamma, g_s and a far excess.
 
-    The truth is from weighing even points by the density itself. NaN if the grid declines.
+    The true probabilities come from importance sampling with Sobol points. The result is NaN if
+    the grid does not converge, in which case a fit would use rejection sampling.
     """
-    found = direct_grid.survey([density])
-    if not found.sound[0]:
+    grid = direct_grid.survey([density])
+    if not grid.sound[0]:
         return np.nan
-    ours = [
-        own[0]
-        for own in direct_grid.transformed(found, direct_grid.Points.of(special.ndtri(_POINTS)))
-    ]
+    points = direct_grid.Points.of(special.ndtri(_POINTS))
+    grid_draws = [draws[0] for draws in direct_grid.transformed(grid, points)]
+
+    # The proposal: z from the mesh's marginal to the power 0.7, and u given z from a Student t(5).
     mesh = build_mesh(density)
     height = np.exp(0.7 * (mesh.log_marginal - mesh.log_marginal.max()))
     mass = (height[1:] + height[:-1]) * np.diff(mesh.z)
@@ -52,27 +59,31 @@ def error(density: LogPosterior) -> float:
     gamma, log_prior = density.shape(z)
     with np.errstate(all="ignore"):
         u = np.interp(z, mesh.z, mesh.centre) + np.exp(log_width) * v
-        log_g, value = density.given_shape(gamma, u)
-    tried = np.log((mass / np.diff(mesh.z))[np.searchsorted(mesh.z, z) - 1]) + stats.t.logpdf(v, 5)
-    weights = special.softmax(np.nan_to_num(value + log_prior + log_width - tried, nan=-np.inf))
-    figures = [(*pair, gpd.excess_at(6.0, *pair)) for pair in (ours, (gamma, np.exp(log_g)))]
+        log_g, log_density = density.given_shape(gamma, u)
+    cell = np.searchsorted(mesh.z, z) - 1
+    log_proposal = np.log((mass / np.diff(mesh.z))[cell]) + stats.t.logpdf(v, 5)
+    log_weights = log_density + log_prior + log_width - log_proposal
+    weights = special.softmax(np.nan_to_num(log_weights, nan=-np.inf))
+
+    quantities = [
+        (*pair, gpd.excess_at(6.0, *pair)) for pair in (grid_draws, (gamma, np.exp(log_g)))
+    ]
     return max(
-        np.abs((true <= np.quantile(own, PROBS)[:, None]) @ weights - PROBS).max()
-        for own, true in zip(*figures, strict=True)
+        np.abs((proposed <= np.quantile(draws, PROBS)[:, None]) @ weights - PROBS).max()
+        for draws, proposed in zip(*quantities, strict=True)
     )
 
 
 def errors() -> None:
-    rows = [
-        {"maxima": maxima, "m": m, "error": error(density_of(law.rvs(m, random_state=i), maxima))}
-        for maxima, m, law in itertools.product(
-            (False, True), (12, 20, 50, 99, 1000), LAWS.values()
-        )
-        for i in range(4)
-    ]
-    table = pd.DataFrame(rows).assign(declined=lambda own: own["error"].isna())
-    found = table.groupby(["maxima", "m"]).agg({"error": ["median", "max"], "declined": "mean"})
-    print(found.round(4).to_string())
+    rows = []
+    sizes = (12, 20, 50, 99, 1000)
+    for maxima, m, distribution in itertools.product((False, True), sizes, DISTRIBUTIONS.values()):
+        for seed in range(4):
+            density = log_posterior_of(distribution.rvs(m, random_state=seed), maxima)
+            rows.append({"maxima": maxima, "m": m, "error": quantile_error(density)})
+    table = pd.DataFrame(rows).assign(declined=lambda frame: frame["error"].isna())
+    summary = table.groupby(["maxima", "m"]).agg({"error": ["median", "max"], "declined": "mean"})
+    print(summary.round(4).to_string())
 
 
 if __name__ == "__main__":

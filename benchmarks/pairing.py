@@ -1,4 +1,4 @@
-"""How sure a comparison by CVaR at 1% is, on 50 simulated runs that share their seeds.
+"""Paired against unpaired comparisons of CVaR at 1%, on 50 runs with common random numbers.
 
 python benchmarks/pairing.py
 """
@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from common import main, quiet
+from common import main, silence_warnings
 from scipy import stats
 
 import bayes_evt as be
@@ -20,7 +20,7 @@ from bayes_evt._api.study_parallel import run_all
 TRIALS = 2000
 LIGHT = stats.expon()
 _SCALE = true_risk(LIGHT, 0.01)["CVaR"] / true_risk(stats.genpareto(0.3), 0.01)["CVaR"]
-# The law of B, where A is exponential, and the correlation of the runs' normal scores.
+# A is exponential. Each case has B's distribution, and the correlation of the runs' normal scores.
 CASES: dict[str, tuple[Any, float]] = {
     "B 20% worse, runs otherwise identical": (stats.expon(scale=1.2), 1.0),
     "B 20% worse": (stats.expon(scale=1.2), 0.95),
@@ -31,18 +31,21 @@ CASES: dict[str, tuple[Any, float]] = {
 
 
 def _case(name: str) -> dict:
-    quiet()
-    (law, correlation), rng, chances = CASES[name], stream(0, name), []
+    silence_warnings()
+    (distribution, correlation), rng, probabilities = CASES[name], stream(0, name), []
     for seed in range(TRIALS):
-        first, own = rng.standard_normal((2, 50))
-        second = correlation * first + np.sqrt(1 - correlation**2) * own
-        runs = LIGHT.isf(stats.norm.sf(first)), law.isf(stats.norm.sf(second))
+        first, noise = rng.standard_normal((2, 50))
+        second = correlation * first + np.sqrt(1 - correlation**2) * noise
+        runs = LIGHT.isf(stats.norm.sf(first)), distribution.isf(stats.norm.sf(second))
         fits = {i: be.fit(y, sampler="direct", seed=2 * seed + i) for i, y in enumerate(runs)}
-        chances.append([be.compare(fits, paired=p)["prob_best"][0] for p in (True, False)])
+        probabilities.append([be.compare(fits, paired=p)["prob_best"][0] for p in (True, False)])
     row: dict[str, Any] = {"case": name, "correlation": correlation}
-    for how, chance in zip(("paired", "apart"), np.transpose(chances), strict=True):
-        row |= {f"{how}: A": np.mean(chance >= 0.9), f"{how}: B": np.mean(chance <= 0.1)}
-    return row | {"least chance of A, paired": np.min(chances, axis=0)[0]}
+    for method, prob_a_best in zip(("paired", "apart"), np.transpose(probabilities), strict=True):
+        row |= {
+            f"{method}: A": np.mean(prob_a_best >= 0.9),
+            f"{method}: B": np.mean(prob_a_best <= 0.1),
+        }
+    return row | {"least chance of A, paired": np.min(probabilities, axis=0)[0]}
 
 
 def verdicts() -> None:

@@ -1,4 +1,4 @@
-"""The yardstick for a whole process: the tail model as one would write it by hand in PyMC."""
+"""The baseline for start-to-finish timings: a GPD fit as one would write it by hand in PyMC."""
 
 import sys
 

@@ -25,20 +25,21 @@ SHAPES = {
 
 
 def _case(name: str) -> dict:
-    laws = [stats.genpareto(shape) for shape in SHAPES[name]]
-    truth = np.array([true_risk(law, 0.01)["CVaR"] for law in laws])
-    rng, figures, diagnostics = stream(0, name), [], []
+    distributions = [stats.genpareto(shape) for shape in SHAPES[name]]
+    truth = np.array([true_risk(distribution, 0.01)["CVaR"] for distribution in distributions])
+    rng, intervals, diagnostics = stream(0, name), [], []
     for seed in range(RUNS):
-        values = np.concatenate([law.rvs(20, random_state=rng) for law in laws])
+        values = np.concatenate(
+            [distribution.rvs(20, random_state=rng) for distribution in distributions]
+        )
         frame = pd.DataFrame({"site": np.repeat(np.arange(20), 20), "loss": values})
         pooled = be.fit_pooled(frame, "loss", "site", model="tapered", seed=seed)
-        together = pooled.summary().xs("CVaR", level="measure")[["median", "lower", "upper"]]
-        apart = be.fit_many(frame, column="loss", by="site", model="tapered", seed=seed)["CVaR"][
-            :, 0
-        ]
-        figures.append([together.to_numpy(), apart.to_numpy()])
+        pooled_cvar = pooled.summary().xs("CVaR", level="measure")[["median", "lower", "upper"]]
+        separate = be.fit_many(frame, column="loss", by="site", model="tapered", seed=seed)
+        separate_cvar = separate["CVaR"][:, 0]
+        intervals.append([pooled_cvar.to_numpy(), separate_cvar.to_numpy()])
         diagnostics.append(pooled.diagnostics)
-    median, lower, upper = np.moveaxis(figures, -1, 0)  # each by (run, pooled or not, group)
+    median, lower, upper = np.moveaxis(intervals, -1, 0)  # each by (run, pooled or not, group)
     covered, error = (lower <= truth) & (truth <= upper), np.abs(median - truth).mean(axis=(0, 2))
     return {
         "shapes": name,
@@ -47,8 +48,8 @@ def _case(name: str) -> dict:
         "separate": covered[:, 1].mean(),
         "last group": covered[:, 0, -1].mean(),
         "error ratio": error[0] / error[1],
-        "worst R-hat": max(d["r_hat"] for d in diagnostics),
-        "divergences": sum(d["divergences"] for d in diagnostics),
+        "worst R-hat": max(run["r_hat"] for run in diagnostics),
+        "divergences": sum(run["divergences"] for run in diagnostics),
     }
 
 

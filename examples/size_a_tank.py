@@ -12,18 +12,19 @@ YEARS = 10  # the tank may overflow once in so many years, on average
 
 runoff = (be.demo_data(daily=True) * ROOF / 1000).rename("daily runoff")
 
-# Wet days come in spells, which would count one storm several times. Keep each storm's peak.
+# Wet days come in spells, which would count one storm several times. Declustering with a run length
+# of 48 hours keeps only each storm's peak.
 fit = be.fit(runoff, decluster="48h", units="m3", sampler="direct")
 print(f"{fit.k} storms in {fit.m} days. The worst day gave {runoff.max():.1f} m3.")
 
-# The 10-year level is uncertain, so there is more than one size to quote.
-level = fit.return_level(YEARS)
-median, safe = np.quantile(level, [0.5, 0.9])
+# The 10-year return level is uncertain, so there is more than one size to quote.
+return_level = fit.return_level(YEARS)
+median, safe = np.quantile(return_level, [0.5, 0.9])
 print(f"The {YEARS}-year day gives about {median:.0f} m3: an even bet.")
 print(f"A tank of {safe:.0f} m3 is large enough with 90% probability.")
 
 # Judge the sizes on sale. Figures are per storm, so turn the years into a share of the storms.
-storms_a_year = fit.k / fit.m * level.attrs["per_year"]
+storms_a_year = fit.k / fit.m * return_level.attrs["per_year"]
 alpha = 1 / (YEARS * storms_a_year)
 for size in (20, 27, 40):
     decision = fit.decide(size, measure="VaR", alpha=alpha)

@@ -1,3 +1,5 @@
+"""The --quick option, and the fixtures that the tests share."""
+
 from typing import NamedTuple
 
 import matplotlib
@@ -21,6 +23,7 @@ def pytest_collection_modifyitems(config, items):
 
 @pytest.fixture(scope="session", autouse=True)
 def no_nuts_if_quick(request):
+    """With --quick, skip any test as soon as it starts NUTS."""
     with pytest.MonkeyPatch.context() as patch:
         if request.config.getoption("quick"):
             patch.setattr(
@@ -52,6 +55,8 @@ class Run(NamedTuple):
 
 @pytest.fixture
 def cli(capsys):
+    """Run the command in this process, and return its exit code and output."""
+
     def run(*arguments):
         capsys.readouterr()
         try:
@@ -65,6 +70,8 @@ def cli(capsys):
 
 @pytest.fixture
 def write(tmp_path):
+    """Write text or bytes to a temporary file, and return its path."""
+
     def to_file(content, name="data.csv"):
         path = tmp_path / name
         path.write_bytes(content if isinstance(content, bytes) else content.encode())

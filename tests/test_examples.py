@@ -1,3 +1,5 @@
+"""The scripts in examples/ run, and print what they claim."""
+
 import runpy
 
 import pytest
@@ -20,9 +22,9 @@ def test_first_fit(run, tmp_path, capsys):
 
 
 def test_size_a_tank(run, capsys):
-    found = run("size_a_tank.py")
-    assert found["runoff"].max() < found["median"] < found["safe"]
-    promised = found["fit"].decide(0, "VaR", found["alpha"]).promised_limit
-    assert promised == pytest.approx(found["safe"], rel=0.01)
+    variables = run("size_a_tank.py")
+    assert variables["runoff"].max() < variables["median"] < variables["safe"]
+    promised = variables["fit"].decide(0, "VaR", variables["alpha"]).promised_limit
+    assert promised == pytest.approx(variables["safe"], rel=0.01)
     printed = capsys.readouterr().out
     assert all(words in printed for words in ("20 m3: exceeds", "27 m3: undec", "40 m3: within"))

@@ -1,4 +1,4 @@
-"""Checks on plain arguments."""
+"""Checks on scalar arguments. Each returns the checked value, or raises an `InputError`."""
 
 from __future__ import annotations
 
@@ -34,14 +34,16 @@ def positive(name: str, value: Any) -> float:
 
 
 def share(name: str, value: Any, above: float = 0.0) -> float:
+    """Check a proportion that lies strictly between `above` and 1."""
     if not above < finite(name, value) < 1:
         raise InputError(f"{name} must lie between {above:g} and 1, such as 0.9, not {value!r}.")
     return float(value)
 
 
-def whole(name: str, value: Any, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+def whole(name: str, value: Any, minimum: int) -> int:
+    """Check an integer that is at least `minimum`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < minimum:
+        raise InputError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
     return int(value)
 
 
@@ -53,7 +55,7 @@ def listed(value: Any) -> list[Any]:
 
 
 def tail_share(alpha: Any) -> float:
-    """Check one alpha, the share of outcomes that count as the worst."""
+    """Check one alpha, the tail probability of VaR and CVaR."""
     value = finite("alpha", alpha)
     if 0 < value < 0.5:
         return value
@@ -68,14 +70,17 @@ def tail_share(alpha: Any) -> float:
 
 def tail_shares(alpha: Any) -> list[float]:
     """Check one alpha or several. Repeats count once."""
-    values = list(dict.fromkeys(tail_share(a) for a in listed(alpha)))
+    values = list(dict.fromkeys(tail_share(item) for item in listed(alpha)))
     if not values:
         raise InputError("alpha is empty. Give at least one tail share, such as 0.01.")
     return values
 
 
 def either(value: Any, other: Any, name: str, other_name: str, unset: Any = None) -> Any:
-    """The value of an argument that has a second name."""
+    """The value of an argument that may be given under `name` or under its alias `other_name`.
+
+    `unset` is the alias's default, which counts as not given.
+    """
     if value is None:
         return other
     if other is not None and other != unset:

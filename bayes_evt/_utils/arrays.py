@@ -1,4 +1,4 @@
-"""The names of the array types."""
+"""Type aliases for NumPy arrays."""
 
 import numpy as np
 from numpy.typing import NDArray

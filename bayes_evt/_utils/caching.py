@@ -11,12 +11,12 @@ T = TypeVar("T")
 
 
 def cached_per_owner(function: Callable[..., T]) -> Callable[..., T]:
-    """Keep a result for as long as the first argument lives."""
-    kept: weakref.WeakKeyDictionary[Any, dict[Any, T]] = weakref.WeakKeyDictionary()
+    """Cache a function's results until its first argument is garbage-collected."""
+    by_owner: weakref.WeakKeyDictionary[Any, dict[Any, T]] = weakref.WeakKeyDictionary()
 
     @functools.wraps(function)
     def wrapper(owner: Any, *arguments: Any) -> T:
-        results = kept.setdefault(owner, {})
+        results = by_owner.setdefault(owner, {})
         if arguments not in results:
             results[arguments] = function(owner, *arguments)
         return results[arguments]

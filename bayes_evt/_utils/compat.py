@@ -26,12 +26,12 @@ def arviz() -> Any:
     return arviz
 
 
-def _is_old() -> bool:
+def _is_arviz_0() -> bool:
     return bool(arviz().__version__.startswith("0."))
 
 
 def with_next_rng(draw: Any, **options: Any) -> tuple[Any, Any]:
-    """A PyTensor random variable, led by the generator's state after it."""
+    """Call `draw`, and return the generator's next state and the PyTensor random variable."""
     import pytensor
 
     if pytensor.__version__.startswith("2."):
@@ -42,7 +42,7 @@ def with_next_rng(draw: Any, **options: Any) -> tuple[Any, Any]:
 @exclusive()
 def inference_data(groups: dict[str, xr.Dataset]) -> Any:
     """The container that the installed ArviZ takes."""
-    if _is_old():
+    if _is_arviz_0():
         return arviz().InferenceData(**groups)
     import xarray as xr
 
@@ -50,18 +50,23 @@ def inference_data(groups: dict[str, xr.Dataset]) -> Any:
 
 
 class Loo(NamedTuple):
+    """The result of leave-one-out cross-validation."""
+
     elpd: float  # the expected log predictive density
-    error: float
+    error: float  # its standard error
     pareto_k: Any
     pointwise: Any
 
 
 def loo(idata: Any) -> Loo:
-    """PSIS-LOO."""
+    """Leave-one-out cross-validation by Pareto-smoothed importance sampling (PSIS-LOO)."""
     with silenced():  # the caller reports the Pareto ks itself
         result = arviz().loo(idata, pointwise=True)
-        elpd, each = (result.elpd_loo, result.loo_i) if _is_old() else (result.elpd, result.elpd_i)
-        return Loo(float(elpd), float(result.se), result.pareto_k.to_numpy(), each.to_numpy())
+        if _is_arviz_0():
+            elpd, pointwise = result.elpd_loo, result.loo_i
+        else:
+            elpd, pointwise = result.elpd, result.elpd_i
+        return Loo(float(elpd), float(result.se), result.pareto_k.to_numpy(), pointwise.to_numpy())
 
 
 @exclusive()
@@ -85,7 +90,8 @@ def tail_ess(draws: Any) -> float:
 
 
 def rank_guide() -> str:
-    if _is_old():
+    """How to read the rank plot, which the two ArviZ generations draw differently."""
+    if _is_arviz_0():
         return "Each chain's bars should be about level with its dashed line."
     return "Each chain's line should wander about zero. A p far under 0.01 is a bad sign."
 
@@ -93,7 +99,7 @@ def rank_guide() -> str:
 def plot_rank(posterior: xr.Dataset, name: str, ax: Axes) -> tuple[str, str]:
     """ArviZ's rank plot on our axes. Returns what its x and y axes show."""
     az = arviz()
-    if _is_old():
+    if _is_arviz_0():
         az.plot_rank(posterior, var_names=[name], ax=ax, show=False)
         return "rank", "chain"
     import numpy as np

@@ -1,4 +1,4 @@
-"""How the package says that something is wrong."""
+"""The package's exceptions and warnings, and helpers for their messages."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """Something that the user can mend. The message names the cause and the mend."""
+    """An error that the user can fix. The message names the cause and the remedy."""
 
 
 class DatesNeeded(InputError):
@@ -51,12 +51,15 @@ class Notice:
 
 
 def emit_warnings(notices: Iterable[object]) -> None:
-    """Raise, as Python warnings at the user's own line, what has no `warnings` list to wait in."""
+    """Issue the notices as Python warnings, attributed to the caller's line outside this package.
+
+    This is for results that have no `warnings` list to hold them.
+    """
     for notice in notices:
-        frame, level = inspect.currentframe(), 1
+        frame, depth = inspect.currentframe(), 1
         while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "bayes_evt":
-            frame, level = frame.f_back, level + 1
-        warnings.warn(str(notice), stacklevel=level)
+            frame, depth = frame.f_back, depth + 1
+        warnings.warn(str(notice), stacklevel=depth)
 
 
 def suggestion(word: object, options: Iterable[str]) -> str:
@@ -64,9 +67,9 @@ def suggestion(word: object, options: Iterable[str]) -> str:
     names = list(options)
     folded = {name.casefold(): name for name in names}
     near = difflib.get_close_matches(str(word).casefold(), folded, n=1)
-    lead = f"Did you mean {folded[near[0]]!r}? " if near else ""
+    hint = f"Did you mean {folded[near[0]]!r}? " if near else ""
     more = f" and {len(names) - 20} more" if len(names) > 20 else ""
-    return f"{lead}Choose from: {', '.join(map(repr, names[:20]))}{more}."
+    return f"{hint}Choose from: {', '.join(map(repr, names[:20]))}{more}."
 
 
 def need(module: str, extra: str, purpose: str) -> Any:

@@ -1,4 +1,4 @@
-"""Numbers and users' text, made fit to show."""
+"""Formatting of numbers, tables and users' text for display."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 ABSENT = "n/a"
+# Unicode's bidirectional controls, which can reorder the text around them.
 _REORDERING = set("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 
 
@@ -22,68 +23,73 @@ def printable(text: object) -> str:
     )
 
 
-def _place(value: float, scale: float | None, digits: int) -> int:
-    """The power of ten to round at."""
+def _rounding_place(value: float, scale: float | None, digits: int) -> int:
+    """The power of ten to round `value` at, so that `scale` has `digits` significant digits."""
     if not (value and math.isfinite(value)):
         return 0
     place = math.floor(math.log10(abs(scale or value))) - digits + 1
     return min(place, math.floor(math.log10(abs(value))) - 1)  # keep two digits at least
 
 
-def _written(value: float, place: int) -> str:
+def _format_at(value: float, place: int) -> str:
+    """`value` rounded to a multiple of 10^place, in scientific notation if it is extreme."""
     if not math.isfinite(value):
         return ABSENT if math.isnan(value) else "infinite"
     rounded = round(value, -place) + 0.0
     if rounded and not 1e-5 <= abs(rounded) < 1e13:
-        shown = min(math.floor(math.log10(abs(rounded))) - place, 15)
-        return f"{rounded:.{max(shown, 0)}e}"
+        decimals = min(math.floor(math.log10(abs(rounded))) - place, 15)
+        return f"{rounded:.{max(decimals, 0)}e}"
     return f"{rounded:,.{max(-place, 0)}f}" if rounded else "0"
 
 
 def number(value: float | None, scale: float | None = None, digits: int = 3) -> str:
-    """`value`, to the decimal place that gives `scale` (or itself) so many digits."""
-    return ABSENT if value is None else _written(value, _place(value, scale, digits))
+    """`value`, to the decimal place at which `scale` (or itself) has `digits` digits."""
+    return ABSENT if value is None else _format_at(value, _rounding_place(value, scale, digits))
 
 
-def beside(value: float, mark: float, scale: float) -> str:
-    """`value` to two digits of `scale`, or to as many more as keep it on its side of `mark`."""
-    place = _place(value, scale, 2)
-    while value != mark and (round(value, -place) - mark) * (value - mark) <= 0 and place > -320:
+def beside(value: float, limit: float, scale: float) -> str:
+    """`value` to two digits of `scale`, or to more if rounding would reach or cross `limit`."""
+    place = _rounding_place(value, scale, 2)
+    while value != limit and (round(value, -place) - limit) * (value - limit) <= 0 and place > -320:
         place -= 1
-    return exact(value) if value == mark else _written(value, place)
+    return exact(value) if value == limit else _format_at(value, place)
 
 
-def _places(stats: dict[str, float], digits: int) -> dict[str, int]:
+def _rounding_places(stats: dict[str, float], digits: int) -> dict[str, int]:
+    """The power of ten to round each figure of a row at, from the width of its interval."""
     median = stats["median"]
-    near = min(median - stats["lower"], stats["upper"] - median)
-    near = near or stats["upper"] - stats["lower"]  # a median on a bound
-    if not math.isfinite(near):  # an interval with no end, whose figures are only rough
-        return {key: _place(value, None, 2) for key, value in stats.items()}
-    found = {}
+    half_width = min(median - stats["lower"], stats["upper"] - median)
+    half_width = half_width or stats["upper"] - stats["lower"]  # a median on a bound
+    if not math.isfinite(half_width):  # an interval with no end, whose figures are only rough
+        return {key: _rounding_place(value, None, 2) for key, value in stats.items()}
+    places = {}
     for key, value in stats.items():
         distance = abs(value - median) if key in ("lower", "upper") else 0.0
-        found[key] = _place(value, max(near, distance / 3), digits if near else 4)
-    return found
+        places[key] = _rounding_place(
+            value, max(half_width, distance / 3), digits if half_width else 4
+        )
+    return places
 
 
 def rounded(rows: Sequence[dict[str, float]], digits: int = 2) -> list[dict[str, str]]:
     """Medians, intervals and baselines, with the digits that each interval supports.
 
-    A figure gets more where it would else change places with another, or differ from its equal.
+    A figure gets more digits if rounding would reverse its order with another figure, or would
+    write two equal figures differently.
     """
-    places = [_places(row, digits) for row in rows]
+    places = [_rounding_places(row, digits) for row in rows]
     cells = ((x, i, key) for i, row in enumerate(rows) for key, x in row.items())
     neighbours = list(pairwise(sorted(cell for cell in cells if math.isfinite(cell[0]))))
     settled = False
     while not settled:
         settled = True
-        for (low, i, one), (high, j, other) in neighbours:
-            first, second = places[i][one], places[j][other]
+        for (low, i, low_key), (high, j, high_key) in neighbours:
+            first, second = places[i][low_key], places[j][high_key]
             if first != second and (low == high or round(low, -first) > round(high, -second)):
-                places[i][one] = places[j][other] = min(first, second)
+                places[i][low_key] = places[j][high_key] = min(first, second)
                 settled = False
     return [
-        {key: _written(x, places[i][key]) for key, x in row.items()} for i, row in enumerate(rows)
+        {key: _format_at(x, places[i][key]) for key, x in row.items()} for i, row in enumerate(rows)
     ]
 
 
@@ -104,8 +110,9 @@ def chance(probability: float) -> str:
 
 
 def count(n: float, noun: str) -> str:
-    shown = f"{n:,.0f}" if n == round(n) else f"{n:,.5g}"
-    return f"{shown} {noun}" if n == 1 else f"{shown} {noun}s"
+    """A number and its noun, such as "1 value" or "1,200 values"."""
+    text = f"{n:,.0f}" if n == round(n) else f"{n:,.5g}"
+    return f"{text} {noun}" if n == 1 else f"{text} {noun}s"
 
 
 def table(rows: Sequence[Sequence[str]], left: int = 1) -> str:
@@ -123,7 +130,7 @@ def table(rows: Sequence[Sequence[str]], left: int = 1) -> str:
 
 
 def strict(value: Any) -> Any:
-    """Plain Python for JSON, with None for what is not finite."""
+    """`value` in built-in types for strict JSON, with None for NaN and the infinities."""
     if isinstance(value, dict):
         return {key: strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -1,7 +1,7 @@
-"""Calls to libraries that change what all threads share.
+"""A lock around calls to libraries that change process-wide state.
 
 Warning filters, matplotlib's rcParams and PyTensor's flags are process-wide. Libraries save, change
-and restore them, so two threads that overlap restore each other's changes. Such calls take turns.
+and restore them, so two threads that overlap restore each other's changes. The lock prevents this.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ _lock = threading.RLock()
 
 @contextmanager
 def exclusive() -> Iterator[None]:
-    """Run in one thread at a time, and take out the warning filters that are added meanwhile.
+    """Run in one thread at a time, and remove the warning filters that are added meanwhile.
 
     Inside, never wait for another thread that may enter, nor import a module of ours that does.
     """

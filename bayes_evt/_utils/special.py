@@ -6,11 +6,16 @@ from typing import Any
 
 import numpy as np
 
-SERIES_BELOW = 1e-4  # here the first dropped term of the series here and in gpd.py is under 1e-16
+# Below this |x|, Taylor series replace the formulas here and in _models/gpd.py. Their first dropped
+# term is then under 1e-16.
+SERIES_BELOW = 1e-4
 
 
 def log_exprel(x: Any, xp: Any = np) -> Any:
-    """log(expm1(x) / x), without overflow."""
+    """log(expm1(x) / x), without overflow. `xp` is NumPy or `pytensor.tensor`.
+
+    The stable form is max(x, 0) + log(expm1(-|x|) / -|x|), and the series is x / 2 + x^2 / 24.
+    """
     if xp is np:  # only gradients need the series
         x = np.asarray(x)
         if x.all() and x.max() < 700:

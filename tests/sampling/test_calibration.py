@@ -1,4 +1,4 @@
-"""Both samplers against other packages' answers, and by simulation-based calibration."""
+"""Both samplers against revdbayes, and by simulation-based calibration."""
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ from support import (
     SAMPLERS,
     SERIES,
     assert_quantiles,
+    assert_uniform_ranks,
     draws_of,
     expected,
     least_ess,
@@ -25,7 +26,9 @@ def test_flat_matches_revdbayes(name, sampler):
     y = pd.read_csv(reference(name))[case["column"]]
     fit = be.fit(y, "flat", case["threshold"], sampler=sampler, draws=5000)
     assert (fit.m, fit.k) == (case["m"], case["k"])
-    risk, ess = fit.risk(case["alpha"]), 1 / (1 / least_ess(fit) + 1 / 400_000)
+    risk = fit.risk(case["alpha"])
+    # Both sets of draws have Monte Carlo error, and revdbayes made 400,000.
+    ess = 1 / (1 / least_ess(fit) + 1 / 400_000)
     for quantity, points in case["flat_posterior"].items():
         draws = risk[quantity].to_numpy() if quantity in risk else draws_of(fit, quantity)
         assert_quantiles(draws, points, ess, digits=4)
@@ -44,10 +47,10 @@ def test_simulation_based_calibration(sampler, runs, thin):
         gamma, g_s = shapes.rvs(random_state=rng), rng.lognormal(0, 0.5)
         excess = stats.genpareto.rvs(gamma, scale=g_s, size=10, random_state=rng)
         fit = be.fit(with_tail(excess), model, 0, "upper", sampler, 49 * thin, 1, seed)
-        both = zip((gamma, g_s), ("gamma", "g_s"), strict=True)
-        shape, scale = (np.append(t, fit._posterior.draws[name][0, ::thin]) for t, name in both)
+        # In each array the truth comes first, and the draws follow.
+        shape = np.append(gamma, fit._posterior.draws["gamma"][0, ::thin])
+        scale = np.append(g_s, fit._posterior.draws["g_s"][0, ::thin])
         # The likelihood's rank would expose a sampler that ignored the data.
         likelihood = stats.genpareto.logpdf(excess[:, None], shape, scale=scale).sum(axis=0)
         ranks.append([np.sum(x[1:] < x[0]) for x in (shape, scale, likelihood)])
-    for column in np.transpose(ranks):
-        assert stats.chisquare(np.bincount(column // 5, minlength=10)).pvalue > 0.001
+    assert_uniform_ranks(ranks)

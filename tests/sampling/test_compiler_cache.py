@@ -1,3 +1,5 @@
+"""The on-disk cache of compiled log densities."""
+
 import os
 import subprocess
 import sys
@@ -9,27 +11,28 @@ from bayes_evt._sampling.compiler import cache
 SOURCE = "def density(gradient, kept, data, places, x):\n    return 2 * x[0], gradient\n"
 RUN = f"""
 import numpy as np
-from bayes_evt._compile import cache
+from bayes_evt._sampling.compiler import cache
 def source():
     print("made", end=" ")
     return {SOURCE!r}
 one = np.ones(1)
-found = cache.compiled("key", source)
-print(found(one, one, one, np.ones(1, np.int64), 3 * one)[0], len(found.stats.cache_hits))
+density = cache.compiled("key", source)
+print(density(one, one, one, np.ones(1, np.int64), 3 * one)[0], len(density.stats.cache_hits))
 """
 
 
 def run(**env):
-    own = {name: value for name, value in os.environ.items() if name != "BAYES_EVT_CACHE"}
-    found = subprocess.run(
-        [sys.executable, "-c", RUN], env=own | env, capture_output=True, text=True
+    """Run RUN in a new process. It prints "made" if it compiled, a value, and the cache hits."""
+    inherited = {name: value for name, value in os.environ.items() if name != "BAYES_EVT_CACHE"}
+    process = subprocess.run(
+        [sys.executable, "-c", RUN], env=inherited | env, capture_output=True, text=True
     )
-    assert found.stderr == ""
-    return found.stdout.strip()
+    assert process.stderr == ""
+    return process.stdout.strip()
 
 
 @pytest.mark.slow
-def test_compiled_code_is_kept_and_a_damaged_entry_is_made_anew(tmp_path):
+def test_compiled_code_is_cached_and_a_damaged_entry_is_recompiled(tmp_path):
     assert run(BAYES_EVT_CACHE=str(tmp_path)) == "made 6.0 0"
     assert run(BAYES_EVT_CACHE=str(tmp_path)) == "6.0 1"
     (code,) = tmp_path.rglob("*.nbc")
@@ -38,7 +41,7 @@ def test_compiled_code_is_kept_and_a_damaged_entry_is_made_anew(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_cache_that_cannot_be_written_to_is_done_without(write):
+def test_compiling_works_without_a_writable_cache(write):
     blocked = write("", "file") / "home"
     assert run(HOME=str(blocked), XDG_CACHE_HOME=str(blocked)) == "made 6.0 0"
 

@@ -17,13 +17,17 @@ PROBS = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 
 
 def quadrature(excess, log_prior, gammas, log_gaps):
-    """Points of gamma and g_s. g_s is counted from its least valid value, to follow the wall."""
+    """The posterior quantiles of gamma and g_s at PROBS, by the midpoint rule.
+
+    The grid is over gamma and log(g_s - max(-gamma, 0) max(excess)), so it follows the edge of the
+    support.
+    """
     gamma = ((gammas[1:] + gammas[:-1]) / 2)[:, None]
     gap = np.exp((log_gaps[1:] + log_gaps[:-1]) / 2)
     g_s = np.maximum(-gamma, 0) * excess.max() + gap
     log_density = log_prior(gamma, g_s) + np.log(gap * np.diff(gammas)[:, None])
-    for e in excess:
-        log_density = log_density + stats.genpareto.logpdf(e, gamma, scale=g_s)
+    for value in excess:
+        log_density = log_density + stats.genpareto.logpdf(value, gamma, scale=g_s)
     mass = np.exp(log_density - log_density.max())
     cdf = np.concatenate([[0], np.cumsum(mass.sum(axis=1))]) / mass.sum()
     scales = np.quantile(g_s.ravel(), PROBS, weights=mass.ravel(), method="inverted_cdf")
@@ -41,6 +45,7 @@ def one_in(gamma, g_s):
     return stats.lognorm.logpdf(factor * g_s, sigma, scale=6) + np.log(factor)
 
 
+# Each case: k, the true shape, the priors on gamma and g_s, and their joint log density by SciPy.
 CASES = {
     "k = 2": (2, 0.2, priors.Uniform(), priors.Reciprocal(), reciprocal),
     "tapered": (
@@ -69,15 +74,15 @@ CASES = {
 
 
 @pytest.mark.parametrize("case", CASES)
-@pytest.mark.parametrize("most", [N, 0], ids=["the grid first", "rejection alone"])
-def test_draws_match_quadrature(case, most, monkeypatch):
-    monkeypatch.setattr(posterior, "GRID_DRAWS", most)
+@pytest.mark.parametrize("grid_draws", [N, 0], ids=["the grid first", "rejection alone"])
+def test_draws_match_quadrature(case, grid_draws, monkeypatch):
+    monkeypatch.setattr(posterior, "GRID_DRAWS", grid_draws)
     k, shape, gamma_prior, scale_prior, log_prior = CASES[case]
     excess = stats.genpareto(shape).rvs(k, random_state=0)
     model = be.load_model().replace(gamma=gamma_prior, g_s=scale_prior)
     fit = quick(with_tail(excess), model=model, threshold=0, draws=N, chains=1)
-    place = (1 - np.cos(np.linspace(0, np.pi, 601))) / 2
-    gammas = gamma_prior.lower + (gamma_prior.upper - gamma_prior.lower) * place
+    spacing = (1 - np.cos(np.linspace(0, np.pi, 601))) / 2
+    gammas = gamma_prior.lower + (gamma_prior.upper - gamma_prior.lower) * spacing
     shapes, scales = quadrature(excess, log_prior, gammas, np.linspace(-16, 9, 900))
     assert_quantiles(draws_of(fit, "gamma"), shapes, N, PROBS)
     assert_quantiles(draws_of(fit, "g_s"), scales, N, PROBS, digits=3)
@@ -88,8 +93,8 @@ def test_a_large_tail_has_the_asymptotic_normal_posterior(shape):
     k = 100_000
     excess = stats.genpareto(shape).rvs(k, random_state=1)
     gamma = draws_of(quick(with_tail(excess), threshold=0), "gamma")
-    best, sd = stats.genpareto.fit(excess, shape, floc=0, scale=1)[0], (1 + shape) / np.sqrt(k)
-    assert gamma.mean() == pytest.approx(best, abs=0.1 * sd)
+    mle, sd = stats.genpareto.fit(excess, shape, floc=0, scale=1)[0], (1 + shape) / np.sqrt(k)
+    assert gamma.mean() == pytest.approx(mle, abs=0.1 * sd)
     assert gamma.std() == pytest.approx(sd, rel=0.07)
 
 
@@ -112,12 +117,16 @@ def test_a_large_tail_pressed_against_minus_one_ends_at_its_largest_value():
 
 
 def test_an_envelope_that_is_too_low_is_noticed_and_replaced(monkeypatch):
-    y, good, low = with_tail([0.3, 0.5, 1.1, 2.0, 4.2]), direct_rejection.ATTEMPTS[0], (1.0, -0.5)
+    y, sufficient, too_low = (
+        with_tail([0.3, 0.5, 1.1, 2.0, 4.2]),
+        direct_rejection.ATTEMPTS[0],
+        (1.0, -0.5),
+    )
     points = np.quantile(draws_of(quick(y, draws=50_000), "gamma"), PROBS)
     monkeypatch.setattr(posterior, "GRID_DRAWS", 0)
-    monkeypatch.setattr(direct_rejection, "ATTEMPTS", [low, good])
+    monkeypatch.setattr(direct_rejection, "ATTEMPTS", [too_low, sufficient])
     assert_quantiles(draws_of(quick(y), "gamma"), points, 4000, PROBS)
-    monkeypatch.setattr(direct_rejection, "ATTEMPTS", [low])
+    monkeypatch.setattr(direct_rejection, "ATTEMPTS", [too_low])
     with pytest.raises(be.InputError, match="conflict"):
         quick(y)
 

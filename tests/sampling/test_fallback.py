@@ -46,7 +46,7 @@ def test_a_change_in_nutpies_undocumented_interface_falls_back(monkeypatch, capl
     with caplog.at_level(logging.WARNING, "bayes_evt"):
         fit = be.fit_pooled(long_table(), column="loss", by="site")
     assert "ImportError" in caplog.text
-    centres = [each.to_idata().posterior["gamma_centre"].to_numpy() for each in (fit, pooled)]
+    centres = [result.to_idata().posterior["gamma_centre"].to_numpy() for result in (fit, pooled)]
     assert_same_posterior(*centres)
 
 
@@ -77,15 +77,15 @@ def translated_logp(add_terms, x):
 
 
 def test_a_parameter_out_of_its_range_has_no_density():
-    def observe(pm, x):
+    def add_likelihood(pm, x):
         pm.Laplace("y", 0, x, observed=1.0)
 
-    assert translated_logp(observe, 2.0) == pytest.approx(stats.laplace.logpdf(1, 0, 2))
-    assert translated_logp(observe, -2.0) == -np.inf
+    assert translated_logp(add_likelihood, 2.0) == pytest.approx(stats.laplace.logpdf(1, 0, 2))
+    assert translated_logp(add_likelihood, -2.0) == -np.inf
 
 
 def test_a_cast_to_an_integer_truncates():
-    def observe(pm, x):
+    def add_likelihood(pm, x):
         pm.Potential("whole", x.astype("int64") - x**2)
 
-    assert translated_logp(observe, -2.7) == pytest.approx(-2 - 2.7**2)
+    assert translated_logp(add_likelihood, -2.7) == pytest.approx(-2 - 2.7**2)

@@ -1,10 +1,10 @@
-"""The grid: its error without Monte Carlo's, and what the fits that share its numbers rely on."""
+"""The direct sampler's grid: its approximation error, and that its fits do not interfere."""
 
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from grid_error import LAWS, density_of, error
+from grid_error import DISTRIBUTIONS, log_posterior_of, quantile_error
 from support import SIGMAS, draws_of, losses, quick
 
 from bayes_evt._sampling import direct_grid
@@ -13,14 +13,19 @@ from bayes_evt._sampling.posterior import refit, refits
 NAMES = ("gamma", "g_s", "zeta", "mu")
 
 
-@pytest.mark.parametrize("law", LAWS)
+@pytest.mark.parametrize("distribution", DISTRIBUTIONS)
 @pytest.mark.parametrize(("m", "maxima"), [(20, False), (50, False), (1000, False), (50, True)])
-def test_its_quantiles_are_within_the_stated_error(law, m, maxima):
-    assert error(density_of(LAWS[law].rvs(m, random_state=11), maxima)) < 0.002
+def test_its_quantiles_are_within_the_stated_error(distribution, m, maxima):
+    assert (
+        quantile_error(
+            log_posterior_of(DISTRIBUTIONS[distribution].rvs(m, random_state=11), maxima)
+        )
+        < 0.002
+    )
 
 
-def test_a_grid_that_has_not_settled_is_not_used(monkeypatch):
-    density = density_of(losses(5000))
+def test_a_grid_that_has_not_converged_is_not_used(monkeypatch):
+    density = log_posterior_of(losses(5000))
     assert direct_grid.survey([density]).sound[0]
     monkeypatch.setattr(direct_grid, "_PASSES", 1)
     assert not direct_grid.survey([density]).sound[0]
@@ -29,15 +34,15 @@ def test_a_grid_that_has_not_settled_is_not_used(monkeypatch):
 def test_a_seeds_streams_are_unrelated_to_each_other_and_to_the_next_seeds():
     first, second = (quick(losses(), seed=seed) for seed in (0, 1))
     draws = [draws_of(fit, name) for fit in (first, second) for name in ("gamma", "zeta")]
-    found = np.corrcoef(draws)[np.triu_indices(4, 1)]
-    assert np.abs(found).max() < SIGMAS / np.sqrt(4000)
+    correlations = np.corrcoef(draws)[np.triu_indices(4, 1)]
+    assert np.abs(correlations).max() < SIGMAS / np.sqrt(4000)
 
 
-def test_changing_one_fits_draws_changes_no_later_fit():
-    kept = [draws_of(quick(losses()), name).copy() for name in NAMES]
-    for own in quick(losses())._posterior.draws.values():
-        own[:] = 0
-    np.testing.assert_array_equal([draws_of(quick(losses()), name) for name in NAMES], kept)
+def test_overwriting_one_fits_draws_changes_no_later_fit():
+    before = [draws_of(quick(losses()), name).copy() for name in NAMES]
+    for draws in quick(losses())._posterior.draws.values():
+        draws[:] = 0
+    np.testing.assert_array_equal([draws_of(quick(losses()), name) for name in NAMES], before)
 
 
 def test_threads_do_not_disturb_each_others_draws():
@@ -54,8 +59,10 @@ def by_shape(draws):
 
 
 def test_refits_at_once_are_those_made_one_by_one():
-    own = [quick(losses(m, seed))._posterior for seed, m in enumerate((40, 60, 40, 41, 2000))]
-    found = refits([posterior.data for posterior in own], own[0].model, 3)
-    for together, posterior in zip(found, own, strict=True):
+    posteriors = [
+        quick(losses(m, seed))._posterior for seed, m in enumerate((40, 60, 40, 41, 2000))
+    ]
+    batch = refits([posterior.data for posterior in posteriors], posteriors[0].model, 3)
+    for together, posterior in zip(batch, posteriors, strict=True):
         alone = refit(posterior.data, posterior.model, 3)  # the same draws, in another order
         np.testing.assert_equal(by_shape(together.draws), by_shape(alone.draws))

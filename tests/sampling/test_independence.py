@@ -33,7 +33,7 @@ def test_draws_and_simulations_are_uncorrelated(sampler, options):
         assert correlation(one.simulate(5000), other.simulate(5000)) < 0.1
 
 
-def test_so_are_the_draws_that_are_made_after_the_fit():
+def test_draws_made_after_the_fit_are_uncorrelated():
     one, other = (quick(pd.Series(losses(seed=seed), DAYS)) for seed in (1, 2))
     assert correlation(one.extremal_index, other.extremal_index) < 0.1
     assert correlation(one.annual_total()["VaR"], other.annual_total()["VaR"]) < 0.1
@@ -45,10 +45,12 @@ def test_so_are_the_draws_that_are_made_after_the_fit():
     assert correlation(*(fit.simulate(5000) for fit in from_draws)) < 0.1
 
 
-def test_a_sum_of_two_lines_has_the_quantile_of_independent_ones():
+def test_a_sum_of_two_portfolios_has_the_quantile_of_independent_ones():
     one, other = (quick(losses(seed=seed)).simulate(200_000) for seed in (1, 2))
-    level = np.quantile(one + np.random.default_rng(0).permutation(other), 0.99)
-    assert np.mean(one + other > level) == pytest.approx(0.01, abs=4 * np.sqrt(2 * 0.01 / 200_000))
+    quantile = np.quantile(one + np.random.default_rng(0).permutation(other), 0.99)
+    assert np.mean(one + other > quantile) == pytest.approx(
+        0.01, abs=4 * np.sqrt(2 * 0.01 / 200_000)
+    )
 
 
 def test_pooled_groups_simulate_independently(pooled):

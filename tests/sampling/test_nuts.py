@@ -1,3 +1,5 @@
+"""NUTS: its convergence, its agreement with the direct sampler, and the PyMC model itself."""
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -18,14 +20,14 @@ def assert_converged(fit):
 
 
 @pytest.mark.parametrize("m", [20, 99, 2000])
-@pytest.mark.parametrize("law", LAWS)
-def test_default_settings_converge(law, m):
-    assert_converged(be.fit(LAWS[law].rvs(m, random_state=m)))
+@pytest.mark.parametrize("name", LAWS)
+def test_default_settings_converge(name, m):
+    assert_converged(be.fit(LAWS[name].rvs(m, random_state=m)))
 
 
-@pytest.mark.parametrize("law", [*LAWS, "constructed"])
-def test_default_settings_converge_with_two_exceedances(law):
-    y = CONSTRUCTED if law == "constructed" else LAWS[law].rvs(20, random_state=0)
+@pytest.mark.parametrize("name", [*LAWS, "constructed"])
+def test_default_settings_converge_with_two_exceedances(name):
+    y = CONSTRUCTED if name == "constructed" else LAWS[name].rvs(20, random_state=0)
     fit = be.fit(y, model="paper")
     assert fit.k == 2
     assert_converged(fit)
@@ -38,7 +40,7 @@ def test_one_compiled_model_serves_data_of_any_length(nuts_fit, monkeypatch):
 
 # Between them, these use each prior's formula.
 PAIRS = [
-    (priors.FromBody(), priors.Reciprocal()),  # which holds Tapered's
+    (priors.FromBody(), priors.Reciprocal()),  # whose formula includes Tapered's
     (priors.TruncatedNormal(0.1, 0.3), priors.LogNormal(1, 0.5)),
     (priors.ScaledBeta(3, 2), priors.Gamma(4, 0.5)),
     (priors.Between(0, 0.4), priors.OneIn(100, 30, 50)),
@@ -48,11 +50,11 @@ PAIRS = [
 @pytest.mark.parametrize(("gamma", "g_s"), PAIRS, ids=lambda prior: prior._name)
 def test_the_samplers_agree(gamma, g_s):
     model = be.load_model().replace(gamma=gamma, g_s=g_s)
-    chains, exact = be.fit(losses(), model), quick(losses(), model=model, draws=50_000)
-    assert_converged(chains)
+    nuts_fit, exact = be.fit(losses(), model), quick(losses(), model=model, draws=50_000)
+    assert_converged(nuts_fit)
     for name in ("gamma", "g_s", "mu"):
         points = np.quantile(draws_of(exact, name), [0.05, 0.5, 0.95])
-        assert_quantiles(draws_of(chains, name), points, least_ess(chains))
+        assert_quantiles(draws_of(nuts_fit, name), points, least_ess(nuts_fit))
 
 
 @pytest.mark.parametrize(("gamma", "g_s"), PAIRS, ids=lambda prior: prior._name)
@@ -63,25 +65,27 @@ def test_the_direct_samplers_target_is_the_pymc_models_density(gamma, g_s):
     evaluate = built.compile_fn([built.logp(), scale], inputs=built.value_vars, mode="FAST_COMPILE")
     density, differences = LogPosterior(data, gamma, g_s), []
 
-    def at(z, offset):
+    def logp_and_log_hazard(z, offset):
         logp, g_s = evaluate({"gamma_interval__": np.array(z), "hazard_offset": np.array(offset)})
         return logp, np.log(-stats.genpareto.logsf(data.excess[0], np.tanh(z / 2), scale=g_s))
 
     for z, offset in [(0.0, 0.0), (1e-9, 1.0), (-1.5, -1.0), (2.0, 0.5), (0.4, 2.0)]:
-        logp, u = at(z, offset)
-        stretch = (at(z, offset + 1e-3)[1] - u) / 1e-3  # u is linear in the offset
+        logp, u = logp_and_log_hazard(z, offset)
+        jacobian = (
+            logp_and_log_hazard(z, offset + 1e-3)[1] - u
+        ) / 1e-3  # u is linear in the offset
         shape, log_prior = density.shape(np.array([z]))
-        ours = log_prior + density.given_shape(shape, np.array([u]))[1]
-        differences.append(logp - np.log(stretch) - ours[0])
+        direct_logp = log_prior + density.given_shape(shape, np.array([u]))[1]
+        differences.append(logp - np.log(jacobian) - direct_logp[0])
     assert np.ptp(differences) < 1e-7
 
 
-def test_the_built_model_works_with_plain_pm_sample():
+def test_the_built_model_works_with_pm_sample():
     import arviz as az
     import pymc as pm
 
     with be.build_model(losses()):
-        trace = pm.sample(500, tune=500, chains=2, cores=1, random_seed=0, progressbar=False)
+        trace = pm.sample(500, tune=500, nuts_fit=2, cores=1, random_seed=0, progressbar=False)
     exact = quick(losses(), draws=50_000)
     for name in ("gamma", "g_s"):
         draws = trace.posterior[name].to_numpy()

@@ -1,3 +1,5 @@
+"""The sampler's seed, and the limit on its draws."""
+
 import pytest
 from support import long_table, losses, quick
 

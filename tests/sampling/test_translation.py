@@ -15,16 +15,16 @@ pytestmark = pytest.mark.slow
 
 
 def single(y=None, **options):
-    found = quick(losses() if y is None else y, **options)._posterior
-    return nuts_inputs.single_problem(found.data, found.model)
+    posterior = quick(losses() if y is None else y, **options)._posterior
+    return nuts_inputs.single_problem(posterior.data, posterior.model)
 
 
 def pooled():
-    groups = [quick(own["loss"])._posterior.data for _, own in long_table().groupby("site")]
+    groups = [quick(rows["loss"])._posterior.data for _, rows in long_table().groupby("site")]
     return nuts_inputs.pooled_problem(groups, be.load_model())
 
 
-def changing(maxima=False, **formulas):
+def nonstationary(maxima=False, **formulas):
     specification = Specification.of(maxima=maxima, covariates={"x": losses(200, 1)}, **formulas)
     sample = preprocessing.checked_sample(specification, losses(200))
     data = preprocessing.select_tail(specification, sample)
@@ -33,42 +33,42 @@ def changing(maxima=False, **formulas):
 
 EXPERT = be.load_model().replace(gamma=priors.ScaledBeta(3, 2), g_s=priors.OneIn(100, 30, 50))
 PROBLEMS = {
-    "plain": single,
+    "stationary": single,
     "expert": lambda: single(model=EXPERT),
     "bound": lambda: single(
         np.minimum(losses(), np.sort(losses())[-3]), bound=np.sort(losses())[-3]
     ),
     "maxima": lambda: single(maxima=True),
     "pooled": pooled,
-    "maxima, shifted": lambda: changing(True, location="x"),
-    "maxima, stretched": lambda: changing(True, location="x", scale="x"),
-    "shifted": lambda: changing(location="x"),
-    "stretched": lambda: changing(scale="x"),
+    "maxima, location": lambda: nonstationary(True, location="x"),
+    "maxima, location and scale": lambda: nonstationary(True, location="x", scale="x"),
+    "location": lambda: nonstationary(location="x"),
+    "scale": lambda: nonstationary(scale="x"),
 }
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
-def test_the_density_the_gradient_and_the_kept_values_are_the_models(name):
+def test_the_density_the_gradient_and_the_recorded_values_are_the_models(name):
     import pytensor
     from pytensor.compile.mode import Mode
 
     problem = PROBLEMS[name]()
     (density, layout), model = nuts.compile_translated(problem), problem.build(problem.inputs)
     logp, free = model.logp(), model.value_vars
-    kept = model.replace_rvs_by_values([model[own] for own in problem.kept])
-    outputs = [logp, *pytensor.grad(logp, free), *kept]
-    theirs = pytensor.function(free, outputs, mode=Mode("py", None))
+    recorded = model.replace_rvs_by_values([model[key] for key in problem.kept])
+    outputs = [logp, *pytensor.grad(logp, free), *recorded]
+    pytensor_function = pytensor.function(free, outputs, mode=Mode("py", None))
     for seed in range(3):
         x = problem.start(np.random.default_rng(seed))
         shapes = [variable.type.shape for variable in free]
         parts = np.split(x, np.cumsum([int(np.prod(shape)) for shape in shapes])[:-1])
         with np.errstate(all="ignore"):  # in the branches that are not taken
-            expected = theirs(*map(np.reshape, parts, shapes))
+            expected = pytensor_function(*map(np.reshape, parts, shapes))
         values = np.empty(problem.width)
-        found, gradient = density(np.empty(x.size), values, *layout.packed(), x)
-        assert np.isfinite(found)
+        compiled_logp, gradient = density(np.empty(x.size), values, *layout.packed(), x)
+        assert np.isfinite(compiled_logp)
         np.testing.assert_allclose(
-            np.hstack([found, gradient, values]), np.hstack(expected), 1e-6, 1e-6
+            np.hstack([compiled_logp, gradient, values]), np.hstack(expected), 1e-6, 1e-6
         )
 
 

@@ -1,4 +1,4 @@
-"""A user's prior can change under one name, so its name must not find its compiled code."""
+"""A user can edit a prior and keep its name, so compiled code must not be cached by that name."""
 
 import numpy as np
 import pytest
@@ -41,7 +41,7 @@ def test_an_edited_prior_is_compiled_anew(monkeypatch, tmp_path):
     assert median_gamma(prior) == pytest.approx(0.3, abs=0.03)
 
 
-def test_our_own_priors_are_translated_only_once(monkeypatch):
+def test_built_in_priors_are_translated_only_once(monkeypatch):
     first = median_gamma(be.priors.Uniform())
     monkeypatch.setattr(compiler, "translate", lambda *_: pytest.fail("translated again"))
     assert median_gamma(be.priors.Uniform()) == first

@@ -1,3 +1,5 @@
+"""How numbers and users' text are written."""
+
 import math
 
 import pytest

@@ -1,4 +1,7 @@
-"""Laws beyond the paper's six: ordinary ones, and ones that break the model."""
+"""Distributions to simulate from, beyond the paper's six.
+
+OTHER holds ordinary ones. HARD holds ones that break the model's assumptions.
+"""
 
 from __future__ import annotations
 
@@ -18,8 +21,8 @@ OTHER = {
     "Log-logistic(2.5)": stats.fisk(2.5),
     "Beta(2,5)": stats.beta(2, 5),
 }
-# Only for fitting the default prior, so that it does not lean on the laws above alone.
-MORE = {
+# Only for fitting the default prior, so that it does not depend on those above alone.
+FOR_PRIOR_FITTING = {
     "Gamma(0.5)": stats.gamma(0.5),
     "Gamma(3)": stats.gamma(3),
     "Lognormal(0.5)": stats.lognorm(0.5),
@@ -36,28 +39,30 @@ MORE = {
 
 @dataclass(frozen=True)
 class Mixture:
-    """A unit exponential, but with a small chance of a value `factor` times as large."""
+    """A unit exponential that is multiplied by `factor` with a small `probability`."""
 
-    chance: float
+    probability: float
     factor: float
 
     def rvs(self, size: int, random_state: np.random.Generator) -> np.ndarray:
-        rare = random_state.random(size) < self.chance
+        rare = random_state.random(size) < self.probability
         return random_state.exponential(size=size) * np.where(rare, self.factor, 1)
 
     def mean(self) -> float:
-        return 1 + self.chance * (self.factor - 1)
+        return 1 + self.probability * (self.factor - 1)
 
     def isf(self, p: float) -> float:
         def log_survival(x: float) -> float:
-            return np.logaddexp(np.log1p(-self.chance) - x, np.log(self.chance) - x / self.factor)
+            return np.logaddexp(
+                np.log1p(-self.probability) - x, np.log(self.probability) - x / self.factor
+            )
 
         return optimize.brentq(lambda x: log_survival(x) - np.log(p), 0, 1e6)
 
 
 @dataclass(frozen=True)
 class Dependent:
-    """Unit exponentials, joined by a Gaussian AR(1) process."""
+    """A stationary series with unit exponential margins and a Gaussian AR(1) copula."""
 
     correlation: float
 
@@ -73,31 +78,34 @@ class Dependent:
 
 
 @dataclass(frozen=True)
-class Changed:
-    """A law whose lowest share `dry` is put at 0, with the rest moved down and rounded."""
+class Coarsened:
+    """A distribution as a rain gauge would record it: with many zeros, and rounded.
 
-    law: Any
-    dry: float = 0.0
+    A value x becomes max(x - q, 0), where q is the quantile at `zero_share`. It is then rounded to
+    a multiple of `step`. A `zero_share` or a `step` of 0 leaves out that change.
+    """
+
+    distribution: Any
+    zero_share: float = 0.0
     step: float = 0.0
 
     def rvs(self, size: int, random_state: np.random.Generator) -> np.ndarray:
-        return self._recorded(self.distribution.rvs(size, random_state=random_state))
-
-    def _recorded(self, values: np.ndarray) -> np.ndarray:
-        values = np.maximum(values - self.distribution.ppf(self.dry), 0) if self.dry else values
+        values = self.distribution.rvs(size, random_state=random_state)
+        if self.zero_share:
+            values = np.maximum(values - self.distribution.ppf(self.zero_share), 0)
         return self.step * np.round(values / self.step) if self.step else values
 
     def mean(self) -> float:
-        """Like `isf`, of the values before they were rounded."""
-        floor = self.distribution.ppf(self.dry)
-        return (
-            self.distribution.expect(lambda x: x - floor, lb=floor)
-            if self.dry
-            else self.distribution.mean()
-        )
+        """The mean before rounding."""
+        if not self.zero_share:
+            return self.distribution.mean()
+        floor = self.distribution.ppf(self.zero_share)
+        return self.distribution.expect(lambda x: x - floor, lb=floor)
 
     def isf(self, p: float) -> float:
-        return self.distribution.isf(p) - (self.distribution.ppf(self.dry) if self.dry else 0)
+        """The upper quantile before rounding."""
+        floor = self.distribution.ppf(self.zero_share) if self.zero_share else 0
+        return self.distribution.isf(p) - floor
 
 
 HARD = {

@@ -1,6 +1,7 @@
-"""Simulated records as people keep them, each with the true level of its question.
+"""Simulated time series with the flaws of real records, each with a known return level.
 
-The tests use them too.
+The flaws include gaps, repeated rows, rounding and a change of sampling interval. records.py
+measures coverage on these series, and the tests use them too.
 """
 
 from __future__ import annotations
@@ -22,22 +23,25 @@ YEAR = 365.25
 
 @dataclass(frozen=True)
 class Kind:
+    """One kind of simulated record, and what a fit of it should find."""
+
     make: Callable[[Rng], pd.Series]
-    period: float
-    truth: float
-    options: dict[str, Any] = field(default_factory=dict)
-    faults: frozenset[str] = frozenset()  # the warnings that are true of it
+    period: float  # a return period, in years
+    truth: float  # the true return level for that period
+    options: dict[str, Any] = field(default_factory=dict)  # for `be.fit`
+    faults: frozenset[str] = frozenset()  # codes of the warnings that it rightly raises
 
 
 def noise(rng: Rng, years: float, step: str = "D", scale: float = 1.0) -> pd.Series:
+    """Independent exponential values at regular times."""
     start = pd.Timestamp("1991-01-01")
-    times = pd.date_range(start, start + pd.Timedelta(days=years * YEAR), freq=step, name="date")[
-        :-1
-    ]
+    end = start + pd.Timedelta(days=years * YEAR)
+    times = pd.date_range(start, end, freq=step, name="date")[:-1]
     return pd.Series(rng.exponential(scale, times.size), times, name="value")
 
 
 def mostly_blank(rng: Rng) -> pd.Series:
+    """Ten years of daily values, of which 60% are missing at random."""
     y = noise(rng, 10)
     return y.where(rng.random(y.size) < 0.4)
 
@@ -55,23 +59,24 @@ def office_hours(rng: Rng) -> pd.Series:
     return y[(y.index.day_of_week < 5) & (y.index.hour >= 9) & (y.index.hour < 17)]
 
 
-def rough_winters(rng: Rng, seen: int) -> pd.Series:
-    """December to February is twice as rough, and was logged in so many of 20 years."""
+def rough_winters(rng: Rng, winters_logged: int) -> pd.Series:
+    """20 years of daily values, doubled in December to February. Only some winters are logged."""
     y = noise(rng, 20)
     winter = y.index.month % 12 < 3
     y[winter] *= 2
-    return y[~winter | (y.index.year < 1991 + seen)]
+    return y[~winter | (y.index.year < 1991 + winters_logged)]
 
 
 def one_sector(rng: Rng) -> pd.Series:
+    """The days with a west wind, a tenth of all. The wind keeps its direction for five days."""
     table = noise(rng, 10).to_frame()
-    table["wind"] = np.where(rng.random(len(table) // 5 + 1) < 0.1, "W", "E").repeat(5)[
-        : len(table)
-    ]
+    directions = np.where(rng.random(len(table) // 5 + 1) < 0.1, "W", "E")
+    table["wind"] = directions.repeat(5)[: len(table)]
     return be.read(io.StringIO(table.to_csv()), where={"wind": "W"})
 
 
 def claims(rng: Rng) -> pd.Series:
+    """Exponential claims that arrive as a Poisson process, 120 a year for ten years."""
     days = np.sort(rng.integers(0, 3652, rng.poisson(1200)))
     return pd.Series(
         rng.exponential(size=days.size), pd.Timestamp("1991") + pd.to_timedelta(days, "D")
@@ -83,12 +88,13 @@ def yearly(values: np.ndarray) -> pd.Series:
 
 
 def capped_claims(rng: Rng) -> np.ndarray:
+    """Pareto claims, each right-censored at one of five policy limits."""
     loss = 100 * stats.pareto(2.5).rvs(1000, random_state=rng)
     return np.minimum(loss, rng.choice([400, 600, 800, 1000, 1500], 1000)).round(2)
 
 
 def rising_peaks(rng: Rng) -> pd.Series:
-    """They rise by one and a half times their scale in 60 years."""
+    """Gumbel annual maxima, whose location rises by 1.5 times their scale in 60 years."""
     return yearly(rng.gumbel(size=60) + np.arange(60) / 40)
 
 
@@ -96,7 +102,11 @@ def _kind(make: Callable, period: float, truth: float, faults: str = "", **optio
     return Kind(make, period, float(truth), options, frozenset(faults.split()))
 
 
-_WINTER = optimize.brentq(lambda x: 90.25 * np.exp(-x / 2) + 275 * np.exp(-x) - 1, 1, 20)
+# The 1-year return level of `rough_winters`: the x at which one exceedance a year is expected.
+_WINTER_RETURN_LEVEL = optimize.brentq(
+    lambda x: 90.25 * np.exp(-x / 2) + 275 * np.exp(-x) - 1, 1, 20
+)
+# The names seed the simulations, so renaming one changes its figures.
 KINDS = {
     "daily, whole": _kind(lambda rng: noise(rng, 10), 10, np.log(10 * YEAR)),
     "60% of the values blank": _kind(mostly_blank, 10, np.log(10 * YEAR), "gaps missing_values"),
@@ -105,8 +115,12 @@ KINDS = {
     ),
     "step changes": _kind(two_steps, 1, 1 + np.log(10) / 2, threshold=1, decluster="48h"),
     "office hours": _kind(office_hours, 5, np.log(5 * 40 * YEAR / 7)),
-    "5 of 20 winters": _kind(lambda rng: rough_winters(rng, 5), 1, _WINTER, "seasons_weighed"),
-    "no winter": _kind(lambda rng: rough_winters(rng, 0), 1, _WINTER, "seasonal_gaps gaps"),
+    "5 of 20 winters": _kind(
+        lambda rng: rough_winters(rng, 5), 1, _WINTER_RETURN_LEVEL, "seasons_weighed"
+    ),
+    "no winter": _kind(
+        lambda rng: rough_winters(rng, 0), 1, _WINTER_RETURN_LEVEL, "seasonal_gaps gaps"
+    ),
     "given twice": _kind(
         lambda rng: pd.concat([noise(rng, 5)] * 2), 1, np.log(YEAR), "repeated_rows"
     ),

@@ -1,6 +1,6 @@
 """Covariates and the backtest: coverage on simulated records, and speed as ratios in one run.
 
-python benchmarks/changes.py [coverage] [speed]
+python benchmarks/covariates.py [coverage] [speed]
 """
 
 from __future__ import annotations
@@ -11,30 +11,31 @@ import numpy as np
 import pandas as pd
 from arch import arch_model
 from arch.data import sp500
-from common import main, quiet, seconds
-from kept import KINDS, rough_winters, yearly
+from common import main, seconds, silence_warnings
 from scipy import stats
+from simulated_records import KINDS, rough_winters, yearly
 
 import bayes_evt as be
 from bayes_evt._api.study_distributions import stream
 from bayes_evt._api.study_parallel import run_all
 
 RUNS = 400
-_LAST = stats.gumbel_r(4 + 0.005 * 59, 0.2)
+_LAST_YEAR = stats.gumbel_r(4 + 0.005 * 59, 0.2)  # of the rising peaks
 
 
 def _rising_values(rng: np.random.Generator) -> np.ndarray:
     return rng.exponential(size=200) + 0.01 * np.arange(200)
 
 
-# Each has its values, the options of its fit, and for each figure its true value.
+# Each case has a simulator, the options of its fit, and the true values. A number as a key is a
+# return period, for the return level in the last year. A string names a coefficient.
 CASES = {
     "rising peaks": (
         lambda rng: yearly(rng.gumbel(4, 0.2, 60) + 0.005 * np.arange(60)),
         {"maxima": True, "location": "time"},
-        {10: _LAST.isf(0.1), 100: _LAST.isf(0.01), "location_time": 0.005},
+        {10: _LAST_YEAR.isf(0.1), 100: _LAST_YEAR.isf(0.01), "location_time": 0.005},
     ),
-    "steady peaks": (
+    "stationary peaks": (
         lambda rng: yearly(rng.gumbel(4, 0.2, 60)),
         {"maxima": True, "location": "time"},
         {"location_time": 0.0},
@@ -55,28 +56,32 @@ CASES = {
         {1: KINDS["5 of 20 winters"].truth},
     ),
 }
+# A case's name seeds its simulation, unless the documented figures were made with another seed.
+SEED_NAMES = {"stationary peaks": "steady peaks"}
 
 
 def _runs(cell: tuple[str, int]) -> list[dict]:
-    quiet()
+    """Fit one case for 50 consecutive seeds."""
+    silence_warnings()
     (name, first), rows = cell, []
-    make, options, truths = CASES[name]
+    simulate, options, truths = CASES[name]
     for seed in range(first, first + 50):
-        fit = be.fit(make(stream(14, name, seed)), draws=500, chains=2, seed=seed, **options)
-        draws, diverged = fit.to_idata(()).posterior, fit.diagnostics["divergences"] > 0
-        for of, truth in truths.items():
-            found = draws[of] if isinstance(of, str) else fit.return_level(of)
-            lower, median, upper = np.quantile(found, [0.05, 0.5, 0.95])
+        y = simulate(stream(14, SEED_NAMES.get(name, name), seed))
+        fit = be.fit(y, draws=500, chains=2, seed=seed, **options)
+        posterior, diverged = fit.to_idata(()).posterior, fit.diagnostics["divergences"] > 0
+        for quantity, truth in truths.items():
+            draws = posterior[quantity] if isinstance(quantity, str) else fit.return_level(quantity)
+            lower, median, upper = np.quantile(draws, [0.05, 0.5, 0.95])
             row = {"truth": truth, "median": median, "width": upper - lower}
             row |= {"coverage": lower <= truth <= upper, "too low": upper < truth}
-            rows.append({"record": name, "of": str(of)} | row | {"diverged": diverged})
+            rows.append({"record": name, "of": str(quantity)} | row | {"diverged": diverged})
     return rows
 
 
 def coverage() -> None:
     cells = [(name, first) for name in CASES for first in range(0, RUNS, 50)]
-    done = run_all(_runs, cells, os.cpu_count() or 1, None)
-    table = pd.DataFrame([row for rows in done for row in rows])
+    results = run_all(_runs, cells, os.cpu_count() or 1, None)
+    table = pd.DataFrame([row for rows in results for row in rows])
     print(table.groupby(["record", "of"], sort=False).mean().round(4).to_string())
 
 
@@ -92,8 +97,8 @@ def speed() -> None:
         "their exceedances alone": lambda: be.fit(y),
     }
     times = np.median([[seconds(fit, 3) for fit in fits.values()] for _ in range(7)], axis=0)
-    for name, own in zip(fits, times, strict=True):
-        print(f"{name}: {own:.3f} s; the first takes {times[0] / own:.2f} times as long")
+    for name, duration in zip(fits, times, strict=True):
+        print(f"{name}: {duration:.3f} s; the first takes {times[0] / duration:.2f} times as long")
     values = _returns().to_numpy()
 
     def garch_alone() -> None:
@@ -103,8 +108,8 @@ def speed() -> None:
     def backtest() -> None:
         be.backtest(values, tail="lower", volatility="garch")
 
-    ours, alone = np.median([(seconds(backtest, 1), seconds(garch_alone, 1)) for _ in range(3)], 0)
-    print(f"backtest {ours:.2f} s, its GARCH fits alone {alone:.2f} s: {ours / alone:.2f}")
+    total, alone = np.median([(seconds(backtest, 1), seconds(garch_alone, 1)) for _ in range(3)], 0)
+    print(f"backtest {total:.2f} s, its GARCH fits alone {alone:.2f} s: {total / alone:.2f}")
 
 
 if __name__ == "__main__":
