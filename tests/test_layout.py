@@ -17,9 +17,15 @@ def test_the_tests_folders_mirror_the_packages():
     assert tested - {"promises"} == layers
 
 
-def test_only_the_api_touches_a_fits_private_parts():
-    private = re.compile(r"\._(posterior|review|pool|origin|versions|glance)\b")
+def test_only_the_api_and_the_plots_accessor_touch_a_fits_private_attributes():
+    private = re.compile(r"\._(posterior|diagnostics|pool|origin|versions|glance)\b")
     for path in PACKAGE.rglob("*.py"):
-        if path.parent.name != "_api":
+        if path.parent.name != "_api" and path != PACKAGE / "plots" / "_fits.py":
             code = re.sub(r"(?m)^ *from .*", "", path.read_text(encoding="utf-8"))
             assert not private.search(code), path
+
+
+def test_the_plots_import_the_api_only_for_type_checking():
+    for path in (PACKAGE / "plots").glob("*.py"):
+        code = re.sub(r"if TYPE_CHECKING:\n(    .*\n|\n)+", "", path.read_text(encoding="utf-8"))
+        assert ".._api" not in code, path

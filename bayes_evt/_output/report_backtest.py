@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._utils.files import PathLike
-from ..plots import _backtest as charts
+from ..plots._backtest import draw_breaches, draw_values
 from . import text_backtest as words
 from .report_page import Section, panel, write_page
 from .summary import Summary
@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 
 def write_report(table: pd.DataFrame, summary: Summary, path: PathLike, keep: list[Any]) -> Path:
     panels = [
-        panel("The breaches", "They should be spread evenly.", charts.values, table, summary),
-        panel("Their number", "A line should stay in the band.", charts.breaches, table, summary),
+        panel("The breaches", "They should be spread evenly.", draw_values, table, summary),
+        panel("Their number", "A line should stay in the band.", draw_breaches, table, summary),
     ]
     settings = [
         (name, str(summary[name])) for name in ("model", "window", "every", "draws", "seed")

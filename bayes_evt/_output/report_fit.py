@@ -21,12 +21,12 @@ from .._utils import compat
 from .._utils.errors import InputError
 from .._utils.files import PathLike, check_output
 from .._utils.formatting import chance, count, number, percent
-from ..plots import _covariates as covariates
-from ..plots import _draw_checks as checks
-from ..plots import _draw_choices as choices
-from ..plots import _draw_decisions as decisions
-from ..plots import _draw_parameters as parameters
-from ..plots import _draw_risk as risk
+from ..plots._checks import draw_largest, draw_pareto_k, draw_quantiles
+from ..plots._covariates import draw_covariate
+from ..plots._decisions import draw_plan
+from ..plots._parameters import draw_joint, draw_shape
+from ..plots._risk import draw_annual_total, draw_data, draw_posterior
+from ..plots._sensitivity import draw_mean_excess, draw_prior_sensitivity, draw_threshold_stability
 from . import report_lead, text_decisions
 from . import text as describe
 from .report_page import Section, panel, repeat_section, write_page
@@ -141,7 +141,7 @@ def _changes(posterior: Posterior, summary: Summary, risk_measure: RiskMeasure) 
         return []
     guide = "The figure as this covariate changes, and the others stay as stated, over the data."
     panels = [
-        panel(f"By {name}", guide, covariates.level, posterior, name, risk_measure, summary["prob"])
+        panel(f"By {name}", guide, draw_covariate, posterior, name, risk_measure, summary["prob"])
         for name in (row["covariate"] for row in summary["covariates"]["loo"])
     ]
     return [
@@ -156,7 +156,13 @@ def _insurance(posterior: Posterior, request: Request, summary: Summary) -> list
         guide = "Taller bars are more likely values, and the dark part is the interval."
         panels = [
             panel(
-                f"A year's total: {name}", guide, risk.total, posterior, total, name, request.prob
+                f"A year's total: {name}",
+                guide,
+                draw_annual_total,
+                posterior,
+                total,
+                name,
+                request.prob,
             )
             for name in total.draws
         ]
@@ -168,14 +174,14 @@ def _decision(posterior: Posterior, decision: Decision, prob: float) -> Section:
         f"The share of the area on the safe side of the limit is {chance(decision.probability)}."
     )
     asked = measure_of(decision), prob, decision.limit
-    picture = panel("The limit", guide, risk.answer, posterior, *asked)
+    picture = panel("The limit", guide, draw_posterior, posterior, *asked)
     return Section("Is it within the limit?", panels=[picture])
 
 
 def _plan(plan: pd.DataFrame) -> Section:
     guide = "The line is the interval's likely width after so many more values."
     picture, text = (
-        panel("More data", guide, decisions.plan, plan),
+        panel("More data", guide, draw_plan, plan),
         text_decisions.plan_sentence(plan),
     )
     return Section("Is more data worth it?", [text], [text_decisions.plan_rows(plan)], [picture])
@@ -192,9 +198,9 @@ def _risk(
         if posterior.data.nonstationary
         else guide
     )
-    panels = [panel("The data", guide, risk.data, posterior)]
+    panels = [panel("The data", guide, draw_data, posterior)]
     guide = "Taller bars are more likely values, and the dark part is the interval."
-    panels += [panel(q.title, guide, risk.answer, posterior, q, prob, None) for q in pictured]
+    panels += [panel(q.title, guide, draw_posterior, posterior, q, prob, None) for q in pictured]
     panels.append(curve_panel(posterior, VaR(min(request.alphas)), prob))
     if in_years:
         period = max((level.period for level in request.return_levels), default=100)
@@ -210,13 +216,13 @@ def _tail(posterior: Posterior, summary: Summary) -> Section:
             "Taller bars are more likely shapes."
             if summary["sampler"] == "own"
             else "The less the bars resemble the line, the more the data say.",
-            parameters.shape,
+            draw_shape,
             posterior,
         ),
         panel(
             "Shape and scale",
             "Each dot is a tail that could have given the data.",
-            parameters.joint,
+            draw_joint,
             posterior,
         ),
     ]
@@ -237,12 +243,12 @@ def _predictive(posterior: Posterior, summary: Summary, prob: float) -> Section:
     )
     panels = [
         panel(
-            "Quantiles", "Most dots should lie inside the band.", checks.quantiles, posterior, prob
+            "Quantiles", "Most dots should lie inside the band.", draw_quantiles, posterior, prob
         ),
         panel(
             "The worst value",
             "The line should not lie far out at either end.",
-            checks.largest,
+            draw_largest,
             posterior,
         ),
     ]
@@ -256,16 +262,16 @@ def _choices(posterior: Posterior, lead: RiskMeasure, prob: float, sway: float) 
     if not posterior.data.has_threshold:
         stable = f"Milder values count only as being so. {stable}"
     panels = [
-        panel(f"{title} by threshold", stable, choices.threshold_stability, posterior, of, prob)
+        panel(f"{title} by threshold", stable, draw_threshold_stability, posterior, of, prob)
         for title, of in [
             ("Shape", None),
             *[(lead.title, lead)] * (not posterior.data.nonstationary),
         ]
     ]
     if posterior.data.has_threshold:
-        panels.insert(0, panel("Mean excess", straight, choices.mean_excess, posterior))
+        panels.insert(0, panel("Mean excess", straight, draw_mean_excess, posterior))
     panels.append(
-        panel(f"{lead.title} by prior", close, choices.prior_sensitivity, posterior, lead, prob)
+        panel(f"{lead.title} by prior", close, draw_prior_sensitivity, posterior, lead, prob)
     )
     text = (
         f"{report_lead.who_decides(sway)} The largest move of the median or of an end is "
@@ -299,5 +305,5 @@ def _sampling(
         "Never compare it across thresholds, since the data differ."
     )
     guide = "A high first dot is usual: the most extreme value says the most about a tail."
-    panels.append(panel("Influence", guide, checks.pareto_k, posterior))
+    panels.append(panel("Influence", guide, draw_pareto_k, posterior))
     return Section("Sampling", text, [errors], panels)

@@ -16,7 +16,7 @@ from .._sampling.pooled import PooledPosterior
 from .._utils.files import PathLike, check_output
 from .._utils.formatting import percent
 from .._utils.quantiles import quantiles
-from ..plots._draw_decisions import forest
+from ..plots._sensitivity import draw_forest
 from . import report_lead, text_decisions
 from . import text as describe
 from .report_page import Section, panel, repeat_section, write_page
@@ -41,7 +41,7 @@ def write_report(
     answer = _answer(pool, summary, lead)
     guide = "Blue is pooled, and grey is each group on its own."
     forests = [
-        panel(title, guide, forest, pool, risk_measure, prob, rows=len(pool.members))
+        panel(title, guide, draw_forest, pool, risk_measure, prob, rows=len(pool.members))
         for title, risk_measure in ((lead.title, lead), ("gamma", None))
     ]
     sections = [Section("Pooled against separate fits", panels=forests)]

@@ -12,9 +12,9 @@ from .._sampling.posterior import Posterior
 from .._utils import compat
 from .._utils.errors import InputError
 from .._utils.formatting import count, number
-from ..plots import _curves as curves
-from ..plots import _draw_checks as checks
-from ..plots import _draw_decisions as decisions
+from ..plots._checks import draw_ranks
+from ..plots._curves import draw_return_levels, draw_risk_curve
+from ..plots._decisions import draw_comparison
 from . import text as describe
 from . import text_decisions
 from .report_page import Panel, Section, panel
@@ -41,7 +41,7 @@ def comparison_section(comparison: pd.DataFrame) -> Section:
         "Which option?",
         [text_decisions.comparison_sentence(comparison)],
         [text_decisions.comparison_rows(comparison)],
-        [panel("The options", guide, decisions.comparison, comparison, rows=len(comparison))],
+        [panel("The options", guide, draw_comparison, comparison, rows=len(comparison))],
     )
 
 
@@ -56,7 +56,7 @@ def sampler_parts(draws: Draws, summary: Summary) -> tuple[list[str], list[Panel
     )
     guide = compat.rank_guide()
     drawn = draws if summary["chains"] > 1 else {}
-    return [text], [panel(f"Ranks of {name}", guide, checks.ranks, draws, name) for name in drawn]
+    return [text], [panel(f"Ranks of {name}", guide, draw_ranks, draws, name) for name in drawn]
 
 
 def curve_panel(
@@ -71,7 +71,7 @@ def curve_panel(
         )
         if not posterior.data.has_threshold:
             guide = "The level that has a chance of one in so many of being passed in a year."
-        return panel(title or "Return levels", guide, curves.return_levels, posterior, level, prob)
+        return panel(title or "Return levels", guide, draw_return_levels, posterior, level, prob)
     guide, alpha = "In the grey zone the curves are extrapolated.", settings.get("alpha", 0.01)
     guide = guide if posterior.data.nonstationary else f"The dots should follow VaR. {guide}"
-    return panel(title or "Risk against rarity", guide, curves.risk_curve, posterior, alpha, prob)
+    return panel(title or "Risk against rarity", guide, draw_risk_curve, posterior, alpha, prob)

@@ -5,10 +5,10 @@ from __future__ import annotations
 from .._risk.backtest_statistics import SPAN
 from .._utils import formatting
 from .._utils.formatting import count, number, percent, printable
+from ..plots._labels import METHOD_LABELS
 from .table_cells import Summary, Table
 from .text import title, warning_text, wrap
 
-NAMES = {"posterior": "bayes-evt", "pwme": "PWME", "empirical": "empirical"}
 LEVEL = 0.05
 TERMS = [
     ("Kupiec", "whether the number of breaches is right"),
@@ -73,8 +73,8 @@ def rows(summary: Summary) -> Table:
         "mean CVaR at those steps": lambda own: number(own["mean_CVaR"]),
         "CVaR p": lambda own: _p(own["CVaR_p"]),
     }
-    methods = [summary["methods"][name] for name in NAMES]
-    return [[f"at {percent(summary['alpha'])}", *NAMES.values()]] + [
+    methods = [summary["methods"][name] for name in METHOD_LABELS]
+    return [[f"at {percent(summary['alpha'])}", *METHOD_LABELS.values()]] + [
         [name, *(cell(own) if own["steps"] else formatting.ABSENT for own in methods)]
         for name, cell in lines.items()
     ]

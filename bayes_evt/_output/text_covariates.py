@@ -14,13 +14,10 @@ from .._risk.covariate_effects import swings
 from .._sampling.posterior import Posterior
 from .._utils.formatting import chance, exact, number, percent
 from .._utils.quantiles import STATS, interval
+from ..plots._labels import covariate_label
 from .table_cells import Summary, Table, cells, header, unit_suffix
 
 _SUBJECTS = {"location": "location", "scale": "scale", "rate": "odds of an exceedance"}
-
-
-def shown_name(covariate: str) -> str:
-    return "season" if covariate == SEASON else covariate
 
 
 def covariate_values_summary(data: Nonstationary) -> Summary:
@@ -29,8 +26,8 @@ def covariate_values_summary(data: Nonstationary) -> Summary:
     held = covariates.held(data.at)
     return {
         "formulas": data.design.formulas,
-        "at": {shown_name(name): value for name, value in held.items()},
-        "averaged": [shown_name(name) for name in covariates.columns if name not in held],
+        "at": {covariate_label(name): value for name, value in held.items()},
+        "averaged": [covariate_label(name) for name in covariates.columns if name not in held],
         "moving_threshold": bool(data.slopes.any()),
         "waves": data.design.n_harmonics,
         "text": _where_sentence(data),
@@ -68,7 +65,7 @@ def covariate_summary(posterior: Posterior, prob: float) -> Summary:
         for part, swing in swings(posterior).items()
     ]
     loo = [
-        {"covariate": shown_name(name), "verdict": gain.verdict} | gain._asdict()
+        {"covariate": covariate_label(name), "verdict": gain.verdict} | gain._asdict()
         for name, gain in gains(posterior).items()
     ]
     return covariate_values_summary(data) | {"effects": effects, "seasons": seasons, "loo": loo}

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from .._risk.decision import Decision
 from .._utils.formatting import chance, number, percent, strict
+from ..plots._labels import further_data_label
 from .table_cells import Summary, Table, cell_rows, cells
 
 if TYPE_CHECKING:
@@ -64,10 +65,6 @@ def plan_sentence(table: pd.DataFrame) -> str:
     )
 
 
-def further_name(table: pd.DataFrame) -> str:
-    return f"further {table.attrs.get('basis', 'value')}s".replace("observations", "values")
-
-
 def plan_rows(table: pd.DataFrame) -> Table:
     chances = {
         "prob_decided": "chance of a verdict",
@@ -75,7 +72,7 @@ def plan_rows(table: pd.DataFrame) -> Table:
         "prob_exceeds": "exceeds",
     }
     chances = {key: name for key, name in chances.items() if key in table}
-    rows = [[further_name(table), "width", "in 8 of 10 futures", *chances.values()]]
+    rows = [[further_data_label(table), "width", "in 8 of 10 futures", *chances.values()]]
     for n, row in table.iterrows():
         width, low, high = (
             number(row[f"width{end}"], digits=2) for end in ("", "_lower", "_upper")

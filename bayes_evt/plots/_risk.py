@@ -1,16 +1,32 @@
-"""The data, and the risk that follows from them."""
+"""Plots of the data, and of the posterior distribution of a risk measure."""
 
 from __future__ import annotations
 
-from matplotlib.axes import Axes
+from typing import TYPE_CHECKING, Any
 
-from .._api.fit_result import Fit, posterior_of
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.ticker import MaxNLocator
+
+from .._models.tail_data import TailData
+from .._risk.annual_total import Total
+from .._risk.measure import RiskMeasure
 from .._risk.registry import make_measure
-from .._risk.return_level import ReturnLevel, at_periods, year_notices
-from .._utils.arguments import either
+from .._sampling.posterior import Posterior
+from .._utils.arrays import Array
 from .._utils.errors import emit_warnings
-from . import _curves as curves
-from . import _draw_risk as risk
+from .._utils.formatting import number, percent
+from .._utils.quantiles import quantiles
+from . import _style as style
+from ._fits import posterior_of
+from ._style import BLUE, COLOURS, ORANGE, Scale
+
+if TYPE_CHECKING:
+    from .._api.fit_result import Fit
+
+
+_POINTS = 600  # about how many exceedances are drawn; twice as many of the other values
 
 
 def data(fit: Fit, *, ax: Axes | None = None) -> Axes:
@@ -28,7 +44,59 @@ def data(fit: Fit, *, ax: Axes | None = None) -> Axes:
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
-    return risk.data(posterior_of(fit), ax)
+    return draw_data(posterior_of(fit), ax)
+
+
+def draw_data(posterior: Posterior, ax: Axes | None) -> Axes:
+    ax, tail = style.axes(ax), posterior.data
+    sample, values = tail.sample, tail.sample.values
+    x: Any = np.arange(1, tail.m + 1) if sample.times is None else sample.times
+    other_rows, fitted_rows = rows_to_draw(tail)
+    size = 4 if tail.m < 300 else 2.2
+    other_label = (
+        "others" if other_rows.size + fitted_rows.size == tail.m else "others (a selection)"
+    )
+    if other_rows.size:
+        ax.plot(
+            x[other_rows],
+            values[other_rows],
+            "o",
+            ms=size,
+            mew=0,
+            color="#a5a5a5",
+            label=other_label,
+        )
+    ax.plot(
+        x[fitted_rows],
+        values[fitted_rows],
+        "o",
+        ms=size + 0.8,
+        mew=0,
+        color=BLUE,
+        label=tail.counted,
+    )
+    if sample.censoring.censored is not None:
+        rows = np.union1d(other_rows, fitted_rows)
+        censored = rows[sample.censoring.censored[rows]]
+        arrow = "^" if sample.sign > 0 else "v"
+        ax.plot(x[censored], values[censored], arrow, ms=5.5, mew=0, color=ORANGE, label="censored")
+    if tail.nonstationary and tail.nonstationary.slopes.any():
+        rows = np.union1d(other_rows, fitted_rows)
+        thresholds = sample.sign * tail.nonstationary.all_thresholds[rows]
+        ax.plot(x[rows], thresholds, color="black", lw=0.7, label="threshold")
+    elif tail.has_threshold:
+        ax.axhline(posterior.threshold, color="black", lw=1, ls="--", label="threshold")
+    if sample.times is None:
+        ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    else:
+        ax.xaxis.set_major_locator(dates := AutoDateLocator(minticks=3, maxticks=6))
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(dates))
+    middle = posterior.threshold if tail.has_threshold else float(np.median(values))
+    Scale.of([values[other_rows], values[fitted_rows], posterior.threshold], middle).apply(ax, "y")
+    y_label = style.quantity(posterior)
+    if sample.volatility:
+        y_label += "\nat the next step's volatility"
+    return style.finish(ax, "observation" if sample.times is None else "date", y_label)
 
 
 def posterior(
@@ -46,7 +114,7 @@ def posterior(
     limit: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The posterior of one measure, with the baselines or a limit.
+    """The posterior of one risk measure, with the baselines or a limit.
 
     Parameters
     ----------
@@ -57,7 +125,7 @@ def posterior(
     alpha, lam, return_period, period, per_year, attachment, width
         The measure's settings, as in `Fit.decide`.
     prob
-        The probability of each interval or band.
+        The probability of each credible interval or band.
     limit
         A limit to mark, in place of the empirical figure.
     ax
@@ -79,61 +147,96 @@ def posterior(
         width=width,
     )
     emit_warnings(risk_measure.warnings(posterior_of(fit)))
-    return risk.answer(posterior_of(fit), risk_measure, prob, limit, ax)
+    return draw_posterior(posterior_of(fit), risk_measure, prob, limit, ax)
 
 
-def risk_curve(fit: Fit, alpha: float = 0.01, prob: float = 0.9, *, ax: Axes | None = None) -> Axes:
-    """VaR and CVaR against 1 / alpha, with the observed values.
-
-    Parameters
-    ----------
-    fit
-        A `Fit`.
-    alpha
-        The curves reach this share, or ten times the record if that is further.
-    prob
-        The probability of each interval or band.
-    ax
-        The axes to draw on. By default new ones.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-        The axes that were drawn on.
-    """
-    return curves.risk_curve(posterior_of(fit), alpha, prob, ax)
-
-
-def return_levels(
-    fit: Fit,
-    period: float = 100,
-    prob: float = 0.9,
-    *,
-    return_period: float | None = None,
-    per_year: float | None = None,
-    ax: Axes | None = None,
+def draw_posterior(
+    posterior: Posterior,
+    risk_measure: RiskMeasure,
+    prob: float,
+    limit: float | None,
+    ax: Axes | None,
 ) -> Axes:
-    """The return level against the return period, with the observed values.
+    draws, ax = risk_measure.draws(posterior), style.axes(ax)
+    lines = {
+        "median": (float(np.median(draws)), BLUE, "-"),
+        "PWME": (risk_measure.pwme(posterior), ORANGE, "--"),
+    }
+    if limit is None:
+        lines["empirical"] = (risk_measure.empirical(posterior.data), COLOURS["empirical"], ":")
+    else:
+        lines["limit"] = (limit, "black", "-.")
+    histogram(ax, draws, [line[0] for line in lines.values()], prob)
+    for name, (position, colour, dashes) in lines.items():
+        if np.isfinite(position):
+            ax.axvline(position, color=colour, ls=dashes, lw=1.7, label=name)
+    return style.finish(ax, style.quantity(posterior, risk_measure), "", columns=4)
 
-    Parameters
-    ----------
-    fit
-        A `Fit`.
-    return_period, period
-        The curve reaches this many years, or twice the record if that is further.
-    prob
-        The probability of each interval or band.
-    per_year
-        Observations a year, as in `Fit.return_level`.
-    ax
-        The axes to draw on. By default new ones.
 
-    Returns
-    -------
-    matplotlib.axes.Axes
-        The axes that were drawn on.
+def draw_annual_total(
+    posterior: Posterior, total: Total, name: str, prob: float, ax: Axes | None
+) -> Axes:
+    """Draw the posterior of the VaR or the CVaR (`name`) of a year's total."""
+    ax, median = style.axes(ax), float(np.median(total.draws[name]))
+    histogram(ax, total.draws[name], [median, total.pwme[name]], prob)
+    ax.axvline(median, color=BLUE, lw=1.7, label="median")
+    if np.isfinite(total.pwme[name]):
+        ax.axvline(total.pwme[name], color=ORANGE, ls="--", lw=1.7, label="PWME")
+    return style.finish(ax, style.quantity(posterior, f"{name} of a year's total"), "")
+
+
+def rows_to_draw(tail: TailData) -> tuple[Any, Any]:
+    """The rows to draw of the non-exceedances, and of the fitted values. Both are thinned."""
+    other_rows = np.setdiff1d(np.linspace(0, tail.m - 1, 2 * _POINTS).astype(int), tail.positions)
+    ranked = tail.positions[np.argsort(-tail.peaks)]
+    return other_rows, np.union1d(
+        ranked[: _POINTS // 2], ranked[:: max(1, ranked.size // (_POINTS // 2))]
+    )
+
+
+def histogram(ax: Axes, draws: Array, must_show: list[float], prob: float | None) -> None:
+    """Draw the middle 99% of the draws, with a note on how far the rest reach.
+
+    The axis is widened to hold `must_show`. With `prob`, the credible interval is darker.
     """
-    period = either(return_period, period, "return_period", "period", 100)
-    found, levels = posterior_of(fit), at_periods(period, per_year) or [ReturnLevel()]
-    emit_warnings(year_notices(found.data.sample, per_year))
-    return curves.return_levels(found, levels[0], prob, ax)
+    draws = draws.ravel()
+    median, low, high = quantiles(draws, 0.99)
+    scale = Scale.of([low, high, must_show], median)
+    edges = scale.evenly_spaced(61)
+    shares = np.histogram(draws, edges)[0] / draws.size
+    ax.stairs(shares, edges, fill=True, color=BLUE, alpha=0.3)
+    if prob is not None:
+        _, lower, upper = quantiles(draws, prob)
+        interval_edges = np.clip(edges, lower, upper)
+        ax.stairs(
+            shares,
+            interval_edges,
+            fill=True,
+            color=BLUE,
+            alpha=0.4,
+            label=f"{percent(prob)} interval",
+        )
+    scale.apply(ax, "x")
+    ax.set(yticks=[], ylim=(0, shares.max() * 1.15))
+    ax.spines["left"].set_visible(False)
+    long_side_is_right = high - median >= median - low
+    beyond = draws[draws > edges[-1]] if long_side_is_right else draws[draws < edges[0]]
+    if beyond.size:
+        end = number(beyond.max() if long_side_is_right else beyond.min(), abs(high - low), 2)
+        text = f"{beyond.size:,} of {draws.size:,} draws\nlie further out,\nas far as {end}"
+        side = "right" if long_side_is_right else "left"
+        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
+        placement: dict[str, Any] = {
+            "transform": ax.transAxes,
+            "ha": side,
+            "va": "top",
+            "bbox": box,
+        }
+        ax.text(
+            0.99 if long_side_is_right else 0.01,
+            0.97,
+            text,
+            size="small",
+            color="#555555",
+            **placement,
+        )

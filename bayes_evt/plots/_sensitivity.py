@@ -1,28 +1,29 @@
-"""What the threshold, the prior and pooling decide."""
+"""Plots of the sensitivity to the threshold, to the prior and to pooling."""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from matplotlib.axes import Axes
 
-from .._api.fit_result import Fit, posterior_of
-from .._api.pooled import PooledFit, pooled_posterior_of
+from .._diagnostics import sensitivity
+from .._diagnostics.sensitivity import alone
 from .._risk.measure import RiskMeasure
 from .._risk.registry import make_measure
-from .._utils.errors import InputError
-from . import _draw_choices as choices
-from . import _draw_decisions as decisions
+from .._sampling.pooled import PooledPosterior
+from .._sampling.posterior import Posterior
+from .._utils.errors import InputError, UnusableSeries
+from .._utils.quantiles import quantiles as median_and_interval
+from . import _style as style
+from ._fits import pooled_posterior_of, posterior_of
+from ._style import BLUE, GREY, Scale
 
-
-def _measure_or_shape(of: str, **settings: Any) -> RiskMeasure | None:
-    if of != "gamma":
-        return make_measure(of, **settings)
-    if any(settings[name] is not None for name in ("return_period", "period", "per_year")):
-        raise InputError(
-            'gamma takes no period or per_year. Leave them out, or plot "return_level".'
-        )
-    return None
+if TYPE_CHECKING:
+    from .._api.fit_result import Fit
+    from .._api.pooled import PooledFit
 
 
 def mean_excess(fit: Fit, *, ax: Axes | None = None) -> Axes:
@@ -40,7 +41,30 @@ def mean_excess(fit: Fit, *, ax: Axes | None = None) -> Axes:
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
-    return choices.mean_excess(posterior_of(fit), ax)
+    return draw_mean_excess(posterior_of(fit), ax)
+
+
+def draw_mean_excess(posterior: Posterior, ax: Axes | None) -> Axes:
+    # Thresholds go down to three times as many exceedances, except for residuals.
+    multiple = 1 if posterior.data.nonstationary else 3
+    posterior = posterior.stationary
+    tail = posterior.data
+    max_exceedances = min(multiple * tail.k, max(tail.k, tail.outcomes.size // 2))
+    largest = np.sort(tail.outcomes)[::-1][: max_exceedances + 1]
+    counts = np.geomspace(
+        min(max(3, posterior.data.k // 20), largest.size - 1), largest.size - 1, 40
+    ).astype(int)
+    thresholds, intervals = [], []
+    for threshold in np.unique([*largest[counts], tail.threshold]):
+        excess = largest[largest > threshold] - threshold
+        if excess.size >= 2:
+            mean, error = excess.mean(), 2 * excess.std(ddof=1) / np.sqrt(excess.size)
+            thresholds.append(posterior.sign * threshold)
+            intervals.append([mean, max(mean - error, 0), mean + error])
+    y_label = style.quantity(posterior, "mean excess")
+    return _draw_against_threshold(
+        style.axes(ax), posterior, thresholds, intervals, "mean excess", y_label, linear=True
+    )
 
 
 def threshold_stability(
@@ -65,7 +89,7 @@ def threshold_stability(
     alpha, return_period, period, per_year
         The measure's settings, as in `Fit.decide`.
     prob
-        The probability of each interval or band.
+        The probability of each credible interval or band.
     ax
         The axes to draw on. By default new ones.
 
@@ -77,7 +101,31 @@ def threshold_stability(
     risk_measure = _measure_or_shape(
         of, alpha=alpha, return_period=return_period, period=period, per_year=per_year
     )
-    return choices.threshold_stability(posterior_of(fit), risk_measure, prob, ax)
+    return draw_threshold_stability(posterior_of(fit), risk_measure, prob, ax)
+
+
+def draw_threshold_stability(
+    posterior: Posterior, risk_measure: RiskMeasure | None, prob: float, ax: Axes | None
+) -> Axes:
+    """Draw the measure, or gamma if it is None, at each of several thresholds."""
+    if risk_measure and posterior.data.nonstationary:
+        raise InputError('With covariates, only the shape is refitted by threshold: of="gamma".')
+    measure = risk_measure and risk_measure.on(posterior.data)
+    thresholds, intervals = [], []
+    style.draws_of(posterior, measure)  # raises if the fit itself cannot give the measure
+    for refit in sensitivity.across_thresholds(posterior):
+        with suppress(UnusableSeries):  # too few exceedances for this measure
+            intervals.append(median_and_interval(style.draws_of(refit, measure), prob))
+            thresholds.append(refit.threshold)
+    y_label = style.quantity(posterior, measure) if measure else style.SHAPE
+    return _draw_against_threshold(
+        style.axes(ax),
+        posterior.stationary,
+        thresholds,
+        intervals,
+        "median and credible interval",
+        y_label,
+    )
 
 
 def prior_sensitivity(
@@ -91,7 +139,7 @@ def prior_sensitivity(
     per_year: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """A measure's median and interval under this fit's prior, and under a few others.
+    """A measure's median and credible interval under this fit's prior, and under a few others.
 
     Parameters
     ----------
@@ -102,7 +150,7 @@ def prior_sensitivity(
     alpha, return_period, period, per_year
         The measure's settings, as in `Fit.decide`.
     prob
-        The probability of each interval or band.
+        The probability of each credible interval or band.
     ax
         The axes to draw on. By default new ones.
 
@@ -114,7 +162,19 @@ def prior_sensitivity(
     risk_measure = make_measure(
         measure, alpha=alpha, return_period=return_period, period=period, per_year=per_year
     )
-    return choices.prior_sensitivity(posterior_of(fit), risk_measure, prob, ax)
+    return draw_prior_sensitivity(posterior_of(fit), risk_measure, prob, ax)
+
+
+def draw_prior_sensitivity(
+    posterior: Posterior, risk_measure: RiskMeasure, prob: float, ax: Axes | None
+) -> Axes:
+    by_prior, ax = sensitivity.across_priors(posterior, risk_measure, prob), style.axes(ax)
+    intervals = np.array([list(row.values()) for row in by_prior.values()])
+    style.whiskers(ax, [0], intervals[:1], BLUE, None)
+    style.whiskers(ax, range(1, len(by_prior)), intervals[1:], GREY, None)
+    style.name_rows(ax, list(by_prior))
+    Scale.of([intervals], intervals[0, 0]).apply(ax, "x")
+    return style.finish(ax, style.quantity(posterior, risk_measure), "prior")
 
 
 def forest(
@@ -139,7 +199,7 @@ def forest(
     alpha, return_period, period, per_year
         The measure's settings, as in `Fit.decide`.
     prob
-        The probability of each interval or band.
+        The probability of each credible interval or band.
     ax
         The axes to draw on. By default new ones.
 
@@ -151,4 +211,61 @@ def forest(
     risk_measure = _measure_or_shape(
         of, alpha=alpha, return_period=return_period, period=period, per_year=per_year
     )
-    return decisions.forest(pooled_posterior_of(pooled), risk_measure, prob, ax)
+    return draw_forest(pooled_posterior_of(pooled), risk_measure, prob, ax)
+
+
+def draw_forest(
+    pool: PooledPosterior, risk_measure: RiskMeasure | None, prob: float, ax: Axes | None
+) -> Axes:
+    """Draw each group's measure, or its gamma if the measure is None."""
+
+    def intervals(posteriors: Iterable[Posterior]) -> np.ndarray:
+        return np.array(
+            [
+                median_and_interval(style.draws_of(posterior, risk_measure), prob)
+                for posterior in posteriors
+            ]
+        )
+
+    members, rows = pool.members.values(), np.arange(len(pool.members))
+    pooled, separate, ax = intervals(members), intervals(map(alone, members)), style.axes(ax)
+    style.whiskers(ax, rows - 0.17, pooled, BLUE, "pooled")
+    style.whiskers(ax, rows + 0.17, separate, GREY, "separate")
+    style.name_rows(ax, list(pool.members))
+    Scale.of([pooled, separate], float(np.quantile(pooled[:, 0], 0.25))).apply(ax, "x")
+    return style.finish(
+        ax, style.quantity(pool.first, risk_measure) if risk_measure else style.SHAPE, ""
+    )
+
+
+def _measure_or_shape(of: str, **settings: Any) -> RiskMeasure | None:
+    """The risk measure named `of`, or None for "gamma"."""
+    if of != "gamma":
+        return make_measure(of, **settings)
+    if any(settings[name] is not None for name in ("return_period", "period", "per_year")):
+        raise InputError(
+            'gamma takes no period or per_year. Leave them out, or plot "return_level".'
+        )
+    return None
+
+
+def _draw_against_threshold(
+    ax: Axes,
+    posterior: Posterior,
+    thresholds: list[float],
+    rows: list,
+    name: str,
+    y_label: str,
+    linear: bool = False,
+) -> Axes:
+    intervals = np.array(rows).reshape(-1, 3)
+    style.band(ax, thresholds, intervals, BLUE, name, marker="o", ms=3)
+    line_label = "threshold used" if posterior.data.has_threshold else "all values, as fitted"
+    ax.axvline(posterior.threshold, color="black", lw=1, ls="--", label=line_label)
+    Scale.of([thresholds, posterior.threshold], (min(thresholds) + max(thresholds)) / 2).apply(
+        ax, "x"
+    )
+    # A mean excess is judged by how straight it is, so its axis is never compressed.
+    middle = (intervals.min() + intervals.max()) / 2 if linear else np.median(intervals[:, 0])
+    Scale.of([intervals], float(middle)).apply(ax, "y")
+    return style.finish(ax, style.quantity(posterior, "threshold"), y_label)

@@ -1,4 +1,4 @@
-"""The study's pictures."""
+"""The figures of the simulation studies that `bayes-evt study` runs."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ _FIGURE1 = {
 
 
 def figure1_picture(table: pd.DataFrame) -> Figure:
+    """Each estimator's error in rho against the sample size, with a panel for each distribution."""
     figure = Figure(figsize=(11, 6.2), layout="constrained")
     for ax, (name, cells) in zip(
         figure.subplots(2, 3).flat, table.groupby("law", sort=False), strict=True
@@ -35,6 +36,7 @@ def figure1_picture(table: pd.DataFrame) -> Figure:
 
 
 def coverage_picture(table: pd.DataFrame, prob: float) -> Figure:
+    """The coverage of each method's intervals, with a panel for each risk measure."""
     cells = list(dict.fromkeys(table.index.droplevel(["method", "measure"])))
     figure = Figure(figsize=(10, 1.4 + 0.24 * len(cells)), layout="constrained")
     names = {"pwme": "PWME + bootstrap", "mle": "max. likelihood + bootstrap"}
@@ -52,7 +54,7 @@ def coverage_picture(table: pd.DataFrame, prob: float) -> Figure:
         ax.axvline(prob, color="black", lw=0.8)
         tidy(ax).set_title(measure)
         ax.set_yticks(
-            range(len(cells)), [label(f"{n}, m = {m}") for n, m in cells], parse_math=False
+            range(len(cells)), [label(f"{name}, m = {m}") for name, m in cells], parse_math=False
         )
         ax.set(ylim=(len(cells) - 0.5, -0.5), xlim=(0, 1.02))
     figure.supxlabel(f"share of {prob:.0%} intervals that hold the truth", size="medium")

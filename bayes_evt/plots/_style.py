@@ -1,4 +1,4 @@
-"""What the plots share: colours, labels that stay text, and axes for skewed values."""
+"""What the plots share: colours, safe labels, and axes that can show skewed values."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ SIZE = (4.8, 3.4)
 
 
 def axes(ax: Axes | None) -> Axes:
+    """The given axes, or new ones, in the common style."""
     if ax is None:
         import matplotlib.pyplot as plt
 
@@ -36,12 +37,13 @@ def tidy(ax: Axes) -> Axes:
 
 
 def label(text: object, longest: int = 42) -> str:
-    shown = printable(text)
-    return shown if len(shown) <= longest else shown[: longest - 1] + "…"
+    """Text from the user, with control characters escaped, cut to `longest` characters."""
+    escaped = printable(text)
+    return escaped if len(escaped) <= longest else escaped[: longest - 1] + "…"
 
 
 def quantity(posterior: Posterior, what: RiskMeasure | str | None = None) -> str:
-    """An axis label for a question's answers, or for values in the data's units."""
+    """An axis label with units: for a risk measure, a named quantity, or by default the data."""
     sample = posterior.data.sample
     name = what.units(posterior.data) if isinstance(what, RiskMeasure) else sample.units
     units = f" ({label(name, 16)})" if name else ""
@@ -49,14 +51,18 @@ def quantity(posterior: Posterior, what: RiskMeasure | str | None = None) -> str
 
 
 def draws_of(posterior: Posterior, risk_measure: RiskMeasure | None) -> Array:
-    """With no question, the draws of gamma."""
+    """The draws of the risk measure, or of gamma if it is None."""
     return posterior.draws["gamma"] if risk_measure is None else risk_measure.draws(posterior)
 
 
 def finish(ax: Axes, x: str, y: str, columns: int = 3) -> Axes:
     """Name the axes, and put the legend above them, where it covers nothing."""
-    ax.set_xlabel(x + ", compressed scale" * (ax.get_xscale() == "function"), parse_math=False)
-    ax.set_ylabel(y + "\ncompressed scale" * (ax.get_yscale() == "function"), parse_math=False)
+    if ax.get_xscale() == "function":
+        x += ", compressed scale"
+    if ax.get_yscale() == "function":
+        y += "\ncompressed scale"
+    ax.set_xlabel(x, parse_math=False)
+    ax.set_ylabel(y, parse_math=False)
     if ax.get_legend_handles_labels()[0]:
         spacing: dict[str, Any] = {"handlelength": 1.4, "columnspacing": 1.1, "borderaxespad": 0.1}
         place: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1)}
@@ -80,8 +86,8 @@ def log_axis(ax: Axes) -> None:
 class Scale:
     """An axis for values from `low` to `high`, most of which lie near `middle`.
 
-    If one side reaches much further than the other it is compressed, as a logarithm would, but
-    for any sign or offset.
+    If one side reaches over five times as far as the other, the axis is compressed by
+    arcsinh((x - origin) / width). That acts like a logarithm, but allows any sign or offset.
     """
 
     def __init__(self, low: float, middle: float, high: float) -> None:
@@ -107,14 +113,14 @@ class Scale:
     def inverse(self, t: Array) -> Array:
         return self.origin + self.width * (np.sinh(np.clip(t, -600, 600)) if self.compressed else t)
 
-    def even(self, n: int) -> Array:
-        """n values that look evenly spaced."""
+    def evenly_spaced(self, n: int) -> Array:
+        """n values that are evenly spaced on the screen."""
         first, last = self.forward(self.limits)
         return self.inverse(np.linspace(first, last, n))
 
     def _ticks(self, n: int) -> list[float]:
         """The roundest number in each of n stretches that lie well apart."""
-        edges, ticks = self.even(2 * n + 1), []
+        edges, ticks = self.evenly_spaced(2 * n + 1), []
         for low, high in zip(edges[:-1:2], edges[1::2], strict=True):
             top = np.floor(np.log10(max(abs(low), abs(high))))
             steps = (f * 10.0**p for p in np.arange(top, top - 16, -1) for f in (10, 5, 2))
@@ -123,27 +129,29 @@ class Scale:
         return ticks
 
     def apply(self, ax: Axes, name: str) -> None:
+        """Set the scale, ticks and limits of the axis "x" or "y"."""
         axis = getattr(ax, f"{name}axis")
         longest = max(len(_tick_text(tick)) for tick in self._ticks(5))
-        room = 6 if name == "y" else 5 if longest < 8 else 3
+        tick_count = 6 if name == "y" else 5 if longest < 8 else 3
         if self.compressed:
             getattr(ax, f"set_{name}scale")("function", functions=(self.forward, self.inverse))
-            axis.set_ticks(self._ticks(room))
+            axis.set_ticks(self._ticks(tick_count))
         else:
-            axis.set_major_locator(MaxNLocator(room + 1, steps=[1, 2, 2.5, 5, 10]))
+            axis.set_major_locator(MaxNLocator(tick_count + 1, steps=[1, 2, 2.5, 5, 10]))
         axis.set_major_formatter(FuncFormatter(_tick_text))
         getattr(ax, f"set_{name}lim")(*self.limits)
 
 
-def band(ax: Axes, x: Any, figures: Array, colour: str, name: str, **line: Any) -> None:
-    """`figures` has the columns median, lower and upper."""
-    ax.fill_between(x, figures[:, 1], figures[:, 2], color=colour, alpha=0.17, lw=0)
-    ax.plot(x, figures[:, 0], color=colour, label=name, **line)
+def band(ax: Axes, x: Any, intervals: Array, colour: str, name: str, **line: Any) -> None:
+    """A line with a shaded band. `intervals` has the columns median, lower and upper."""
+    ax.fill_between(x, intervals[:, 1], intervals[:, 2], color=colour, alpha=0.17, lw=0)
+    ax.plot(x, intervals[:, 0], color=colour, label=name, **line)
 
 
-def whiskers(ax: Axes, y: Any, figures: Array, colour: str, name: str | None) -> None:
-    ax.hlines(y, figures[:, 1], figures[:, 2], color=colour, lw=2)
-    ax.plot(figures[:, 0], y, "o", color=colour, ms=5, label=name)
+def whiskers(ax: Axes, y: Any, intervals: Array, colour: str, name: str | None) -> None:
+    """Horizontal intervals with a dot. `intervals` has the columns median, lower and upper."""
+    ax.hlines(y, intervals[:, 1], intervals[:, 2], color=colour, lw=2)
+    ax.plot(intervals[:, 0], y, "o", color=colour, ms=5, label=name)
 
 
 def name_rows(ax: Axes, names: Sequence[object]) -> None:

@@ -30,11 +30,11 @@ def test_arviz_takes_the_fit(request, kind):
 def test_the_pointwise_groups_match_scipy(fit):
     idata = fit.to_idata()
     gamma, g_s = (idata.posterior[name].to_numpy()[..., None] for name in ("gamma", "g_s"))
-    law = stats.genpareto(gamma, scale=g_s)
+    gpd = stats.genpareto(gamma, scale=g_s)
     observed = idata.observed_data["excess"].to_numpy()
     np.testing.assert_allclose(observed, fit.exceedances - fit.threshold)
-    np.testing.assert_allclose(idata.log_likelihood["excess"], law.logpdf(observed), rtol=1e-7)
-    uniform = law.cdf(idata.posterior_predictive["excess"]).ravel()
+    np.testing.assert_allclose(idata.log_likelihood["excess"], gpd.logpdf(observed), rtol=1e-7)
+    uniform = gpd.cdf(idata.posterior_predictive["excess"]).ravel()
     assert stats.kstest(uniform, "uniform").pvalue > 0.001
     assert np.ptp(idata.log_prior["g_s"].to_numpy() + np.log(g_s[..., 0])) < 1e-9
 

@@ -60,16 +60,16 @@ def assert_rounds_to(text, value):
 
 def test_the_page_has_the_figures_of_the_json(cli, show, tmp_path):
     path = tmp_path / "report.html"
-    facts = json.loads(cli("demo", "--json", "--return-period", 50, "--report", path).out)
+    summary = json.loads(cli("demo", "--json", "--return-period", 50, "--report", path).out)
     page = show(path)
-    assert json.loads(page.text_content("#facts")) == facts
+    assert json.loads(page.text_content("#facts")) == summary
     for name in ("VaR", "CVaR", "rho"):
         row = page.locator("tr", has_text=re.compile(rf"^{name} at 1%")).first
         shown = re.split(r"\t| to ", row.inner_text())[1:]
-        for text, value in zip(shown, facts["risk"][0][name].values(), strict=True):
+        for text, value in zip(shown, summary["risk"][0][name].values(), strict=True):
             assert_rounds_to(text, value)
     lead = re.search(r"about ([\d.]+) mm.* between ([\d.]+) and ([\d.]+)", page.inner_text(".lead"))
-    for text, value in zip(lead.groups(), [*facts["return_levels"][0].values()][1:], strict=False):
+    for text, value in zip(lead.groups(), [*summary["return_levels"][0].values()][1:], strict=False):
         assert_rounds_to(text, value)
     titles = page.locator("figcaption b").all_inner_texts()
     assert {"Return levels.", "Ranks of gamma.", "50-year level by prior.", "Influence."} <= set(
@@ -130,7 +130,7 @@ def test_a_million_values_make_a_small_file(tmp_path):
         (losses() * 1e-9 + 1, {}),
         (be.demo_data(daily=True), {"decluster": "48h", "model": "flat"}),
     ],
-    ids=["k = 2", "least of all", "two levels", "no body", "tiny spread", "events"],
+    ids=["k = 2", "least of all", "two distinct values", "no body", "tiny spread", "declustered"],
 )
 def test_awkward_fits_have_a_whole_report(tmp_path, y, options):
     text = quick(y, **options).report(tmp_path / "report.html").read_text()

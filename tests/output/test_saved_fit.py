@@ -24,7 +24,7 @@ def test_a_saved_fit_opens_whole(request, kind, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["fit.nc"]
 
 
-def test_dates_names_gaps_and_events_are_kept(tmp_path):
+def test_dates_names_gaps_and_declustering_are_kept(tmp_path):
     y = -be.demo_data(daily=True).rename(HOSTILE + " é")
     y.iloc[:5] = np.nan
     fit = quick(y, tail="lower", decluster="48h", units="m³", model="paper")

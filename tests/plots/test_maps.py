@@ -24,8 +24,8 @@ def test_each_cell_lies_at_its_place(result):
     colours, grey = ax.collections
     corners = colours.get_coordinates()
     middles = ((corners[1:, 1:] + corners[:-1, :-1]) / 2).reshape(-1, 2)
-    wanted = result["CVaR"].sel(alpha=0.05, stat="upper")
-    at_places = [wanted.sel(lon=x, lat=y).item() for x, y in middles]
+    expected = result["CVaR"].sel(alpha=0.05, stat="upper")
+    at_places = [expected.sel(lon=x, lat=y).item() for x, y in middles]
     np.testing.assert_array_equal(colours.get_array().filled(np.nan).ravel(), at_places)
     assert middles[~grey.get_array().mask.ravel()].tolist() == [[1, 51]]
     assert not ax.yaxis_inverted()
@@ -53,12 +53,12 @@ def test_what_cannot_be_mapped_is_refused(result):
             risk_map(subject, **options)
 
 
-def test_the_colours_span_every_cell_but_a_wild_one():
+def test_the_colours_span_every_cell_but_an_outlier():
     data = xr.DataArray(
         np.linspace(1, 2, 100).reshape(10, 10, 1) * losses(), dims=("y", "x", "time")
     )
-    found = be.fit_many(data)
-    medians, colours = found["CVaR"].sel(stat="median"), risk_map(found).collections[0]
+    gridded = be.fit_many(data)
+    medians, colours = gridded["CVaR"].sel(stat="median"), risk_map(gridded).collections[0]
     assert colours.get_clim() == (medians.min(), medians.max())
     data[0, 0] *= 1000
     colours = risk_map(be.fit_many(data)).collections[0]

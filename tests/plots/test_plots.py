@@ -46,24 +46,35 @@ def test_each_plot_takes_and_returns_axes(name, request):
     assert getattr(plots, name)(subject).figure is not figure
 
 
+def test_a_plot_refuses_the_wrong_kind_of_result(fit, pooled):
+    for plot, subject, message in (
+        (plots.shape, pooled, "Expected a Fit, as be.fit gives, not a PooledFit"),
+        (plots.ranks, [1.0], "Expected a Fit, as be.fit gives, not a list"),
+        (plots.forest, fit, "Expected a PooledFit, as be.fit_pooled gives, not a Fit"),
+        (plots.backtest, fit, "Expected the result of be.backtest, not a Fit"),
+    ):
+        with pytest.raises(be.InputError, match=message):
+            plot(subject)
+
+
 def test_a_skewed_posterior_shows_its_bulk_its_baselines_and_its_tail():
     fit = quick(CONSTRUCTED)
     ax, row = plots.posterior(fit), fit.summary().loc[("CVaR", 0.01)]
-    marks = {line.get_label(): line.get_xdata()[0] for line in ax.lines}
-    assert list(marks.values()) == pytest.approx(row[["median", "pwme", "empirical"]].tolist())
+    lines = {line.get_label(): line.get_xdata()[0] for line in ax.lines}
+    assert list(lines.values()) == pytest.approx(row[["median", "pwme", "empirical"]].tolist())
     half = [[x, 0] for x in np.quantile(fit.risk()["CVaR"], [0.25, 0.75])]
     assert np.ptp((ax.transData - ax.transAxes).transform(half)[:, 0]) > 0.1
     assert "further out" in ax.texts[0].get_text()
 
 
-def test_a_statement_is_drawn_as_it_was_made():
+def test_an_elicited_prior_is_drawn_with_the_stated_probability():
     model = be.load_model().replace(
         gamma=be.priors.Between(0, 0.4), g_s=be.priors.OneIn(100, 40, 80)
     )
-    for of, low, high, belief in (("gamma", 0, 0.4, 0.9), ("g_s", 40, 80, 0.45)):
+    for of, low, high, probability in (("gamma", 0, 0.4, 0.9), ("g_s", 40, 80, 0.45)):
         x, density = plots.prior(model, of, losses()).lines[0].get_data()
         mass = np.interp([low, high], x[1:], integrate.cumulative_trapezoid(density, x))
-        assert mass[1] - mass[0] == pytest.approx(belief, abs=0.01)
+        assert mass[1] - mass[0] == pytest.approx(probability, abs=0.01)
     x, density = (
         plots.prior(model.replace(g_s=be.priors.Gamma(4, 1)), "g_s", losses()).lines[0].get_data()
     )
