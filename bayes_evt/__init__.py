@@ -1,10 +1,15 @@
-"""Bayesian tail risk from little data: VaR, CVaR and the extremal upper-semideviation.
+"""Bayesian extreme value analysis: value at risk, expected shortfall and return levels.
+
+`fit` fits a generalized Pareto distribution (GPD) to peaks over a threshold, or a generalized
+extreme value distribution (GEV) to block maxima. The `Fit` that it returns gives value at risk
+(VaR), expected shortfall (CVaR), the extremal upper-semideviation (rho) and return levels, each
+with a credible interval.
 
 >>> import bayes_evt as be
 >>> fit = be.fit(be.demo_data(), sampler="direct")
 >>> table = fit.summary(alpha=0.01)
 
-Names load on first use, so that importing the package and asking for `--help` stay quick.
+Names are imported on first use, so that importing the package and `--help` stay quick.
 """
 
 from importlib import import_module as _import_module
@@ -63,7 +68,7 @@ __all__ = [
     "study",
 ]
 
-_HOMES = {
+_NAMES_BY_MODULE = {
     "_api.backtest": ("Backtest", "backtest"),
     "_api.baselines": ("empirical", "pwme"),
     "_api.compare": ("compare", "compare_pairs"),
@@ -87,9 +92,9 @@ if not _TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         if name in ("plots", "priors"):
             return _import_module(f".{name}", __name__)
-        for home, names in _HOMES.items():
+        for module, names in _NAMES_BY_MODULE.items():
             if name in names:
-                globals()[name] = getattr(_import_module(f".{home}", __name__), name)
+                globals()[name] = getattr(_import_module(f".{module}", __name__), name)
                 return globals()[name]
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

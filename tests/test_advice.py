@@ -1,6 +1,6 @@
-"""Users do what a message says. Each case raises one, follows it, and checks the figure.
+"""Users do what a message says. Each case raises one, follows it, and checks the estimate.
 
-The data are evenly spread quantiles of known distributions in a random order, so a right fit
+The data are evenly spaced quantiles of known distributions in a random order, so a right fit
 lands near the truth, which comes from SciPy.
 """
 
@@ -26,7 +26,8 @@ VAR = LOSS.isf(0.01)
 CAP = 1250
 
 
-def spread(distribution, size, seed=1):
+def shuffled_quantiles(distribution, size, seed=1):
+    """Evenly spaced quantiles, in a random order."""
     quantiles = distribution.ppf((np.arange(size) + 0.5) / size)
     return np.random.default_rng(seed).permutation(quantiles)
 
@@ -50,7 +51,7 @@ def with_code(values, code):
 
 def garch_returns(size=1500):
     variance, returns = 1.0, []
-    for shock in spread(stats.norm(), size):
+    for shock in shuffled_quantiles(stats.norm(), size):
         returns.append(shock * variance**0.5)
         variance = 0.05 + 0.1 * returns[-1] ** 2 + 0.85 * variance
     return np.array(returns), variance**0.5
@@ -63,11 +64,11 @@ def storms(peaks):
     return dated(days.ravel())
 
 
-LOSSES, PEAKS = spread(LOSS, 2000), spread(PEAK, 200)
-DAYS = dated(spread(LOSS, 14_610))  # 40 years
+LOSSES, PEAKS = shuffled_quantiles(LOSS, 2000), shuffled_quantiles(PEAK, 200)
+DAYS = dated(shuffled_quantiles(LOSS, 14_610))  # 40 years
 DAILY_10 = LOSS.isf(1 / 3652.5)
 YEARS = undated(PEAKS)
-MANY_PEAKS = spread(PEAK, 1000)
+MANY_PEAKS = shuffled_quantiles(PEAK, 1000)
 DRY = undated(np.where(PEAK.ppf(0.25) > MANY_PEAKS, 0, MANY_PEAKS))
 MOSTLY_DRY = undated(np.where(PEAK.ppf(0.6) > MANY_PEAKS, 0, MANY_PEAKS))
 STORMS = storms(LOSSES)
@@ -79,10 +80,14 @@ RETURNS, NEXT_SCALE = garch_returns()
 NEXT_VAR = NEXT_SCALE * stats.norm.isf(0.01)
 DEDUCTIBLES = np.resize([1000.125, 1050.123456], 2000)
 CLAIMS = dated(LOSSES, deductible=DEDUCTIBLES)[LOSSES > DEDUCTIBLES]
-SHIFTED = dated(np.append(spread(LOSS, 1000, 3) - 150, LOSSES), era=[0] * 1000 + [1] * 2000)
+SHIFTED = dated(
+    np.append(shuffled_quantiles(LOSS, 1000, 3) - 150, LOSSES), era=[0] * 1000 + [1] * 2000
+)
 SITES = undated(np.append(LOSSES, 2 * LOSSES), site=np.repeat(["a", "b"], 2000))
 SIDE_BY_SIDE = pd.concat([dated(LOSSES, site="a"), dated(2 * LOSSES[::-1], site="b")])
-TWO_KINDS = np.random.default_rng(4).permutation([*LOSSES, *spread(stats.norm(900, 20), 2000)])
+TWO_KINDS = np.random.default_rng(4).permutation(
+    [*LOSSES, *shuffled_quantiles(stats.norm(900, 20), 2000)]
+)
 RISING = dated(PEAKS + 0.5 * np.arange(200), "YS")
 GROWING = undated(np.append(PEAKS, 200 + 3 * (PEAKS[::-1] - 100)), z=np.repeat([0, 1], 200))
 
@@ -101,7 +106,7 @@ class Advice:
 
 
 def nuts(advice):
-    return pytest.param(advice, marks=pytest.mark.slow)
+    return pytest.param(advice, censoring=pytest.mark.slow)
 
 
 TEN, HUNDRED = "--return-period 10", "--return-period 100"
@@ -127,7 +132,7 @@ CASES = {
         capped(DAYS, 1950), f"--maxima year {TEN}", "ties_at_maximum",
         "all the values, without --maxima, and mark the capped ones with --censored",
         f"--censored capped {TEN}", DAILY_10, never="--bound"),
-    "a cap on events": Advice(
+    "a cap on cluster maxima": Advice(
         CAPPED_STORMS, f"--decluster 3d {TEN}", "ties_at_maximum",
         "only the row of each event's peak, fit those without --decluster",
         f"--censored capped {TEN}", STORM_10, STORM_PEAKS),
@@ -141,7 +146,7 @@ CASES = {
         capped(DAYS, 1950), f"--maxima year --censored capped {TEN}", "error",
         "all the values that the maxima were taken from, fit those, with their censoring",
         f"--censored capped {TEN}", DAILY_10, never="Pick the peaks"),
-    "censored events": Advice(
+    "censored cluster maxima": Advice(
         CAPPED_STORMS, f"--decluster 3d --censored capped {TEN}", "error",
         "only the row of each event's peak, with its date", f"--censored capped {TEN}", STORM_10,
         STORM_PEAKS),
@@ -166,12 +171,12 @@ CASES = {
         STORMS, TEN, "clustered", "--decluster auto", f"--decluster auto {TEN}", STORM_10,
         never="sort"),
     "clusters that the order made": Advice(
-        undated(np.repeat(spread(LOSS, 500), 4) + np.resize([0, 0.1, 0.2, 0.3], 2000)), "",
-        "clustered", "sort the rows by value", "", VAR, undated(np.sort(LOSSES))),
-    "events that merge": Advice(
+        undated(np.repeat(shuffled_quantiles(LOSS, 500), 4) + np.resize([0, 0.1, 0.2, 0.3], 2000)),
+        "", "clustered", "sort the rows by value", "", VAR, undated(np.sort(LOSSES))),
+    "clusters that merge": Advice(
         STORMS, f"--decluster 30d --threshold 1100 {TEN}", "events_merge",
         "shorter --decluster gap", f"--decluster 3d --threshold 1100 {TEN}", STORM_10),
-    "one event": Advice(
+    "one cluster": Advice(
         STORMS, f"--decluster 9999d --threshold 1100 {TEN}", "error", "shorter --decluster gap",
         f"--decluster 3d --threshold 1100 {TEN}", STORM_10),
     "volatility with declustering": Advice(
@@ -254,7 +259,7 @@ CASES = {
     "a trend": nuts(Advice(
         RISING, "--maxima", "trend", "--location time for a shift",
         "--maxima --location time --sampler nuts", PEAK.isf(0.01) + 99.5)),
-    "a spread that changes": nuts(Advice(
+    "a nonstationary scale": nuts(Advice(
         GROWING, "--maxima --location z --sampler nuts --at z=1", "scale_changes", "--scale 'z'",
         "--maxima --location z --scale 'z' --sampler nuts --at z=1",
         200 + 3 * (PEAK.isf(0.01) - 100))),
@@ -272,53 +277,56 @@ def run(cli, write):
     return fit
 
 
-def figure(facts):
-    if "series" in facts:
-        return facts["series"][0]["VaR_median"]
-    return (facts.get("return_levels") or [facts["risk"][0]["VaR"]])[0]["median"]
+def headline_estimate(summary):
+    if "series" in summary:
+        return summary["series"][0]["VaR_median"]
+    return (summary.get("return_levels") or [summary["risk"][0]["VaR"]])[0]["median"]
 
 
-def messages(facts, code):
-    return [notice["message"] for notice in facts["warnings"] if notice["code"] == code]
+def messages(summary, code):
+    return [notice["message"] for notice in summary["warnings"] if notice["code"] == code]
 
 
 @pytest.mark.parametrize("advice", CASES.values(), ids=CASES)
 def test_following_the_advice_gives_the_right_figure(advice, run):
     before = run(advice.data, advice.flags)
     assert before.code == (2 if advice.raises == "error" else 0), before.err
-    said = before.err if before.code else " ".join(messages(json.loads(before.out), advice.raises))
-    assert advice.says in said
-    assert not re.search(advice.never, said)
+    if before.code:
+        message = before.err
+    else:
+        message = " ".join(messages(json.loads(before.out), advice.raises))
+    assert advice.says in message
+    assert not re.search(advice.never, message)
 
     after = run(advice.data if advice.edited is None else advice.edited, advice.followed)
     assert after.code == 0, after.err
-    facts = json.loads(after.out)
-    assert not messages(facts, advice.raises)
-    assert figure(facts) == pytest.approx(advice.truth, rel=advice.tolerance)
+    summary = json.loads(after.out)
+    assert not messages(summary, advice.raises)
+    assert headline_estimate(summary) == pytest.approx(advice.truth, rel=advice.tolerance)
 
 
 @pytest.mark.parametrize(
-    ("marks", "says", "followed"),
+    ("censoring", "says", "followed"),
     [
         ({}, "give maxima=True", {"maxima": True}),
         ({}, "give per_year", {"per_year": 1}),
         ({"censored": MANY_PEAKS > 260}, "give per_year=1", {"per_year": 1}),
     ],
 )
-def test_the_advice_on_undated_peaks_in_python(marks, says, followed):
+def test_the_advice_on_undated_peaks_in_python(censoring, says, followed):
     with pytest.warns(UserWarning, match=f"assumed_daily.*{says}") as raised:
-        quick(MANY_PEAKS, **marks).return_level(2)
-    assert not (marks and "maxima" in str(raised[0].message))
-    level = quick(MANY_PEAKS, **marks, **followed).return_level(100).median()
+        quick(MANY_PEAKS, **censoring).return_level(2)
+    assert not (censoring and "maxima" in str(raised[0].message))
+    level = quick(MANY_PEAKS, **censoring, **followed).return_level(100).median()
     assert level == pytest.approx(PEAK.isf(0.01), rel=0.05)
 
 
 def test_a_saved_fit_sends_its_options_back_to_the_data(cli, write, tmp_path):
     quick(-LOSSES).save(saved := tmp_path / "fit.nc")
     flags = ("--tail", "lower", "--measure", "VaR", "--limit", -0.9 * VAR)
-    said = cli("decide", saved, *flags).err
-    assert "give the data as FILE" in said
-    assert "Leave it out" not in said  # the upper tail is well within that limit
+    message = cli("decide", saved, *flags).err
+    assert "give the data as FILE" in message
+    assert "Leave it out" not in message  # the upper tail is well within that limit
     data = write(undated(-LOSSES).to_csv(index=False))
     assert cli("decide", data, *flags, "--sampler", "direct").code == 3
     assert "fit the data again" in cli("decide", saved, "--limit", 0, *TEN.split()).err
@@ -334,10 +342,10 @@ def test_the_window_that_a_backtest_offers_is_taken():
 
 @pytest.mark.parametrize("flags", ["--level 3 --within 10", TEN, "--annual-total"])
 def test_volatility_says_why_it_has_no_figure_for_several_steps(flags, run):
-    said = run(undated(RETURNS), f"--volatility garch {flags}").err
-    assert "each outcome moves the volatility of the steps after it" in said
-    assert "A fit without volatility is no substitute" in said
-    assert "--per-year" not in said
+    message = run(undated(RETURNS), f"--volatility garch {flags}").err
+    assert "each outcome moves the volatility of the steps after it" in message
+    assert "A fit without volatility is no substitute" in message
+    assert "--per-year" not in message
 
 
 def test_simulated_steps_are_said_not_to_be_a_path(tmp_path, cli, write):
@@ -351,7 +359,7 @@ def test_simulated_steps_are_said_not_to_be_a_path(tmp_path, cli, write):
 
 
 def test_the_bound_that_is_advised_keeps_the_figure_possible(run):
-    flows, flags = undated(spread(FLOWS, 40)), "--tail lower --alpha 0.002"
+    flows, flags = undated(shuffled_quantiles(FLOWS, 40)), "--tail lower --alpha 0.002"
     before, after = (json.loads(run(flows, flags + more).out) for more in ("", " --bound 0"))
     assert "--bound 0" in messages(before, "wrong_sign")[0]
     assert not messages(after, "wrong_sign")
@@ -360,12 +368,12 @@ def test_the_bound_that_is_advised_keeps_the_figure_possible(run):
 
 
 def test_a_bound_is_not_advised_where_it_is_refused():
-    flows = spread(FLOWS, 40)
+    flows = shuffled_quantiles(FLOWS, 40)
     for options in ({"volatility": np.ones(41)}, {"maxima": True}):
         values = flows if "volatility" in options else flows - flows.min()
-        facts = quick(values, tail="lower", **options).to_dict(0.005)
-        (said,) = messages(facts, "wrong_sign")
-        assert "--bound" not in said
+        summary = quick(values, tail="lower", **options).to_dict(0.005)
+        (message,) = messages(summary, "wrong_sign")
+        assert "--bound" not in message
         with pytest.raises(be.InputError, match="bound"):
             quick(values, tail="lower", bound=0, **options)
 

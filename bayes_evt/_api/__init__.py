@@ -1,1 +1,1 @@
-"""The public functions and classes, which check arguments and pass them down."""
+"""The public functions and classes. They check their arguments and call the lower layers."""

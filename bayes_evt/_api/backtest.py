@@ -1,4 +1,4 @@
-"""`backtest`: how the predictions would have fared on a record."""
+"""`backtest`: rolling one-step forecasts of VaR and CVaR, tested against the observed values."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from .._data.threshold import Threshold
 from .._diagnostics import gaps_and_seasons, provenance, ties_and_missing
 from .._models.model_files import ModelLike
 from .._models.specification import Specification
-from .._output import text_backtest as words
+from .._output import text_backtest
 from .._risk.backtest import METHODS, BacktestPlan, Predictions
 from .._risk.backtest_statistics import judged
 from .._utils import formatting
@@ -25,7 +25,8 @@ from .._utils.arguments import tail_share, whole
 from .._utils.errors import InputError, Notice
 from .._utils.files import PathLike
 
-_FEW_DUE = 5
+_MIN_EXPECTED_BREACHES = 5  # with fewer, the tests have almost no power
+# The options of the specification that a backtest fixes.
 BACKTEST_OPTIONS: dict[str, Any] = {
     "sampler": "direct",
     "draws": 2000,
@@ -40,7 +41,7 @@ class Backtest:
     Attributes
     ----------
     table
-        A row for each step: its `value`, our predictive `VaR` and `CVaR`, and `breach`; the same
+        A row for each step: its `value`, the predictive `VaR` and `CVaR`, and `breach`; the same
         three ending in `_pwme` and `_empirical`; and with volatility, its `scale`.
     summary
         A row for each method: its `breaches`, their `rate`, and the tests' p-values.
@@ -49,38 +50,40 @@ class Backtest:
     """
 
     def __init__(
-        self, sample: Sample, roll: BacktestPlan, rolled: Predictions, volatility: str | None
+        self, sample: Sample, plan: BacktestPlan, predictions: Predictions, volatility: str | None
     ) -> None:
-        losses, rows = sample.losses[roll.window :], {}
-        columns: dict[str, Any] = {}
-        for method, (var, cvar) in zip(METHODS, rolled.predicted.transpose(1, 2, 0), strict=True):
-            own = {"VaR": sample.sign * var, "CVaR": sample.sign * cvar, "breach": losses > var}
-            end = "" if method == "posterior" else f"_{method}"
-            columns |= {name + end: column for name, column in own.items()}
-            rows[method] = judged(
-                losses, var, cvar, rolled.scales, roll.alpha, roll.specification.settings.seed
+        settings = plan.specification.settings
+        losses = sample.losses[plan.window :]
+        columns: dict[str, Any] = {"value": sample.sign * losses}
+        test_results = []
+        forecasts_by_method = predictions.predicted.transpose(1, 2, 0)
+        for method, (var, cvar) in zip(METHODS, forecasts_by_method, strict=True):
+            suffix = "" if method == "posterior" else f"_{method}"
+            columns[f"VaR{suffix}"] = sample.sign * var
+            columns[f"CVaR{suffix}"] = sample.sign * cvar
+            columns[f"breach{suffix}"] = losses > var
+            test_results.append(
+                judged(losses, var, cvar, predictions.scales, plan.alpha, settings.seed)
             )
-        if sample.times is None:
-            places = np.delete(np.arange(sample.m + len(sample.blanks)), list(sample.blanks))
-            index = pd.Index(places[roll.window :], name="step")
-        else:
-            index = pd.DatetimeIndex(sample.times[roll.window :], name="date")
-        scales = {"scale": rolled.scales} if volatility else {}
-        self.table = pd.DataFrame({"value": sample.sign * losses, **columns, **scales}, index)
-        self.summary = pd.DataFrame(list(rows.values()), pd.Index(METHODS, name="method"))
+        if volatility:
+            columns["scale"] = predictions.scales
+
+        self.table = pd.DataFrame(columns, _step_index(sample, plan.window))
+        self.summary = pd.DataFrame(test_results, pd.Index(METHODS, name="method"))
         self.summary[["mean_breach", "mean_CVaR"]] *= sample.sign
-        self.warnings = _notices(sample, roll, rolled)
+        self.warnings = _notices(sample, plan, predictions)
         self._source = sample.source
         self._setup: dict[str, Any] = {
             "name": sample.name,
             "units": sample.units,
             "tail": sample.tail,
-        }
-        self._setup |= {"alpha": roll.alpha, "window": roll.window, "every": roll.every}
-        self._setup |= {"volatility": volatility, "model": roll.specification.model.name}
-        self._setup |= {
-            "draws": roll.specification.settings.draws,
-            "seed": roll.specification.settings.seed,
+            "alpha": plan.alpha,
+            "window": plan.window,
+            "every": plan.every,
+            "volatility": volatility,
+            "model": plan.specification.model.name,
+            "draws": settings.draws,
+            "seed": settings.seed,
         }
 
     def to_dict(self) -> dict[str, Any]:
@@ -91,9 +94,9 @@ class Backtest:
         dict
             The settings, `summary` as `methods`, and the warnings.
         """
-        found = {"steps": len(self.table), "methods": self.summary.to_dict("index")}
+        results = {"steps": len(self.table), "methods": self.summary.to_dict("index")}
         notices = [dataclasses.asdict(notice) for notice in self.warnings]
-        return formatting.strict(self._setup | found | {"warnings": notices})
+        return formatting.strict(self._setup | results | {"warnings": notices})
 
     def report(self, path: PathLike) -> Path:
         """Write one self-contained HTML file, with the tests and the plots.
@@ -113,7 +116,7 @@ class Backtest:
         return write_report(self.table, self.to_dict(), path, [self._source])
 
     def __repr__(self) -> str:
-        return words.as_text(self.to_dict(), with_warnings=True)
+        return text_backtest.as_text(self.to_dict(), with_warnings=True)
 
 
 def backtest(
@@ -130,25 +133,25 @@ def backtest(
     seed: int | None = 0,
     progress: Callable[[int, int], None] | None = None,
 ) -> Backtest:
-    """Roll through a record, predict each step from the past alone, and count the breaches.
+    """Forecast each step's VaR and CVaR from a rolling window, and test the breaches of VaR.
 
     Parameters
     ----------
     y
         The values, in time order unless they have dates.
     window
-        How many of the latest values each fit sees.
+        How many of the latest values each fit uses.
     alpha
-        The chance with which a step should pass its VaR.
+        The probability with which a step should exceed its VaR: 0.01 for the 99% VaR.
     tail, model, threshold, units, seed
-        As in `fit`. The sampler is the direct one.
+        As in `fit`. The direct sampler is always used.
     volatility
         "garch", or a scale for each value that was known before it.
     every
-        The steps from one fit to the next: by default a fortieth of the window. The volatility
-        moves at every step.
+        The number of steps between refits: by default a fortieth of the window. The volatility
+        is updated at every step.
     progress
-        Called with the steps done and their total.
+        Called with the number of steps done and their total.
 
     Returns
     -------
@@ -180,49 +183,66 @@ def backtest_specified(
     every: int | None,
     progress: Callable[[int, int], None] | None,
 ) -> Backtest:
-    window, volatility = whole("window", window, MIN_VALUES), specification.rows.volatility
-    own = None if volatility is None else filters.Volatility(volatility, y)
-    if own and specification.model.threshold.value is not None:
+    """`backtest`, from a specification that is already validated."""
+    window = whole("window", window, MIN_VALUES)
+    option = specification.rows.volatility
+    volatility = None if option is None else filters.Volatility(option, y)
+    if volatility and specification.model.threshold.value is not None:
         raise InputError("With volatility, give the threshold as a quantile or a count.")
     every = max(window // 40, 1) if every is None else whole("every", every, 1)
-    by_garch = bool(own and own.by_garch)
-    roll = BacktestPlan(specification, window, every, tail_share(alpha), by_garch)
-    scale_column = own.columns if own else None
+    by_garch = bool(volatility and volatility.by_garch)
+    plan = BacktestPlan(specification, window, every, tail_share(alpha), by_garch)
+    scale_column = volatility.columns if volatility else None
     sample = specification.data_options.sample(y, specification.units, covariates=scale_column)
     if window >= sample.m:
-        least = filters.FEWEST if by_garch else MIN_VALUES
-        remedy = f"Use a shorter window, such as {max(sample.m // 2, least):,}."
-        if sample.m <= least:
-            remedy = f"A window needs at least {least} values, so give a longer record."
+        min_window = filters.FEWEST if by_garch else MIN_VALUES
+        remedy = f"Use a shorter window, such as {max(sample.m // 2, min_window):,}."
+        if sample.m <= min_window:
+            remedy = f"A window needs at least {min_window} values, so give a longer record."
         raise InputError(
             f"The window is {window:,} values, but the record has {sample.m:,}, so no step is left "
             f"to predict. {remedy}"
         )
     if not has_order(sample, np.arange(sample.m)):
         raise InputError("The values are in order of size. Give them in time order.")
-    scales = own.given_scales(sample) if own and not by_garch else None
-    name = None if own is None else filters.GARCH if by_garch else "given"
-    return Backtest(sample, roll, roll.through(sample, scales, progress), name)
+    scales, volatility_name = None, None
+    if by_garch:
+        volatility_name = filters.GARCH
+    elif volatility:
+        scales, volatility_name = volatility.given_scales(sample), "given"
+    return Backtest(sample, plan, plan.through(sample, scales, progress), volatility_name)
 
 
-def _notices(sample: Sample, roll: BacktestPlan, rolled: Predictions) -> list[Notice]:
+def _step_index(sample: Sample, window: int) -> pd.Index:
+    """The dates of the forecast steps, or their positions in the input, missing values counted."""
+    if sample.times is not None:
+        return pd.DatetimeIndex(sample.times[window:], name="date")
+    positions = np.delete(np.arange(sample.m + len(sample.blanks)), list(sample.blanks))
+    return pd.Index(positions[window:], name="step")
+
+
+def _notices(sample: Sample, plan: BacktestPlan, predictions: Predictions) -> list[Notice]:
     notices = filters.like_prices(sample) + ties_and_missing.missing_codes(sample)
     notices += provenance.stale_values(sample)
-    notices += [filters.UNSETTLED] * bool(rolled.unsettled)
-    ours, pwme, _ = np.isnan(rolled.predicted[..., 0]).sum(axis=0)
-    if ours:
-        message = f"{ours:,} steps have no prediction, and were not judged. {rolled.failures[0]}"
-        notices.append(Notice("steps_skipped", message))
-    if pwme > ours:
+    if predictions.unsettled:
+        notices.append(filters.UNSETTLED)
+    skipped, pwme_skipped, _ = np.isnan(predictions.predicted[..., 0]).sum(axis=0)
+    if skipped:
         message = (
-            f"The PWME baseline does not exist for {pwme - ours:,} steps, and is judged on the "
-            "rest. It needs 2 exceedances and alpha < k/m."
+            f"{skipped:,} steps have no prediction, and were not judged. {predictions.failures[0]}"
+        )
+        notices.append(Notice("steps_skipped", message))
+    if pwme_skipped > skipped:
+        message = (
+            f"The PWME baseline does not exist for {pwme_skipped - skipped:,} steps, and is judged "
+            "on the rest. It needs 2 exceedances and alpha < k/m."
         )
         notices.append(Notice("no_baseline", message))
-    if (due := roll.alpha * (len(rolled.predicted) - ours)) < _FEW_DUE:
+    expected_breaches = plan.alpha * (len(predictions.predicted) - skipped)
+    if expected_breaches < _MIN_EXPECTED_BREACHES:
         message = (
-            f"Only {due:.2g} breaches are due, so the tests can catch very little. Use a shorter "
-            "window, a larger alpha or a longer record."
+            f"Only {expected_breaches:.2g} breaches are due, so the tests can catch very little. "
+            "Use a shorter window, a larger alpha or a longer record."
         )
         notices.append(Notice("few_breaches", message))
     return notices + gaps_and_seasons.repeats(sample) + ties_and_missing.missing_values(sample)

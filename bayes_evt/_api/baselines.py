@@ -1,4 +1,4 @@
-"""`pwme` and `empirical`: the point estimates on their own."""
+"""`pwme` and `empirical`: the two point estimators that are shown next to the posterior."""
 
 from __future__ import annotations
 
@@ -31,6 +31,8 @@ class Estimate:
 
 @dataclass(frozen=True)
 class PwmeEstimate(Estimate):
+    """The PWME's risk estimates, with the GPD parameters that they come from."""
+
     k: int
     threshold: float
     gamma: float
@@ -38,16 +40,16 @@ class PwmeEstimate(Estimate):
 
 
 def pwme(y: Any, alpha: Any = 0.01, *, threshold: Any = None, tail: str = "upper") -> PwmeEstimate:
-    """The probability-weighted moment estimate of Arsenault, Wang and Chapman (2022).
+    r"""Fit a GPD by the probability-weighted moment estimator (PWME), and give its tail risk.
 
-    Where VaR falls short of the mean, rho comes from its definition and not from Theorem 2.
+    This is the point estimator of Arsenault, Wang and Chapman [1]_.
 
     Parameters
     ----------
     y, tail
-        The data and their harmful end, as in `fit`.
+        The data, and which tail is harmful, as in `fit`.
     alpha
-        The share of outcomes that count as the worst, or a list of shares.
+        The tail probability, such as 0.01 for the 99% VaR, or a list of them.
     threshold
         A value or a `Threshold`. By default the ceil(0.9 m)-th smallest value.
 
@@ -62,6 +64,37 @@ def pwme(y: Any, alpha: Any = 0.01, *, threshold: Any = None, tail: str = "upper
     InputError
         If there are fewer than 2 exceedances, or alpha >= k/m.
 
+    Notes
+    -----
+    Let :math:`e_0 \ge \dots \ge e_{k-1}` be the excesses of the :math:`k` values, out of
+    :math:`m`, that exceed the threshold :math:`s`. Their probability-weighted moments give the
+    GPD's shape :math:`\gamma`, which is always less than 1, and its scale :math:`g_s`:
+
+    .. math::
+
+        P = \frac{1}{k} \sum_{i=0}^{k-1} e_i, \quad
+        Q = \frac{1}{k} \sum_{i=0}^{k-1} \frac{i}{k} e_i, \quad
+        \gamma = \frac{P - 4Q}{P - 2Q}, \quad
+        g_s = \frac{2PQ}{P - 2Q}.
+
+    For :math:`\alpha < k/m`, the value at risk, the expected shortfall and the extremal
+    upper-semideviation are
+
+    .. math::
+
+        \mathrm{VaR} = s + \frac{g_s}{\gamma}
+            \left[ \left( \frac{k}{m \alpha} \right)^\gamma - 1 \right], \quad
+        \mathrm{CVaR} = \frac{\mathrm{VaR} + g_s - \gamma s}{1 - \gamma}, \quad
+        \rho = \alpha (\mathrm{CVaR} - \bar y).
+
+    The last is Theorem 2 of [1]_, and needs :math:`\mathrm{VaR} \ge \bar y`. Otherwise rho is
+    computed from its definition. A lower tail is fitted as the upper tail of :math:`-y`.
+
+    References
+    ----------
+    .. [1] E. Arsenault, Y. Wang and M. P. Chapman (2022). "Toward Scalable Risk Analysis for
+       Stochastic Systems Using Extreme Value Theory". Sections III and IV.
+
     Examples
     --------
     >>> be.pwme(be.demo_data()).k
@@ -69,39 +102,59 @@ def pwme(y: Any, alpha: Any = 0.01, *, threshold: Any = None, tail: str = "upper
     """
     alphas, sample = tail_shares(alpha), sample_with_warning(y, tail)
     if threshold is None:
-        found = paper_baseline(sample)
+        baseline = paper_baseline(sample)
     else:
-        found = pwme_of(Observations.of(sample, find_threshold(sample, as_threshold(threshold))))
-    for notice in no_baseline(found, at_alphas(alphas)):
-        raise InputError(notice.message)
-    assert found.distribution is not None
+        threshold = find_threshold(sample, as_threshold(threshold))
+        baseline = pwme_of(Observations.of(sample, threshold))
+    if obstacles := no_baseline(baseline, at_alphas(alphas)):
+        raise InputError(obstacles[0].message)
+    assert baseline.distribution is not None
     return PwmeEstimate(
-        **_gather([found.distribution.risk(a) for a in alphas], alpha, sample.sign),
-        k=found.k,
-        threshold=sample.sign * found.threshold,
-        gamma=found.distribution.gamma,
-        g_s=found.distribution.g_s,
+        **_estimate_fields([baseline.distribution.risk(a) for a in alphas], alpha, sample.sign),
+        k=baseline.k,
+        threshold=sample.sign * baseline.threshold,
+        gamma=baseline.distribution.gamma,
+        g_s=baseline.distribution.g_s,
     )
 
 
 def empirical(y: Any, alpha: Any = 0.01, k: int | None = None, *, tail: str = "upper") -> Estimate:
-    """The sample's own VaR and CVaR, and the paper's "typical" estimator of rho.
+    r"""The empirical value at risk, expected shortfall and extremal upper-semideviation.
 
-    rho sums max(y - mean, 0) / m over the values at or above VaR.
+    No tail is fitted, so VaR and CVaR never lie beyond the most extreme observation.
 
     Parameters
     ----------
     y, tail
-        The data and their harmful end, as in `fit`.
+        The data, and which tail is harmful, as in `fit`.
     alpha
-        The share of outcomes that count as the worst, or a list of shares.
+        The tail probability, such as 0.01 for the 99% VaR, or a list of them.
     k
-        Use the k + 1 largest values whatever alpha is: VaR is the least, and CVaR their mean.
+        Use the k + 1 largest values whatever alpha is: VaR is the smallest, and CVaR their mean.
 
     Returns
     -------
     Estimate
         With `VaR`, `CVaR` and `rho`: floats for one alpha, and arrays for a list.
+
+    Notes
+    -----
+    With the :math:`m` values in ascending order, :math:`y_{(1)} \le \dots \le y_{(m)}`,
+
+    .. math::
+
+        \mathrm{VaR} = y_{(\lceil (1 - \alpha) m \rceil)}, \quad
+        \mathrm{CVaR} = \mathrm{VaR}
+            + \frac{1}{m \alpha} \sum_i \max(y_i - \mathrm{VaR}, 0), \quad
+        \rho = \frac{1}{m} \sum_{y_i \ge \mathrm{VaR}} \max(y_i - \bar y, 0).
+
+    With `k`, the last sum is over the :math:`k + 1` largest values. That is the "typical"
+    estimator of rho in [1]_. A lower tail is treated as the upper tail of :math:`-y`.
+
+    References
+    ----------
+    .. [1] E. Arsenault, Y. Wang and M. P. Chapman (2022). "Toward Scalable Risk Analysis for
+       Stochastic Systems Using Extreme Value Theory". Section III.
 
     Examples
     --------
@@ -115,19 +168,22 @@ def empirical(y: Any, alpha: Any = 0.01, k: int | None = None, *, tail: str = "u
         rows = [top_risk(sample.losses, k)] * len(alphas)
     else:
         raise InputError(f"k is {k}, but there are only {sample.m} values. Use a smaller k.")
-    return Estimate(**_gather(rows, alpha, sample.sign))
+    return Estimate(**_estimate_fields(rows, alpha, sample.sign))
 
 
 def sample_with_warning(y: Any, tail: str) -> Sample:
-    return warned_of(as_sample(y, tail))
+    return warn_of_dropped_values(as_sample(y, tail))
 
 
-def warned_of(sample: Sample) -> Sample:
-    """For functions whose result has no list of warnings to count the values left out in."""
+def warn_of_dropped_values(sample: Sample) -> Sample:
+    """Warn of missing and repeated values, for callers whose result has no list of warnings."""
     emit_warnings(missing_values(sample) + (repeats(sample) if sample.copies[0] else []))
     return sample
 
 
-def _gather(rows: list[dict[str, Any]], alpha: Any, sign: int) -> dict[str, Any]:
+def _estimate_fields(rows: list[dict[str, Any]], alpha: Any, sign: int) -> dict[str, Any]:
+    """From a row of risks for each alpha to `Estimate`'s fields, in the data's sign."""
     columns = signed({name: np.array([row[name] for row in rows]) for name in rows[0]}, sign)
-    return columns if np.ndim(alpha) else {m: float(column[0]) for m, column in columns.items()}
+    if np.ndim(alpha):
+        return columns
+    return {name: float(column[0]) for name, column in columns.items()}

@@ -31,7 +31,7 @@ def compare(
     prob: float = 0.9,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """Each option's chance of being best, that is, of having the least harmful measure.
+    """Each option's posterior probability of being best, that is, of having the least risk.
 
     Parameters
     ----------
@@ -43,9 +43,9 @@ def compare(
         Whether the options' values come from the same runs, in the same order. Otherwise they are
         taken as independent.
     prob
-        The probability of each interval.
+        The probability of each credible interval.
     seed
-        For pairing the options' draws.
+        The seed of the random matching of the options' draws.
 
     Returns
     -------
@@ -70,7 +70,7 @@ def compare(
         attachment=attachment,
         width=width,
     )
-    return _answer(comparison.ranking, fits, risk_measure, prob, seed, paired)
+    return _compare_fits(comparison.ranking, fits, risk_measure, prob, seed, paired)
 
 
 def compare_pairs(
@@ -88,7 +88,7 @@ def compare_pairs(
     prob: float = 0.9,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """For each pair of options, the chance that the first is better.
+    """For each pair of options, the posterior probability that the first has the lesser risk.
 
     Parameters
     ----------
@@ -113,11 +113,11 @@ def compare_pairs(
         attachment=attachment,
         width=width,
     )
-    return _answer(comparison.pairs, fits, risk_measure, prob, seed, paired)
+    return _compare_fits(comparison.pairs, fits, risk_measure, prob, seed, paired)
 
 
-def _answer(
-    work: Callable[..., pd.DataFrame],
+def _compare_fits(
+    make_table: Callable[..., pd.DataFrame],
     fits: Any,
     risk_measure: RiskMeasure,
     prob: float,
@@ -129,7 +129,7 @@ def _answer(
     if not isinstance(paired, bool | np.bool_):
         raise InputError(f"paired must be True or False, not {paired!r}.")
     options = {name: posterior_of(fit) for name, fit in fits.items()}
-    table = work(options, risk_measure, prob, seed, paired)
+    table = make_table(options, risk_measure, prob, seed, paired)
     emit_warnings(
         Notice(notice.code, f"Option {name}: {notice.message}")
         for name, posterior in options.items()

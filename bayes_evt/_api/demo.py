@@ -15,7 +15,7 @@ def demo_data(daily: bool = False) -> pd.Series:
     Parameters
     ----------
     daily
-        All 1,461 days, in place of the wettest day of each of the 48 months.
+        If True, all 1,461 days. By default the maximum of each of the 48 months.
 
     Returns
     -------

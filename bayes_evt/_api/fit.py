@@ -1,4 +1,4 @@
-"""The front door: from data and options to a fit."""
+"""`fit`, and the other ways to a posterior: `build_model`, `from_draws` and `load`."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from .._sampling.posterior import OWN, sample_posterior
 from .._sampling.user_draws import posterior_from_draws
 from .._utils.errors import InputError
 from .._utils.files import PathLike, as_path
-from .baselines import warned_of
+from .baselines import warn_of_dropped_values
 from .fit_result import Fit
 
 if TYPE_CHECKING:
@@ -49,7 +49,11 @@ def fit(
     covariates: Any = None,
     volatility: Any = None,
 ) -> Fit:
-    """Fit a generalized Pareto tail to the values beyond a threshold.
+    """Fit a Bayesian extreme value model to one series.
+
+    By default this is a peaks-over-threshold analysis: the excesses over a threshold follow a
+    generalized Pareto distribution (GPD) with shape `gamma` and scale `g_s`. With `maxima`, block
+    maxima follow a generalized extreme value distribution (GEV).
 
     Parameters
     ----------
@@ -70,43 +74,47 @@ def fit(
     seed
         The same seed gives the same result. None picks one.
     decluster
-        A pause, such as "48h", that ends an event, or "auto" to choose one from the data. Only
-        each event's peak is then fitted, and risk is per event.
+        The run length for declustering, such as "48h", or "auto" to choose one from the data. A
+        cluster of exceedances ends after that long without one. Only the cluster maxima are then
+        fitted, and risk is per cluster (the fit's `basis` is "event").
     units
         The data's units, for tables, plots and reports.
     per_year
-        Observations a year, in place of what the dates show. It is kept with the fit.
+        The number of observations a year, in place of what the dates show. It is kept with the
+        fit.
     bound
-        A level that no outcome can pass on the harmful side, such as 0 for low flows.
+        A physical limit that no outcome can exceed on the harmful side, such as 0 for low flows.
     maxima
-        True if each value is a block's worst, by default a year's. Or "year", "month", or
-        "year-oct" for a year that starts in October, to take them from dated values. All are then
-        fitted, by the generalized extreme value law, and risk is per block.
+        True if the values are block maxima (minima for a lower tail), by default annual ones. Or
+        "year", "month", or "year-oct" for a year that starts in October, to extract them from
+        dated values. A GEV is then fitted to all the maxima, and risk is per block.
     censored
-        For each value, whether the true one lies further out, as under a policy limit.
+        For each value, whether it is censored: the true value lies further out in the tail, as
+        with a claim at its policy limit.
     truncated_at
-        A level, or one for each value, short of which it would not have been recorded.
+        A truncation point, or one for each value, short of which the value would not have been
+        recorded, as with a deductible.
     history
-        A `History` of the years before the record.
+        A `History`: the exceedances of a perception threshold in the years before the record.
     location, scale, rate
-        Formulas, such as "year + soi" or "season", for what shifts the tail, what stretches it,
-        and how often a fixed threshold is passed. `rate` follows `scale` unless it is given, as
-        "1" for none. Dates supply `time` and `season`.
+        Formulas, such as "year + soi" or "season", for a nonstationary model: the covariates of
+        the location, of the scale, and of the rate at which a fixed threshold is exceeded. `rate`
+        follows `scale` unless it is given; "1" makes it constant. Dates supply `time` and `season`.
     covariates
         A DataFrame of the formulas' columns, with a row for each value.
     volatility
-        "garch", or a scale for each value and then one for the next step. The figures are then
-        for that step.
+        "garch", or a scale for each value and then one for the next step. The tail is fitted to
+        the standardized values, and the results are conditional forecasts for that step.
 
     Returns
     -------
     Fit
-        The posterior, which answers questions of risk.
+        The posterior, with methods for value at risk, expected shortfall and return levels.
 
     Raises
     ------
     InputError
-        For anything that the user can mend.
+        If the data or the options cannot be used. The message gives the cause and the remedy.
 
     Examples
     --------
@@ -140,6 +148,7 @@ def fit(
 
 
 def fit_specified(specification: Specification, y: Any) -> Fit:
+    """`fit`, from a specification that is already validated."""
     data = select_tail(specification, checked_sample(specification, y))
     return Fit(sample_posterior(data, specification.model, specification.settings))
 
@@ -184,7 +193,7 @@ def build_model(
         history=history,
         takes_covariates=False,
     )
-    data = select_tail(specification, warned_of(checked_sample(specification, y)))
+    data = select_tail(specification, warn_of_dropped_values(checked_sample(specification, y)))
     problem = single_problem(data, specification.model)
     return problem.build(problem.inputs)
 
@@ -200,10 +209,10 @@ def from_draws(
     per_year: float | None = None,
     seed: int | None = 0,
 ) -> Fit:
-    """A `Fit` from your own draws of gamma and g_s, with every question and the report.
+    """A `Fit` from your own draws of gamma and g_s, with every risk measure and the report.
 
-    The tail's share and the mean are drawn here, as in `fit`. Plans, and the report's refits at
-    other thresholds, use the priors of the model "tapered".
+    The probability of exceeding the threshold and the mean are drawn here, as in `fit`. Plans, and
+    the report's refits at other thresholds, use the priors of the model "tapered".
 
     Parameters
     ----------
@@ -212,7 +221,7 @@ def from_draws(
     trace
         The result of `pm.sample`, or a dict of arrays by (chain, draw), with `gamma` and `g_s`.
     threshold
-        The one that the draws are for. Exceedances lie strictly beyond it.
+        The threshold that the draws are for. Exceedances lie strictly beyond it.
     tail, decluster, units, per_year, seed
         As in `fit`.
 
@@ -244,9 +253,10 @@ def load(path: PathLike) -> Fit | PooledFit:
     Fit or PooledFit
         Whichever was saved, with the same draws.
     """
-    (found, versions), origin = saved_fit.read(path), as_path(path).absolute()
-    if not isinstance(found, PooledPosterior):
-        return Fit(found, versions, origin)
+    posterior, versions = saved_fit.read(path)
+    origin = as_path(path).absolute()
+    if not isinstance(posterior, PooledPosterior):
+        return Fit(posterior, versions, origin)
     from .pooled import PooledFit
 
-    return PooledFit(found, origin)
+    return PooledFit(posterior, origin)

@@ -1,4 +1,4 @@
-"""`Fit`: a thin front over the functions that answer questions about a posterior."""
+"""`Fit`, the result of `fit`. Its methods call `_risk`, `_diagnostics` and `_output`."""
 
 from __future__ import annotations
 
@@ -37,8 +37,16 @@ if TYPE_CHECKING:
 class Fit:
     """The posterior of one series' tail. Get one from `fit` or `load`.
 
-    Levels are in the data's own units and sign. Intervals are equal-tailed. Each method raises
-    the warnings of its own question as Python warnings.
+    Results are in the data's units and sign. Credible intervals are equal-tailed. Each method
+    issues the warnings that concern its result as Python warnings.
+
+    An *outcome* is one observation, one cluster maximum if the data were declustered, or one block
+    maximum: see `basis`. The risk measures at a tail probability alpha are:
+
+    - VaR, the value at risk: the level that an outcome exceeds with probability alpha.
+    - CVaR, the expected shortfall: the mean of the worst fraction alpha of outcomes.
+    - rho, the extremal upper-semideviation: the part of E[max(Y - E[Y], 0)] that is due to those
+      outcomes. It is alpha * (CVaR - E[Y]) if VaR >= E[Y].
     """
 
     def __init__(
@@ -58,32 +66,32 @@ class Fit:
 
     @property
     def k(self) -> int:
-        """The number of exceedances, of events if declustered, or of maxima."""
+        """The number of exceedances, of cluster maxima if declustered, or of block maxima."""
         return self._posterior.data.k
 
     @property
     def threshold(self) -> float:
-        """The level where the tail starts. For maxima, the mildest of them."""
+        """The threshold of the GPD. For block maxima, the least extreme of them."""
         return self._posterior.threshold
 
     @property
     def model(self) -> Model:
-        """What the fit assumed."""
+        """The priors, the threshold rule and the formulas that the fit used."""
         return self._posterior.model
 
     @property
     def basis(self) -> str:
-        """Whether alpha and chances are per "observation", "event" if declustered, or "block"."""
+        """What probabilities are per: "observation", "event" (a cluster) or "block"."""
         return self._posterior.data.basis
 
     @property
     def exceedances(self) -> pd.Series:
-        """The values that were fitted, by date or else by place among the values used."""
+        """The values that were fitted, by date or else by position among the values used."""
         import pandas as pd
 
-        sample, at = self._posterior.data.sample, self._posterior.data.positions
-        index = at if sample.times is None else sample.times[at]
-        return pd.Series(sample.values[at], index, name=sample.name)
+        sample, positions = self._posterior.data.sample, self._posterior.data.positions
+        index = positions if sample.times is None else sample.times[positions]
+        return pd.Series(sample.values[positions], index, name=sample.name)
 
     @property
     def diagnostics(self) -> dict[str, Any]:
@@ -92,10 +100,11 @@ class Fit:
 
     @property
     def predictive_check(self) -> dict[str, float]:
-        """How the exceedances compare with ones that the posterior predicts.
+        """Posterior predictive p-values for the exceedances.
 
         `p_value` is for the whole tail's shape, and 0.01 or less raises the warning `poor_fit`.
-        `p_largest` is the chance that the largest of k predicted excesses passes the observed one.
+        `p_largest` is the probability that the largest of k replicated excesses exceeds the
+        largest observed one.
         """
         return self._diagnostics.predictive_check
 
@@ -106,19 +115,19 @@ class Fit:
 
     @property
     def extremal_index(self) -> xr.DataArray:
-        """Draws of one over the mean size of a cluster of exceedances, by the K-gaps likelihood.
+        """Draws of the extremal index, 1 / mean cluster size, from the K-gaps likelihood.
 
-        K, an attribute, is the number of steps in the `decluster` pause, or else 1.
+        The attribute `K` is the `decluster` run length in time steps, or else 1.
         """
-        found = self._posterior
-        if obstacle := extremal.obstacle(found.data):
+        posterior = self._posterior
+        if obstacle := extremal.obstacle(posterior.data):
             raise InputError(f"There is no extremal index. {obstacle}")
-        array = as_dataset({"extremal_index": extremal.index_draws(found)})["extremal_index"]
-        return array.assign_attrs(K=extremal.run_length(found.data))
+        array = as_dataset({"extremal_index": extremal.index_draws(posterior)})["extremal_index"]
+        return array.assign_attrs(K=extremal.run_length(posterior.data))
 
     @cached_property
     def idata(self) -> Any:
-        """The draws for ArviZ, with `log_likelihood` unless that would pass 160 MB."""
+        """The draws for ArviZ, with `log_likelihood` unless that would exceed 160 MB."""
         return self.to_idata(inference_data.default_groups([self._posterior]))
 
     def to_idata(self, groups: Sequence[str] = inference_data.GROUPS) -> Any:
@@ -135,13 +144,16 @@ class Fit:
         arviz.InferenceData or xarray.DataTree
             Whichever the installed ArviZ takes.
         """
-        found = self._posterior
-        return inference_data.build([found], found.draws, inference_data.log_priors(found), groups)
+        posterior = self._posterior
+        return inference_data.build(
+            [posterior], posterior.draws, inference_data.log_priors(posterior), groups
+        )
 
     def at(self, **covariates: Any) -> Fit:
-        """The same fit, with its answers for these covariates.
+        """The same fit, with its results conditional on these values of the covariates.
 
-        Of the others, a trend is taken at its last date, and the rest are averaged over.
+        Of the covariates not given, a trend is taken at its last date, and the rest are averaged
+        over.
 
         Parameters
         ----------
@@ -152,19 +164,19 @@ class Fit:
         Returns
         -------
         Fit
-            It shares its draws with this one, so `compare` tells the two apart sharply.
+            It shares its draws with this one, so `compare` takes their differences draw by draw.
         """
-        found = covariate_effects.at_covariates(self._posterior, covariates)
-        emit_warnings(covariate_effects.outside(found.data.nonstationary))
-        return Fit(found, self._saved_versions, self._origin)
+        posterior = covariate_effects.at_covariates(self._posterior, covariates)
+        emit_warnings(covariate_effects.outside(posterior.data.nonstationary))
+        return Fit(posterior, self._saved_versions, self._origin)
 
     def risk(self, alpha: Any = 0.01) -> xr.Dataset:
-        """Draws of VaR, CVaR and rho.
+        """Posterior draws of value at risk (VaR), expected shortfall (CVaR) and rho.
 
         Parameters
         ----------
         alpha
-            The share of outcomes that count as the worst, or a list of shares.
+            The tail probability, such as 0.01 for the 99% VaR, or a list of them.
 
         Returns
         -------
@@ -177,7 +189,7 @@ class Fit:
         return as_dataset(draws, {"basis": self.basis}, alpha=alphas)
 
     def semideviation(self, lam: float = 1.0) -> xr.Dataset:
-        """Draws of the whole law's semideviation, alone and added to the mean.
+        """Draws of the upper-semideviation E[max(Y - E[Y], 0)], and of the mean-semideviation.
 
         Parameters
         ----------
@@ -190,20 +202,20 @@ class Fit:
             `semideviation` and `mean_semideviation`, by (chain, draw). The second is
             mean + lam * semideviation, or mean - lam * semideviation for a lower tail.
         """
-        asked = var_cvar.Semideviation(lam=lam), var_cvar.MeanSemideviation(lam=lam)
-        draws = {risk_measure.name: risk_measure.draws(self._posterior) for risk_measure in asked}
-        self._warn_of(*asked)
+        measures = var_cvar.Semideviation(lam=lam), var_cvar.MeanSemideviation(lam=lam)
+        draws = {measure.name: measure.draws(self._posterior) for measure in measures}
+        self._warn_of(*measures)
         return as_dataset(draws, {"basis": self.basis, "lam": lam})
 
     def summary(self, alpha: Any = 0.01, prob: float = 0.9) -> pd.DataFrame:
-        """The median and interval of VaR, CVaR and rho, beside the baselines.
+        """The posterior median and credible interval of VaR, CVaR and rho, with point estimates.
 
         Parameters
         ----------
         alpha
-            The share of outcomes that count as the worst, or a list of shares.
+            The tail probability, such as 0.01 for the 99% VaR, or a list of them.
         prob
-            The probability of each interval.
+            The probability of each credible interval.
 
         Returns
         -------
@@ -244,15 +256,15 @@ class Fit:
         Parameters
         ----------
         alpha
-            The share of outcomes that count as the worst, or a list of shares.
+            The tail probability, such as 0.01 for the 99% VaR, or a list of them.
         prob
-            The probability of each interval.
+            The probability of each credible interval.
         return_period
-            Years, or a list of them, to give the return level of.
+            A return period in years, or a list of them, to give the return level of.
         level
-            A level, or a list of them, to give the chance and the return period of.
+            A level, or a list of them, to give the exceedance probability and return period of.
         within
-            The number of outcomes that such a chance is for.
+            The number of outcomes that such a probability is for.
         per_year
             Observations a year, even if declustered. By default the fit's own, from its `per_year`
             or its dates. With neither it is 365.25, with a warning.
@@ -263,12 +275,12 @@ class Fit:
         simulate
             A number of independent outcomes to simulate, with the fit's seed. They are not a path.
         during
-            A first and a last year, which the levels' chances are then for.
+            A first and a last year, which the exceedance probabilities are then for.
 
         Returns
         -------
         dict
-            Plain Python, with all the warnings that these questions raise.
+            Plain Python, with all the warnings that concern these results.
         """
         request = Request.of(
             alpha,
@@ -288,12 +300,12 @@ class Fit:
     def return_level(
         self, period: Any = None, per_year: float | None = None, *, return_period: Any = None
     ) -> xr.DataArray:
-        """Draws of the level that is passed once in `period` years on average.
+        """Draws of the return level, which is exceeded once in `period` years on average.
 
         Parameters
         ----------
         period, return_period
-            Years, or a list of them, under either name.
+            The return period in years, or a list of them, under either name.
         per_year
             Observations a year, even if declustered. By default the fit's own, from its `per_year`
             or its dates. With neither it is 365.25, with a warning.
@@ -301,7 +313,7 @@ class Fit:
         Returns
         -------
         xarray.DataArray
-            By (chain, draw), and by `period` for a list. The attribute `per_year` says the count.
+            By (chain, draw), and by `period` for a list. It has `per_year` as an attribute.
 
         Examples
         --------
@@ -310,14 +322,15 @@ class Fit:
         ('chain', 'draw', 'period')
         """
         period = either(return_period, period, "return_period", "period")
-        asked = at_periods(period, per_year) or [ReturnLevel()]
-        draws = [risk_measure.draws(self._posterior) for risk_measure in asked]
-        self._warn_of(*asked)
-        count, periods = asked[0].on(self._posterior.data).per_year, [q.period for q in asked]
-        return _in_years("return_level", draws, count, np.ndim(period), period=periods)
+        measures = at_periods(period, per_year) or [ReturnLevel()]
+        draws = [measure.draws(self._posterior) for measure in measures]
+        self._warn_of(*measures)
+        count = measures[0].on(self._posterior.data).per_year
+        periods = [measure.period for measure in measures]
+        return _stack_draws("return_level", draws, count, np.ndim(period) > 0, period=periods)
 
     def return_period(self, level: Any, per_year: float | None = None) -> xr.DataArray:
-        """Draws of the mean years between passings of a level.
+        """Draws of a level's return period: the mean number of years between its exceedances.
 
         Parameters
         ----------
@@ -330,24 +343,26 @@ class Fit:
         Returns
         -------
         xarray.DataArray
-            By (chain, draw), and by `level` for a list. Infinite past the tail's end.
+            By (chain, draw), and by `level` for a list. Infinite beyond the tail's endpoint.
         """
-        found, levels = self._posterior, [finite("level", x) for x in listed(level) or [None]]
-        count = yearly_count(found.data.sample, per_year)
-        draws = [predictive.period_draws(found, x, count) for x in levels]
-        emit_warnings(year_notices(found.data.sample, per_year))
-        emit_warnings(notice for x in levels for notice in predictive.level_notices(found, x))
-        return _in_years("return_period", draws, count, np.ndim(level), level=levels)
+        posterior = self._posterior
+        levels = [finite("level", value) for value in listed(level) or [None]]
+        count = yearly_count(posterior.data.sample, per_year)
+        draws = [predictive.period_draws(posterior, value, count) for value in levels]
+        emit_warnings(year_notices(posterior.data.sample, per_year))
+        for value in levels:
+            emit_warnings(predictive.level_notices(posterior, value))
+        return _stack_draws("return_period", draws, count, np.ndim(level) > 0, level=levels)
 
     def exceedance_probability(
         self, level: float, n: int = 1, *, within: int | None = None, during: Any = None
     ) -> float:
-        """The chance that the next outcome, or any of the next few, is beyond a level.
+        """The predictive probability that the next outcome, or any of the next n, exceeds a level.
 
         Parameters
         ----------
         level
-            The level.
+            The level, in the data's units. For a lower tail, to exceed it is to fall below it.
         within, n
             The number of outcomes, under either name.
         during
@@ -356,43 +371,43 @@ class Fit:
         Returns
         -------
         float
-            The chance, averaged over the posterior.
+            The probability, averaged over the posterior.
         """
         n = either(within, n, "within", "n", 1)
         if years := Request.of(0.01, 0.9, level=[level], within=n, during=during).years:
-            chance = float(design_life.chances(self._posterior, level, years, None).mean())
+            probability = float(design_life.chances(self._posterior, level, years, None).mean())
             emit_warnings(design_life.notices(self._posterior, years, None))
         else:
-            chance = predictive.exceedance_probability(self._posterior, level, n)
+            probability = predictive.exceedance_probability(self._posterior, level, n)
             emit_warnings(predictive.held_notices(self._posterior, n))
         emit_warnings(predictive.level_notices(self._posterior, level))
-        return chance
+        return probability
 
     def predictive_quantile(self, alpha: float = 0.01) -> float:
-        """The level that the next outcome passes with a given chance, all uncertainty counted.
+        """A quantile of the posterior predictive distribution of the next outcome.
 
         Parameters
         ----------
         alpha
-            That chance.
+            The probability that the next outcome exceeds it.
 
         Returns
         -------
         float
-            The level, which usually lies further out than VaR's median.
+            The quantile. It includes the parameters' uncertainty, and so usually lies further out
+            than VaR's posterior median.
         """
         level = predictive.quantile(self._posterior, alpha)
         self._warn_of(var_cvar.VaR(alpha))
         return level
 
     def layer(self, attachment: float, width: float) -> xr.DataArray:
-        """Draws of the expected loss to a layer, per outcome.
+        """Draws of the expected loss to an excess-of-loss layer, per outcome.
 
         Parameters
         ----------
         attachment, width
-            The layer pays what an outcome has beyond `attachment`, up to `width`, which may be
-            infinite.
+            The layer pays min(max(Y - attachment, 0), width). `width` may be infinite.
 
         Returns
         -------
@@ -404,21 +419,21 @@ class Fit:
         >>> be.fit(be.demo_data(), sampler="direct").layer(50, 30).dims
         ('chain', 'draw')
         """
-        asked = Layer(attachment, width)
-        array = as_dataset({"layer": asked.draws(self._posterior)})["layer"]
-        self._warn_of(asked)
+        layer = Layer(attachment, width)
+        array = as_dataset({"layer": layer.draws(self._posterior)})["layer"]
+        self._warn_of(layer)
         return array.assign_attrs(basis=self.basis)
 
     def simulate(self, n: int, seed: int = 0) -> np.ndarray:
-        """Predictive outcomes, each from a posterior draw of its own.
+        """Posterior predictive outcomes, each from a separate draw of the parameters.
 
         They are independent, and so are not a path. With `volatility`, each is a draw of the same
-        next step, and a warning says so: their sum is no figure for several steps.
+        next step, and a warning says so: their sum is not a multi-step forecast.
 
         Parameters
         ----------
         n
-            How many.
+            The number of outcomes.
         seed
             The same seed gives the same outcomes.
 
@@ -437,7 +452,7 @@ class Fit:
         Parameters
         ----------
         alpha
-            The share of years that count as the worst, or a list of shares.
+            The tail probability of the annual total, or a list of them.
         per_year
             Observations a year. By default the fit's own. Their number is fixed if the dates are
             regular, and otherwise Poisson.
@@ -446,13 +461,16 @@ class Fit:
         -------
         xarray.Dataset
             `VaR` and `CVaR`, by (chain, draw, alpha). The attributes `outcomes` and `count` say
-            what a year was taken to hold.
+            how many outcomes a year was taken to have, and whether that is "fixed" or "Poisson".
         """
-        found, alphas = self._posterior, tail_shares(alpha)
+        posterior, alphas = self._posterior, tail_shares(alpha)
         per_year = None if per_year is None else positive("per_year", per_year)
-        totals = [annual.annual_total(found, each, per_year) for each in alphas]
-        emit_warnings(year_notices(found.data.sample, per_year))
-        draws = {n: np.stack([t.draws[n] for t in totals], axis=-1) for n in totals[0].draws}
+        totals = [annual.annual_total(posterior, one_alpha, per_year) for one_alpha in alphas]
+        emit_warnings(year_notices(posterior.data.sample, per_year))
+        draws = {
+            name: np.stack([total.draws[name] for total in totals], axis=-1)
+            for name in totals[0].draws
+        }
         attrs = {"outcomes": totals[0].outcomes, "count": "fixed" if totals[0].fixed else "Poisson"}
         return as_dataset(draws, attrs, alpha=alphas)
 
@@ -470,7 +488,7 @@ class Fit:
         attachment: float | None = None,
         width: float | None = None,
     ) -> Decision:
-        """Is the measure within the limit?
+        """Decide whether a risk measure is within a limit, from its posterior probability.
 
         Parameters
         ----------
@@ -479,9 +497,9 @@ class Fit:
         measure
             "VaR", "CVaR", "rho", "semideviation", "mean_semideviation", "return_level" or "layer".
         alpha
-            For the first three: the share of outcomes that count as the worst.
+            For the first three: the tail probability.
         confidence
-            The probability that a verdict needs, either way.
+            The posterior probability that either verdict needs. With less it is "undecided".
         lam
             For "mean_semideviation": the semideviation's weight, from 0 to 1.
         return_period, period, per_year
@@ -533,22 +551,22 @@ class Fit:
         seed: int = 0,
         progress: Callable[[int, int], None] | None = None,
     ) -> pd.DataFrame:
-        """What more data would probably do to a measure's interval, and to its verdict.
+        """Predict how more data would change a risk measure's credible interval and verdict.
 
         Parameters
         ----------
         further
-            Numbers of further values, or of events if declustered; not years. By default 1, 2, 4
+            Numbers of further values, or of clusters if declustered; not years. By default 1, 2, 4
             and 9 times those at hand.
         limit, measure, alpha, confidence, lam, return_period, period, per_year, attachment, width
             As in `decide`. Without a limit there are no verdicts.
         prob
-            The probability of each interval.
+            The probability of each credible interval.
         runs, seed
-            The number of futures, each simulated from one posterior draw and refitted, and
-            their seed.
+            The number of future data sets, each simulated from one posterior draw and refitted,
+            and their seed.
         progress
-            Called with the futures done and their total.
+            Called with the number of runs done and their total.
 
         Returns
         -------
@@ -591,7 +609,7 @@ class Fit:
         comparison: pd.DataFrame | None = None,
         during: Any = None,
     ) -> Path:
-        """Write one self-contained HTML file, which leads with what was asked.
+        """Write one self-contained HTML file, which leads with the results that were asked for.
 
         Parameters
         ----------
@@ -627,9 +645,9 @@ class Fit:
             during,
         )
         diagnostics = Diagnostics(self._posterior.in_units(units)) if units else self._diagnostics
-        keep = [self._origin, self._posterior.data.sample.source]
+        input_files = [self._origin, self._posterior.data.sample.source]
         extras = Extras(decision, plan, comparison)
-        return write_report(diagnostics, path, keep, request, extras, self._versions)
+        return write_report(diagnostics, path, input_files, request, extras, self._versions)
 
     def save(self, path: PathLike) -> None:
         """Write the draws, data and model to one NetCDF file, whole or not at all.
@@ -646,20 +664,24 @@ class Fit:
         return self._saved_versions or running_versions(self._posterior.settings.sampler)
 
     def _warn_of(self, *risk_measures: RiskMeasure) -> None:
-        emit_warnings(dict.fromkeys(n for q in risk_measures for n in q.warnings(self._posterior)))
+        """Issue the measures' warnings, each only once."""
+        notices = [
+            notice for measure in risk_measures for notice in measure.warnings(self._posterior)
+        ]
+        emit_warnings(dict.fromkeys(notices))
 
-    def _glance(self) -> dict[str, Any]:
+    def _default_summary(self) -> dict[str, Any]:
         return self.to_dict(var_cvar.reachable_alpha(self._posterior))
 
     def __repr__(self) -> str:
-        return text.as_text(self._glance(), with_warnings=True)
+        return text.as_text(self._default_summary(), with_warnings=True)
 
     def _repr_html_(self) -> str:
-        return text.as_html(self._glance())
+        return text.as_html(self._default_summary())
 
 
 def diagnostics_of(fit: Fit) -> Diagnostics:
-    """The way from a user's fit to what the layers below take."""
+    """The diagnostics inside a user's `Fit`, which is what the lower layers work with."""
     if not isinstance(fit, Fit):
         raise InputError(f"Expected a Fit, as be.fit gives, not a {type(fit).__name__}.")
     return fit._diagnostics
@@ -669,7 +691,10 @@ def posterior_of(fit: Fit) -> Posterior:
     return diagnostics_of(fit).posterior
 
 
-def _in_years(name: str, draws: list, per_year: float, several: int, **labels: Any) -> xr.DataArray:
+def _stack_draws(
+    name: str, draws: list, per_year: float, keep_dimension: bool, **labels: Any
+) -> xr.DataArray:
+    """Stack the draws along the one dimension in `labels`, which a scalar argument drops."""
     array = as_dataset({name: np.stack(draws, axis=-1)}, **labels)[name]
     array.attrs["per_year"] = per_year
-    return array if several else array.isel(dict.fromkeys(labels, 0))
+    return array if keep_dimension else array.isel(dict.fromkeys(labels, 0))

@@ -1,4 +1,4 @@
-"""`fit_many`: each series on its own, keeping its summary and dropping its draws."""
+"""`fit_many`: an independent fit of each series of a grid or a table, kept only as a summary."""
 
 from __future__ import annotations
 
@@ -23,7 +23,10 @@ from .._output import georeferencing
 from .._risk.return_level import DAILY, ReturnLevel, at_periods
 from .._utils.arguments import one_of, share, tail_shares
 from .._utils.errors import InputError, Notice, emit_warnings
-from .many_batches import Task
+from .many_batches import BatchFitter
+
+# The options of the specification that `fit_many` fixes.
+MANY_OPTIONS: dict[str, Any] = {"sampler": "direct", "chains": 1, "takes_covariates": False}
 
 
 def fit_many(
@@ -50,7 +53,7 @@ def fit_many(
     units: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> xr.Dataset:
-    """Fit many series side by side, with the direct sampler.
+    """Fit each of many series independently, with the direct sampler.
 
     Each series gets what ``fit(series, sampler="direct", draws=draws, chains=1, seed=seed)``
     would give it, so chunks, workers and order change nothing.
@@ -63,19 +66,19 @@ def fit_many(
     dim
         The DataArray's dimension that the series run along.
     alpha
-        The share of outcomes that count as the worst, or a list of shares.
+        The tail probability, such as 0.01 for the 99% VaR, or a list of them.
     column, by
         The names of the DataFrame's values and of its groups.
     return_period, per_year
-        Years, or a list of them, to give the return level of, as in `Fit.return_level`.
+        The return periods to give the return levels of, as in `Fit.return_level`.
     prob
-        The probability of each interval.
+        The probability of each credible interval.
     model, threshold, tail, draws, seed, decluster, bound, maxima, history, units
         As in `fit`, for every series.
     censored, truncated_at
         As in `fit`: a DataArray that lines up with the data, or a DataFrame's column or its name.
     progress
-        Called with the series done and their total, unless the array is lazy.
+        Called with the number of series done and their total, unless the array is lazy.
 
     Returns
     -------
@@ -107,9 +110,7 @@ def fit_many(
         censored=censored,
         truncated_at=truncated_at,
         history=history,
-        sampler="direct",
-        chains=1,
-        takes_covariates=False,
+        **MANY_OPTIONS,
     )
     return fit_many_specified(
         specification, data, dim, column, by, alpha, return_period, prob, progress
@@ -127,31 +128,34 @@ def fit_many_specified(
     prob: float = 0.9,
     progress: Callable[[int, int], None] | None = None,
 ) -> xr.Dataset:
+    """`fit_many`, from a specification that is already validated."""
     censored, truncated_at = specification.rows.censored, specification.rows.truncated_at
     per_year, history = specification.data_options.per_year, specification.data_options.history
     if specification.rows.has_censoring:
         specification.check_takes_censoring()
-    task = Task(
+    fitter = BatchFitter(
         specification.with_rows(censored=None, truncated_at=None),  # each series brings its own
         tail_shares(alpha),
         at_periods(return_period, per_year),
         share("prob", prob),
     )
-    if per_year is not None and not (task.levels or history):
+    if per_year is not None and not (fitter.levels or history):
         raise InputError("per_year is for return levels. Add a return_period, or leave it out.")
     if isinstance(data, xr.DataArray):
         if column is not None or by is not None:
             raise InputError("column= and by= are for a DataFrame. For a DataArray, give dim=.")
-        marks = _lined_up(data, censored, truncated_at)
-        rows = _array_rows(task, screened(data), marks, dim, progress)
-        result = georeferencing.georeferenced(task.unpack(rows), data)
+        censoring_arrays = _aligned_censoring(data, censored, truncated_at)
+        rows = _fit_array(fitter, screened(data), censoring_arrays, dim, progress)
+        result = georeferencing.georeferenced(fitter.unpack(rows), data)
     elif isinstance(data, pd.DataFrame) or is_arrow(data):
         groups = Groups(data, column, by, censored, truncated_at)
-        each = ((*own, marks) for own, marks in zip(groups, groups.censoring(), strict=True))
-        found = task.rows(each, len(groups), _ticker(progress, len(groups)))
-        name = "group" if by in _reserved(task) else str(by)
-        rows = xr.DataArray(found, {name: groups.labels}, (name, "field"))
-        result = task.unpack(rows)
+        series = (
+            (*group, censoring) for group, censoring in zip(groups, groups.censoring(), strict=True)
+        )
+        table = fitter.fit_rows(series, len(groups), _ticker(progress, len(groups)))
+        name = "group" if by in _reserved_names(fitter) else str(by)
+        rows = xr.DataArray(table, {name: groups.labels}, (name, "field"))
+        result = fitter.unpack(rows)
     else:
         remedy = ' Pick one variable, as in data["rain"].' if isinstance(data, xr.Dataset) else ""
         raise InputError(
@@ -159,17 +163,17 @@ def fit_many_specified(
             f"not a {type_name(data)}.{remedy}"
         )
     if specification.rows.has_censoring or history:
-        result.attrs["baselines"] = "blind to censoring, truncation and history"
+        result.attrs["baselines"] = "ignore censoring, truncation and history"
     if units := specification.units or getattr(data, "attrs", {}).get("units"):
         result.attrs["units"] = str(units)
     georeferencing.add_names_and_units(
-        result, [*task.fields, *task.coords], result.attrs.get("units")
+        result, [*fitter.fields, *fitter.coords], result.attrs.get("units")
     )
-    if "invalid" in task.causes and not (result["status"] == "ok").any():
-        result.attrs["cause"] = task.causes["invalid"]
+    if "invalid" in fitter.first_errors and not (result["status"] == "ok").any():
+        result.attrs["cause"] = fitter.first_errors["invalid"]
     if rows.chunks is None and (result["status"] == "period_too_short").all():
         raise InputError(
-            f"A return period of {min(task.coords['period']):g} years is too short for every "
+            f"A return period of {min(fitter.coords['period']):g} years is too short for every "
             "series: its level would not lie in their tails. Ask for a longer one."
         )
     if rows.chunks is None and (notices := overview(result)):
@@ -177,87 +181,98 @@ def fit_many_specified(
     return result
 
 
-def _reserved(task: Task) -> set[str]:
-    return {"field", *task.fields, *task.coords}
+def _reserved_names(fitter: BatchFitter) -> set[str]:
+    return {"field", *fitter.fields, *fitter.coords}
 
 
 def _ticker(progress: Callable[[int, int], None] | None, total: int) -> Callable[[], None] | None:
+    """A function to call after each series, which tells `progress` how many are done."""
     done = iter(range(1, total + 1))
     return None if progress is None else lambda: progress(next(done), total)
 
 
-def _lined_up(data: xr.DataArray, censored: Any, truncated_at: Any) -> list[xr.DataArray]:
-    """Both as floats in the data's shape, or neither."""
+def _aligned_censoring(data: xr.DataArray, censored: Any, truncated_at: Any) -> list[xr.DataArray]:
+    """`censored` and `truncated_at` as float arrays in the data's shape. Empty without either."""
     if censored is None and truncated_at is None:
         return []
-    found = []
-    for name, given, unset in (("censored", censored, 0), ("truncated_at", truncated_at, np.inf)):
+    arrays = []
+    for name, option, unset in (("censored", censored, 0), ("truncated_at", truncated_at, np.inf)):
         try:
-            if not isinstance(given, xr.DataArray):
-                own = np.asarray(unset if given is None else from_arrow(given))
-                given = xr.DataArray(own, dims=data.dims if own.ndim else ())
-            given = xr.align(screened(given), data, join="exact")[0].astype(float)
-            found.append(given.reset_coords(drop=True).broadcast_like(data).transpose(*data.dims))
+            if not isinstance(option, xr.DataArray):
+                values = np.asarray(unset if option is None else from_arrow(option))
+                option = xr.DataArray(values, dims=data.dims if values.ndim else ())
+            aligned = xr.align(screened(option), data, join="exact")[0].astype(float)
+            arrays.append(
+                aligned.reset_coords(drop=True).broadcast_like(data).transpose(*data.dims)
+            )
         except ValueError:
             raise InputError(
                 f"{name} does not line up with the data, whose sizes are {dict(data.sizes)}. Give "
                 "a DataArray of numbers or booleans, with the same coordinates."
             ) from None
-    return found
+    return arrays
 
 
-def _array_rows(
-    task: Task,
+def _fit_array(
+    fitter: BatchFitter,
     data: xr.DataArray,
-    marks: list[xr.DataArray],
+    censoring_arrays: list[xr.DataArray],
     dim: str,
     progress: Callable[[int, int], None] | None,
 ) -> xr.DataArray:
+    """Fit each series along `dim`, which gives way to a dimension "field" of its results."""
     one_of("dimension", dim, map(str, data.dims))
     if not all(size for name, size in data.sizes.items() if name != dim):
         raise InputError(f"The array holds no series: its sizes are {dict(data.sizes)}. Check it.")
     if data.dtype.kind not in "iuf":
         raise InputError(f"The data must be real numbers, but their type is {data.dtype}.")
-    for name in _reserved(task) & {*data.dims, *data.coords} - {dim}:
+    for name in _reserved_names(fitter) & {*data.dims, *data.coords} - {dim}:
         raise InputError(f"The results need the name {name!r}. Rename it in the data.")
     dates = dates_of(data, dim)
-    if dates is None and task.specification.needs_dates:
+    if dates is None and fitter.specification.needs_dates:
         raise InputError(
-            f"Events and blocks need dates, but the dimension {dim!r} has none. Give it a "
+            f"Declustering and blocks need dates, but the dimension {dim!r} has none. Give it a "
             "coordinate of dates. If each value is already a block's maximum, give --maxima alone, "
             "or maxima=True."
         )
-    found, year_share = None, data.attrs.get("year_share", 1.0)
+    observed, year_share = None, data.attrs.get("year_share", 1.0)
     if dates and not np.isnat(dates.times).any():
         known = np.ones(dates.times.size, bool)
-        found = observed_time(np.sort(dates.times), known, dates.calendar, year_share)
-    _check_periods(task, found.per_year if found else DAILY)
+        observed = observed_time(np.sort(dates.times), known, dates.calendar, year_share)
+    _check_periods(fitter, observed.per_year if observed else DAILY)
     if data.chunks is not None and len(data.chunksizes[dim]) > 1:
         data = data.chunk(dict.fromkeys(data.dims, "auto") | {dim: -1})
-    marks = [m.chunk(data.chunksizes) if data.chunks else m.compute() for m in marks]
+    censoring_arrays = [
+        array.chunk(data.chunksizes) if data.chunks else array.compute()
+        for array in censoring_arrays
+    ]
     total = data.size // max(data.sizes[dim], 1)
     return xr.apply_ufunc(
-        task.block,
+        fitter.fit_chunk,
         data,
-        *marks,
+        *censoring_arrays,
         kwargs={
             "dates": dates,
             "attrs": {"year_share": year_share},
             "tick": None if data.chunks else _ticker(progress, total),
         },
-        input_core_dims=[[dim]] * (1 + len(marks)),
+        input_core_dims=[[dim]] * (1 + len(censoring_arrays)),
         output_core_dims=[["field"]],
         dask="parallelized",
         output_dtypes=[float],
-        dask_gufunc_kwargs={"output_sizes": {"field": task.width}},
-        keep_attrs=True,  # for the coordinates' sake
+        dask_gufunc_kwargs={"output_sizes": {"field": fitter.width}},
+        keep_attrs=True,  # otherwise the coordinates lose their attributes too
     )
 
 
-def _check_periods(task: Task, per_year: float) -> None:
-    for level in task.levels:
-        asked = ReturnLevel(level.period, level.per_year or per_year)
-        asked.check_chance() if task.specification.block else asked.check_rarer()
+def _check_periods(fitter: BatchFitter, per_year: float) -> None:
+    """Refuse, before any series is fitted, a return period that is too short to have a level."""
+    for level in fitter.return_levels:
+        return_level = ReturnLevel(level.period, level.per_year or per_year)
+        if fitter.specification.block:
+            return_level.check_chance()
+        else:
+            return_level.check_rarer()
 
 
 def overview(result: xr.Dataset) -> list[Notice]:
@@ -268,9 +283,12 @@ def overview(result: xr.Dataset) -> list[Notice]:
     failed = status[status != "ok"]
     notices = []
     if len(failed):
-        reasons = ", ".join(f"{n:,} {why}" for why, n in failed.value_counts().items())
+        reasons = ", ".join(
+            f"{count:,} {reason}" for reason, count in failed.value_counts().items()
+        )
         remedy = result.attrs.get("cause", "See status, and fit one of them alone for the cause.")
         message = f"{len(failed):,} of {len(status):,} series were not fitted ({reasons}). {remedy}"
         notices.append(Notice("series_skipped", message))
     flagged = {code: codes.index[codes.str.contains(rf"\b{code}\b")] for code in SERIES_CODES}
-    return notices + summarised({c: g for c, g in flagged.items() if len(g)}, len(status))
+    flagged = {code: labels for code, labels in flagged.items() if len(labels)}
+    return notices + summarised(flagged, len(status))

@@ -1,4 +1,8 @@
-"""One series of many as one row of numbers, so that a chunk's result is a plain array."""
+"""Fits the series of `fit_many` in batches.
+
+Each series' results are packed into one row of floats, so that the result for a Dask chunk is a
+single NumPy array. `BatchFitter.unpack` turns the rows into a Dataset.
+"""
 
 from __future__ import annotations
 
@@ -26,36 +30,45 @@ from .._sampling.posterior import Posterior, batch_key, by_rejection, on_a_grid
 from .._utils.arrays import Array
 from .._utils.errors import Notice, UnusableSeries
 from .._utils.quantiles import STATS
-from .many_statistics import figures
+from .many_statistics import batch_statistics
 
 STATUSES = (
     *("ok", "empty", "constant", "too_short", "infinite", "few_exceedances"),
     *("alpha_outside_tail", "period_too_short", "prior_conflict", "invalid"),
 )
-# The type that lazy text is declared as. Objects would be worked out once more when they are saved.
-_TEXT = np.dtype(("U", len(" ".join(SERIES_CODES))))
-_BITS = {code: 1 << i for i, code in enumerate(SERIES_CODES)}
-_POINTS = ("pwme", "empirical")
-_TIME = ("years_observed", "per_year", "missing_share")
-_COUNTS = ("m", "k")
-_BATCH, _BATCH_DRAWS = 64, 128_000  # series and draws in a batch; more gains nothing
-_HELD_VALUES = 1_000_000  # in the series that wait for a batch to fill
+_OK = STATUSES.index("ok")
+# The dtype declared for lazy warning codes. With dtype object, saving would compute them twice.
+_WARNINGS_DTYPE = np.dtype(("U", len(" ".join(SERIES_CODES))))
+_WARNING_BITS = {code: 1 << i for i, code in enumerate(SERIES_CODES)}
+_BASELINES = ("pwme", "empirical")
+_TIME_FIELDS = ("years_observed", "per_year", "missing_share")
+_COUNT_FIELDS = ("m", "k")
+# Larger batches are no faster.
+_MAX_BATCH_SERIES = 64
+_MAX_BATCH_DRAWS = 128_000
+# A limit on the memory of the series that wait for their batches to fill.
+_MAX_WAITING_VALUES = 1_000_000
 
-Series = tuple[Any, Dates | None, dict[str, Any], Censoring]  # values, dates, attributes and marks
-Batch = dict[int, TailData]  # by row
+Series = tuple[Any, Dates | None, dict[str, Any], Censoring]  # values, dates, attributes, censoring
+Batch = dict[int, TailData]  # by the number of the series' row
 
 
 @dataclass(frozen=True)
-class Task:
+class BatchFitter:
+    """What to fit to each series, which results to keep, and their layout in a row."""
+
     specification: Specification
     alphas: list[float]
-    levels: list[ReturnLevel]
+    return_levels: list[ReturnLevel]
     prob: float
-    causes: dict[str, str] = field(default_factory=dict)  # each status's first, in this process
+    # The first error message of each status, in this process.
+    first_errors: dict[str, str] = field(default_factory=dict)
 
     @property
     def coords(self) -> dict[str, list[Any]]:
-        periods = {"period": [level.period for level in self.levels]} if self.levels else {}
+        periods = (
+            {"period": [level.period for level in self.return_levels]} if self.return_levels else {}
+        )
         return {"alpha": self.alphas, **periods, "stat": list(STATS)}
 
     @property
@@ -68,14 +81,16 @@ class Task:
     def fields(self) -> dict[str, tuple[str, ...]]:
         """A row's variables in order, each with its dimensions."""
         fields: dict[str, tuple[str, ...]] = dict.fromkeys(MEASURES, ("alpha", "stat"))
-        fields |= {f"{name}_{point}": ("alpha",) for name in MEASURES for point in _POINTS}
-        if self.levels:
+        fields |= {f"{name}_{method}": ("alpha",) for name in MEASURES for method in _BASELINES}
+        if self.return_levels:
             fields |= {
                 "return_level": ("period", "stat"),
                 "return_level_pwme": ("period",),
             }
         fields |= dict.fromkeys(self._parameters, ("stat",))
-        return fields | dict.fromkeys((*_COUNTS, "threshold", *_TIME, "status", "warnings"), ())
+        return fields | dict.fromkeys(
+            (*_COUNT_FIELDS, "threshold", *_TIME_FIELDS, "status", "warnings"), ()
+        )
 
     @cached_property
     def spans(self) -> dict[str, slice]:
@@ -90,114 +105,134 @@ class Task:
     def width(self) -> int:
         return max(span.stop for span in self.spans.values())
 
-    def block(
+    def fit_chunk(
         self,
         values: Any,
-        *columns: Any,
+        *censoring_arrays: Any,
         dates: Dates | None,
         attrs: dict[str, Any],
         tick: Callable[[], None] | None,
     ) -> Array:
-        """For an array's series. `columns` are censored and truncated_at as floats, if any."""
-        indexes, marks = np.ndindex(values.shape[:-1]), Censoring(*columns)
-        each: Iterable[Series] = (
-            (values[i], dates, attrs, marks.take(i) if columns else marks) for i in indexes
-        )
-        found = self.rows(each, math.prod(values.shape[:-1]), tick)
-        return found.reshape(*values.shape[:-1], self.width)
+        """Fit the series along the last axis of an array.
 
-    def rows(self, series: Iterable[Series], size: int, tick: Callable[[], None] | None) -> Array:
-        """Series that are alike wait for each other, and are fitted as a batch."""
-        found, waiting, held = np.full((size, self.width), np.nan), dict[Any, Batch](), 0
-        reading = replace(self.specification.data_options, accounts={})
-        room = min(_BATCH, max(_BATCH_DRAWS // self.specification.settings.draws, 1))
+        `censoring_arrays` are `censored` and `truncated_at` as floats, if either was given.
+        """
+        shape, censoring = values.shape[:-1], Censoring(*censoring_arrays)
+        series: Iterable[Series] = (
+            (values[index], dates, attrs, censoring.take(index) if censoring_arrays else censoring)
+            for index in np.ndindex(shape)
+        )
+        return self.fit_rows(series, math.prod(shape), tick).reshape(*shape, self.width)
+
+    def fit_rows(
+        self, series: Iterable[Series], count: int, tick: Callable[[], None] | None
+    ) -> Array:
+        """A row of results for each series. Series of one kind and size are fitted as a batch."""
+        results = np.full((count, self.width), np.nan)
+        waiting: dict[Any, Batch] = {}
+        waiting_values = 0
+        data_options = replace(self.specification.data_options, accounts={})
+        draws = self.specification.settings.draws
+        batch_size = min(_MAX_BATCH_SERIES, max(_MAX_BATCH_DRAWS // draws, 1))
 
         def finish(batch: Batch) -> None:
-            self._fit(batch, found)
-            for _ in batch if tick else ():
-                tick()  # type: ignore[misc]
+            self._fit_batch(batch, results)
+            if tick:
+                for _ in batch:
+                    tick()
 
-        for i, (values, dates, attrs, marks) in enumerate(series):
+        for row, (values, dates, attrs, censoring) in enumerate(series):
             values = np.array(values, dtype=float)
-            found[i, self.spans["m"]] = values.size - np.count_nonzero(np.isnan(values))
+            results[row, self.spans["m"]] = values.size - np.count_nonzero(np.isnan(values))
             try:
-                data = select_tail(
-                    self.specification, reading.checked(values, dates, None, attrs, marks)
-                )
+                sample = data_options.checked(values, dates, None, attrs, censoring)
+                data = select_tail(self.specification, sample)
             except UnusableSeries as error:
-                self._fail(found[i], error)
+                self._write_failure(results[row], error)
                 if tick:
                     tick()
                 continue
             key = type(data), batch_key(data), data.m, yearly_count(data.sample, None)
-            waiting.setdefault(key, {})[i], held = data, held + data.m
-            if len(waiting[key]) == room:
+            waiting.setdefault(key, {})[row] = data
+            waiting_values += data.m
+            if len(waiting[key]) == batch_size:
                 finish(waiting.pop(key))
-                held -= room * data.m
-            if held > _HELD_VALUES:
+                waiting_values -= batch_size * data.m
+            if waiting_values > _MAX_WAITING_VALUES:
                 while waiting:
                     finish(waiting.popitem()[1])
-                held = 0
+                waiting_values = 0
         for batch in waiting.values():
             finish(batch)
-        return found
+        return results
 
-    def _fail(self, row: Array, error: UnusableSeries) -> None:
-        self.causes.setdefault(error.status, str(error))
-        for name, value in (("status", STATUSES.index(error.status)), ("warnings", 0), ("k", 0)):
-            row[self.spans[name]] = value
+    def _write_failure(self, row: Array, error: UnusableSeries) -> None:
+        self.first_errors.setdefault(error.status, str(error))
+        row[self.spans["status"]] = STATUSES.index(error.status)
+        row[self.spans["warnings"]] = 0
+        row[self.spans["k"]] = 0
 
-    def _fit(self, batch: Batch, found: Array) -> None:
-        model, asked, fitted = self.specification.model, [*at_alphas(self.alphas), *self.levels], {}
-        asked_of = [risk_measure.on(next(iter(batch.values()))) for risk_measure in asked]
+    def _fit_batch(self, batch: Batch, results: Array) -> None:
+        """Sample each series' posterior, and write its row of `results`."""
+        model, settings = self.specification.model, self.specification.settings
+        measures = [*at_alphas(self.alphas), *self.return_levels]
+        first_series = next(iter(batch.values()))
+        measures_for_batch = [measure.on(first_series) for measure in measures]
         try:
-            quick = on_a_grid([*batch.values()], model, self.specification.settings)
-        except UnusableSeries:  # a prior that one of them cannot take
-            quick = [None] * len(batch)
-        for (i, data), posterior in zip(batch.items(), quick, strict=True):
+            grid_posteriors = on_a_grid([*batch.values()], model, settings)
+        except UnusableSeries:  # the prior conflicts with one series, so sample them one by one
+            grid_posteriors = [None] * len(batch)
+        fitted = {}
+        for (row, data), posterior in zip(batch.items(), grid_posteriors, strict=True):
             try:
-                posterior = posterior or by_rejection(data, model, self.specification.settings)
-                for risk_measure in asked_of:
-                    risk_measure.check(posterior)
-                fitted[i] = posterior
+                posterior = posterior or by_rejection(data, model, settings)
+                for measure in measures_for_batch:
+                    measure.check(posterior)
+                fitted[row] = posterior
             except UnusableSeries as error:
-                self._fail(found[i], error)
+                self._write_failure(results[row], error)
         if not fitted:
             return
         rows, posteriors = list(fitted), list(fitted.values())
-        own = figures(posteriors, self.alphas, self.levels, self._parameters, self.prob)
-        for name, value in own.items():
-            found[rows, self.spans[name]] = value
-        found[rows, self.spans["m"].start :] = [
-            self._about(posterior, notices + notices_of(posterior, asked))
+        statistics = batch_statistics(
+            posteriors, self.alphas, self.return_levels, self._parameters, self.prob
+        )
+        for name, values in statistics.items():
+            results[rows, self.spans[name]] = values
+        results[rows, self.spans["m"].start :] = [
+            self._scalar_fields(posterior, notices + notices_of(posterior, measures))
             for posterior, notices in zip(posteriors, batch_notices(posteriors), strict=True)
         ]
 
-    def _about(self, posterior: Posterior, notices: list[Notice]) -> list[float]:
-        """A row from `m` on."""
+    def _scalar_fields(self, posterior: Posterior, notices: list[Notice]) -> list[float]:
+        """The end of a fitted series' row, from `m` to `warnings`."""
         data, observed = posterior.data, posterior.data.sample.observed
-        time = [np.nan, self.levels[0].on(data).per_year if self.levels else np.nan, np.nan]
+        time_fields = [
+            np.nan,
+            self.return_levels[0].on(data).per_year if self.return_levels else np.nan,
+            np.nan,
+        ]
         if observed:
             missing = np.nan if observed.source == "given" else observed.missing
-            time = [data.m / observed.per_year, observed.per_year, missing]
-        codes = sum({_BITS[notice.code] for notice in notices})
-        return [data.m, data.k, posterior.threshold, *time, 0, codes]
+            time_fields = [data.m / observed.per_year, observed.per_year, missing]
+        warning_bits = sum({_WARNING_BITS[notice.code] for notice in notices})
+        return [data.m, data.k, posterior.threshold, *time_fields, _OK, warning_bits]
 
     def unpack(self, rows: xr.DataArray) -> xr.Dataset:
-        """The variables of the rows that `block` gave, as lazy as they are."""
-        found = {}
+        """Split the rows into named variables, which are lazy if the rows are."""
+        variables = {}
         for name, dims in self.fields.items():
             shape = (*rows.shape[:-1], *(len(self.coords[dim]) for dim in dims))
             span = self.spans[name]
             values = rows.data[..., span].reshape(shape) if dims else rows.data[..., span.start]
-            found[name] = xr.Variable((*rows.dims[:-1], *dims), values)
-        found |= {name: found[name].astype(int) for name in _COUNTS}
+            variables[name] = xr.Variable((*rows.dims[:-1], *dims), values)
+        variables |= {name: variables[name].astype(int) for name in _COUNT_FIELDS}
         for name, decode, dtype in (
             ("status", _status_names, np.array(STATUSES).dtype),
-            ("warnings", _warning_codes, _TEXT),
+            ("warnings", _warning_codes, _WARNINGS_DTYPE),
         ):
-            found[name] = xr.apply_ufunc(
-                decode, found[name], dask="parallelized", output_dtypes=[dtype]
+            variables[name] = xr.apply_ufunc(
+                decode, variables[name], dask="parallelized", output_dtypes=[dtype]
             )
         attrs = {
             "prob": self.prob,
@@ -207,7 +242,7 @@ class Task:
             "draws": self.specification.settings.draws,
             "seed": self.specification.settings.seed,
         }
-        return xr.Dataset(found, {**rows.coords, **self.coords}, attrs)
+        return xr.Dataset(variables, {**rows.coords, **self.coords}, attrs)
 
 
 def _status_names(numbers: Array) -> Any:
@@ -215,6 +250,9 @@ def _status_names(numbers: Array) -> Any:
 
 
 def _warning_codes(bits: Array) -> Any:
-    distinct, at = np.unique(bits, return_inverse=True)
-    texts = [" ".join(code for code, bit in _BITS.items() if int(b) & bit) for b in distinct]
-    return np.array(texts, dtype=object)[at.ravel()].reshape(bits.shape)
+    """Decode each bit mask into its warning codes, separated by spaces."""
+    masks, inverse = np.unique(bits, return_inverse=True)
+    texts = [
+        " ".join(code for code, bit in _WARNING_BITS.items() if int(mask) & bit) for mask in masks
+    ]
+    return np.array(texts, dtype=object)[inverse.ravel()].reshape(bits.shape)

@@ -1,4 +1,8 @@
-"""Several series' laws as one, whose parameters have the series along their first axis."""
+"""Vectorises a computation over several series' tail distributions, by stacking their parameters.
+
+Only the tails can be stacked. The bodies, the values below the thresholds, differ in size, so a
+computation that needs them is repeated for each series.
+"""
 
 from __future__ import annotations
 
@@ -13,35 +17,43 @@ from .._models.tail_distribution import PARAMETERS, TailDistribution
 from .._utils.arrays import Array
 
 
-class _NeedsBodies(Exception):
-    pass
+class _BodyNeededError(Exception):
+    """A computation on stacked distributions reached below the threshold."""
 
 
-class _NoBodies(Body):
+class _PlaceholderBody(Body):
+    """Stands in for the bodies of stacked distributions, and raises if it is read."""
+
     @property
     def sorted(self) -> Array:  # type: ignore[override]
-        raise _NeedsBodies
+        raise _BodyNeededError
 
 
-def _stacked(laws: Sequence[TailDistribution]) -> TailDistribution:
-    first, found = laws[0], dict[str, Any]()
-    for name in (name for name in PARAMETERS if getattr(first, name) is not None):
-        each = np.array([getattr(distribution, name) for distribution in laws]).reshape(
-            len(laws), -1
-        )
-        found[name] = each[:1] if name == "zeta" and (each == each[0]).all() else each
-    rates = first.rates and _stacked(
-        [distribution.rates for distribution in laws if distribution.rates]
+def _stack(distributions: Sequence[TailDistribution]) -> TailDistribution:
+    """One distribution whose parameters have the series along their first axis."""
+    first = distributions[0]
+    parameters: dict[str, Any] = {}
+    for name in PARAMETERS:
+        if getattr(first, name) is None:
+            continue
+        values = np.array([getattr(distribution, name) for distribution in distributions])
+        values = values.reshape(len(distributions), -1)
+        # Series with equal k, m and seed have the same draws of zeta, so one row will do.
+        is_shared = name == "zeta" and (values == values[0]).all()
+        parameters[name] = values[:1] if is_shared else values
+    rates = first.rates and _stack(
+        [distribution.rates for distribution in distributions if distribution.rates]
     )
-    body = first.body and _NoBodies(np.empty(0), 0.0, 1)
-    return replace(first, body=body, rates=rates, **found)
+    body = first.body and _PlaceholderBody(np.empty(0), 0.0, 1)
+    return replace(first, body=body, rates=rates, **parameters)
 
 
-def at_once(
-    work: Callable[[TailDistribution], Sequence[Any]], laws: Sequence[TailDistribution]
+def evaluate_stacked(
+    compute: Callable[[TailDistribution], Sequence[Any]], distributions: Sequence[TailDistribution]
 ) -> list[Array]:
-    """Each of `work`'s results by (law, draw). If one reaches into a body, law by law."""
+    """Each of the results of `compute`, by (series, draw)."""
     try:
-        return list(work(_stacked(laws)))
-    except _NeedsBodies:
-        return [np.reshape(own, (len(laws), -1)) for own in zip(*map(work, laws), strict=True)]
+        return list(compute(_stack(distributions)))
+    except _BodyNeededError:
+        results = zip(*map(compute, distributions), strict=True)
+        return [np.reshape(result, (len(distributions), -1)) for result in results]

@@ -1,8 +1,9 @@
-"""The figures of a batch of series that are alike in size, worked out at once."""
+"""Posterior quantiles and point estimates for a batch of series of one size, vectorised."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,49 +16,59 @@ from .._risk.var_cvar import VaR, signed
 from .._sampling.posterior import Posterior
 from .._utils.arrays import Array
 from .._utils.quantiles import quantiles
-from .many_stacking import at_once
+from .many_stacking import evaluate_stacked
 
 
-def figures(
+def batch_statistics(
     posteriors: Sequence[Posterior],
     alphas: Sequence[float],
-    levels: Sequence[ReturnLevel],
+    return_levels: Sequence[ReturnLevel],
     parameters: Sequence[str],
     prob: float,
 ) -> dict[str, Array]:
-    """Each has the series along its first axis, and then its settings and statistics."""
-    sign, found = posteriors[0].sign, dict[str, list[Array]]()
-    outcomes = np.array([own.data.outcomes for own in posteriors])
+    """The statistics by name, each with a row for each series.
 
-    def add(
-        risk_measure: RiskMeasure, names: Sequence[str], work: Callable[[TailDistribution], Any]
+    The columns run over the alphas or the return periods, and within those over the median and
+    the ends of the credible interval.
+    """
+    sign = posteriors[0].sign
+    outcomes = np.array([posterior.data.outcomes for posterior in posteriors])
+    distributions = [posterior.distribution for posterior in posteriors]
+    baselines = [posterior.baseline.distribution for posterior in posteriors]
+    columns: dict[str, list[Array]] = {}
+
+    def add_measure(
+        measure: RiskMeasure, names: Sequence[str], compute: Callable[[TailDistribution], Any]
     ) -> None:
-        laws = [own.baseline.distribution for own in posteriors]
-        exist = {
-            i: distribution
-            for i, distribution in enumerate(laws)
-            if distribution and not risk_measure.obstacle(distribution)
+        """Add the posterior quantiles and the PWME of each of the results of `compute`."""
+        usable_baselines = {
+            row: baseline
+            for row, baseline in enumerate(baselines)
+            if baseline and not measure.obstacle(baseline)
         }
-        points = np.full((len(names), len(laws), 1), np.nan)
-        if exist:
-            points[:, list(exist)] = at_once(work, list(exist.values()))
-        drawn = at_once(work, [own.distribution for own in posteriors])
-        for name, draws, point in zip(names, drawn, points, strict=True):
-            found.setdefault(name, []).append(quantiles(draws, prob, -1))
-            found.setdefault(f"{name}_pwme", []).append(point)
+        pwme_estimates = np.full((len(names), len(baselines), 1), np.nan)
+        if usable_baselines:
+            estimates = evaluate_stacked(compute, list(usable_baselines.values()))
+            pwme_estimates[:, list(usable_baselines)] = estimates
+        posterior_draws = evaluate_stacked(compute, distributions)
+        for name, draws, pwme in zip(names, posterior_draws, pwme_estimates, strict=True):
+            columns.setdefault(name, []).append(quantiles(draws, prob, -1))
+            columns.setdefault(f"{name}_pwme", []).append(pwme)
+
+    def risks(alpha: float, distribution: TailDistribution) -> Any:
+        return signed(distribution.risk(alpha), sign).values()
+
+    def return_level(measure: RiskMeasure, distribution: TailDistribution) -> Any:
+        return [sign * measure.of(distribution)]
 
     for alpha in alphas:
-        add(
-            VaR(alpha),
-            MEASURES,
-            lambda distribution, a=alpha: signed(distribution.risk(a), sign).values(),  # type: ignore[misc]
-        )
-        for name, point in signed(empirical_risk(outcomes, alpha), sign).items():
-            found.setdefault(f"{name}_empirical", []).append(point[:, None])
-    for level in levels:
-        asked = level.on(posteriors[0].data)
-        add(asked, [asked.name], lambda distribution, q=asked: [sign * q.of(distribution)])  # type: ignore[misc]
+        add_measure(VaR(alpha), MEASURES, partial(risks, alpha))
+        for name, estimate in signed(empirical_risk(outcomes, alpha), sign).items():
+            columns.setdefault(f"{name}_empirical", []).append(estimate[:, None])
+    for level in return_levels:
+        measure = level.on(posteriors[0].data)
+        add_measure(measure, [measure.name], partial(return_level, measure))
     for name in parameters:
-        draws = np.array([own.draws[name].ravel() for own in posteriors])
-        found[name] = [quantiles(draws, prob, -1)]
-    return {name: np.hstack(parts) for name, parts in found.items()}
+        draws = np.array([posterior.draws[name].ravel() for posterior in posteriors])
+        columns[name] = [quantiles(draws, prob, -1)]
+    return {name: np.hstack(parts) for name, parts in columns.items()}

@@ -1,4 +1,4 @@
-"""`fit_pooled`: a few series whose shapes come from a common law."""
+"""`fit_pooled`: a hierarchical model that partially pools several series' GPD shapes."""
 
 from __future__ import annotations
 
@@ -49,9 +49,9 @@ def fit_pooled(
 ) -> PooledFit:
     """Fit a long table's groups together, by NUTS on a hierarchical PyMC model.
 
-    Each group has its own threshold and scale. The shapes come from a common law, whose centre
-    has the model's prior on gamma and whose spread is learnt. A group that cannot be fitted is
-    left out and named in a warning.
+    Each group has its own threshold and scale. The GPD shapes are partially pooled: they come
+    from a common distribution, whose centre has the model's prior on gamma and whose spread is
+    estimated. A group that cannot be fitted is left out and named in a warning.
 
     Parameters
     ----------
@@ -86,25 +86,27 @@ def fit_pooled(
 def fit_pooled_specified(
     specification: Specification, frame: Any, column: Any, by: Any
 ) -> PooledFit:
+    """`fit_pooled`, from a specification that is already validated."""
     groups, settings = Groups(frame, column, by), specification.settings
     settings.check_size(len(groups))
-    named = {"units": specification.units} if specification.units else {}
-    kept, skipped = {}, []
+    units = {"units": specification.units} if specification.units else {}
+    tails, skipped = {}, []
     for label, (values, dates, attrs) in zip(groups.labels.tolist(), groups, strict=True):
-        label = label if isinstance(label, str | int | float) else str(label)  # as it is saved
+        if not isinstance(label, str | int | float):
+            label = str(label)  # a saved fit can hold no other type of label
         try:
-            sample = specification.data_options.checked(values, dates, groups.name, attrs | named)
-            kept[label] = select_tail(specification, sample)
+            sample = specification.data_options.checked(values, dates, groups.name, attrs | units)
+            tails[label] = select_tail(specification, sample)
         except UnusableSeries as error:
             skipped.append(f"{label} ({error.status})")
-    if len(kept) < 2:
-        lost = f" These could not be fitted: {', '.join(skipped[:10])}." if skipped else ""
-        raise InputError(f"Pooling needs at least 2 groups, but there are {len(kept)}.{lost}")
-    return PooledFit(sample_pooled(kept, specification.model, settings, str(by), skipped))
+    if len(tails) < 2:
+        detail = f" These could not be fitted: {', '.join(skipped[:10])}." if skipped else ""
+        raise InputError(f"Pooling needs at least 2 groups, but there are {len(tails)}.{detail}")
+    return PooledFit(sample_pooled(tails, specification.model, settings, str(by), skipped))
 
 
-class _Member(Fit):
-    """One group of a pooled fit. What would refit or store it alone is refused."""
+class _GroupFit(Fit):
+    """One group of a pooled fit. It cannot be saved, reported or refitted on its own."""
 
     def __init__(self, diagnostics: Diagnostics) -> None:
         super().__init__(diagnostics.posterior)
@@ -128,7 +130,8 @@ class PooledFit(Mapping[Any, Fit]):
     def __init__(self, contents: PooledPosterior, origin: Path | None = None) -> None:
         self._pool, self._diagnostics, self._origin = contents, PooledDiagnostics(contents), origin
         self._fits = {
-            label: _Member(diagnostics) for label, diagnostics in self._diagnostics.members.items()
+            label: _GroupFit(diagnostics)
+            for label, diagnostics in self._diagnostics.members.items()
         }
 
     def __getitem__(self, label: Any) -> Fit:
@@ -140,11 +143,12 @@ class PooledFit(Mapping[Any, Fit]):
     def __len__(self) -> int:
         return len(self._fits)
 
+    # Compare by identity, as a Fit does, and not by content, as a Mapping would.
     __eq__, __hash__ = object.__eq__, object.__hash__  # type: ignore[assignment]
 
     @property
     def model(self) -> Model:
-        """What the fit assumed of every group."""
+        """The priors and the threshold rule that every group was fitted with."""
         return self._pool.first.model
 
     @property
@@ -159,11 +163,11 @@ class PooledFit(Mapping[Any, Fit]):
 
     @cached_property
     def idata(self) -> Any:
-        """The draws for ArviZ, with the common law's `gamma_centre` and `gamma_spread`."""
+        """The draws for ArviZ, with the hyperparameters `gamma_centre` and `gamma_spread`."""
         return self.to_idata(inference_data.default_groups([*self._pool.members.values()]))
 
     def to_idata(self, groups: Sequence[str] = inference_data.GROUPS) -> Any:
-        """`idata` with further groups. `log_prior` holds the priors at the top of the hierarchy.
+        """`idata` with further groups. `log_prior` holds the hyperpriors.
 
         Parameters
         ----------
@@ -181,12 +185,12 @@ class PooledFit(Mapping[Any, Fit]):
         )
 
     def risk(self, alpha: Any = 0.01) -> xr.Dataset:
-        """Draws of VaR, CVaR and rho for every group.
+        """Posterior draws of value at risk (VaR), expected shortfall (CVaR) and rho, by group.
 
         Parameters
         ----------
         alpha
-            The share of outcomes that count as the worst, or a list of shares.
+            The tail probability, such as 0.01 for the 99% VaR, or a list of them.
 
         Returns
         -------
@@ -194,14 +198,14 @@ class PooledFit(Mapping[Any, Fit]):
             `VaR`, `CVaR` and `rho`, by (chain, draw, group, alpha).
         """
         alphas = tail_shares(alpha)
-        each = [var_cvar.risk_draws(member, alphas) for member in self._pool.members.values()]
-        asked = var_cvar.at_alphas(alphas)
-        emit_warnings(
-            self._diagnostics.summarised(
-                lambda one: [n for q in asked for n in q.warnings(one.posterior)]
-            )
-        )
-        draws = {name: np.stack([risk[name] for risk in each], axis=2) for name in MEASURES}
+        risks = [var_cvar.risk_draws(member, alphas) for member in self._pool.members.values()]
+        measures = var_cvar.at_alphas(alphas)
+
+        def group_notices(group: Diagnostics) -> list[Notice]:
+            return [notice for measure in measures for notice in measure.warnings(group.posterior)]
+
+        emit_warnings(self._diagnostics.summarised(group_notices))
+        draws = {name: np.stack([risk[name] for risk in risks], axis=2) for name in MEASURES}
         return as_dataset(draws, group=list(self), alpha=alphas)
 
     def summary(self, alpha: Any = 0.01, prob: float = 0.9) -> pd.DataFrame:
@@ -210,9 +214,9 @@ class PooledFit(Mapping[Any, Fit]):
         Parameters
         ----------
         alpha
-            The share of outcomes that count as the worst, or a list of shares.
+            The tail probability, such as 0.01 for the 99% VaR, or a list of them.
         prob
-            The probability of each interval.
+            The probability of each credible interval.
 
         Returns
         -------
@@ -225,8 +229,10 @@ class PooledFit(Mapping[Any, Fit]):
             for label, member in self._pool.members.items()
             for key, row in var_cvar.risk_table(member, alphas, prob).items()
         }
-        asked = var_cvar.at_alphas(alphas)
-        emit_warnings(self._diagnostics.summarised(lambda one: notices_of(one.posterior, asked)))
+        measures = var_cvar.at_alphas(alphas)
+        emit_warnings(
+            self._diagnostics.summarised(lambda group: notices_of(group.posterior, measures))
+        )
         index = pd.MultiIndex.from_tuples(rows, names=["group", "measure", "alpha"])
         return pd.DataFrame(list(rows.values()), index)
 
@@ -236,9 +242,9 @@ class PooledFit(Mapping[Any, Fit]):
         Parameters
         ----------
         alpha
-            The share of outcomes that count as the worst, or a list of shares.
+            The tail probability, such as 0.01 for the 99% VaR, or a list of them.
         prob
-            The probability of each interval.
+            The probability of each credible interval.
 
         Returns
         -------
@@ -277,8 +283,8 @@ class PooledFit(Mapping[Any, Fit]):
         from .._output.report_pooled import write_report
 
         diagnostics = PooledDiagnostics(self._pool.in_units(units)) if units else self._diagnostics
-        keep = [self._origin, self._pool.first.data.sample.source]
-        return write_report(diagnostics, path, keep, tail_shares(alpha), prob, comparison)
+        input_files = [self._origin, self._pool.first.data.sample.source]
+        return write_report(diagnostics, path, input_files, tail_shares(alpha), prob, comparison)
 
     def save(self, path: PathLike) -> None:
         """Write the draws, data and model to one NetCDF file, whole or not at all.
@@ -290,14 +296,14 @@ class PooledFit(Mapping[Any, Fit]):
         """
         saved_fit.write(self._pool, self._pool.versions, path)
 
-    def _glance(self) -> dict[str, Any]:
+    def _default_summary(self) -> dict[str, Any]:
         return self.to_dict(min(map(var_cvar.reachable_alpha, self._pool.members.values())))
 
     def __repr__(self) -> str:
-        return text.pooled_text(self._glance(), with_warnings=True)
+        return text.pooled_text(self._default_summary(), with_warnings=True)
 
     def _repr_html_(self) -> str:
-        summary = self._glance()
+        summary = self._default_summary()
         lead = [f"{text.title(summary)}. {text.pooled_sentence(summary)}"]
         return text.html_block(
             lead + text.observed_by_group(summary),
@@ -307,7 +313,7 @@ class PooledFit(Mapping[Any, Fit]):
 
 
 def pooled_diagnostics_of(pooled: PooledFit) -> PooledDiagnostics:
-    """The way from a user's pooled fit to what the layers below take."""
+    """The diagnostics inside a user's `PooledFit`, which is what the lower layers work with."""
     if not isinstance(pooled, PooledFit):
         raise InputError(
             f"Expected a PooledFit, as be.fit_pooled gives, not a {type_name(pooled)}."

@@ -1,4 +1,4 @@
-"""`study`: coverage, width and error of each method, on laws whose risks are known."""
+"""`study`: each method's coverage, width and error, on distributions whose risks are known."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from .._data.sample import MIN_VALUES, as_sample
-from .._models.model import Model
 from .._models.model_files import load_model
 from .._models.preprocessing import select_tail
 from .._models.specification import Specification
@@ -26,70 +25,77 @@ from .study_distributions import Population, as_distributions, stream, true_risk
 from .study_estimators import ESTIMATORS, bootstrap, point_risks
 from .study_parallel import Progress, run_all
 
-CONFIDENCE = 0.9  # of the one-sided claim whose failures are counted as false safe
-_BATCH = 100
+# A run is "false safe" if the method gives P(measure <= its true value) at least this.
+CONFIDENCE = 0.9
+_RUNS_PER_BATCH = 100
 _DRAWS = 4000
 
 
 def figures(draws: Array, truth: float, prob: float) -> list[float]:
-    """The median, the interval, and the share of the draws that are at most the truth."""
+    """One run's statistics: the median, the interval's ends, and P(draw <= truth)."""
     return [*quantiles(draws, prob), float(np.mean(draws <= truth))]
 
 
 @dataclass(frozen=True)
 class _Batch:
+    """Consecutive runs for one distribution and sample size: one job for a worker."""
+
     name: str
     distribution: Any
     truth: dict[str, float]
     m: int
-    first: int
+    first_run: int
     runs: int
-    models: list[Model]
+    specifications: list[Specification]
     resamples: int
     alpha: float
     prob: float
     seed: int
 
     def run(self) -> Array:
-        """By (run, method, measure, figure). All the methods see the same samples."""
-        found = np.full((self.runs, len(self.models) + len(ESTIMATORS), len(MEASURES), 4), np.nan)
-        for i, methods in enumerate(found):
-            rng = stream(self.seed, self.name, self.m, self.first + i)
+        """By (run, method, measure, statistic). All the methods see the same samples."""
+        n_models = len(self.specifications)
+        results = np.full((self.runs, n_models + len(ESTIMATORS), len(MEASURES), 4), np.nan)
+        for run in range(self.runs):
+            rng = stream(self.seed, self.name, self.m, self.first_run + run)
             y = np.asarray(self.distribution.rvs(size=self.m, random_state=rng), dtype=float)
             seed = int(rng.integers(2**63))
-            for out, model in zip(methods, self.models, strict=False):
-                self._fitted(out, y, model, seed)
-            for out, estimator in zip(
-                methods[len(self.models) :], ESTIMATORS.values(), strict=True
-            ):
+            for method, specification in enumerate(self.specifications):
+                results[run, method] = self._posterior_statistics(y, specification, seed)
+            for method, estimator in enumerate(ESTIMATORS.values(), start=n_models):
                 if self.resamples:
-                    draws = bootstrap(y, estimator, self.alpha, self.resamples, rng)
-                    out[:] = self._figures(draws.T) if len(draws) else np.nan
-                out[:, 0] = point_risks(y[None], estimator, self.alpha)[0]
-        return found
+                    estimates = bootstrap(y, estimator, self.alpha, self.resamples, rng)
+                    if len(estimates):
+                        results[run, method] = self._statistics(estimates.T)
+                # The point estimate takes the place of the bootstrap's median.
+                results[run, method, :, 0] = point_risks(y[None], estimator, self.alpha)[0]
+        return results
 
-    def _fitted(self, out: Array, y: Array, model: Model, seed: int) -> None:
+    def _posterior_statistics(self, y: Array, specification: Specification, seed: int) -> Any:
         try:
-            posterior = refit(
-                select_tail(Specification.of(model, takes_covariates=False), as_sample(y)),
-                model,
-                seed,
-                _DRAWS,
-            )
-            out[:] = self._figures(risk_draws(posterior, [self.alpha]).values())
+            data = select_tail(specification, as_sample(y))
+            posterior = refit(data, specification.model, seed, _DRAWS)
+            return self._statistics(risk_draws(posterior, [self.alpha]).values())
         except UnusableSeries:
-            out[:] = np.nan  # counted in the column "failed"
+            return np.nan  # counted in the column "failed"
 
-    def _figures(self, draws: Any) -> list[list[float]]:
-        return [figures(x, self.truth[n], self.prob) for n, x in zip(MEASURES, draws, strict=True)]
+    def _statistics(self, draws_by_measure: Any) -> list[list[float]]:
+        return [
+            figures(draws, self.truth[measure], self.prob)
+            for measure, draws in zip(MEASURES, draws_by_measure, strict=True)
+        ]
 
 
-def scores(found: Array, truth: float, prob: float, pwme: Array) -> dict[str, float]:
-    """One method's record, from its `figures` by run and the PWME's estimates."""
-    answered = ~np.isnan(found[:, 0])
-    error, pwme_error = np.abs(found[:, 0] - truth), np.abs(pwme - truth)
-    _, lower, upper, safe = found[~np.isnan(found[:, 1])].T
-    both = answered & ~np.isnan(pwme)
+def scores(statistics: Array, truth: float, prob: float, pwme: Array) -> dict[str, float]:
+    """One method's scores, from its statistics by run and the PWME's estimates in the same runs.
+
+    The interval score is that of the logarithm, averaged over the runs:
+    log(upper / lower) + 2 / (1 - prob) * log(max(lower / truth, truth / upper, 1)).
+    """
+    answered = ~np.isnan(statistics[:, 0])
+    error, pwme_error = np.abs(statistics[:, 0] - truth), np.abs(pwme - truth)
+    _, lower, upper, prob_safe = statistics[~np.isnan(statistics[:, 1])].T
+    both_answered = answered & ~np.isnan(pwme)
 
     def mean(values: Array) -> float:
         return float(values.mean()) if values.size else np.nan
@@ -102,11 +108,11 @@ def scores(found: Array, truth: float, prob: float, pwme: Array) -> dict[str, fl
     return {
         "truth": truth,
         "coverage": mean((lower <= truth) & (truth <= upper)),
-        "false_safe": mean(safe >= CONFIDENCE),
+        "false_safe": mean(prob_safe >= CONFIDENCE),
         "width": float(np.median(upper - lower)) if lower.size else np.nan,
         "spread": spread,
         "error": mean(error[answered]),
-        "error_ratio": mean(error[both]) / mean(pwme_error[both]),
+        "error_ratio": mean(error[both_answered]) / mean(pwme_error[both_answered]),
         "interval_score": score,
         "failed": 1 - mean(answered),
     }
@@ -125,19 +131,20 @@ def study(
     workers: int = 1,
     progress: Progress = None,
 ) -> pd.DataFrame:
-    """Fit many simulated samples, and count how often each method's interval holds the truth.
+    """Measure by simulation how often each method's interval covers the true VaR, CVaR and rho.
 
     Parameters
     ----------
     laws
-        Frozen SciPy laws, or text such as "lognorm(1)", in a list or a dict by name. By default
-        the paper's six. An array of real values is a law too: it is sampled with replacement.
+        The distributions to sample: frozen SciPy distributions, or text such as "lognorm(1)", in
+        a list or a dict by name. By default the six of Arsenault, Wang and Chapman (2022). An
+        array of observed values counts as a population, and is sampled with replacement.
     sizes, runs
-        The sample sizes, and the number of samples of each law and size.
+        The sample sizes, and the number of samples of each distribution and size.
     alpha, prob
-        The share of outcomes that count as the worst, and the intervals' probability.
+        The tail probability, and the probability of each interval.
     models
-        Each a name, a path or a `Model`. The methods "pwme" and "mle" always stand beside them.
+        Each a name, a path or a `Model`. The point estimators "pwme" and "mle" are always included.
     resamples
         For the percentile bootstrap of those two. With 0 they get no interval.
     workers
@@ -145,7 +152,7 @@ def study(
     seed
         The same seed gives the same samples.
     progress
-        Called with the batches done and their total.
+        Called with the number of batches done and their total.
 
     Returns
     -------
@@ -161,46 +168,63 @@ def study(
     >>> round(float(table.loc[("expon", 20, "default", "CVaR"), "truth"]), 3)
     5.605
     """
-    alpha, prob, loaded = tail_share(alpha), share("prob", prob), [*map(load_model, listed(models))]
-    methods = [model.name for model in loaded] + list(ESTIMATORS)
+    alpha, prob = tail_share(alpha), share("prob", prob)
+    models = [load_model(model) for model in listed(models)]
+    methods = [model.name for model in models] + list(ESTIMATORS)
     if len(set(methods)) < len(methods):
         raise InputError(f"The methods need different names, but they are {methods}. Rename one.")
+    specifications = [Specification.of(model, takes_covariates=False) for model in models]
     sizes = list(dict.fromkeys(whole("A sample size", m, MIN_VALUES) for m in listed(sizes)))
     limits.check_size("The number of runs", whole("runs", runs, 1), limits.RUNS, "Ask for fewer.")
-    values = max(sizes, default=0) * max(whole("resamples", resamples, 0), 1)
-    limits.check_size("A size times the resamples", values, 10 * limits.DRAWS, "Lower either.")
-    named = as_distributions(laws)
-    for name, distribution in named.items():
-        emit_warnings(
-            distribution.notices(name, alpha) if isinstance(distribution, Population) else []
-        )
-    truths = {name: true_risk(distribution, alpha) for name, distribution in named.items()}
-    common = loaded, resamples, alpha, prob, whole("seed", seed, 0)
-    cells, starts = list(itertools.product(named, sizes)), range(0, runs, _BATCH)
+    resampled_values = max(sizes, default=0) * max(whole("resamples", resamples, 0), 1)
+    limits.check_size(
+        "A size times the resamples", resampled_values, 10 * limits.DRAWS, "Lower either."
+    )
+    distributions = as_distributions(laws)
+    for name, distribution in distributions.items():
+        if isinstance(distribution, Population):
+            emit_warnings(distribution.notices(name, alpha))
+    truths = {name: true_risk(distribution, alpha) for name, distribution in distributions.items()}
+    seed = whole("seed", seed, 0)
+    cells = list(itertools.product(distributions, sizes))
     if not cells:
         raise InputError("No sample size was given. Give one such as 20.")
+
+    first_runs = range(0, runs, _RUNS_PER_BATCH)
     batches = [
-        _Batch(name, named[name], truths[name], m, first, min(_BATCH, runs - first), *common)
+        _Batch(
+            name=name,
+            distribution=distributions[name],
+            truth=truths[name],
+            m=m,
+            first_run=first_run,
+            runs=min(_RUNS_PER_BATCH, runs - first_run),
+            specifications=specifications,
+            resamples=resamples,
+            alpha=alpha,
+            prob=prob,
+            seed=seed,
+        )
         for name, m in cells
-        for first in starts
+        for first_run in first_runs
     ]
-    done, rows = iter(run_all(_Batch.run, batches, workers, progress)), {}
+    batch_results = iter(run_all(_Batch.run, batches, workers, progress))
+
+    rows = {}
     for name, m in cells:
-        found = np.concatenate([next(done) for _ in starts])
+        statistics = np.concatenate([next(batch_results) for _ in first_runs])
         for (i, method), (j, measure) in itertools.product(enumerate(methods), enumerate(MEASURES)):
-            pwme = found[:, methods.index("pwme"), j, 0]
-            rows[name, m, method, measure] = scores(
-                found[:, i, j], truths[name][measure], prob, pwme
-            )
+            pwme = statistics[:, methods.index("pwme"), j, 0]
+            truth = truths[name][measure]
+            rows[name, m, method, measure] = scores(statistics[:, i, j], truth, prob, pwme)
     index = pd.MultiIndex.from_tuples(rows, names=["law", "m", "method", "measure"])
     return pd.DataFrame(list(rows.values()), index)
 
 
 def headline(table: pd.DataFrame) -> pd.DataFrame:
-    """For each method, over all the cells: rho's figures, and false safe for CVaR."""
-    rho, cvar = (
-        table.xs(m, level="measure").groupby("method", sort=False) for m in ("rho", "CVaR")
-    )
+    """For each method, over all distributions and sizes: rho's scores, and CVaR's false safe."""
+    rho = table.xs("rho", level="measure").groupby("method", sort=False)
+    cvar = table.xs("CVaR", level="measure").groupby("method", sort=False)
     return pd.DataFrame(
         {
             "worst false safe": cvar["false_safe"].max(),

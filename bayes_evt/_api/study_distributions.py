@@ -1,4 +1,4 @@
-"""The laws that a study samples, and their exact risks."""
+"""The distributions that a study samples, and their exact risks."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ PAPER_DISTRIBUTIONS = {
 
 
 class Population:
-    """Real values, sampled with replacement, so that the true risks are their own."""
+    """Observed values, sampled with replacement: the truth is their empirical distribution."""
 
     def __init__(self, values: Any) -> None:
         sample = as_sample(values)
@@ -52,16 +52,13 @@ class Population:
         return [Notice("small_population", message)]
 
     def risk(self, alpha: float) -> dict[str, float]:
-        own, mu = empirical_risk(self.values, alpha), self.values.mean()
-        rho = (
-            alpha * (own["CVaR"] - mu)
-            if own["VaR"] >= mu
-            else np.maximum(self.values - mu, 0).mean()
-        )
-        return {"VaR": float(own["VaR"]), "CVaR": float(own["CVaR"]), "rho": float(rho)}
+        empirical, mean = empirical_risk(self.values, alpha), self.values.mean()
+        var, cvar = empirical["VaR"], empirical["CVaR"]
+        rho = alpha * (cvar - mean) if var >= mean else np.maximum(self.values - mean, 0).mean()
+        return {"VaR": float(var), "CVaR": float(cvar), "rho": float(rho)}
 
 
-def _is_values(distribution: Any) -> bool:
+def _is_population(distribution: Any) -> bool:
     if isinstance(distribution, list | tuple):
         return bool(distribution) and isinstance(distribution[0], numbers.Real)
     return (
@@ -70,39 +67,46 @@ def _is_values(distribution: Any) -> bool:
     )
 
 
-def as_distributions(laws: Any) -> dict[str, Any]:
-    if laws is None:
+def _is_continuous(distribution: Any) -> bool:
+    has_methods = all(hasattr(distribution, method) for method in ("rvs", "isf", "mean"))
+    return has_methods and not hasattr(distribution, "pmf")
+
+
+def as_distributions(argument: Any) -> dict[str, Any]:
+    """The first argument of `study`, as SciPy distributions and `Population`s by name."""
+    if argument is None:
         return dict(PAPER_DISTRIBUTIONS)
-    if not isinstance(laws, Mapping):
-        given = [laws] if _is_values(laws) else listed(laws)
-        laws = {
-            distribution if isinstance(distribution, str) else _name(distribution): distribution
-            for distribution in given
-        }
-        if sum(map(_is_values, laws.values())) < sum(map(_is_values, given)):
-            raise InputError('The populations need different names. Give them as {"a": values}.')
-    found = {
-        str(name): parse_distribution(distribution)
-        if isinstance(distribution, str)
-        else distribution
-        for name, distribution in laws.items()
+    entries = argument if isinstance(argument, Mapping) else _by_name(argument)
+    distributions = {
+        str(name): parse_distribution(entry) if isinstance(entry, str) else entry
+        for name, entry in entries.items()
     }
-    for name, distribution in found.items():
-        if _is_values(distribution):
-            found[name] = Population(distribution)
-        elif not all(hasattr(distribution, method) for method in ("rvs", "isf", "mean")) or hasattr(
-            distribution, "pmf"
-        ):
-            raise InputError(f"{name} is not a continuous law, such as scipy.stats.lognorm(1).")
+    for name, distribution in distributions.items():
+        if _is_population(distribution):
+            distributions[name] = Population(distribution)
+        elif not _is_continuous(distribution):
+            raise InputError(
+                f"{name} is not a continuous distribution, such as scipy.stats.lognorm(1)."
+            )
         elif not np.isfinite(distribution.mean()):
             raise InputError(f"{name} has no finite mean, and so no CVaR. Check its parameters.")
-    if not found:
-        raise InputError("No law was given. Give one such as 'lognorm(1)'.")
-    return found
+    if not distributions:
+        raise InputError("No distribution was given. Give one such as 'lognorm(1)'.")
+    return distributions
+
+
+def _by_name(argument: Any) -> dict[str, Any]:
+    entries = [argument] if _is_population(argument) else listed(argument)
+    by_name = {_name(entry): entry for entry in entries}
+    if sum(map(_is_population, by_name.values())) < sum(map(_is_population, entries)):
+        raise InputError('The populations need different names. Give them as {"a": values}.')
+    return by_name
 
 
 def _name(distribution: Any) -> str:
-    if _is_values(distribution):
+    if isinstance(distribution, str):
+        return distribution
+    if _is_population(distribution):
         return str(getattr(distribution, "name", None) or "population")
     if not hasattr(distribution, "dist"):
         return str(distribution)
@@ -114,13 +118,15 @@ def _name(distribution: Any) -> str:
 
 
 def parse_distribution(text: str) -> Any:
-    """A SciPy law from text such as "lognorm(1, scale=2)". The text is never run."""
+    """A SciPy distribution from text such as "lognorm(1, scale=2)". The text is never executed."""
     if text in PAPER_DISTRIBUTIONS:
         return PAPER_DISTRIBUTIONS[text]
     name = text.partition("(")[0].strip()
     if not isinstance(getattr(stats, name, None), stats.rv_continuous):
         names = [n for n in dir(stats) if isinstance(getattr(stats, n), stats.rv_continuous)]
-        raise InputError(f"SciPy has no continuous law {name!r}. {suggestion(name, names)}")
+        raise InputError(
+            f"SciPy has no continuous distribution {name!r}. {suggestion(name, names)}"
+        )
     family = getattr(stats, name)
     try:
         call: Any = ast.parse(text.strip() if "(" in text else f"{name}()", mode="eval").body
@@ -128,12 +134,17 @@ def parse_distribution(text: str) -> Any:
         return family(*(float(ast.literal_eval(value)) for value in call.args), **keywords)
     except (SyntaxError, ValueError, TypeError, AttributeError):
         raise InputError(
-            f"Cannot read the law {text!r}. Write {name}({family.shapes or ''}) with numbers."
+            f"Cannot read the distribution {text!r}. Write {name}({family.shapes or ''}) with "
+            "numbers."
         ) from None
 
 
 def true_risk(distribution: Any, alpha: float) -> dict[str, float]:
-    """By quadrature of the quantile function, in log(alpha / t) to tame its pole."""
+    """The exact VaR, CVaR and rho, by quadrature of the inverse survival function isf.
+
+    CVaR = (1 / alpha) * integral of isf(t) over 0 < t < alpha. The substitution
+    h = log(alpha / t) removes the pole at t = 0: CVaR = integral of isf(alpha e^-h) e^-h, h > 0.
+    """
     if isinstance(distribution, Population):
         return distribution.risk(alpha)
     mu = float(distribution.mean())
@@ -142,7 +153,7 @@ def true_risk(distribution: Any, alpha: float) -> dict[str, float]:
         def integrand(h: float) -> float:
             return max(float(distribution.isf(alpha * np.exp(-h))), floor) * np.exp(-h)
 
-        # Some quantile functions give out early; by then a light tail has nothing left.
+        # For some distributions isf overflows far out, where a light tail adds nothing anyway.
         end = next((h for h in (200, 60, 30) if abs(integrand(h)) < np.inf), 25)
         return float(integrate.quad(integrand, 0, end, points=[1, 5, 20], limit=200)[0])
 
@@ -150,6 +161,6 @@ def true_risk(distribution: Any, alpha: float) -> dict[str, float]:
     return {"VaR": var, "CVaR": cvar, "rho": alpha * ((cvar if var >= mu else tail_mean(mu)) - mu)}
 
 
-def stream(seed: int, name: str, *place: int) -> np.random.Generator:
-    """Random numbers that depend on the cell alone, not on the workers or the other cells."""
-    return np.random.default_rng([seed, zlib.crc32(name.encode()), *place])
+def stream(seed: int, name: str, *indices: int) -> np.random.Generator:
+    """A generator that depends only on its arguments, and not on the workers or the other cells."""
+    return np.random.default_rng([seed, zlib.crc32(name.encode()), *indices])

@@ -22,7 +22,8 @@ ALPHA = 0.01
 SIZES = range(20, 100)
 
 
-def _cell(job: tuple[str, float, int, int, int, int]) -> list[dict[str, object]]:
+def _error_rows(job: tuple[str, float, int, int, int, int]) -> list[dict[str, object]]:
+    """The table's rows for one distribution and sample size: one for each method."""
     name, truth, m, runs, posterior_runs, seed = job
     rng = stream(seed, name, m)
     samples = PAPER_DISTRIBUTIONS[name].rvs(size=(runs, m), random_state=rng)
@@ -49,12 +50,14 @@ def _cell(job: tuple[str, float, int, int, int, int]) -> list[dict[str, object]]
 def figure1(
     runs: int, posterior_runs: int, seed: int, workers: int, progress: Progress
 ) -> pd.DataFrame:
-    """The error of rho's estimates: its mean, and the band that holds its middle half."""
+    """The error of rho's estimates: its mean and its quartiles."""
     limits.check_size("The number of runs", whole("runs", runs, 1), limits.RUNS, "Ask for fewer.")
-    rest = runs, whole("posterior runs", posterior_runs, 0), whole("seed", seed, 0)
+    settings = runs, whole("posterior runs", posterior_runs, 0), whole("seed", seed, 0)
     truths = {
         name: true_risk(distribution, ALPHA)["rho"]
         for name, distribution in PAPER_DISTRIBUTIONS.items()
     }
-    jobs = [(name, truth, m, *rest) for name, truth in truths.items() for m in SIZES]
-    return pd.DataFrame([row for rows in run_all(_cell, jobs, workers, progress) for row in rows])
+    jobs = [(name, truth, m, *settings) for name, truth in truths.items() for m in SIZES]
+    return pd.DataFrame(
+        [row for rows in run_all(_error_rows, jobs, workers, progress) for row in rows]
+    )

@@ -1,4 +1,4 @@
-"""Running a study's pieces in several processes."""
+"""Runs a study's jobs in several processes."""
 
 from __future__ import annotations
 
@@ -13,6 +13,8 @@ Progress = Callable[[int, int], None] | None
 
 
 def run_all(function: Callable, jobs: Sequence[Any], workers: int, progress: Progress) -> list[Any]:
+    """`function` of each job, in the jobs' order. One worker runs them in this process."""
+
     def gather(results: Any) -> list[Any]:
         done = []
         for result in results:

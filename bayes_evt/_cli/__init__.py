@@ -16,27 +16,28 @@ from .._utils.formatting import printable
 from .arguments import build_parser
 
 
-class _Notes(logging.Handler):
-    """Each note once, though a file may be read once for each column."""
+class _NoteHandler(logging.Handler):
+    """Prints the library's log as notes, each only once: a file may be read several times."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._said: set[str] = set()
+        self._printed: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if (note := record.getMessage()) not in self._said:
-            self._said.add(note)
+        if (note := record.getMessage()) not in self._printed:
+            self._printed.add(note)
             print(f"Note: {printable(note)}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit code."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     args = build_parser().parse_args(argv)
     module, function = args.run
-    log, notes = logging.getLogger("bayes_evt"), _Notes()
-    level = log.level
+    log, notes = logging.getLogger("bayes_evt"), _NoteHandler()
+    previous_level = log.level
     log.addHandler(notes)
     log.setLevel(logging.INFO)
     try:
@@ -52,21 +53,22 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return 130
-    except BrokenPipeError:  # the reader, such as head, has seen enough
+    except BrokenPipeError:  # the reader of the output, such as head, has closed it
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     finally:
         log.removeHandler(notes)
-        log.setLevel(level)
+        log.setLevel(previous_level)
 
 
 def program() -> int:
-    """`main`, as a process of its own, which may tune Python's collector of garbage.
+    """The console script. It owns its process, and so may tune the garbage collector.
 
-    A fit's time is mostly imports, whose objects the collector would search again and again.
+    A run spends most of its time importing, and the collector would rescan the imported objects
+    again and again.
     """
     gc.set_threshold(200_000)
     try:
         return main()
     finally:
-        gc.freeze()  # and once more on the way out
+        gc.freeze()  # skips the last scan, at exit

@@ -5,7 +5,8 @@ from __future__ import annotations
 import argparse
 import re
 import sys
-from typing import Any, NoReturn
+from collections.abc import Callable
+from typing import Any, NamedTuple, NoReturn
 
 from .._data.history import SEVERAL_PERIODS
 from .._utils.formatting import printable
@@ -13,14 +14,14 @@ from .._version import __version__
 from . import flags
 
 
-class _Help(argparse.HelpFormatter):
+class _HelpFormatter(argparse.HelpFormatter):
     def __init__(self, prog: str) -> None:
         super().__init__(prog, max_help_position=28)
 
 
 _JOIN_TERMS = "Join the terms in one formula, as in 'year + soi'."
-# What to do in place of giving a flag twice, where there is more to say than "once".
-_IN_PLACE_OF_TWICE = {
+# The advice for a flag that is given twice, where there is more to say than "give it once".
+_REMEDIES_FOR_REPEATS = {
     "history": SEVERAL_PERIODS,
     "censored": "Give one column that is true wherever either is.",
     "months": "List them all at once, as in 1-3,11,12.",
@@ -36,7 +37,7 @@ _OVERRIDABLE = {
 
 
 class _StoreOnce(argparse.Action):
-    """A second, different value is refused or noted, where argparse would say nothing."""
+    """Refuses a second, different value, or notes that it overrides. argparse would be silent."""
 
     def __call__(
         self,
@@ -47,10 +48,14 @@ class _StoreOnce(argparse.Action):
     ) -> None:
         first = vars(namespace).setdefault("_first_values", {}).setdefault(self.dest, values)
         if first is not values and first != values:
-            both = " and ".join("alone" if v is True else f"as {v}" for v in (first, values))
+            both = " and ".join(
+                "alone" if value is True else f"as {value}" for value in (first, values)
+            )
             fault = f"{option_string} was given twice, {both}."
             if self.dest not in _OVERRIDABLE:
-                remedy = _IN_PLACE_OF_TWICE.get(self.dest, "It takes one value, so give it once.")
+                remedy = _REMEDIES_FOR_REPEATS.get(
+                    self.dest, "It takes one value, so give it once."
+                )
                 parser.error(f"{fault} {remedy.removesuffix('.')}")
             print(f"Note: {printable(fault)} The last counts.", file=sys.stderr)
         setattr(namespace, self.dest, values)
@@ -59,9 +64,9 @@ class _StoreOnce(argparse.Action):
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
-        super().__init__(**options, allow_abbrev=False, formatter_class=_Help)
+        super().__init__(**options, allow_abbrev=False, formatter_class=_HelpFormatter)
         self.register("action", None, _StoreOnce)  # for each flag that names no action
-        self.first = self.add_argument_group("to start with")
+        self.basic_group = self.add_argument_group("to start with")
         # Left alone, argparse takes values such as -1e3 and -9999,-999 for flags.
         self._negative_number_matcher = re.compile(r"-\.?\d")
 
@@ -69,33 +74,35 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"Error: {printable(message)}. See {self.prog} --help.\n")
 
 
-def _backtest(parser: argparse.ArgumentParser) -> None:
-    flags.file(parser)
-    flags.side(parser)
-    add = flags.first(parser)
+def _add_backtest_flags(parser: argparse.ArgumentParser) -> None:
+    flags.add_file(parser)
+    flags.add_tail(parser)
+    add = flags.basic_flags(parser)
     add("--window", type=int, default=1000, metavar="N", help="values in a fit (default: 1000)")
-    add("--alpha", type=float, action="append", metavar="A", help="the VaR's (default: 0.01)")
-    flags.volatility(add)
+    add(
+        "--alpha", type=float, action="append", metavar="A", help="tail probability (default: 0.01)"
+    )
+    flags.add_volatility(add)
     add = parser.add_argument_group("the backtest").add_argument
-    add("--every", type=int, metavar="N", help="steps between fits (default: window / 40)")
+    add("--every", type=int, metavar="N", help="steps between refits (default: window / 40)")
     add("--units", metavar="U", help="the data's units")
-    add = flags.outputs(parser, save=False)
+    add = flags.add_outputs(parser, save=False)
     add("-o", "--output", metavar="OUT.csv", help="write a row for each step")
-    add = flags.tail(parser)
+    add = flags.add_threshold_and_model(parser)
     add("--seed", type=int, metavar="N", help="the same seed gives the same result (default: 0)")
-    flags.reading(parser)
+    flags.add_reading(parser)
 
 
-def _study(parser: argparse.ArgumentParser) -> None:
+def _add_study_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "part",
         nargs="?",
         choices=["coverage", "figure1"],
-        help="one part alone (default: both, or coverage if its laws, sizes or models are given)",
+        help="one part alone (default: both, or coverage if --law, --size or --model is given)",
     )
-    add("--law", action="append", metavar="LAW", help="a SciPy law, such as 'lognorm(1)'")
-    add("--population", action="append", metavar="FILE", help="or real values to sample from")
+    add("--law", action="append", metavar="DIST", help="a SciPy distribution, such as 'lognorm(1)'")
+    add("--population", action="append", metavar="FILE", help="or observed values to sample from")
     add("--column", metavar="C", help="that file's column")
     add("--size", type=int, action="append", metavar="M", help="a sample size (default: 20 50 99)")
     add(
@@ -104,39 +111,71 @@ def _study(parser: argparse.ArgumentParser) -> None:
         metavar="M",
         help="a name or file (default: default, flat and paper)",
     )
-    add("--runs", type=int, metavar="N", help="samples a cell (default: 2000; figure1: 10000)")
-    add("--posterior-runs", type=int, default=500, metavar="N", help="in figure1 (default: 500)")
-    add("--resamples", type=int, default=200, metavar="N", help="of the bootstrap (default: 200)")
-    add("--alpha", type=float, default=0.01, metavar="A", help="for coverage (default: 0.01)")
-    add("--prob", type=float, default=0.9, metavar="P", help="of the intervals (default: 0.9)")
-    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add(
+        "--runs",
+        type=int,
+        metavar="N",
+        help="samples of each distribution and size (default: 2000; figure1: 10000)",
+    )
+    add(
+        "--posterior-runs",
+        type=int,
+        default=500,
+        metavar="N",
+        help="Bayesian fits among them in figure1 (default: 500)",
+    )
+    add(
+        "--resamples", type=int, default=200, metavar="N", help="bootstrap resamples (default: 200)"
+    )
+    add(
+        "--alpha",
+        type=float,
+        default=0.01,
+        metavar="A",
+        help="tail probability for coverage (default: 0.01)",
+    )
+    add(
+        "--prob",
+        type=float,
+        default=0.9,
+        metavar="P",
+        help="the intervals' probability (default: 0.9)",
+    )
+    add("--seed", type=int, default=0, metavar="N", help="the random seed (default: 0)")
     add("--workers", type=int, metavar="N", help="processes (default: one for each core)")
-    add("-o", "--output", default="study", metavar="FOLDER", help="default: study")
+    add("-o", "--output", default="study", metavar="FOLDER", help="where to write (default: study)")
 
 
-def _fitting(parser: argparse.ArgumentParser, *, levels: bool = False, save: bool = True) -> None:
-    flags.kind(parser)
-    flags.figures(parser, levels=levels)
-    flags.outputs(parser, save=save)
-    flags.reading(parser)
-    flags.record(parser)
-    flags.model(parser)
+def _add_common_flags(
+    parser: argparse.ArgumentParser, *, all_results: bool = False, save: bool = True
+) -> None:
+    """The flags of every command that fits a file. See `flags.add_results` for `all_results`."""
+    flags.add_tail_and_maxima(parser)
+    flags.add_results(parser, all_results=all_results)
+    flags.add_outputs(parser, save=save)
+    flags.add_reading(parser)
+    flags.add_data_kinds(parser)
+    flags.add_model_and_sampler(parser)
 
 
-def _demo(parser: argparse.ArgumentParser) -> None:
-    flags.kind(parser)
-    flags.figures(parser, levels=True)
-    flags.outputs(parser)
-    flags.record(parser, marks=False)
-    flags.model(parser)
+def _add_demo_flags(parser: argparse.ArgumentParser) -> None:
+    flags.add_tail_and_maxima(parser)
+    flags.add_results(parser, all_results=True)
+    flags.add_outputs(parser)
+    flags.add_data_kinds(parser, censoring=False)
+    flags.add_model_and_sampler(parser)
 
 
-def _fit(parser: argparse.ArgumentParser) -> None:
-    flags.file(parser)
-    _fitting(parser, levels=True)
+def _add_fit_flags(parser: argparse.ArgumentParser) -> None:
+    flags.add_file(parser)
+    _add_common_flags(parser, all_results=True)
     add = parser.add_argument_group("many series").add_argument
     add("--by", metavar="COLUMN", help="fit each group of this column")
-    add("--pool", action="store_true", help="let the groups share what they know about the shape")
+    add(
+        "--pool",
+        action="store_true",
+        help="partially pool the groups' shapes in a hierarchical model",
+    )
     add("--dim", metavar="D", help="fit each series along this dimension of NetCDF or Zarr")
     add("--workers", type=int, metavar="N", help="processes for --dim (default: 1)")
     add(
@@ -147,82 +186,142 @@ def _fit(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _report(parser: argparse.ArgumentParser) -> None:
-    add = flags.first(parser)
+def _add_report_flags(parser: argparse.ArgumentParser) -> None:
+    add = flags.basic_flags(parser)
     add("file", metavar="FIT.nc", help="a fit saved with --save")
     add("-o", "--output", required=True, metavar="OUT.html", help="the file to write")
-    flags.at(add)
-    flags.figures(parser, levels=True)
-    flags.limit(parser, required=False)
+    flags.add_at(add)
+    flags.add_results(parser, all_results=True)
+    flags.add_limit(parser, required=False)
 
 
-def _decide(parser: argparse.ArgumentParser) -> None:
-    flags.file(parser)
-    flags.limit(parser, required=True)
-    _fitting(parser)
+def _add_decide_flags(parser: argparse.ArgumentParser) -> None:
+    flags.add_file(parser)
+    flags.add_limit(parser, required=True)
+    _add_common_flags(parser)
 
 
-def _compare(parser: argparse.ArgumentParser) -> None:
-    flags.file(parser)
-    add = flags.first(parser)
-    add("--by", metavar="COLUMN", help="the column that names the options, unless each has one")
+def _add_compare_flags(parser: argparse.ArgumentParser) -> None:
+    flags.add_file(parser)
+    add = flags.basic_flags(parser)
+    add("--by", metavar="COLUMN", help="the column that names the options (default: a column each)")
     add("--pair-by", metavar="COLUMN", help="the column that names the runs, such as their seeds")
-    add = flags.measure(parser)
+    add = flags.add_measure(parser)
     add("--paired", action="store_true", help="the options' runs are already in the same order")
-    add("--pool", action="store_true", help="let the options share what they know about the shape")
-    _fitting(parser, save=False)
+    add(
+        "--pool",
+        action="store_true",
+        help="partially pool the options' shapes in a hierarchical model",
+    )
+    _add_common_flags(parser, save=False)
 
 
-def _plan(parser: argparse.ArgumentParser) -> None:
-    flags.file(parser)
-    more = "so many more values, or events if declustered"
-    flags.first(parser)("--further", type=int, action="append", metavar="N", help=more)
-    add = flags.limit(parser, required=False)
-    add("--runs", type=int, default=200, metavar="N", help="futures to simulate (default: 200)")
-    _fitting(parser)
+def _add_plan_flags(parser: argparse.ArgumentParser) -> None:
+    flags.add_file(parser)
+    add = flags.basic_flags(parser)
+    add(
+        "--further",
+        type=int,
+        action="append",
+        metavar="N",
+        help="how many more values, or clusters if declustered",
+    )
+    add = flags.add_limit(parser, required=False)
+    add(
+        "--runs",
+        type=int,
+        default=200,
+        metavar="N",
+        help="future data sets to simulate (default: 200)",
+    )
+    _add_common_flags(parser)
 
 
-_SAVED = "FILE may be a saved fit."
-_EXITS = "Exits 0 for within, 3 for exceeds and 4 for undecided."
-# Each command's flags, its module, what it must be given, what it does, and more on that.
+class _Command(NamedTuple):
+    name: str  # also that of the function that runs it
+    module: str  # of that function, imported only when the command is run
+    add_flags: Callable[[argparse.ArgumentParser], None]
+    usage: str  # the arguments that precede [options]
+    summary: str
+    detail: str = ""
+
+
 _COMMANDS = (
-    (_demo, "fit", "", "fit four years of Seattle's rain", ""),
-    (
-        _fit,
+    _Command("demo", "fit", _add_demo_flags, usage="", summary="fit four years of Seattle's rain"),
+    _Command(
         "fit",
-        "FILE ",
-        "give VaR, CVaR and rho for the data in a file",
-        "FILE alone is enough.",
+        "fit",
+        _add_fit_flags,
+        usage="FILE ",
+        summary="estimate value at risk, expected shortfall and return levels",
     ),
-    (_report, "fit", "FIT.nc -o OUT.html ", "write the report of a saved fit", ""),
-    (
-        _decide,
+    _Command(
+        "report",
+        "fit",
+        _add_report_flags,
+        usage="FIT.nc -o OUT.html ",
+        summary="write the report of a saved fit",
+    ),
+    _Command(
         "decide",
-        "FILE --limit X ",
-        "say whether the risk is within a limit",
-        f"{_EXITS} {_SAVED}",
+        "decide",
+        _add_decide_flags,
+        usage="FILE --limit X ",
+        summary="say whether a risk measure is within a limit",
+        detail="Exits 0 for within, 3 for exceeds and 4 for undecided. FILE may be a saved fit.",
     ),
-    (_compare, "decide", "FILE ", "say which option is best", "FILE may be a saved pooled fit."),
-    (_plan, "decide", "FILE ", "say what more data would be worth", _SAVED),
-    (_backtest, "backtest", "FILE ", "predict each step of a record from its past", ""),
-    (_study, "study", "[PART] ", "measure by simulation how honest the intervals are", ""),
+    _Command(
+        "compare",
+        "decide",
+        _add_compare_flags,
+        usage="FILE ",
+        summary="say which option has the least risk",
+        detail="FILE may be a saved pooled fit.",
+    ),
+    _Command(
+        "plan",
+        "decide",
+        _add_plan_flags,
+        usage="FILE ",
+        summary="predict how far more data would narrow a credible interval",
+        detail="FILE may be a saved fit.",
+    ),
+    _Command(
+        "backtest",
+        "backtest",
+        _add_backtest_flags,
+        usage="FILE ",
+        summary="backtest rolling forecasts of value at risk and expected shortfall",
+    ),
+    _Command(
+        "study",
+        "study",
+        _add_study_flags,
+        usage="[PART] ",
+        summary="measure the intervals' coverage by simulation",
+    ),
 )
 
 
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="bayes-evt",
-        description="Judge rare, harmful outcomes from little data. Start with: bayes-evt demo",
+        description=(
+            "Bayesian extreme value analysis: peaks over threshold (GPD) and block maxima (GEV). "
+            "Start with: bayes-evt demo"
+        ),
     )
     parser.add_argument("--version", action="version", version=f"bayes-evt {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for add_flags, module, needs, does, more in _COMMANDS:
-        name = add_flags.__name__[1:]
-        description, usage = f"{does[0].upper()}{does[1:]}. {more}", f"%(prog)s {needs}[options]"
-        sub = commands.add_parser(
-            name, help=does, description=description, usage=usage, add_help=False
+    for command in _COMMANDS:
+        subparser = commands.add_parser(
+            command.name,
+            help=command.summary,
+            description=f"{command.summary[0].upper()}{command.summary[1:]}. {command.detail}",
+            usage=f"%(prog)s {command.usage}[options]",
+            add_help=False,
         )
-        sub.set_defaults(run=(module, name))
-        add_flags(sub)
-        sub.add_argument("-h", "--help", action="help", help=argparse.SUPPRESS)
+        subparser.set_defaults(run=(command.module, command.name))
+        command.add_flags(subparser)
+        subparser.add_argument("-h", "--help", action="help", help=argparse.SUPPRESS)
     return parser

@@ -20,12 +20,13 @@ def backtest(args: Namespace) -> None:
     specification = inputs.specification_of(args, **BACKTEST_OPTIONS)
     values, columns = inputs.read_data(args, specification)
     with terminal.working("Backtesting") as advance:
-        found = backtest_specified(
+        result = backtest_specified(
             specification.with_rows(**columns), values, args.window, alphas[0], args.every, advance
         )
     if args.output:
-        write_csv(found.table.reset_index(), args.output)
+        write_csv(result.table.reset_index(), args.output)
         terminal.wrote(args.output)
     if args.report:
-        terminal.wrote(found.report(args.report))
-    terminal.show(summary := found.to_dict(), as_text(summary), args.json)
+        terminal.wrote(result.report(args.report))
+    summary = result.to_dict()
+    terminal.show(summary, as_text(summary), args.json)

@@ -12,6 +12,7 @@ from .._api import compare as comparing
 from .._api.fit_result import Fit, diagnostics_of, posterior_of
 from .._api.pooled import pooled_diagnostics_of
 from .._data.groups import Groups
+from .._models.specification import Specification
 from .._output import text as describe
 from .._output import text_decisions
 from .._output.summary import Request, Summary, fit_summary, observed_time_summary, setup_summary
@@ -25,33 +26,37 @@ from .._utils import formatting
 from .._utils.errors import InputError, Notice, UnusableSeries
 from . import inputs, steps, terminal
 
-_EXIT = {"within": 0, "exceeds": 3, "undecided": 4}
+_EXIT_CODES = {"within": 0, "exceeds": 3, "undecided": 4}
 
 
-def _question(args: Namespace) -> RiskMeasure:
+def _risk_measure(args: Namespace) -> RiskMeasure:
+    """The one risk measure that the flags define."""
     alphas, periods = inputs.check_early(args), args.return_period or [None]
     for flag, values in (("alpha", alphas), ("return-period", periods)):
         if len(values) > 1:
-            raise InputError(f"This command answers one question at a time. Give --{flag} once.")
-    layer = inputs.given(args, "attachment", "width")
-    measure = args.measure or (
-        "return_level" if args.return_period else "layer" if layer else "CVaR"
-    )
+            raise InputError(f"This command takes one risk measure at a time. Give --{flag} once.")
+    layer = inputs.given_flags(args, "attachment", "width")
+    if args.measure:
+        measure = args.measure
+    elif args.return_period:
+        measure = "return_level"
+    else:
+        measure = "layer" if layer else "CVaR"
     return make_measure(
         measure, alpha=alphas[0], lam=args.lam, period=periods[0], per_year=args.per_year, **layer
     )
 
 
-def _alphas(risk_measure: RiskMeasure, *fits: Fit) -> list[float]:
-    """For the table of risks that stands beside the answer."""
-    return [
-        risk_measure.settings.get("alpha") or min(reachable_alpha(posterior_of(f)) for f in fits)
-    ]
+def _table_alphas(risk_measure: RiskMeasure, *fits: Fit) -> list[float]:
+    """The alpha of the table of VaR, CVaR and rho that accompanies the result."""
+    alpha = risk_measure.settings.get("alpha")
+    return [alpha or min(reachable_alpha(posterior_of(fit)) for fit in fits)]
 
 
-def _one_fit(args: Namespace) -> tuple[Fit, RiskMeasure, Summary]:
-    risk_measure = Goal(_question(args), args.limit, args.confidence, args.prob).risk_measure
-    fit = inputs.saved_fit(args)
+def _fit_or_load(args: Namespace) -> tuple[Fit, RiskMeasure, Summary]:
+    # Goal checks the limit and the confidence, before any time is spent on sampling.
+    risk_measure = Goal(_risk_measure(args), args.limit, args.confidence, args.prob).risk_measure
+    fit = inputs.load_if_saved_fit(args)
     if fit is None:
         specification = inputs.specification_of(args)
         values, columns = inputs.read_data(args, specification)
@@ -59,7 +64,7 @@ def _one_fit(args: Namespace) -> tuple[Fit, RiskMeasure, Summary]:
     if not isinstance(fit, Fit):
         raise InputError("This is a pooled fit. Use compare, or in Python take one of its groups.")
     inputs.check_dates(fit, args)
-    request = Request.of(_alphas(risk_measure, fit), args.prob)
+    request = Request.of(_table_alphas(risk_measure, fit), args.prob)
     summary = fit_summary(
         diagnostics_of(fit), request.with_measure(risk_measure, posterior_of(fit).data)
     )
@@ -67,44 +72,44 @@ def _one_fit(args: Namespace) -> tuple[Fit, RiskMeasure, Summary]:
 
 
 def decide(args: Namespace) -> int:
-    fit, risk_measure, summary = _one_fit(args)
+    fit, risk_measure, summary = _fit_or_load(args)
     decision = fit.decide(args.limit, confidence=args.confidence, **risk_measure.settings)
-    steps.deliver(fit, args, _alphas(risk_measure, fit), decision=decision)
+    steps.write_outputs(fit, args, _table_alphas(risk_measure, fit), decision=decision)
     text = f"{describe.wrap(str(decision))}\n\n{describe.as_text(summary)}"
     terminal.show(text_decisions.decision_summary(decision) | summary, text, args.json)
-    return _EXIT[decision.verdict]
+    return _EXIT_CODES[decision.verdict]
 
 
 def plan(args: Namespace) -> None:
-    fit, risk_measure, summary = _one_fit(args)
-    asked = {"limit": args.limit, "confidence": args.confidence, **risk_measure.settings}
+    fit, risk_measure, summary = _fit_or_load(args)
+    goal = {"limit": args.limit, "confidence": args.confidence, **risk_measure.settings}
     options = {"prob": args.prob, "runs": args.runs, "seed": args.seed or 0}
     with terminal.working("Simulating futures") as advance:
-        table = fit.plan(args.further, progress=advance, **asked, **options)
+        table = fit.plan(args.further, progress=advance, **goal, **options)
     summary["plan"] = text_decisions.records(table)
     parts = [
         describe.wrap(text_decisions.plan_sentence(table)),
         formatting.table(text_decisions.plan_rows(table)),
     ]
-    taken = [describe.origin_sentence(summary)] if summary["maxima"] else []
-    taken += describe.observed_sentences(summary)
-    if taken := taken + ([describe.rate_sentence(summary)] if "per_year" in summary else []):
-        parts.append(describe.wrap(" ".join(taken)))
-    decision = None if args.limit is None else fit.decide(**asked)
+    about_data = [describe.origin_sentence(summary)] if summary["maxima"] else []
+    about_data += describe.observed_sentences(summary)
+    if "per_year" in summary:
+        about_data.append(describe.rate_sentence(summary))
+    if about_data:
+        parts.append(describe.wrap(" ".join(about_data)))
+    decision = None if args.limit is None else fit.decide(**goal)
     if decision is not None:
         summary["decision"] = text_decisions.decision_summary(decision)
         parts.insert(0, describe.wrap(str(decision)))
-    steps.deliver(fit, args, _alphas(risk_measure, fit), decision=decision, plan=table)
+    steps.write_outputs(fit, args, _table_alphas(risk_measure, fit), decision=decision, plan=table)
     terminal.show(summary, "\n\n".join(parts), args.json)
 
 
-def _options(args: Namespace) -> tuple[Any, list[Notice]]:
+def _fit_options(args: Namespace) -> tuple[Any, list[Notice]]:
     """The options' fits, and a warning if pairing them left values out."""
-    from .._io.comparison_options import read_options
-
     if args.pool:
         inputs.refuse(args, ("paired", "pair_by"), "with --pool")
-    fits = inputs.saved_fit(args)
+    fits = inputs.load_if_saved_fit(args)
     if isinstance(fits, Fit):
         raise InputError("This is one saved fit. Give a table with --by, or a saved pooled fit.")
     if fits is not None:
@@ -116,100 +121,127 @@ def _options(args: Namespace) -> tuple[Any, list[Notice]]:
     specification, fits = inputs.specification_of(args), {}
     if args.pair_by:
         inputs.refuse(args, ("decluster", "months", "date_column", "date_order"), "with --pair-by")
-    found: list[tuple[Any, ...]]
-    if args.by is None or args.pair_by:
-        inputs.refuse(
-            args,
-            (*inputs.column_flags(args), "covariates"),
-            "as a column without --by, or with --pair-by",
-        )
-        reader = partial(read_options, by=args.by, pair_by=args.pair_by)
-        found = [(name, series, {}) for name, series in inputs.read_with(args, reader).items()]
-    else:
-        frame, marks = inputs.read_data(args, specification)
-        groups = Groups(frame, None, frame.columns[0])
-        found = [
-            (*named, _of_rows(marks, rows))
-            for named, rows in zip(groups.series(), groups.rows, strict=True)
-        ]
+    series_by_option, columns_by_option = _read_options(args, specification)
     notices: list[Notice] = []
-    if (args.paired or args.pair_by) and not any(columns for *_, columns in found):
-        by_name = {name: series for name, series, _ in found}
-        shared, notices = on_shared_dates(by_name, specification.data_options.sign)
-        found = [(name, series, {}) for name, series in shared.items()]
-    for name, series, own in found:
+    if (args.paired or args.pair_by) and not any(columns_by_option.values()):
+        sign = specification.data_options.sign
+        series_by_option, notices = on_shared_dates(series_by_option, sign)
+    for name, series in series_by_option.items():
+        columns = columns_by_option.get(name, {})
         try:
-            fits[name] = steps.fit_series(specification.with_rows(**own), series, args)
+            fits[name] = steps.fit_series(specification.with_rows(**columns), series, args)
         except UnusableSeries as error:
             raise InputError(f"Option {name!r}: {error} Or leave this option out.") from error
     return fits, notices
 
 
-def _of_rows(columns: dict[str, Any], rows: Any) -> dict[str, Any]:
+def _read_options(
+    args: Namespace, specification: Specification
+) -> tuple[dict[Any, Any], dict[Any, dict[str, Any]]]:
+    """Each option's values, and its rows of any columns of censoring, covariates or volatility."""
+    from .._io.comparison_options import read_options
+
+    if args.by is None or args.pair_by:
+        column_flags = (*inputs.column_flags(args), "covariates")
+        inputs.refuse(args, column_flags, "as a column without --by, or with --pair-by")
+        reader = partial(read_options, by=args.by, pair_by=args.pair_by)
+        return inputs.read_with(args, specification, reader), {}
+    frame, columns = inputs.read_data(args, specification)
+    groups = Groups(frame, None, frame.columns[0])
+    series_by_option, columns_by_option = {}, {}
+    for (name, series), rows in zip(groups.series(), groups.rows, strict=True):
+        series_by_option[name] = series
+        columns_by_option[name] = _select_rows(columns, rows)
+    return series_by_option, columns_by_option
+
+
+def _select_rows(columns: dict[str, Any], rows: Any) -> dict[str, Any]:
+    """These rows of each column. The covariates are a nested dict of columns."""
     return {
-        name: _of_rows(own, rows) if isinstance(own, dict) else own[rows]
-        for name, own in columns.items()
+        name: _select_rows(column, rows) if isinstance(column, dict) else column[rows]
+        for name, column in columns.items()
     }
 
 
 def _run_column(args: Namespace) -> str | None:
-    """A column named for seeds that matches the options' rows up, in whatever order they are."""
+    """The name of a column, such as "seed", by which the options' rows could have been paired."""
     from .._io.comparison_options import run_column
 
     if args.pool or args.file == "-" or not Path(args.file).is_file():
         return None
-    return inputs.read_with(args, partial(run_column, by=args.by))
+    return inputs.read_with(args, inputs.specification_of(args), partial(run_column, by=args.by))
 
 
-def compare(args: Namespace) -> None:
-    risk_measure, (fits, left_out) = _question(args), _options(args)
-    for fit in fits.values():
-        inputs.check_dates(fit, args)
-    asked: dict[str, Any] = risk_measure.settings | {"prob": args.prob, "seed": args.seed or 0}
-    asked["paired"] = paired = bool(args.paired or args.pair_by)
-    options = {name: posterior_of(fit) for name, fit in fits.items()}
-    table, pairs = comparing.compare(fits, **asked), comparing.compare_pairs(fits, **asked)
+def _comparison_warnings(
+    args: Namespace, fits: Any, risk_measure: RiskMeasure, pairing_notices: list[Notice]
+) -> list[dict[str, Any]]:
+    """The warnings about each option's fit, and then those about pairing."""
     if isinstance(fits, dict):
-        notices = [
+        warnings = [
             {"option": name, "code": notice.code, "message": f"Option {name}: {notice.message}"}
             for name, fit in fits.items()
             for notice in diagnostics_of(fit).notices([risk_measure])
         ]
     else:
-        notices = [
-            dataclasses.asdict(n) for n in pooled_diagnostics_of(fits).notices([risk_measure])
-        ]
-    notices += [dataclasses.asdict(n) for n in left_out + about_pairing(options, paired)]
-    if args.by and not paired and (runs := _run_column(args)):
+        notices = pooled_diagnostics_of(fits).notices([risk_measure])
+        warnings = [dataclasses.asdict(notice) for notice in notices]
+    warnings += [dataclasses.asdict(notice) for notice in pairing_notices]
+    if args.by and not (args.paired or args.pair_by) and (column := _run_column(args)):
         message = (
-            f"Every option has the same entries in the column {runs!r}, once each, but they were "
-            f"compared as independent. If it names their common runs, give --pair-by {runs}."
+            f"Every option has the same entries in the column {column!r}, once each, but they were "
+            f"compared as independent. If it names their common runs, give --pair-by {column}."
         )
-        seen = any(notice["code"] == "look_paired" for notice in notices)
-        notices += [] if seen else [{"code": "look_paired", "message": message}]
-    summary: Summary = (
-        {"measure": None, "alpha": None, "lam": None} | risk_measure.settings | {"prob": args.prob}
-    )
-    summary["paired"] = paired
-    summary |= {
+        if not any(warning["code"] == "look_paired" for warning in warnings):
+            warnings.append({"code": "look_paired", "message": message})
+    return warnings
+
+
+def _describe_option(args: Namespace, fit: Fit) -> dict[str, Any]:
+    """The entries of an option's row that say what data it was fitted to."""
+    posterior = posterior_of(fit)
+    setup = setup_summary(posterior, args.prob)
+    setup |= formatting.strict(observation_summary(posterior.data))
+    sentences = [maxima_sentence(setup | {"m": fit.m})] if setup["maxima"] else []
+    return {
+        "observed": observed_time_summary(posterior.data.sample, args.per_year),
+        "record": sentences + observation_sentences(setup),
+    }
+
+
+def compare(args: Namespace) -> None:
+    risk_measure = _risk_measure(args)
+    fits, pairing_notices = _fit_options(args)
+    for fit in fits.values():
+        inputs.check_dates(fit, args)
+    paired = bool(args.paired or args.pair_by)
+    settings = risk_measure.settings | {"prob": args.prob, "seed": args.seed or 0, "paired": paired}
+    table, pairs = comparing.compare(fits, **settings), comparing.compare_pairs(fits, **settings)
+
+    posteriors = {name: posterior_of(fit) for name, fit in fits.items()}
+    pairing_notices += about_pairing(posteriors, paired)
+    summary: Summary = {
+        "measure": None,
+        "alpha": None,
+        "lam": None,
+        **risk_measure.settings,
+        "prob": args.prob,
+        "paired": paired,
         "options": text_decisions.records(table),
         "pairs": text_decisions.records(pairs),
-        "warnings": notices,
+        "warnings": _comparison_warnings(args, fits, risk_measure, pairing_notices),
     }
     for row, fit in zip(summary["options"], fits.values(), strict=True):
-        own = setup_summary(posterior_of(fit), args.prob) | formatting.strict(
-            observation_summary(posterior_of(fit).data)
-        )
-        row["observed"] = observed_time_summary(posterior_of(fit).data.sample, args.per_year)
-        first = [maxima_sentence(own | {"m": fit.m})] if own["maxima"] else []
-        row["record"] = first + observation_sentences(own)
+        row.update(_describe_option(args, fit))
+
     if args.report and isinstance(fits, dict):
         from .._output.report_comparison import write_report
 
-        write_report(options, args.report, summary, table, pairs)
+        write_report(posteriors, args.report, summary, table, pairs)
         terminal.wrote(args.report)
     elif args.report:
-        steps.deliver(fits, args, _alphas(risk_measure, *fits.values()), comparison=table)
+        steps.write_outputs(
+            fits, args, _table_alphas(risk_measure, *fits.values()), comparison=table
+        )
     parts = [
         describe.wrap(text_decisions.comparison_sentence(table)),
         formatting.table(text_decisions.comparison_rows(table)),

@@ -10,44 +10,43 @@ from .._api import fit as fitting
 from .._api.fit_result import Fit
 from .._output import text
 from .._output.summary import Request
-from .._risk.layer import Layer
 from .._risk.measure import RiskMeasure
 from .._risk.registry import make_measure
-from .._utils.arguments import finite, positive, whole
+from .._utils.arguments import positive, whole
 from .._utils.errors import InputError
 from . import inputs, terminal
-from .inputs import INSURED, YEARS, given, refuse
-from .steps import deliver, fit_series
+from .inputs import EXCEEDANCE, INSURANCE, given_flags, refuse
+from .steps import fit_series, write_outputs
 
 
-def _years(args: Namespace) -> dict[str, Any]:
-    for period in args.return_period or ():
-        positive("--return-period", period)
-    for level in args.level or ():
-        finite("--level", level)
-    for flag, value in given(args, "per_year").items():
-        positive(f"--{flag.replace('_', '-')}", value)
-    whole("--within", 1 if args.within is None else args.within, 1)
-    if given(args, "attachment", "width"):
-        Layer(args.attachment, args.width)
-    found = given(args, *YEARS, *INSURED)
+def _requested_results(args: Namespace, alphas: list[float]) -> dict[str, Any]:
+    """The keyword arguments of `Fit.to_dict` and `Fit.report`, checked before any sampling."""
+    requested = given_flags(args, *EXCEEDANCE, *INSURANCE)
+    if args.within is not None:
+        whole("--within", args.within, 1)
     if args.during is not None:
-        if not (ends := re.fullmatch(r"\s*(\d{1,5})\s*(?:[-–:,]|to)\s*(\d{1,5})\s*", args.during)):
-            raise InputError(f"Cannot use --during {args.during}. Write two years: 2030-2080.")
-        found["during"] = int(ends[1]), int(ends[2])
-        Request.of(0.01, 0.9, level=args.level, **given(args, "within"), during=found["during"])
-    return found
+        requested["during"] = _parse_years(args.during)
+    Request.of(alphas, args.prob, **requested)
+    return requested
+
+
+def _parse_years(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"\s*(\d{1,5})\s*(?:[-–:,]|to)\s*(\d{1,5})\s*", text)
+    if not match:
+        raise InputError(f"Cannot use --during {text}. Write two years: 2030-2080.")
+    return int(match[1]), int(match[2])
 
 
 def _fit_one(args: Namespace, read: Any, lead: str = "") -> None:
+    """Fit the one series that `read` gives, and print `lead` and the results."""
     alphas, specification = inputs.check_early(args), inputs.specification_of(args)
-    years = _years(args)
+    requested = _requested_results(args, alphas)
     values, columns = read(args, specification)
     fitted = fit_series(specification.with_rows(**columns), values, args)
     inputs.check_dates(fitted, args)
-    summary = fitted.to_dict(alphas, args.prob, **years)
-    deliver(fitted, args, alphas, **years)
-    if given(args, "output"):
+    summary = fitted.to_dict(alphas, args.prob, **requested)
+    write_outputs(fitted, args, alphas, **requested)
+    if given_flags(args, "output"):
         import pandas as pd
 
         from .._output.export import write_csv
@@ -77,44 +76,48 @@ def fit(args: Namespace) -> None:
     from . import many
 
     refuse(args, inputs.NONSTATIONARY, "to many series")
-    alone = "Fit each series on its own, which --column or --where picks from a table."
-    refuse(args, ("level", "within", "during", "at", *INSURED), "to many series", alone)
+    remedy = "Fit each series on its own, which --column or --where picks from a table."
+    refuse(args, ("level", "within", "during", "at", *INSURANCE), "to many series", remedy)
     return many.fit_pooled(args) if args.pool else many.fit_separately(args)
 
 
 def report(args: Namespace) -> None:
-    alphas, sections = inputs.check_early(args), _years(args)
-    if args.limit is None and (args.measure or "CVaR", args.lam, args.confidence) != (
-        "CVaR",
-        1,
-        0.9,
-    ):
+    alphas = inputs.check_early(args)
+    if args.per_year is not None:
+        positive("--per-year", args.per_year)  # a saved fit makes no Specification to check it
+    sections = _requested_results(args, alphas)
+    uses_defaults = args.measure in (None, "", "CVaR") and args.lam == 1 and args.confidence == 0.9
+    if args.limit is None and not uses_defaults:
         raise InputError("--measure, --lam and --confidence are about a --limit. Add one.")
     fitted = inputs.at_covariates(fitting.load(args.file), args)
     if not isinstance(fitted, Fit):
-        refuse(args, (*YEARS, *INSURED, "limit"), "to a pooled fit")
+        refuse(args, (*EXCEEDANCE, *INSURANCE, "limit"), "to a pooled fit")
         summary = fitted.to_dict(alphas, args.prob)
     else:
         inputs.check_dates(fitted, args)
         summary = fitted.to_dict(alphas, args.prob, **sections)
         if args.limit is not None:
-            asked = _limited(args, alphas[0]).settings
-            sections["decision"] = fitted.decide(args.limit, confidence=args.confidence, **asked)
+            settings = _measure_for_limit(args, alphas[0]).settings
+            sections["decision"] = fitted.decide(args.limit, confidence=args.confidence, **settings)
     args.report = args.output
-    deliver(fitted, args, alphas, **sections)
+    write_outputs(fitted, args, alphas, **sections)
     terminal.warn(summary["warnings"])
 
 
-def _limited(args: Namespace, alpha: float) -> RiskMeasure:
-    """What a report's --limit is on. There --alpha and --return-period also ask for figures."""
+def _measure_for_limit(args: Namespace, alpha: float) -> RiskMeasure:
+    """The risk measure that a report's --limit applies to.
+
+    In a report, --alpha, --return-period and --attachment also ask for results, so they do not
+    choose the measure as they do in `decide`.
+    """
     if args.measure is None and args.return_period:
         terminal.note("The limit is on CVaR. For the return level, add --measure return_level.")
     if args.measure is None and args.attachment is not None:
         terminal.note("The limit is on CVaR. For the layer, add --measure layer.")
     period = args.return_period and args.return_period[0]
-    offered = {"alpha": alpha, "period": period, "per_year": args.per_year}
-    offered |= {"attachment": args.attachment, "width": args.width}
-    risk_measure = make_measure(args.measure or "CVaR", offered, lam=args.lam)
+    available_settings = {"alpha": alpha, "period": period, "per_year": args.per_year}
+    available_settings |= {"attachment": args.attachment, "width": args.width}
+    risk_measure = make_measure(args.measure or "CVaR", available_settings, lam=args.lam)
     repeatable = {
         "alpha": ("--alpha", args.alpha),
         "period": ("--return-period", args.return_period),

@@ -1,4 +1,8 @@
-"""From flags to the library's arguments, with every check that can come before sampling."""
+"""Turns the flags into a `Specification`, and reads the data that they name.
+
+The options of a fit are validated by `Specification`. Only what is peculiar to the command is
+checked here: the syntax of a flag, a flag that would have no effect, and the output files.
+"""
 
 from __future__ import annotations
 
@@ -21,23 +25,24 @@ from .._utils.arguments import share, tail_shares
 from .._utils.errors import DatesNeeded, InputError
 from .._utils.files import check_output
 
+# Groups of flags, by their names in the parsed arguments.
 THRESHOLDS = ("threshold", "threshold_quantile", "threshold_count")
 CENSORING = ("censored", "truncated_at")
 NONSTATIONARY = (*PARTS, "covariates", "volatility")
-KINDS = ("maxima", "history", *CENSORING, *NONSTATIONARY)
-FITTING = ("model", "tail", "bound", "decluster", "sampler", "draws", "chains", "seed", *KINDS)
-INSURED = ("attachment", "width", "annual_total", "simulate")
+DATA_KINDS = ("maxima", "history", *CENSORING, *NONSTATIONARY)
+FITTING = ("model", "tail", "bound", "decluster", "sampler", "draws", "chains", "seed", *DATA_KINDS)
+INSURANCE = ("attachment", "width", "annual_total", "simulate")
 READING = (
     *("column", "sheet", "months", "date_column", "date_order", "decimal", "delimiter"),
     *("header_line", "encoding"),
 )
 SELECTING = ("where", "missing")
 # Without one of these, the fit would be of other data or of another model.
-_DEFINING = (*KINDS, *SELECTING, "months", "decluster")
-YEARS = ("return_period", "per_year", "level", "within", "during")
+_NOT_TO_DROP = (*DATA_KINDS, *SELECTING, "months", "decluster")
+EXCEEDANCE = ("return_period", "per_year", "level", "within", "during")
 
 
-def given(args: Namespace, *names: str) -> dict[str, Any]:
+def given_flags(args: Namespace, *names: str) -> dict[str, Any]:
     """The flags among these that the user set."""
     values = {name: getattr(args, name, None) for name in names}
     return {
@@ -46,9 +51,9 @@ def given(args: Namespace, *names: str) -> dict[str, Any]:
 
 
 def refuse(args: Namespace, names: tuple[str, ...], situation: str, remedy: str = "") -> None:
-    """A flag that would have no effect is an error."""
-    for name in given(args, *names):
-        if not remedy and name in _DEFINING:
+    """Raise if any of these flags was given, since it would have no effect in this situation."""
+    for name in given_flags(args, *names):
+        if not remedy and name in _NOT_TO_DROP:
             remedy = (
                 "Leaving it out would change the answer. Fit each series on its own, which "
                 "--column or --where picks from a table."
@@ -59,27 +64,33 @@ def refuse(args: Namespace, names: tuple[str, ...], situation: str, remedy: str 
 
 
 def check_early(args: Namespace) -> list[float]:
-    """Check the outputs and the figures asked for. Returns the alphas."""
-    keep = [getattr(args, name, None) for name in ("file", "model")]
-    if keep[0] == "-":
-        keep[0] = "/dev/stdin"  # which leads to the file, if the shell redirected one
-    for path in given(args, "save", "report", "output").values():
-        check_output(path, keep)
-        keep.append(path)
+    """Check the output files and the results asked for, before any work. Returns the alphas."""
+    file = getattr(args, "file", None)
+    if file == "-":
+        file = "/dev/stdin"  # which links to the file, if the shell redirected one
+    protected = [file, getattr(args, "model", None)]
+    for path in given_flags(args, "save", "report", "output").values():
+        check_output(path, protected)
+        protected.append(path)
     share("--prob", getattr(args, "prob", 0.9))
-    for flag in given(args, "within", "during") if not getattr(args, "level", None) else ():
-        raise InputError(f"--{flag} needs a --level to pass. Add one.")
+    if not getattr(args, "level", None):
+        for flag in given_flags(args, "within", "during"):
+            raise InputError(f"--{flag} needs a --level to exceed. Add one.")
     return tail_shares(args.alpha or 0.01)
 
 
 def specification_of(args: Namespace, **defaults: Any) -> Specification:
-    """Made before the file is read, so that a bad option costs no time. `defaults` give way."""
-    options = defaults | given(args, *FITTING, "per_year", "units")
-    if rule := given(args, *THRESHOLDS):
+    """Call this before reading the file, so that a bad option is refused at once.
+
+    A flag that was given overrides its entry in `defaults`.
+    """
+    options = defaults | given_flags(args, *FITTING, "per_year", "units")
+    if rule := given_flags(args, *THRESHOLDS):
         ((flag, value),) = rule.items()
-        options["threshold"] = Threshold(**{flag.partition("_")[2] or "value": value})
+        keyword = "value" if flag == "threshold" else flag.removeprefix("threshold_")
+        options["threshold"] = Threshold(**{keyword: value})
     if "history" in options:
-        options["history"] = _history(args.history)
+        options["history"] = _parse_history(args.history)
     if _as_number(options.get("truncated_at")) is not None:
         options["truncated_at"] = float(args.truncated_at)
     options.pop("covariates", None)  # the flag only narrows the columns that the formulas name
@@ -87,26 +98,27 @@ def specification_of(args: Namespace, **defaults: Any) -> Specification:
     if not specification.model.covariates:
         remedy = "Add one that names the covariate, as in --location time."
         refuse(args, ("at", "covariates"), "without a formula", remedy)
-    pairs(args, "at")
+    parse_assignments(args, "at")  # only to check its syntax before the fit
     return specification
 
 
-def pairs(args: Namespace, flag: str) -> dict[str, str]:
-    """Of a flag that is given as NAME=VALUE, once for each name."""
-    found: dict[str, str] = {}
+def parse_assignments(args: Namespace, flag: str) -> dict[str, str]:
+    """The values by name of a flag that is given as NAME=VALUE, once for each name."""
+    assignments: dict[str, str] = {}
     for text in getattr(args, flag, None) or ():
         name, equals, value = text.partition("=")
-        if not equals or name.strip() in found:
+        if not equals or name.strip() in assignments:
             form = "NAME=VALUE" if flag == "at" else "COLUMN=VALUE or COLUMN=VALUE,VALUE"
             raise InputError(f"Cannot use --{flag} {text}. Write {form}, once for each column.")
-        found[name.strip()] = value
-    return found
+        assignments[name.strip()] = value
+    return assignments
 
 
 def at_covariates(fit: Any, args: Namespace) -> Any:
+    """The fit, conditional on the covariates that --at gives."""
     if not isinstance(fit, Fit):
         refuse(args, ("at",), "to a pooled fit")
-    at = {name: value.strip() for name, value in pairs(args, "at").items()}
+    at = {name: value.strip() for name, value in parse_assignments(args, "at").items()}
     return fit.at(**at) if at else fit
 
 
@@ -117,14 +129,16 @@ def _as_number(text: str | None) -> float | None:
         return None
 
 
-def _history(text: str) -> History:
+def _parse_history(text: str) -> History:
     parts = text.split(",")
     numbers = [_as_number(part) for part in parts]
-    grouped = any(re.fullmatch(r"0\d\d", part) for part in parts)  # as from 1,050
-    if len(parts) < 2 or None in numbers or grouped:
+    has_thousands = any(
+        re.fullmatch(r"0\d\d", part) for part in parts
+    )  # 1,050 splits into 1 and 050
+    if len(parts) < 2 or None in numbers or has_thousands:
         raise InputError(
-            f"Cannot use --history {text}. Write the years, the level and each value that passed "
-            "it, as in 150,900,1200,950, with a decimal point and no thousands separator."
+            f"Cannot use --history {text}. Write the years, the level and each value that "
+            "exceeded it, as in 150,900,1200,950, with a decimal point and no thousands separator."
         )
     years, level, *values = map(float, parts)
     return History(years, level, values)
@@ -132,42 +146,48 @@ def _history(text: str) -> History:
 
 def column_flags(args: Namespace) -> dict[str, Any]:
     """The columns that --censored, --truncated-at and --volatility name, if they name any."""
-    named = given(args, *CENSORING, "volatility")
-    if named.get("volatility", "").lower() == GARCH:
-        del named["volatility"]
-    if _as_number(named.get("truncated_at")) is not None:
-        del named["truncated_at"]
-    return named
+    columns = given_flags(args, *CENSORING, "volatility")
+    if columns.get("volatility", "").lower() == GARCH:
+        del columns["volatility"]
+    if _as_number(columns.get("truncated_at")) is not None:
+        del columns["truncated_at"]
+    return columns
 
 
 def read_data(args: Namespace, specification: Specification) -> tuple[Any, dict[str, Any]]:
     """The values, and the arguments of `fit` that other columns give."""
     from .._io.reader import read_with_columns
 
-    names = {name: name not in FROM_DATES for name in specification.variables}
-    for listed in (getattr(args, "covariates", None) and args.covariates.split(",")) or ():
-        if listed.strip() not in names:
+    # Whether each variable must be a column. Those that the dates can supply need not be.
+    required = {name: name not in FROM_DATES for name in specification.variables}
+    listed = args.covariates.split(",") if getattr(args, "covariates", None) else []
+    for name in map(str.strip, listed):
+        if name not in required:
             raise InputError(
-                f"No formula uses {listed.strip()!r}. Name it in --location or --scale, or leave "
-                "it out of --covariates."
+                f"No formula uses {name!r}. Name it in --location or --scale, or leave it out of "
+                "--covariates."
             )
-        names[listed.strip()] = True
-    return read_with(args, partial(read_with_columns, covariates=names, **column_flags(args)))
+        required[name] = True
+    reader = partial(read_with_columns, covariates=required, **column_flags(args))
+    return read_with(args, specification, reader)
 
 
-def read_with(args: Namespace, reader: Callable[..., Any]) -> Any:
-    options = given(args, *READING, "by")
-    kind = given(args, "decluster", "maxima")
-    dated = "decluster" in kind or isinstance(kind.get("maxima"), str)
-    in_years = given(args, "return_period", "during")  # which volatility refuses, dates or not
-    if dated or (in_years and not given(args, "per_year", "maxima", "volatility")):
+def read_with(args: Namespace, specification: Specification, reader: Callable[..., Any]) -> Any:
+    """Call `reader` on FILE with the reading flags, and have it find dates if they are needed."""
+    options = given_flags(args, *READING, "by")
+    # With volatility, results in years are refused later, whether or not there are dates.
+    dates_define_a_year = given_flags(args, "return_period", "during") and not given_flags(
+        args, "per_year", "maxima", "volatility"
+    )
+    if specification.needs_dates or dates_define_a_year:
         options.setdefault("date_column", True)
+    where = parse_assignments(args, "where")
     try:
-        return reader(args.file, where=pairs(args, "where"), missing=missing_codes(args), **options)
+        return reader(args.file, where=where, missing=missing_codes(args), **options)
     except DatesNeeded:
-        if not (dated or args.months):
-            raise no_year(bool(given(args, *CENSORING))) from None
-        raise
+        if specification.needs_dates or args.months:
+            raise
+        raise _unknown_year_error(specification.rows.has_censoring) from None
 
 
 def missing_codes(args: Namespace) -> list[str]:
@@ -179,26 +199,29 @@ def missing_codes(args: Namespace) -> list[str]:
 
 
 def check_dates(fit: Fit, args: Namespace) -> None:
+    """Refuse results in years if nothing says how many observations a year has."""
     data = posterior_of(fit).data
-    if given(args, "return_period", "during"):
+    if given_flags(args, "return_period", "during"):
         data.check_years()
         if data.sample.observed is None and not args.per_year:
-            raise no_year(data.sample.censoring.any, saved=is_saved_fit(getattr(args, "file", "-")))
+            raise _unknown_year_error(
+                data.sample.censoring.any, saved=is_saved_fit(getattr(args, "file", "-"))
+            )
 
 
-def no_year(censored_or_truncated: bool = False, saved: bool = False) -> InputError:
+def _unknown_year_error(censored_or_truncated: bool = False, saved: bool = False) -> InputError:
     for_peaks = "--per-year 1" if censored_or_truncated else "--maxima"
-    others = f", or --date-column. For annual peaks, give {for_peaks}."
+    alternatives = f", or --date-column. For annual peaks, give {for_peaks}."
     if saved:
-        others = f". For annual peaks, fit the data again with {for_peaks}."
+        alternatives = f". For annual peaks, fit the data again with {for_peaks}."
     return InputError(
         "A return period needs to know how many observations a year holds, and the data have no "
-        f"dates. Give --per-year, such as 365 for daily values{others}"
+        f"dates. Give --per-year, such as 365 for daily values{alternatives}"
     )
 
 
-def saved_fit(args: Namespace) -> Any | None:
-    """The fit in FILE, if it is one."""
+def load_if_saved_fit(args: Namespace) -> Any | None:
+    """The saved fit in FILE, or None if FILE holds data."""
     if not is_saved_fit(args.file):
         return None
     refuse(

@@ -1,4 +1,4 @@
-"""`fit --by`, `fit --dim` and `fit --pool`."""
+"""The command `fit` on many series: independently with --by or --dim, or jointly with --pool."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ from .._utils.files import as_path, check_input
 from . import inputs, steps, terminal
 from .inputs import refuse
 
-_SERIES_A_CHUNK = 500
+_SERIES_PER_CHUNK = 500
 
 
 def fit_pooled(args: Namespace) -> None:
@@ -39,7 +39,7 @@ def fit_pooled(args: Namespace) -> None:
     alphas = inputs.check_early(args)
     fitted = steps.pooled_fit(args)
     summary = fitted.to_dict(alphas, args.prob)
-    steps.deliver(fitted, args, alphas)
+    steps.write_outputs(fitted, args, alphas)
     terminal.show(summary, text.pooled_text(summary), args.json)
 
 
@@ -48,9 +48,7 @@ def fit_separately(args: Namespace) -> None:
     if args.sampler == "nuts":
         raise InputError("Series side by side use the direct sampler. Leave out --sampler nuts.")
     alphas = inputs.check_early(args)
-    specification = inputs.specification_of(
-        args, sampler="direct", draws=2000, chains=1, takes_covariates=False
-    )
+    specification = inputs.specification_of(args, draws=2000, **many.MANY_OPTIONS)
     if args.output:
         export.check_suffix(args.output)
     fit_many = partial(
@@ -73,8 +71,8 @@ def fit_separately(args: Namespace) -> None:
     table = export.flat_table(result)
     summary = result.attrs | {"warnings": [dataclasses.asdict(n) for n in many.overview(result)]}
     if args.json:
-        dated = dict.fromkeys(table.select_dtypes(["datetime", "timedelta"]), str)
-        summary["series"] = table.astype(dated).to_dict("records")
+        time_columns_as_text = dict.fromkeys(table.select_dtypes(["datetime", "timedelta"]), str)
+        summary["series"] = table.astype(time_columns_as_text).to_dict("records")
     terminal.show(
         formatting.strict(summary), series_text(result, table, bool(args.output)), args.json
     )
@@ -83,8 +81,9 @@ def fit_separately(args: Namespace) -> None:
 def _fit_array(
     args: Namespace, specification: Specification, fit_many: Callable, advance: Callable
 ) -> xr.Dataset:
-    others = tuple(name for name in inputs.READING if name not in ("column", "months"))
-    refuse(args, ("by", *others), "with --dim")
+    """Fit each series along --dim of a NetCDF or Zarr variable, in chunks if Dask is installed."""
+    table_flags = tuple(name for name in inputs.READING if name not in ("column", "months"))
+    refuse(args, ("by", *table_flags), "with --dim")
     if args.where:
         raise InputError(
             "--where does not apply with --dim. Leave out --dim to fit the one series that --where "
@@ -95,11 +94,8 @@ def _fit_array(
     with sources.open_dataset(path) as dataset:
         array = georeferencing.with_crs(sources.variable(dataset, args.column), dataset)
         one_of("dimension", args.dim, map(str, array.dims))
-        if (
-            args.return_period
-            and not (args.per_year or args.maxima)
-            and dates_of(array, args.dim) is None
-        ):
+        needs_year = args.return_period and not (args.per_year or args.maxima)
+        if needs_year and dates_of(array, args.dim) is None:
             raise InputError(
                 "A return period needs to know how many observations a year holds, and the "
                 f"dimension {args.dim!r} has no dates. Give --per-year, such as 365 for daily "
@@ -133,10 +129,13 @@ def _fit_array(
         status = result["status"]
         if lazy and (status == "invalid").any() and not (status == "ok").any():
             # The workers keep no messages, so one series is fitted here for its cause.
-            at = dict(zip(status.dims, np.argwhere(status.to_numpy() == "invalid")[0], strict=True))
-            columns = {n: column.isel(at, missing_dims="ignore") for n, column in columns.items()}
-            one = fit_many(specification.with_rows(**columns), array.isel(at).load(), args.dim)
-            result.attrs |= one.attrs
+            first_invalid = np.argwhere(status.to_numpy() == "invalid")[0]
+            index = dict(zip(status.dims, first_invalid, strict=True))
+            columns = {
+                name: column.isel(index, missing_dims="ignore") for name, column in columns.items()
+            }
+            series = array.isel(index).load()
+            result.attrs |= fit_many(specification.with_rows(**columns), series, args.dim).attrs
         return georeferencing.with_bounds(result, dataset).load()
 
 
@@ -155,21 +154,23 @@ def _in_months(array: xr.DataArray, args: Namespace, months: set[int]) -> Any:
 
 
 def _chunks(array: xr.DataArray, dim: str) -> dict[Any, int]:
-    chunks, room = {dim: -1} if dim in array.dims else {}, _SERIES_A_CHUNK
+    """Chunk sizes that keep each series whole, with at most `_SERIES_PER_CHUNK` in a chunk."""
+    chunks = {dim: -1} if dim in array.dims else {}
+    series_left = _SERIES_PER_CHUNK
     for name in reversed([str(name) for name in array.dims if name != dim]):
-        chunks[name] = max(1, min(array.sizes[name], room))
-        room //= chunks[name]
+        chunks[name] = max(1, min(array.sizes[name], series_left))
+        series_left //= chunks[name]
     return chunks
 
 
 def _compute(result: xr.Dataset, workers: int, advance: Callable) -> xr.Dataset:
     from dask.callbacks import Callback
 
-    def report(key: Any, value: Any, graph: Any, state: dict[str, Any], worker: Any) -> None:
+    def show_progress(key: Any, value: Any, graph: Any, state: dict[str, Any], worker: Any) -> None:
         done = len(state["finished"])
         advance(done, done + sum(len(state[name]) for name in ("ready", "waiting", "running")))
 
-    with Callback(posttask=report):
+    with Callback(posttask=show_progress):
         if workers == 1:
             return result.compute(scheduler="synchronous")
         return result.compute(scheduler="processes", num_workers=workers, chunksize=1)

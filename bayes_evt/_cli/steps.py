@@ -15,18 +15,18 @@ if TYPE_CHECKING:
     from .._api.pooled import PooledFit
 
 
-def sampling(specification: Specification) -> Any:
+def _sampling_progress(specification: Specification) -> Any:
     nuts = specification.settings.sampler == "nuts"
     return terminal.working("Sampling (the first run also compiles)" if nuts else "Sampling")
 
 
 def fit_series(specification: Specification, series: Any, args: Namespace) -> Fit:
-    with sampling(specification):
+    with _sampling_progress(specification):
         return inputs.at_covariates(fit_specified(specification, series), args)
 
 
-def deliver(fit: Any, args: Namespace, alphas: list[float], **sections: Any) -> None:
-    """Write the files that were asked for."""
+def write_outputs(fit: Any, args: Namespace, alphas: list[float], **sections: Any) -> None:
+    """Save the fit and write its report, if --save and --report ask for them."""
     if getattr(args, "save", None):
         fit.save(args.save)
         terminal.wrote(args.save)
@@ -39,14 +39,14 @@ def deliver(fit: Any, args: Namespace, alphas: list[float], **sections: Any) -> 
 def pooled_fit(args: Namespace) -> PooledFit:
     from .._api.pooled import fit_pooled_specified
 
-    apart = "Leaving it out would change the answer. Fit the groups apart, without --pool."
-    inputs.refuse(args, ("maxima", *inputs.CENSORING), "with --pool", apart)
-    inputs.refuse(args, (*inputs.KINDS, "at"), "with --pool")
+    remedy = "Leaving it out would change the answer. Fit the groups apart, without --pool."
+    inputs.refuse(args, ("maxima", *inputs.CENSORING), "with --pool", remedy)
+    inputs.refuse(args, (*inputs.DATA_KINDS, "at"), "with --pool")
     if args.sampler == "direct":
         raise InputError("A pooled model is sampled by NUTS. Leave out --sampler direct.")
     # --per-year is for a comparison's risk measure, and is not kept with a pooled fit.
-    without_count = Namespace(**vars(args) | {"per_year": None})
-    specification = inputs.specification_of(without_count, takes_covariates=False)
+    without_per_year = Namespace(**vars(args) | {"per_year": None})
+    specification = inputs.specification_of(without_per_year, takes_covariates=False)
     frame, _ = inputs.read_data(args, specification)
-    with sampling(specification):
+    with _sampling_progress(specification):
         return fit_pooled_specified(specification, frame, None, frame.columns[0])

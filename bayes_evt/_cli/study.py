@@ -22,14 +22,18 @@ from .._utils import formatting
 from .._utils.arguments import tail_share
 from .._utils.errors import InputError
 from .._utils.files import as_path, atomic, check_output
-from ..plots import _study as figures
+from ..plots import _study as study_plots
 from . import terminal
 from .inputs import refuse
 
 
 def study(args: Namespace) -> None:
-    own = args.law or args.population or args.size or args.model
-    parts = [args.part] if args.part else ["coverage"] if own else ["coverage", "figure1"]
+    if args.part:
+        parts = [args.part]
+    elif args.law or args.population or args.size or args.model:
+        parts = ["coverage"]
+    else:
+        parts = ["coverage", "figure1"]
     if parts == ["figure1"]:
         refuse(args, ("law", "population", "size", "model"), "to the paper's Figure 1")
     if not args.population:
@@ -46,27 +50,27 @@ def study(args: Namespace) -> None:
             )
     workers = (os.cpu_count() or 1) if args.workers is None else args.workers
     if "coverage" in parts:
-        _coverage(args, folder, workers)
+        _run_coverage(args, folder, workers)
     if "figure1" in parts:
         runs = 10_000 if args.runs is None else args.runs
         with terminal.working("Figure 1") as advance:
             table = figure1(runs, args.posterior_runs, args.seed, workers, advance)
-        _write(folder / "figure1", table, figures.figure1_picture(table))
+        _write_table_and_plot(folder / "figure1", table, study_plots.figure1_picture(table))
 
 
-def _coverage(args: Namespace, folder: Path, workers: int) -> None:
+def _run_coverage(args: Namespace, folder: Path, workers: int) -> None:
     chosen = {"sizes": args.size, "models": args.model, "runs": args.runs}
     options = {name: value for name, value in chosen.items() if value is not None}
     options |= {name: getattr(args, name) for name in ("alpha", "prob", "resamples", "seed")}
-    laws = {distribution: distribution for distribution in args.law or ()}
+    distributions = {name: name for name in args.law or ()}
     for path in args.population or ():
         values = read(path, args.column, date_column=False)
         terminal.warn(map(dataclasses.asdict, missing_values(as_sample(values))))
         notices = Population(values).notices(path, tail_share(args.alpha))
         terminal.warn(map(dataclasses.asdict, notices))
-        laws[path] = values
+        distributions[path] = values
     with terminal.working("Coverage") as advance:
-        table = coverage.study(laws or None, workers=workers, progress=advance, **options)
+        table = coverage.study(distributions or None, workers=workers, progress=advance, **options)
     summary = coverage.headline(table)
     rows = [
         [str(method), *(formatting.number(value, 1, 4) for value in row)]
@@ -76,16 +80,18 @@ def _coverage(args: Namespace, folder: Path, workers: int) -> None:
     print(
         text.wrap(
             "False safe is how often a method is 90% sure that CVaR is at most its true value; "
-            "0.10 would be exact. The rest are for rho: how often its interval holds the truth, "
-            "how many times its upper end is its lower (the spread), "
+            "0.10 would be exact. The rest are for rho: how often its interval covers the truth, "
+            "the ratio of the interval's upper end to its lower (the spread), "
             "its mean absolute error over the PWME's, and the interval score of its logarithm "
             "(lower is better). pwme and mle get their intervals from a bootstrap."
         )
     )
-    _write(folder / "coverage", table.reset_index(), figures.coverage_picture(table, args.prob))
+    _write_table_and_plot(
+        folder / "coverage", table.reset_index(), study_plots.coverage_picture(table, args.prob)
+    )
 
 
-def _write(stem: Path, table: pd.DataFrame, picture: Figure) -> None:
+def _write_table_and_plot(stem: Path, table: pd.DataFrame, picture: Figure) -> None:
     write_csv(table, stem.with_suffix(".csv"))
     with atomic(stem.with_suffix(".png")) as scratch:
         picture.savefig(scratch, format="png", dpi=110)

@@ -30,10 +30,11 @@ def working(text: str) -> Iterator[Callable[[int, int], None]]:
     console = Console(stderr=True)
     with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(text, total=None)
-        yield lambda done, total: bar.update(task, sample_nuisance=done, total=total)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
 def show(summary: dict[str, Any], text: str, as_json: bool) -> None:
+    """Print the result as text or as JSON, and then its warnings."""
     print(json.dumps(summary, indent=2, allow_nan=False) if as_json else text, flush=True)
     warn(summary["warnings"])
 

@@ -1,4 +1,4 @@
-"""Each kind of record, through everything that comes after a fit."""
+"""Each kind of data, through everything that comes after a fit."""
 
 import io
 import json
@@ -16,21 +16,21 @@ MONTHS = pd.date_range("1980", periods=240, freq="MS", name="date")
 TABLE = pd.DataFrame({"loss": losses(240), "start": 10.0}, MONTHS)
 TABLE["paid"], TABLE["capped"] = TABLE["loss"].clip(upper=24), TABLE["loss"] > 24
 TABLE["stormy"] = np.repeat(losses(80), 3) + np.arange(240) / 1e4
-PAST = be.History(60, 45, [70])
+HISTORY = be.History(60, 45, [70])
 # The column, the arguments of fit, the flags that say the same, and a phrase of the output.
 KINDS = {
     "maxima": ("loss", {"maxima": "year"}, "--maxima year", "20 maxima were taken"),
     "given maxima": ("loss", {"maxima": True}, "--maxima", "block of a month"),
-    "old maxima": (
+    "historical maxima": (
         "loss",
-        {"maxima": "year", "history": PAST},
+        {"maxima": "year", "history": HISTORY},
         "--maxima year --history 60,45,70",
         "only 1 value (70)",
     ),
-    "old floods": ("loss", {"history": PAST}, "--history 60,45,70", "blind to them"),
-    "old events": (
+    "historical floods": ("loss", {"history": HISTORY}, "--history 60,45,70", "ignore them"),
+    "historical cluster maxima": (
         "stormy",
-        {"history": PAST, "decluster": "auto"},
+        {"history": HISTORY, "decluster": "auto"},
         "--history 60,45,70 --decluster auto",
         "chosen from the data",
     ),
@@ -38,11 +38,11 @@ KINDS = {
         "paid",
         {"censored": TABLE["capped"], "truncated_at": TABLE["start"]},
         "--censored capped --truncated-at start",
-        "blind to it",
+        "ignore it",
     ),
     "clusters": ("stormy", {}, "", "independent ones"),
 }
-ASKED = {"return_period": 50, "level": 30, "attachment": 20, "width": 10, "simulate": 3}
+REQUEST = {"return_period": 50, "level": 30, "attachment": 20, "width": 10, "simulate": 3}
 
 
 @pytest.fixture(params=KINDS, scope="module")
@@ -54,9 +54,9 @@ def kind(request):
 def test_a_saved_fit_gives_the_same_figures(kind, tmp_path):
     fit = kind[0]
     fit.save(tmp_path / "fit.nc")
-    again = be.load(tmp_path / "fit.nc")
-    assert again.to_dict(**ASKED) == fit.to_dict(**ASKED)
-    pd.testing.assert_frame_equal(again.plan(20, runs=2), fit.plan(20, runs=2))
+    loaded = be.load(tmp_path / "fit.nc")
+    assert loaded.to_dict(**REQUEST) == fit.to_dict(**REQUEST)
+    pd.testing.assert_frame_equal(loaded.plan(20, runs=2), fit.plan(20, runs=2))
 
 
 def test_more_data_narrow_the_answer(kind):
@@ -67,7 +67,7 @@ def test_more_data_narrow_the_answer(kind):
 
 def test_the_commands_give_what_python_does(kind, cli, write):
     fit, column, _, flags, phrase = kind
-    given = [
+    arguments = [
         write(TABLE.to_csv()),
         "--column",
         column,
@@ -77,24 +77,26 @@ def test_the_commands_give_what_python_does(kind, cli, write):
         100,
         *flags,
     ]
-    asked = [
-        part for name, value in ASKED.items() for part in (f"--{name.replace('_', '-')}", value)
+    request_flags = [
+        part for name, value in REQUEST.items() for part in (f"--{name.replace('_', '-')}", value)
     ]
-    assert json.loads(cli("fit", *given, *asked, "--json").out) == fit.to_dict(**ASKED)
-    decided = json.loads(cli("decide", *given, "--limit", 1, *asked[4:8], "--json").out)
+    assert json.loads(cli("fit", *arguments, *request_flags, "--json").out) == fit.to_dict(
+        **REQUEST
+    )
+    decided = json.loads(cli("decide", *arguments, "--limit", 1, *request_flags[4:8], "--json").out)
     assert decided["probability"] == float((fit.layer(20, 10) <= 1).mean())
     for command in (["fit"], ["plan", "--runs", 1, "--further", 5]):
-        assert phrase in " ".join(cli(*command, *given).out.split())
+        assert phrase in " ".join(cli(*command, *arguments).out.split())
 
 
 def test_groups_get_what_each_would_alone(kind, cli, write):
     fit, column, options, flags, _ = kind
     long = pd.concat([TABLE.assign(site="a"), TABLE.assign(site="b")])
     alone = quick(TABLE[column], draws=2000, chains=1, **options).summary().loc["CVaR", "median"]
-    given = [write(long.to_csv()), "--column", column, "--by", "site", *flags, "--json"]
-    series = json.loads(cli("fit", *given).out)["series"]
+    arguments = [write(long.to_csv()), "--column", column, "--by", "site", *flags, "--json"]
+    series = json.loads(cli("fit", *arguments).out)["series"]
     assert [row["CVaR_median"] for row in series] == [alone.item()] * 2
-    compared = json.loads(cli("compare", *given, "--sampler", "direct", "--draws", 100).out)
+    compared = json.loads(cli("compare", *arguments, "--sampler", "direct", "--draws", 100).out)
     assert compared["options"][1]["median"] == fit.summary().loc["CVaR", "median"].item()
 
 
@@ -103,10 +105,13 @@ def test_a_grid_gets_what_each_series_would_alone(kind, lazy):
     _, column, options, *_ = kind
 
     def gridded(series):
-        found = xr.DataArray([series] * 2, {"time": MONTHS.to_numpy()}, ("x", "time"))
-        return found.chunk(x=1, time=100) if lazy else found
+        grid = xr.DataArray([series] * 2, {"time": MONTHS.to_numpy()}, ("x", "time"))
+        return grid.chunk(x=1, time=100) if lazy else grid
 
-    grids = {n: gridded(v) if isinstance(v, pd.Series) else v for n, v in options.items()}
+    grids = {
+        name: gridded(option) if isinstance(option, pd.Series) else option
+        for name, option in options.items()
+    }
     many = be.fit_many(gridded(TABLE[column]), return_period=50, draws=200, **grids).compute()
     alone = quick(TABLE[column], draws=200, chains=1, **options)
     assert many["return_level"][1, 0, 0] == alone.return_level(50).median()
@@ -128,7 +133,7 @@ def test_every_plot_and_the_report_draw_it(kind, tmp_path):
         assert all(np.isfinite(figure.axes[0].get_ylim()))
         plt.close(figure)
     total = fit.basis != "block"
-    page = fit.report(tmp_path / "r.html", annual_total=total, **ASKED).read_text()
-    for words in (phrase, "layer 10 xs 20", "3 simulated", *["s total: CVaR"] * total):
-        assert words in page
+    page = fit.report(tmp_path / "r.html", annual_total=total, **REQUEST).read_text()
+    for text in (phrase, "layer 10 xs 20", "3 simulated", *["s total: CVaR"] * total):
+        assert text in page
     assert np.isfinite(fit.to_idata().log_likelihood["excess"]).all()

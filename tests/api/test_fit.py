@@ -22,7 +22,7 @@ from support import (
 
 import bayes_evt as be
 
-FIGURES = ["median", "lower", "upper", "pwme", "empirical"]
+COLUMNS = ["median", "lower", "upper", "pwme", "empirical"]
 
 
 def test_risk_and_summary_have_the_promised_shapes(fit):
@@ -30,8 +30,8 @@ def test_risk_and_summary_have_the_promised_shapes(fit):
     assert list(risk) == ["VaR", "CVaR", "rho"]
     assert dict(risk["rho"].sizes) == {"chain": 4, "draw": 1000, "alpha": 1}
     table = fit.summary([0.01, 0.05], prob=0.8)
-    assert (table.index.names, list(table)) == (["measure", "alpha"], FIGURES)
-    assert table.loc[("CVaR", 0.01), FIGURES[:3]].tolist() == pytest.approx(
+    assert (table.index.names, list(table)) == (["measure", "alpha"], COLUMNS)
+    assert table.loc[("CVaR", 0.01), COLUMNS[:3]].tolist() == pytest.approx(
         np.quantile(risk["CVaR"], [0.5, 0.1, 0.9])
     )
 
@@ -76,7 +76,7 @@ def test_changing_units_changes_the_results_in_the_same_way(sampler, times, plus
     for name in ("VaR", "CVaR", "rho"):
         shift = 0 if name == "rho" else plus
         old, new = before.summary().loc[name], (after.summary().loc[name] - shift) / times
-        exact = FIGURES if sampler == "direct" else FIGURES[3:]
+        exact = COLUMNS if sampler == "direct" else COLUMNS[3:]
         np.testing.assert_allclose(new[exact], old[exact], rtol=1e-6)
         # Rounding in the last digit sends a Markov chain down another path.
         points = new[["lower", "median", "upper"]].iloc[0]
@@ -100,14 +100,14 @@ def test_a_lower_tail_mirrors_an_upper_one():
     assert lower.threshold == -13
     for name, sign in (("VaR", -1), ("CVaR", -1), ("rho", 1)):
         xr.testing.assert_allclose(lower.risk()[name], sign * upper.risk()[name])
-        points = FIGURES[3:]
+        points = COLUMNS[3:]
         assert lower.summary().loc[name, points].equals(sign * upper.summary().loc[name, points])
     assert (lower.summary()["lower"] < lower.summary()["upper"]).all()
     assert be.pwme(-losses(), tail="lower").CVaR == -be.pwme(losses()).CVaR
 
 
 @pytest.mark.parametrize(
-    ("threshold", "level", "k"),
+    ("threshold", "expected", "k"),
     [
         (None, 76, 20),
         (90.5, 90.5, 6),
@@ -116,10 +116,10 @@ def test_a_lower_tail_mirrors_an_upper_one():
         (0, 0, 96),
     ],
 )
-def test_the_ways_to_give_a_threshold(threshold, level, k):
+def test_the_ways_to_give_a_threshold(threshold, expected, k):
     fit = quick(np.arange(1.0, 97), threshold=threshold)
-    assert (fit.threshold, fit.k) == (level, k)
-    assert np.isfinite(fit.summary()[FIGURES[:3]]).all(axis=None)
+    assert (fit.threshold, fit.k) == (expected, k)
+    assert np.isfinite(fit.summary()[COLUMNS[:3]]).all(axis=None)
 
 
 def test_a_fit_shows_as_a_table():

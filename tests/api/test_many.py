@@ -18,16 +18,16 @@ def grid(rows=3, columns=4):
     return xr.DataArray(values, {"y": np.arange(rows) * 10.0}, ("y", "time", "x"))
 
 
-def test_each_series_gets_what_a_fit_of_its_own_would():
-    found = be.fit_many(grid(), alpha=[0.01, 0.05], tail="lower")
-    assert found["CVaR"].dims == ("y", "x", "alpha", "stat")
-    assert found["stat"].to_numpy().tolist() == ["median", "lower", "upper"]
-    assert (found["status"] == "ok").all()
+def test_each_series_gets_what_a_separate_fit_would():
+    result = be.fit_many(grid(), alpha=[0.01, 0.05], tail="lower")
+    assert result["CVaR"].dims == ("y", "x", "alpha", "stat")
+    assert result["stat"].to_numpy().tolist() == ["median", "lower", "upper"]
+    assert (result["status"] == "ok").all()
     alone = quick(grid()[2, :, 1], tail="lower", draws=2000, chains=1).summary([0.01, 0.05])
-    cell = found.sel(y=20).isel(x=1)
+    cell = result.sel(y=20).isel(x=1)
     for name in ("VaR", "CVaR", "rho"):
-        figures = [cell[name], cell[f"{name}_pwme"], cell[f"{name}_empirical"]]
-        np.testing.assert_allclose(np.column_stack(figures), alone.loc[name])
+        estimates = [cell[name], cell[f"{name}_pwme"], cell[f"{name}_empirical"]]
+        np.testing.assert_allclose(np.column_stack(estimates), alone.loc[name])
 
 
 def test_a_dask_array_stays_lazy_and_chunks_change_nothing():
@@ -38,8 +38,8 @@ def test_a_dask_array_stays_lazy_and_chunks_change_nothing():
         xr.testing.assert_identical(lazy.compute(), be.fit_many(grid()))
 
 
-def motley():
-    """Plain series, with clustered, rounded, holed, heavy and constant ones among them."""
+def assorted_series():
+    """Ordinary series, mixed with clustered, rounded, gappy, heavy-tailed and constant ones."""
     values = np.random.default_rng(0).pareto(4, (150, 60))
     values[::7] = np.repeat(values[::7, :20], 3, axis=1) + np.arange(60) / 1e4
     values[1::11], values[2::13, 50:] = values[1::11].round(1), np.nan
@@ -49,18 +49,21 @@ def motley():
 
 @pytest.mark.parametrize("options", [{}, {"maxima": True}, {"model": "flat"}, {"bound": 1e9}])
 def test_a_batch_gives_each_series_what_it_gets_alone(options):
-    data, asked = motley(), {"alpha": [0.01, 0.09], "return_period": 100, "per_year": 1, **options}
-    found = be.fit_many(data, **asked)
-    xr.testing.assert_identical(
-        be.fit_many(data[::-1], **asked).isel(site=slice(None, None, -1)), found
+    data, arguments = (
+        assorted_series(),
+        {"alpha": [0.01, 0.09], "return_period": 100, "per_year": 1, **options},
     )
-    xr.testing.assert_identical(be.fit_many(data.chunk(site=1), **asked).compute(), found)
-    for i in np.flatnonzero(found["status"] == "ok")[:30]:
+    result = be.fit_many(data, **arguments)
+    xr.testing.assert_identical(
+        be.fit_many(data[::-1], **arguments).isel(site=slice(None, None, -1)), result
+    )
+    xr.testing.assert_identical(be.fit_many(data.chunk(site=1), **arguments).compute(), result)
+    for i in np.flatnonzero(result["status"] == "ok")[:30]:
         alone = quick(data[i], draws=2000, chains=1, per_year=1, **options)
-        cell, table = found.isel(site=i), alone.summary([0.01, 0.09])
+        cell, table = result.isel(site=i), alone.summary([0.01, 0.09])
         for name in ("VaR", "CVaR", "rho"):
-            figures = [cell[name], cell[f"{name}_pwme"], cell[f"{name}_empirical"]]
-            np.testing.assert_allclose(np.column_stack(figures), table.loc[name], rtol=1e-9)
+            estimates = [cell[name], cell[f"{name}_pwme"], cell[f"{name}_empirical"]]
+            np.testing.assert_allclose(np.column_stack(estimates), table.loc[name], rtol=1e-9)
         level = np.quantile(alone.return_level(100), [0.5, 0.05, 0.95])
         np.testing.assert_allclose(cell["return_level"][0], level, rtol=1e-9)
         assert codes(alone) & set(SERIES_CODES) <= set(cell["warnings"].item().split())
@@ -68,7 +71,7 @@ def test_a_batch_gives_each_series_what_it_gets_alone(options):
 
 @pytest.mark.parametrize("maxima", [False, True])
 def test_a_batchs_quantiles_are_those_of_exact_draws(maxima):
-    data = motley()[5:12]
+    data = assorted_series()[5:12]
     for values, points in zip(data, be.fit_many(data, maxima=maxima)["CVaR"][:, 0], strict=True):
         exact = quick(values, maxima=maxima, draws=GRID_DRAWS, seed=1).risk()["CVaR"]
         assert_quantiles(exact.to_numpy(), points.to_numpy(), 1950, (0.5, 0.05, 0.95))
@@ -86,9 +89,9 @@ def test_a_lazy_result_reads_each_chunk_once(save, engine, tmp_path):
         options = {"engine": engine} if save == "to_netcdf" else {}
         getattr(be.fit_many(data), save)(tmp_path / "out", **options)
     assert len(reads) == 3
-    found = xr.load_dataset(tmp_path / "out", engine=engine)
-    xr.testing.assert_equal(found, be.fit_many(grid()))
-    assert any(found["warnings"].to_numpy().flat)
+    result = xr.load_dataset(tmp_path / "out", engine=engine)
+    xr.testing.assert_equal(result, be.fit_many(grid()))
+    assert any(result["warnings"].to_numpy().flat)
 
 
 def test_the_order_of_a_tables_groups_changes_nothing():
@@ -110,18 +113,18 @@ def test_bad_series_get_a_status_and_warnings_are_summed_up_once():
     }
     table = pd.DataFrame([(k, x) for k, v in series.items() for x in v], columns=["site", "loss"])
     with pytest.warns(UserWarning, match="4 of 5 series were not fitted") as caught:
-        found = be.fit_many(table, column="loss", by="site")
+        result = be.fit_many(table, column="loss", by="site")
     assert len(caught) == 1
-    assert (found["status"] == found["site"]).all()
-    assert (found["CVaR"].notnull() == (found["status"] == "ok")).all()
-    assert "few_exceedances" in found["warnings"].sel(site="ok").item()
+    assert (result["status"] == result["site"]).all()
+    assert (result["CVaR"].notnull() == (result["status"] == "ok")).all()
+    assert "few_exceedances" in result["warnings"].sel(site="ok").item()
 
 
 def test_dated_series_can_be_declustered():
     rain = be.demo_data(daily=True)
     data = xr.DataArray([rain, 2 * rain], {"time": rain.index.to_numpy()}, ("gauge", "time"))
-    found = be.fit_many(data, decluster="48h")
-    assert found["k"].to_numpy().tolist() == [quick(rain, decluster="48h").k] * 2
+    result = be.fit_many(data, decluster="48h")
+    assert result["k"].to_numpy().tolist() == [quick(rain, decluster="48h").k] * 2
 
 
 def test_bad_requests():
@@ -148,6 +151,6 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_result():
         victim = nanny.pid
         assert not all(piece.done() for piece in pieces)
         nanny.process.process._process.kill()
-        found = running.compute()
+        result = running.compute()
         assert nanny.pid != victim
-    xr.testing.assert_identical(found, be.fit_many(data))
+    xr.testing.assert_identical(result, be.fit_many(data))

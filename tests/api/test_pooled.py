@@ -46,7 +46,7 @@ def test_the_hierarchy_matches_quadrature(pooled):
         assert_quantiles(draws.to_numpy(), np.tanh(points / 2), least_ess(pooled))
 
 
-def test_twenty_alike_groups_converge_and_narrow_their_intervals():
+def test_twenty_similar_groups_converge_and_narrow_their_intervals():
     table = long_table(20, 20)
     pooled = be.fit_pooled(table, column="loss", by="site")
     assert pooled.diagnostics["divergences"] < 4
@@ -70,9 +70,11 @@ def test_groups_may_differ_in_size_and_units_and_bad_ones_are_named():
     assert pooled["b"].threshold == quick(parts[1]["loss"]).threshold
 
 
-def test_plainly_different_shapes_warn(pooled):
-    laws = [stats.genpareto(shape) for shape in (-0.7, -0.5, 0.6, 0.8)]
-    values = np.concatenate([law.rvs(1000, random_state=i) for i, law in enumerate(laws)])
+def test_clearly_different_shapes_warn(pooled):
+    distributions = [stats.genpareto(shape) for shape in (-0.7, -0.5, 0.6, 0.8)]
+    values = np.concatenate(
+        [distribution.rvs(1000, random_state=i) for i, distribution in enumerate(distributions)]
+    )
     table = pd.DataFrame({"site": np.repeat(range(4), 1000), "loss": values})
     assert "shapes_differ" in codes(be.fit_pooled(table, "loss", "site")) - codes(pooled)
 

@@ -12,21 +12,20 @@ TRUE_RHO = [0.18, 0.04452429, 0.0460517, 0.05025448, 0.00495, 0.006]
 
 @pytest.mark.parametrize(("name", "rho"), list(zip(LAWS, TRUE_RHO, strict=True)))
 def test_the_truths_are_exact(name, rho):
-    assert study_distributions.true_risk(study_distributions.PAPER_DISTRIBUTIONS[name], 0.01)[
-        "rho"
-    ] == pytest.approx(rho, abs=5e-9)
+    distribution = study_distributions.PAPER_DISTRIBUTIONS[name]
+    assert study_distributions.true_risk(distribution, 0.01)["rho"] == pytest.approx(rho, abs=5e-9)
 
 
 def test_the_vectorised_pwme_is_the_public_one():
     samples = LAWS["t(5)"].rvs((30, 47), random_state=0)
-    found = study_estimators.point_risks(samples, study_estimators.ESTIMATORS["pwme"], 0.01)
-    np.testing.assert_allclose(found, [(p.VaR, p.CVaR, p.rho) for p in map(be.pwme, samples)])
+    risks = study_estimators.point_risks(samples, study_estimators.ESTIMATORS["pwme"], 0.01)
+    np.testing.assert_allclose(risks, [(p.VaR, p.CVaR, p.rho) for p in map(be.pwme, samples)])
 
 
-def test_scores_on_a_record_worked_by_hand():
+def test_scores_of_three_runs_with_known_values():
     runs = np.array([[2, 1, 4, 0.5], [0.4, 0.25, 0.5, 0.95], [np.nan] * 4])
-    found = study.scores(runs, 1.0, 0.9, pwme=np.array([3, 2.2, 1]))
-    assert found == pytest.approx(
+    scores = study.scores(runs, 1.0, 0.9, pwme=np.array([3, 2.2, 1]))
+    assert scores == pytest.approx(
         {"truth": 1, "coverage": 0.5, "false_safe": 0.5, "width": 1.625, "error": 0.8}
         | {"error_ratio": 0.5, "interval_score": 11.5 * np.log(2), "failed": 1 / 3}
         | {"spread": np.sqrt(4 * 2)}
@@ -36,9 +35,9 @@ def test_scores_on_a_record_worked_by_hand():
 @pytest.mark.slow
 def test_the_default_covers_the_truth_and_the_bootstrap_does_not():
     table = be.study(sizes=20, models="default", runs=200, resamples=50).xs("rho", level="measure")
-    ours, bootstrap = (table.xs(m, level="method")["coverage"] for m in ("default", "pwme"))
-    assert ours.min() >= 0.85 - error_of(0.85, 200)
-    assert ours.mean() >= 0.88 - error_of(0.88, 1200)
+    posterior, bootstrap = (table.xs(m, level="method")["coverage"] for m in ("default", "pwme"))
+    assert posterior.min() >= 0.85 - error_of(0.85, 200)
+    assert posterior.mean() >= 0.88 - error_of(0.88, 1200)
     assert bootstrap.mean() < 0.8
 
 
@@ -51,7 +50,7 @@ def test_workers_and_other_cells_change_nothing():
 
 
 @pytest.mark.parametrize(
-    ("law", "cause"),
+    ("distribution", "cause"),
     [
         ("lognrom(1)", "Did you mean 'lognorm'"),
         ("lognorm", r"Write lognorm\(s\)"),
@@ -59,12 +58,12 @@ def test_workers_and_other_cells_change_nothing():
         ("cauchy", "no finite mean"),
     ],
 )
-def test_bad_laws(law, cause):
+def test_bad_distributions(distribution, cause):
     with pytest.raises(be.InputError, match=cause):
-        be.study(law)
+        be.study(distribution)
 
 
-def test_the_command_takes_a_users_law_and_model(cli, write, tmp_path):
+def test_the_command_takes_a_users_distribution_and_model(cli, write, tmp_path):
     model = write("[gamma]\nprior = 'bounded'", "mine.toml")
     run = cli(
         *("study", "--law", "beta(2, 5)", "--model", model, "--size", 25, "--runs", 10),
@@ -83,6 +82,6 @@ def test_figure_1_matches_the_known_bias_of_the_typical_estimator(cli, tmp_path)
     assert len(table) == 6 * 3 * 80
     m = np.arange(20, 100)
     exact = (np.cumsum(1 / np.arange(1, 100))[m - 1] - 1) / m - 0.0460517  # E max - E mean, over m
-    found = table.loc[("Exponential", "empirical"), "mean_error"]
-    assert (np.abs(found - exact) < 4 * 1.3 / m / 400**0.5).all()
+    mean_error = table.loc[("Exponential", "empirical"), "mean_error"]
+    assert (np.abs(mean_error - exact) < 4 * 1.3 / m / 400**0.5).all()
     assert (tmp_path / "figure1.png").read_bytes().startswith(b"\x89PNG")

@@ -23,26 +23,26 @@ RETURNS = RNG.standard_t(5, 400) * np.repeat([1, 2, 1, 3], 100)
 COVARIATES = pd.DataFrame({"x": RNG.normal(size=240), "site": ["a", "b"] * 120}, MONTHS)
 GROUPS = pd.DataFrame({"loss": LOSS.to_numpy(), "site": np.repeat([*"abcd"], 60)})
 DAY_FIRST = pd.Series(LOSS.to_numpy(), (MONTHS + pd.Timedelta(days=14)).strftime("%d/%m/%Y"))
-FEW = {"draws": 100, "chains": 2}
+FEW_DRAWS = {"draws": 100, "chains": 2}
 
 
-def figures(fit):
+def outputs(fit):
     return json.dumps(fit.to_dict()), str(fit)
 
 
 def fitted(y, sampler, **options):
-    return lambda: figures(be.fit(y, sampler=sampler, **FEW, **options))
+    return lambda: outputs(be.fit(y, sampler=sampler, **FEW_DRAWS, **options))
 
 
 def report():
     with tempfile.TemporaryDirectory() as folder:
-        fit = be.fit(LOSS, sampler="direct", **FEW)
+        fit = be.fit(LOSS, sampler="direct", **FEW_DRAWS)
         return fit.report(Path(folder, "report.html")).read_text(encoding="utf-8")
 
 
 def jobs():
     kinds = {
-        "plain": (LOSS, {}),
+        "peaks over threshold": (LOSS, {}),
         "maxima": (LOSS, {"maxima": "year"}),
         "declustered": (LOSS, {"decluster": "auto"}),
         "censored": (LOSS.clip(upper=24), {"censored": LOSS > 24, "truncated_at": 0 * LOSS + 10}),
@@ -51,13 +51,13 @@ def jobs():
         "garch": (RETURNS, {"volatility": "garch"}),
         "dates as text": (DAY_FIRST, {}),
     }
-    changing = {"covariates": COVARIATES, "maxima": True}
+    nonstationary = {"covariates": COVARIATES, "maxima": True}
     return {
-        "location": fitted(LOSS, "nuts", location="x + site", **changing),
-        "another location": fitted(LOSS, "nuts", location="I(x > 0) + C(site)", **changing),
+        "location": fitted(LOSS, "nuts", location="x + site", **nonstationary),
+        "another location": fitted(LOSS, "nuts", location="I(x > 0) + C(site)", **nonstationary),
         "report": report,
         "the same report": report,
-        "pooled": lambda: figures(be.fit_pooled(GROUPS, column="loss", by="site", **FEW)),
+        "pooled": lambda: outputs(be.fit_pooled(GROUPS, column="loss", by="site", **FEW_DRAWS)),
         "many": lambda: repr(be.fit_many(GROUPS, column="loss", by="site", draws=100).to_dict()),
         **{
             f"{name} by {sampler}": fitted(y, sampler, **options)

@@ -9,6 +9,7 @@ import pytest
 from support import CONSTRUCTED, HOSTILE, ROOT, losses, quick, reference
 
 import bayes_evt as be
+from bayes_evt._cli import terminal
 
 COMMAND = [sys.executable, "-m", "bayes_evt"]
 DIRECT = ("--sampler", "direct")
@@ -22,7 +23,7 @@ def strict(text):
 def test_the_demo(cli):
     run = cli("demo")
     assert run.code == 0
-    for words in (
+    for phrase in (
         "NOAA",
         "Of 48 values",
         "CVaR at 1%",
@@ -30,7 +31,7 @@ def test_the_demo(cli):
         "R-hat",
         "the average of the worst",
     ):
-        assert words in run.out
+        assert phrase in run.out
 
 
 def test_the_danish_losses_and_the_demos_file(cli):
@@ -46,16 +47,16 @@ def test_the_danish_losses_and_the_demos_file(cli):
 def test_json_is_the_librarys_answer(cli, write):
     path = write(LISTING)
     run = cli("fit", path, *DIRECT, "--json", "--alpha", 0.01, "--alpha", 0.2, "--seed", 3)
-    facts = strict(run.out)
-    assert facts == quick(losses(), seed=3).to_dict([0.01, 0.2])
-    assert facts["diagnostics"] == {
+    summary = strict(run.out)
+    assert summary == quick(losses(), seed=3).to_dict([0.01, 0.2])
+    assert summary["diagnostics"] == {
         "r_hat": None,
         "ess_bulk": 4000,
         "ess_tail": 4000,
         "divergences": 0,
     }
-    assert facts["risk"][1]["VaR"]["pwme"] is None
-    assert {"m", "k", "threshold", "prob", "parameters", "baseline", "warnings"} <= set(facts)
+    assert summary["risk"][1]["VaR"]["pwme"] is None
+    assert {"m", "k", "threshold", "prob", "parameters", "baseline", "warnings"} <= set(summary)
     assert path.name not in run.out
     assert "Warning [no_baseline]" in run.err
 
@@ -63,8 +64,8 @@ def test_json_is_the_librarys_answer(cli, write):
 def test_negative_numbers_are_values_and_not_flags(cli, write):
     path = write("\n".join(map(str, [*-losses(), -9999, -999])))
     flags = ("--tail", "lower", "--threshold", "-1.3e1", "--missing", "-9999,-999")
-    facts = strict(cli("fit", path, *flags, *DIRECT, "--json").out)
-    assert (facts["m"], facts["threshold"]) == (60, -13)
+    summary = strict(cli("fit", path, *flags, *DIRECT, "--json").out)
+    assert (summary["m"], summary["threshold"]) == (60, -13)
 
 
 def test_standard_input():
@@ -98,6 +99,14 @@ def test_progress_shows_on_a_terminal_and_not_in_the_results(write):
     assert b"Sampling" in os.read(reader, 1 << 16)
     os.close(reader)
     assert strict(run.stdout)["m"] == 60
+
+
+def test_the_progress_bar_advances(monkeypatch, capsys):
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    with terminal.working("Fitting") as advance:
+        advance(3, 4)
+    assert "75%" in capsys.readouterr().err
 
 
 def test_users_text_stays_text(cli, write):
@@ -139,18 +148,18 @@ def test_the_sewer_analysis_is_one_command(cli, write):
     assert "Left out 120 missing values" in run.err
 
 
-def test_return_levels_and_chances(cli):
+def test_return_levels_and_exceedance_probabilities(cli):
     path = ROOT / "bayes_evt/data/seattle_rain.csv"
     flags = ("--decluster", "48h", "--return-period", 100, "--level", 60, "--within", 10, *DIRECT)
-    facts, fit = (
+    summary, fit = (
         strict(cli("fit", path, *flags, "--json").out),
         quick(be.read(path), decluster="48h"),
     )
-    assert facts["return_levels"][0]["median"] == pytest.approx(np.median(fit.return_level(100)))
-    assert facts["levels"][0]["probability"] == fit.exceedance_probability(60, 10)
+    assert summary["return_levels"][0]["median"] == pytest.approx(np.median(fit.return_level(100)))
+    assert summary["levels"][0]["probability"] == fit.exceedance_probability(60, 10)
     text = cli("fit", path, *flags).out
-    for words in ("per event", "100-year", "any of the next 10 events is above 60"):
-        assert words in " ".join(text.split())
+    for phrase in ("per event", "100-year", "any of the next 10 events is above 60"):
+        assert phrase in " ".join(text.split())
 
 
 @pytest.mark.slow

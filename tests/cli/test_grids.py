@@ -17,7 +17,7 @@ CRS = {
     "false_easting": 500000.0,
     "false_northing": 0.0,
 }
-ASKED = ("--dim", "time", "--maxima", "--return-period", 50, "--draws", 200)
+FLAGS = ("--dim", "time", "--maxima", "--return-period", 50, "--draws", 200)
 
 
 def projected(mapping="crs"):
@@ -47,7 +47,7 @@ def saved(data, path):
 @pytest.mark.parametrize("mapping", ["crs", "crs: x y"])
 def test_the_file_is_a_georeferenced_raster(mapping, tmp_path, cli):
     source = projected(mapping)
-    assert cli("fit", saved(source, tmp_path / "a.nc"), *ASKED, "-o", tmp_path / "o.nc").code == 0
+    assert cli("fit", saved(source, tmp_path / "a.nc"), *FLAGS, "-o", tmp_path / "o.nc").code == 0
     result = xr.load_dataset(tmp_path / "o.nc", engine="h5netcdf")
     assert result["crs"].attrs == CRS
     for name in {*result.data_vars} - {"x_edges"}:
@@ -69,7 +69,7 @@ def test_tables_hold_nothing_of_the_crs_or_the_bounds(tmp_path, cli):
     bare = projected().drop_vars(["crs", "x_edges"])
     del bare["rain"].attrs["grid_mapping"]
     for name, data in (("full", projected()), ("bare", bare)):
-        cli("fit", saved(data, tmp_path / f"{name}.nc"), *ASKED, "-o", tmp_path / f"{name}.csv")
+        cli("fit", saved(data, tmp_path / f"{name}.nc"), *FLAGS, "-o", tmp_path / f"{name}.csv")
     assert (tmp_path / "full.csv").read_text() == (tmp_path / "bare.csv").read_text()
 
 

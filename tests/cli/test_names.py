@@ -41,11 +41,11 @@ def test_a_first_fit_needs_only_the_first_lines_of_the_help(cli, monkeypatch):
 def test_an_arguments_two_names_mean_the_same_and_cannot_both_be_given():
     fit = quick(losses(), per_year=12)
     xr.testing.assert_identical(fit.return_level(return_period=50), fit.return_level(period=50))
-    asked = (30, "return_level")
-    assert fit.decide(*asked, return_period=50) == fit.decide(*asked, period=50)
+    arguments = (30, "return_level")
+    assert fit.decide(*arguments, return_period=50) == fit.decide(*arguments, period=50)
     assert fit.exceedance_probability(30, within=12) == fit.exceedance_probability(30, n=12)
     with pytest.raises(be.InputError, match="the same argument"):
-        fit.decide(*asked, return_period=50, period=20)
+        fit.decide(*arguments, return_period=50, period=20)
 
 
 def test_a_labels_control_characters_do_not_reach_a_csv(cli, write, tmp_path):

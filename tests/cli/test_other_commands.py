@@ -44,10 +44,12 @@ def test_plan(cli, listing, fit):
 
 
 def test_compare(cli, table):
-    facts = json.loads(cli("compare", table, "--by", "site", *DIRECT, "--json").out)
+    summary = json.loads(cli("compare", table, "--by", "site", *DIRECT, "--json").out)
     fits = {name: quick(rows) for name, rows in pd.read_csv(table).groupby("site")["loss"]}
-    assert [row["prob_best"] for row in facts["options"]] == be.compare(fits)["prob_best"].tolist()
-    assert len(facts["pairs"]) == 6
+    assert [row["prob_best"] for row in summary["options"]] == be.compare(fits)[
+        "prob_best"
+    ].tolist()
+    assert len(summary["pairs"]) == 6
     assert "=1+1 is most likely the best" in cli("compare", table, "--by", "site", *DIRECT).out
 
 
@@ -65,13 +67,13 @@ def test_series_side_by_side_are_written(cli, table, tmp_path, suffix):
     path = tmp_path / f"out{suffix}"
     run = cli("fit", table, "--by", "site", "-o", path)
     assert (run.code, "=1+1" in run.out) == (0, True)
-    wanted = be.fit_many(pd.read_csv(table), column="loss", by="site")
+    expected = be.fit_many(pd.read_csv(table), column="loss", by="site")
     if suffix == ".nc":
-        xr.testing.assert_allclose(xr.load_dataset(path), wanted)
+        xr.testing.assert_allclose(xr.load_dataset(path), expected)
     else:
-        found = pd.read_csv(path) if suffix == ".csv" else pd.read_parquet(path)
-        assert found["site"][0] == ("'=1+1" if suffix == ".csv" else "=1+1")
-        np.testing.assert_allclose(found["CVaR_upper"], wanted["CVaR"][:, 0, 2])
+        written = pd.read_csv(path) if suffix == ".csv" else pd.read_parquet(path)
+        assert written["site"][0] == ("'=1+1" if suffix == ".csv" else "=1+1")
+        np.testing.assert_allclose(written["CVaR_upper"], expected["CVaR"][:, 0, 2])
 
 
 def test_a_bad_series_does_not_stop_the_rest(cli, table):
@@ -106,16 +108,18 @@ def test_a_large_grid_shows_its_worst_cells_and_the_range_of_all(cli, tmp_path, 
     ]
     ends = re.search(r"30 of 120 series .* runs from (\S+) to (\S+),", " ".join(out.split()))
     one = be.fit_many(grid[70], tail=tail)["CVaR"].sel(stat="median").item()
-    found = [float(end.replace(",", "")) for end in ends.groups()]
-    assert found == pytest.approx(sorted([one, 50 * one]), rel=0.005)
+    printed = [float(end.replace(",", "")) for end in ends.groups()]
+    assert printed == pytest.approx(sorted([one, 50 * one]), rel=0.005)
 
 
 def test_a_grid_that_cannot_be_fitted_says_why_and_one_that_can_keeps_its_units(cli, tmp_path):
     days = {"time": pd.date_range("2000", "2011-12-31")}
     rain = xr.DataArray(losses(2 * 4383).reshape(2, -1), days, ("x", "time"), name="rain")
     rain.where(xr.DataArray([False, True], dims="x")).to_netcdf(tmp_path / "rain.nc")
-    given = ["fit", tmp_path / "rain.nc", "--dim", "time", "--units", "mm", "--maxima"]
-    assert "give --maxima year" in " ".join(cli(*given).err.split())
-    assert "1 value a year" in " ".join(cli(*given, "year", "-o", tmp_path / "out.nc").out.split())
-    found = xr.load_dataset(tmp_path / "out.nc")
-    assert [found[name].attrs.get("units") for name in ("CVaR_pwme", "gamma")] == ["mm", None]
+    arguments = ["fit", tmp_path / "rain.nc", "--dim", "time", "--units", "mm", "--maxima"]
+    assert "give --maxima year" in " ".join(cli(*arguments).err.split())
+    assert "1 value a year" in " ".join(
+        cli(*arguments, "year", "-o", tmp_path / "out.nc").out.split()
+    )
+    result = xr.load_dataset(tmp_path / "out.nc")
+    assert [result[name].attrs.get("units") for name in ("CVaR_pwme", "gamma")] == ["mm", None]

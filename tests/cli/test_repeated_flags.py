@@ -46,8 +46,8 @@ def test_a_flag_that_carries_data_is_refused_a_second_time(cli, table, flag):
 
 
 def test_a_later_setting_still_overrides_an_earlier_one(cli, table):
-    asked = "fit", table, "--column", "loss", *DIRECT
-    assert cli(*asked, "--seed", 1, "--seed", 2).out == cli(*asked, "--seed", 2).out
+    arguments = "fit", table, "--column", "loss", *DIRECT
+    assert cli(*arguments, "--seed", 1, "--seed", 2).out == cli(*arguments, "--seed", 2).out
 
 
 def test_a_second_history_is_refused_with_both_named(cli, table):
@@ -77,13 +77,15 @@ def test_the_same_value_twice_is_taken_once(cli, table):
 
 def test_repeatable_flags_keep_every_value(cli, table):
     codes = [f"--missing={float(x)!r}" for x in losses(120)[[0, 4]]]
-    asked = "--alpha 0.1 --alpha 0.05 --return-period 5 --return-period 9 --level 20 --level 25"
-    kept = "--column loss --per-year 10 --where site=a --where run=1 --json"
-    facts = json.loads(cli("fit", table, *f"{asked} {kept}".split(), *codes, *DIRECT).out)
-    assert facts["m"] == 28
-    assert [row["alpha"] for row in facts["risk"]] == [0.1, 0.05]
-    assert [row["period"] for row in facts["return_levels"]] == [5, 9]
-    assert [row["level"] for row in facts["levels"]] == [20, 25]
+    arguments = "--alpha 0.1 --alpha 0.05 --return-period 5 --return-period 9 --level 20 --level 25"
+    selection = "--column loss --per-year 10 --where site=a --where run=1 --json"
+    summary = json.loads(
+        cli("fit", table, *f"{arguments} {selection}".split(), *codes, *DIRECT).out
+    )
+    assert summary["m"] == 28
+    assert [row["alpha"] for row in summary["risk"]] == [0.1, 0.05]
+    assert [row["period"] for row in summary["return_levels"]] == [5, 9]
+    assert [row["level"] for row in summary["levels"]] == [20, 25]
     twice = cli("fit", table, "--column", "loss", "--where", "site=a", "--where", "site=b")
     assert "COLUMN=VALUE,VALUE" in twice.err
 

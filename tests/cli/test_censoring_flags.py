@@ -1,4 +1,4 @@
-"""The flags for censored, truncated and historical values, and for insurers' questions."""
+"""The flags for censored, truncated and historical values, and for insurance results."""
 
 import json
 
@@ -22,7 +22,7 @@ def test_flags_as_people_write_them(cli, write, yes, no):
     assert ("taken as not censored" in " ".join(run.err.split())) == (no == "")
 
 
-def test_marks_follow_a_selection_and_blank_points_mean_no_truncation(cli, write):
+def test_censoring_follows_a_selection_and_blank_points_mean_no_truncation(cli, write):
     start = np.where(PAID > 12, 11.5, np.nan)
     table = pd.DataFrame({"line": "fire", "paid": PAID, "capped": CAPPED, "start": start})
     other = table.assign(line="motor", capped=True, start=999)
@@ -35,7 +35,7 @@ def test_marks_follow_a_selection_and_blank_points_mean_no_truncation(cli, write
     )
 
 
-def test_a_grids_marks_are_other_variables(cli, tmp_path):
+def test_a_grids_censoring_is_another_variable(cli, tmp_path):
     variables = {"paid": (("x", "time"), [PAID]), "capped": (("x", "time"), [CAPPED])}
     xr.Dataset(variables).to_netcdf(path := tmp_path / "g.nc", engine="h5netcdf")
     run = cli("fit", path, "--dim", "time", "--column", "paid", "--censored", "capped", "--json")
