@@ -106,7 +106,7 @@ class Advice:
 
 
 def nuts(advice):
-    return pytest.param(advice, censoring=pytest.mark.slow)
+    return pytest.param(advice, marks=pytest.mark.slow)
 
 
 TEN, HUNDRED = "--return-period 10", "--return-period 100"

@@ -139,7 +139,7 @@ def fit_many_specified(
         at_periods(return_period, per_year),
         share("prob", prob),
     )
-    if per_year is not None and not (fitter.levels or history):
+    if per_year is not None and not (fitter.return_levels or history):
         raise InputError("per_year is for return levels. Add a return_period, or leave it out.")
     if isinstance(data, xr.DataArray):
         if column is not None or by is not None:

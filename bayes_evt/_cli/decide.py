@@ -214,7 +214,8 @@ def compare(args: Namespace) -> None:
     for fit in fits.values():
         inputs.check_dates(fit, args)
     paired = bool(args.paired or args.pair_by)
-    settings = risk_measure.settings | {"prob": args.prob, "seed": args.seed or 0, "paired": paired}
+    settings: dict[str, Any] = {"prob": args.prob, "seed": args.seed or 0, "paired": paired}
+    settings |= risk_measure.settings
     table, pairs = comparing.compare(fits, **settings), comparing.compare_pairs(fits, **settings)
 
     posteriors = {name: posterior_of(fit) for name, fit in fits.items()}
