@@ -1,4 +1,4 @@
-"""NumPy's and MATLAB's files of arrays. Nothing is unpickled."""
+"""Reading arrays from NumPy (.npy, .npz) and MATLAB (.mat) files. Nothing is unpickled."""
 
 from __future__ import annotations
 
@@ -14,21 +14,27 @@ import pyarrow as pa
 from .._utils.errors import InputError, SheetNeeded
 from . import archives, log
 from .sources import opening
-from .table import Column, Table, folded, pick, quoted
+from .table import Column, Table, name_key, pick, quoted
 
 _MATLAB_NUMBERS = ("double", "single", "int", "uint", "logical")
+_MATLAB_COMPRESSED = 15  # the type code of a compressed element
+_BLOCK_BYTES = 1 << 14
 
 
 def to_table(raw: bytes, column: object, sheet: object) -> Table:
-    """Vectors of one length are columns. A matrix is a table of its own, which `sheet` names."""
-    matlab = raw.startswith(b"MATLAB")
-    with opening("MATLAB file" if matlab else "NumPy file"):
-        if matlab:
-            arrays = _matlab_73(raw) if raw.startswith(b"MATLAB 7.3") else _matlab(raw)
+    """Read vectors of equal length as columns, or the matrix that `sheet` names as a table."""
+    is_matlab = raw.startswith(b"MATLAB")
+    with opening("MATLAB file" if is_matlab else "NumPy file"):
+        if is_matlab:
+            arrays = _read_matlab_73(raw) if raw.startswith(b"MATLAB 7.3") else _read_matlab(raw)
         else:
             members = archives.npz_members(raw) if archives.is_npz(raw) else {"": raw}
-            arrays = {name: _npy(member) for name, member in members.items()}
-        usable = {n: a.squeeze() for n, a in arrays.items() if a is not None and a.size > 1}
+            arrays = {name: _read_npy(member) for name, member in members.items()}
+        usable = {
+            name: array.squeeze()
+            for name, array in arrays.items()
+            if array is not None and array.size > 1
+        }
         if not usable:
             raise InputError(
                 "The file holds no array of numbers. Pickled objects, cells and MATLAB tables are "
@@ -36,19 +42,20 @@ def to_table(raw: bytes, column: object, sheet: object) -> Table:
             )
         if unread := [name for name, array in arrays.items() if array is None]:
             log.warning(f"Skipped {quoted(unread)}: only plain arrays are opened.")
-        return _table(_choose(usable, column, sheet))
+        return _arrays_to_table(_choose_arrays(usable, column, sheet))
 
 
-def _choose(arrays: dict[str, Any], column: object, sheet: object) -> dict[str, Any]:
-    named = [name for name in arrays if column is not None and folded(name) == folded(column)]
+def _choose_arrays(arrays: dict[str, Any], column: object, sheet: object) -> dict[str, Any]:
+    """The arrays that make up the table: one matrix, or vectors of equal length."""
+    matches = [name for name in arrays if column is not None and name_key(name) == name_key(column)]
     if sheet is not None:
         name = pick(sheet, list(arrays), "array")
         return {name: arrays[name]}
-    if named:
-        shape = arrays[named[0]].shape
+    if matches:
+        shape = arrays[matches[0]].shape
         if len(shape) > 1:
             raise InputError(
-                f"The array {named[0]!r} has the shape {shape}, so it is a table. Name it with "
+                f"The array {matches[0]!r} has the shape {shape}, so it is a table. Name it with "
                 "--sheet, and give the number of one of its columns with --column."
             )
         return {name: array for name, array in arrays.items() if array.shape == shape}
@@ -62,7 +69,7 @@ def _choose(arrays: dict[str, Any], column: object, sheet: object) -> dict[str, 
     return arrays
 
 
-def _table(arrays: dict[str, Any]) -> Table:
+def _arrays_to_table(arrays: dict[str, Any]) -> Table:
     name, first = next(iter(arrays.items()))
     if first.ndim > 2:
         raise InputError(f"The array has the shape {first.shape}. Save one vector or matrix of it.")
@@ -73,10 +80,12 @@ def _table(arrays: dict[str, Any]) -> Table:
         arrays, name = {str(i): cells for i, cells in enumerate(first.T, 1)}, ""
     elif first.dtype.names:
         arrays, name = {field: first[field] for field in first.dtype.names}, "fields"
-    return Table.of([_column(n or "1", cells) for n, cells in arrays.items()], named=bool(name))
+    return Table.of(
+        [_array_to_column(key or "1", cells) for key, cells in arrays.items()], named=bool(name)
+    )
 
 
-def _column(name: str, cells: Any) -> Column:
+def _array_to_column(name: str, cells: Any) -> Column:
     if cells.dtype.kind == "c":
         raise InputError(f"The array {name!r} is complex. Save its real part, or its magnitude.")
     if cells.dtype.kind == "M":
@@ -88,60 +97,73 @@ def _column(name: str, cells: Any) -> Column:
     return Column(name, pa.array(cells.astype(cells.dtype.newbyteorder("="))))
 
 
-def _npy(raw: bytes) -> Any:
-    file, form = io.BytesIO(raw), np.lib.format
-    old = form.read_magic(file) == (1, 0)
-    shape, _, kind = (form.read_array_header_1_0 if old else form.read_array_header_2_0)(file)
-    if kind.hasobject:
+def _read_npy(raw: bytes) -> Any:
+    """The array in a .npy file, or None if it holds pickled objects."""
+    file, npy_format = io.BytesIO(raw), np.lib.format
+    is_version_1 = npy_format.read_magic(file) == (1, 0)
+    shape, _, dtype = (
+        npy_format.read_array_header_1_0 if is_version_1 else npy_format.read_array_header_2_0
+    )(file)
+    if dtype.hasobject:
         return None
-    if math.prod(shape) * kind.itemsize > len(raw):
+    if math.prod(shape) * dtype.itemsize > len(raw):
         raise ValueError("it is shorter than its header says")
     return np.load(io.BytesIO(raw), allow_pickle=False)
 
 
-def _matlab(raw: bytes) -> dict[str, Any]:
+def _read_matlab(raw: bytes) -> dict[str, Any]:
+    """The arrays in a MATLAB 5 file, with None for those of unsupported types."""
     import scipy.io
 
     _check_matlab_size(raw)
     loaded = scipy.io.loadmat(io.BytesIO(raw), simplify_cells=True)
-    found: dict[str, Any] = {}
+    arrays: dict[str, Any] = {}
 
     def gather(name: str, item: Any) -> None:
         if isinstance(item, dict):  # a struct
             for field, inner in item.items():
                 gather(f"{name}.{field}".lstrip("."), inner)
         elif not name.startswith("__") and not np.isscalar(item):
-            plain = isinstance(item, np.ndarray) and item.dtype.kind in "biufcU"
-            found[name] = item if plain else None
+            is_supported = isinstance(item, np.ndarray) and item.dtype.kind in "biufcU"
+            arrays[name] = item if is_supported else None
 
     gather("", loaded)
-    return found
+    return arrays
 
 
 def _check_matlab_size(raw: bytes) -> None:
-    """SciPy would unpack each variable whatever its size."""
-    tag, at, size = "<II" if raw[126:128] == b"IM" else ">II", 128, 0
-    while at + 8 <= len(raw):
-        kind, length = struct.unpack_from(tag, raw, at)
-        at += 8 + length
+    """Enforce the size limit first, since SciPy would decompress a variable of any size."""
+    tag_format = "<II" if raw[126:128] == b"IM" else ">II"
+    position = 128  # the length of the file's header
+    size = 0
+    while position + 8 <= len(raw):
+        element_type, length = struct.unpack_from(tag_format, raw, position)
+        position += 8 + length
+        if element_type != _MATLAB_COMPRESSED:
+            continue
         stream = zlib.decompressobj()
-        for start in range(at - length, min(at, len(raw)), 1 << 14) if kind == 15 else ():
-            size += len(stream.decompress(raw[start : min(at, start + (1 << 14))]))
+        for start in range(position - length, min(position, len(raw)), _BLOCK_BYTES):
+            size += len(stream.decompress(raw[start : min(position, start + _BLOCK_BYTES)]))
             archives.check_unpacked(size)
 
 
-def _matlab_73(raw: bytes) -> dict[str, Any]:
+def _read_matlab_73(raw: bytes) -> dict[str, Any]:
+    """The arrays in a MATLAB 7.3 (HDF5) file, with None for those of unsupported types."""
     import h5py
 
-    found: dict[str, Any] = {}
+    arrays: dict[str, Any] = {}
 
     def gather(name: str, item: Any) -> None:
         if isinstance(item, h5py.Dataset) and not name.startswith("#"):
-            kind = np.bytes_(item.attrs.get("MATLAB_class", b"")).decode()
-            plain = kind.startswith(_MATLAB_NUMBERS) and not (item.external or item.is_virtual)
-            found[name.replace("/", ".")] = item if plain and item.dtype.kind in "iuf" else None
+            matlab_class = np.bytes_(item.attrs.get("MATLAB_class", b"")).decode()
+            is_supported = matlab_class.startswith(_MATLAB_NUMBERS) and not (
+                item.external or item.is_virtual
+            )
+            arrays[name.replace("/", ".")] = (
+                item if is_supported and item.dtype.kind in "iuf" else None
+            )
 
     with h5py.File(io.BytesIO(raw)) as file:
         file.visititems(gather)
-        archives.check_unpacked(sum(item.nbytes for item in found.values() if item is not None))
-        return {name: None if item is None else item[()].T for name, item in found.items()}
+        archives.check_unpacked(sum(item.nbytes for item in arrays.values() if item is not None))
+        return {name: None if item is None else item[()].T for name, item in arrays.items()}

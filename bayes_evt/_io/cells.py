@@ -1,4 +1,4 @@
-"""What one cell of text holds."""
+"""Classifying the text of a single cell, and parsing it as a number or a month."""
 
 from __future__ import annotations
 
@@ -48,7 +48,8 @@ _OTHER_MONTHS = [
 ]
 YEAR = r"(1[6-9]|2[01])\d\d"
 
-_SAME = str.maketrans(
+# Typographic spaces, dashes and apostrophes become ASCII, and invisible characters are dropped.
+_TO_ASCII = str.maketrans(
     dict.fromkeys("\u00a0\u202f\u2009\u2007", " ")
     | dict.fromkeys("\u2212\u2013\u2012\u2010\u2011\uff0d", "-")
     | dict.fromkeys("\u200b\u200e\u200f\ufeff")
@@ -59,21 +60,22 @@ _CURRENCY = (
     r"|[kK]r\.?|Fr\.|zł|Kč"
 )
 _NUMBER = re.compile(
-    rf"(?P<before>[-+( ]*(?P<a>{_CURRENCY})?[-+( ]*)"
+    rf"(?P<before>[-+( ]*(?P<prefix>{_CURRENCY})?[-+( ]*)"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)(?P<power>[eE][-+]?[0-9]+)?"
-    rf"(?P<after>[) ]*(?P<b>{_CURRENCY}|%)?[) ]*-?)"
+    rf"(?P<after>[) ]*(?P<suffix>{_CURRENCY}|%)?[) ]*-?)"
 )
+# Accountants write zero as a currency symbol and a dash.
 _ACCOUNTING_ZERO = re.compile(rf"({_CURRENCY}) *-|- *({_CURRENCY})")
 
 
-def _grouped(mark: str, separators: str) -> re.Pattern[str]:
-    """Digits with this decimal mark, and with thousands (or Indian lakhs) in one style."""
+def _digits_pattern(decimal_mark: str, separators: str) -> re.Pattern[str]:
+    """A pattern for digits with this decimal mark, grouped by thousands or by Indian lakhs."""
     thousands = rf"[1-9]\d{{0,2}}(?P<s>[{separators}])\d{{3}}(?:(?P=s)\d{{3}})*"
-    lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if mark == "." else ""
-    return re.compile(rf"(?:\d*|{thousands}{lakhs})(?:[{mark}]\d*)?")
+    lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if decimal_mark == "." else ""
+    return re.compile(rf"(?:\d*|{thousands}{lakhs})(?:[{decimal_mark}]\d*)?")
 
 
-_DIALECTS = {".": _grouped(".", ", '"), ",": _grouped(",", ". '")}
+_DIGITS_BY_DECIMAL_MARK = {".": _digits_pattern(".", ", '"), ",": _digits_pattern(",", ". '")}
 _MONTH = "|".join(f"{name[:3]}(?:{name[3:]})?" for name in MONTHS) + "|sept"
 CLOCK = r"\d{1,2}:\d\d"
 _DATE = re.compile(
@@ -84,6 +86,7 @@ _DATE = re.compile(
     rf"|(?:19|20)\d{{6}}(?:t\d{{2,6}}z?|:\d{{4}}|[t ]?{CLOCK}.*)",
     re.IGNORECASE,
 )
+# A bound (<0.5), a number with a unit or footnote mark (12 mm, 95*), or infinity.
 _ALMOST_NUMBER = re.compile(
     r"[<>≤≥~≈=]+ ?[-+$€£]?[.,]?\d.*|[-+]?[\d.,]*\d ?[^\W\d]{0,2}[*+?]*|-?inf"
 )
@@ -97,60 +100,69 @@ _TIME_NAME = re.compile(
 
 
 def is_time_name(text: str | None) -> bool:
-    """Whether a cell names a column of years or dates, and so its row is no row of data."""
+    """Whether a cell is the name of a column of years or dates, which makes its row a header."""
     return bool(text and _TIME_NAME.fullmatch(text))
 
 
 class Number(NamedTuple):
-    """A cell's value for each decimal mark under which it is a number, and its currency or %."""
+    """A parsed cell.
+
+    `values` maps each decimal mark under which the cell is valid to its value. For "1,234" it is
+    {".": 1234.0, ",": 1.234}. `symbol` is the currency or "%", or "" if the cell has neither.
+    """
 
     values: dict[str, float]
     symbol: str
 
 
 def number(text: str) -> Number | None:
-    text = text.translate(_SAME).strip()
-    found = _NUMBER.fullmatch(text)
-    if found is None:
+    """Parse a cell such as "1,234.5", "($12)" or "7 %". Returns None if it is not a number."""
+    text = text.translate(_TO_ASCII).strip()
+    match = _NUMBER.fullmatch(text)
+    if match is None:
         return Number({".": 0.0, ",": 0.0}, "") if _ACCOUNTING_ZERO.fullmatch(text) else None
-    around = found["before"] + found["after"]
-    signs = sum(map(around.count, "-+("))
-    if signs > 1 or around.count("(") != around.count(")") or (found["a"] and found["b"]):
+
+    affixes = match["before"] + match["after"]
+    n_signs = sum(map(affixes.count, "-+("))  # parentheses mean a negative number
+    unbalanced = affixes.count("(") != affixes.count(")")
+    if n_signs > 1 or unbalanced or (match["prefix"] and match["suffix"]):
         return None
-    sign = "-" if signs and "+" not in around else ""
-    values = {
-        mark: float(
-            sign
-            + re.sub(rf"[^\d{mark}]", "", found["digits"]).replace(",", ".")
-            + (found["power"] or "")
-        )
-        for mark, pattern in _DIALECTS.items()
-        if pattern.fullmatch(found["digits"])
-    }
-    return Number(values, found["a"] or found["b"] or "") if values else None
+    sign = "-" if n_signs and "+" not in affixes else ""
+
+    values = {}
+    for decimal_mark, pattern in _DIGITS_BY_DECIMAL_MARK.items():
+        if pattern.fullmatch(match["digits"]):
+            digits = re.sub(rf"[^\d{decimal_mark}]", "", match["digits"]).replace(",", ".")
+            values[decimal_mark] = float(sign + digits + (match["power"] or ""))
+    return Number(values, match["prefix"] or match["suffix"] or "") if values else None
 
 
 def month_number(text: str) -> int | None:
+    """The month, 1 to 12, from its number or its name in English, German, French or Spanish."""
     word = text.strip(". ").lower()
-    if found := re.fullmatch("m?([0-9]{1,2})", word):
-        return int(found[1]) if 1 <= int(found[1]) <= 12 else None
+    if match := re.fullmatch("m?([0-9]{1,2})", word):
+        return int(match[1]) if 1 <= int(match[1]) <= 12 else None
     for names in (MONTHS, *_OTHER_MONTHS) if len(word) >= 3 else ():
-        fitting = [i for i, name in enumerate(names, 1) if name.startswith(word)]
-        if len(fitting) == 1:
-            return fitting[0]
+        candidates = [i for i, name in enumerate(names, 1) if name.startswith(word)]
+        if len(candidates) == 1:
+            return candidates[0]
     return 3 if word == "mrz" else None
 
 
-class Cells:
-    """Sorts cells into kinds, knowing the user's own marks for a missing value."""
+class CellClassifier:
+    """Classifies cells by their text, taking the user's missing-value codes into account.
+
+    `missing` holds every text that means a missing value, in lower case. `codes` holds those of the
+    user's codes that are numbers, so that -9999 also matches "-9999.0".
+    """
 
     def __init__(self, missing: Iterable[Any] = ()) -> None:
-        own = [str(code).strip() for code in missing]
-        self.missing = MISSING | {code.lower() for code in own}
-        self.codes = [found for found in map(number, own) if found]
+        user_codes = [str(code).strip() for code in missing]
+        self.missing = MISSING | {code.lower() for code in user_codes}
+        self.codes = [parsed for parsed in map(number, user_codes) if parsed]
 
     def kind(self, text: str | None) -> str:
-        """One of: missing, number, date, clock, almost (as "<0.5" is almost a number), word."""
+        """One of "missing", "number", "date", "clock", "almost" (as in "<0.5") and "word"."""
         if text is None or text.lower() in self.missing:
             return "missing"
         if number(text):
@@ -162,13 +174,19 @@ class Cells:
         return "almost" if _ALMOST_NUMBER.fullmatch(text.lower()) else "word"
 
     def is_value(self, text: str | None) -> bool:
+        """Whether the cell is a number or a date."""
         return self.kind(text) in ("number", "date")
 
     def common_kind(self, texts: Iterable[str | None]) -> str:
-        """The kind of at least half the cells that are not missing."""
-        kinds = [k.replace("almost", "number") for k in map(self.kind, texts) if k != "missing"]
+        """The kind shared by at least half the cells that are not missing, or else "word"."""
+        kinds = [
+            "number" if kind == "almost" else kind
+            for kind in map(self.kind, texts)
+            if kind != "missing"
+        ]
         if not kinds:
             return "missing"
-        return next(
-            (k for k in ("number", "date", "clock") if 2 * kinds.count(k) >= len(kinds)), "word"
-        )
+        for kind in ("number", "date", "clock"):
+            if 2 * kinds.count(kind) >= len(kinds):
+                return kind
+        return "word"

@@ -1,4 +1,4 @@
-"""The columns that say which values are censored, and where each is truncated."""
+"""Reading the columns of censoring indicators and truncation points."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from .._utils.arrays import Array, Mask
 from .._utils.errors import InputError
 from .._utils.formatting import count
 from . import log, numbers
-from .cells import Cells
+from .cells import CellClassifier
 from .table import Column, Table
 
 _YES = ("true", "t", "yes", "y", "1", "1.0", "1,0", "x", "wahr", "ja", "vrai", "oui", "verdadero")
@@ -19,33 +19,35 @@ _NO = ("false", "f", "no", "n", "0", "0.0", "0,0", "falsch", "nein", "faux", "no
 
 def parse(
     table: Table,
-    chosen: Column,
+    value_column: Column,
     values: Array,
-    cells: Cells,
+    classifier: CellClassifier,
     decimal: str | None,
     censored: str | None,
     truncated_at: str | None,
 ) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    known = ~np.isnan(values)
+    """The `censored` and `truncated_at` arrays for `fit`, for whichever columns were named."""
+    arrays: dict[str, Any] = {}
+    has_value = ~np.isnan(values)
     for flag, name in (("--censored", censored), ("--truncated-at", truncated_at)):
-        if name is not None and table.column(name) is chosen:
-            raise InputError(f"{flag} names the values' own column. Name the one that marks them.")
+        if name is not None and table.column(name) is value_column:
+            raise InputError(f"{flag} names the values' own column. Name a different column.")
     if censored is not None:
-        found["censored"] = _flags(table, table.column(censored), known)
+        arrays["censored"] = _parse_indicators(table, table.column(censored), has_value)
     if truncated_at is not None:
         column = table.column(truncated_at)
-        points = numbers.parse(table, column, cells, decimal)
-        _note_blanks(column, np.isnan(points) & known, "truncated")
-        found["truncated_at"] = np.where(np.isnan(points), np.inf, points)
-    return found
+        points = numbers.parse(table, column, classifier, decimal)
+        _warn_of_blanks(column, np.isnan(points) & has_value, "truncated")
+        arrays["truncated_at"] = np.where(np.isnan(points), np.inf, points)
+    return arrays
 
 
-def _flags(table: Table, column: Column, known: Mask) -> Mask:
+def _parse_indicators(table: Table, column: Column, has_value: Mask) -> Mask:
+    """Which rows are censored. Only rows that have a value need a readable indicator."""
     text = column.text.fill_null("").to_pandas().str.strip()
     words = text.str.casefold()
-    yes, blank = words.isin(_YES).to_numpy(), (words == "").to_numpy()
-    unclear = known & ~(yes | blank | words.isin(_NO).to_numpy())
+    is_censored, blank = words.isin(_YES).to_numpy(), (words == "").to_numpy()
+    unclear = has_value & ~(is_censored | blank | words.isin(_NO).to_numpy())
     if unclear.any():
         row = int(unclear.argmax())
         raise InputError(
@@ -53,11 +55,11 @@ def _flags(table: Table, column: Column, known: Mask) -> Mask:
             "whether the value is censored. --censored takes a column of true and false, yes and "
             "no, or 1 and 0."
         )
-    _note_blanks(column, blank & known, "censored")
-    return yes
+    _warn_of_blanks(column, blank & has_value, "censored")
+    return is_censored
 
 
-def _note_blanks(column: Column, blank: Mask, what: str) -> None:
+def _warn_of_blanks(column: Column, blank: Mask, condition: str) -> None:
     if blank.any():
         rows = count(int(blank.sum()), "value")
-        log.warning(f"The column {column.name!r} is blank for {rows}, taken as not {what}.")
+        log.warning(f"The column {column.name!r} is blank for {rows}, taken as not {condition}.")

@@ -1,4 +1,7 @@
-"""From delimited text to a grid of cells, with nothing yet taken for a header."""
+"""Splitting delimited text (CSV, TSV and the like) into a grid of cells.
+
+The header is found later, by `layout`.
+"""
 
 from __future__ import annotations
 
@@ -15,103 +18,120 @@ import pyarrow.csv
 
 from .._utils import limits
 from .._utils.errors import InputError
-from .cells import Cells, number
-from .chunks import by_chunk, trimmed
-from .lists import as_list, counts, split
-from .table import Column, Table, folded
+from .cells import CellClassifier, number
+from .chunks import map_chunks, trimmed
+from .lists import as_list, has_index_column, split
+from .table import Column, Table, name_key
 
-_NONE = "\x1f"  # stands for "no delimiter", since no file uses it
+_NO_DELIMITER = "\x1f"  # a character that no file uses, so lines are never split
 _EDGE_BYTES = 1 << 16  # titles and notes lie this near an end of the file
-_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "none": _NONE}
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "none": _NO_DELIMITER}
 
 
 def to_grid(
     text: bytes,
-    cells: Cells,
+    classifier: CellClassifier,
     column: object,
     delimiter: str | None,
     decimal: str | None,
     first_line: int,
 ) -> tuple[Table, bool]:
-    """The cells, and whether they are a grid whose table is still to be found, not a list."""
-    if declared := re.match(rb'"?sep=(.)"?\n', text):  # Excel's own mark
+    """Split the text into cells.
+
+    Also returns True for a grid whose table is still to be found, or False for a list of numbers.
+    """
+    if declared := re.match(rb'"?sep=(.)"?\n', text):  # Excel can declare the delimiter
         delimiter, text = delimiter or declared[1].decode(), text[declared.end() - 1 :]
     head = text[: text.find(b"\n", _EDGE_BYTES) + 1 or None].decode()
     lines = [line for line in map(str.strip, head.split("\n")) if line]
     lines = [line for line in lines if not line.startswith(("# ", "##", "//"))]
-    if delimiter is not None and (len(_NAMES.get(delimiter, delimiter)) != 1 or delimiter in '"\n'):
+    if delimiter is not None and (
+        len(_DELIMITER_NAMES.get(delimiter, delimiter)) != 1 or delimiter in '"\n'
+    ):
         raise InputError(
             f"The delimiter must be one character, or tab or space, not {delimiter!r}."
         )
-    delimiter = delimiter and _NAMES.get(delimiter, delimiter)
-    small = len(text) <= len(head.encode()) + 1 and len(lines) <= 1000
-    may_be_list = (small and delimiter is None) or folded(column) == "all"
-    if may_be_list and (listing := as_list(text.decode(), cells, column, delimiter, first_line)):
-        return listing, False
-    delimiter = delimiter or _sniff(lines[:400], cells, decimal)
-    grid = _read_fast(text, delimiter, first_line) or _read_slowly(
+    delimiter = delimiter and _DELIMITER_NAMES.get(delimiter, delimiter)
+    is_small = len(text) <= len(head.encode()) + 1 and len(lines) <= 1000
+    may_be_list = (is_small and delimiter is None) or name_key(column) == "all"
+    if may_be_list and (
+        list_table := as_list(text.decode(), classifier, column, delimiter, first_line)
+    ):
+        return list_table, False
+    delimiter = delimiter or _detect_delimiter(lines[:400], classifier, decimal)
+    grid = _read_with_arrow(text, delimiter, first_line) or _read_with_csv_module(
         text.decode(), delimiter, first_line
     )
     last_line = text[text.rfind(b"\n", 0, -1) + 1 :].decode()
     return replace(grid, unit="line", delimiter=delimiter, last_line=last_line), True
 
 
-def _sniff(lines: list[str], cells: Cells, decimal: str | None) -> str:
+def _detect_delimiter(lines: list[str], classifier: CellClassifier, decimal: str | None) -> str:
+    """The delimiter that splits the most lines into rows with a number or a date.
+
+    Commas and spaces also occur inside numbers, so they need more evidence than the others.
+    """
+
     def score(delimiter: str) -> int:
-        if delimiter == _NONE:
-            return sum(cells.kind(split(line, _NONE)[0]) == "number" for line in lines)
+        if delimiter == _NO_DELIMITER:
+            return sum(classifier.kind(split(line, _NO_DELIMITER)[0]) == "number" for line in lines)
         rows = (split(line, delimiter) for line in lines)
         return sum(
-            len(row) > 1 and any(cells.kind(cell) in ("number", "date") for cell in row[:50])
+            len(row) > 1 and any(classifier.kind(cell) in ("number", "date") for cell in row[:50])
             for row in rows
         )
 
-    scores = {delimiter: score(delimiter) for delimiter in ("\t", ";", "|", ",", " ", _NONE)}
+    scores = {
+        delimiter: score(delimiter) for delimiter in ("\t", ";", "|", ",", " ", _NO_DELIMITER)
+    }
     enough = max(1, max(scores.values()) / 2)
     for delimiter in "\t;|":
-        if scores[delimiter] >= enough or sum(delimiter in line for line in lines) > 0.9 * len(
-            lines
-        ):
+        on_most_lines = sum(delimiter in line for line in lines) > 0.9 * len(lines)
+        if scores[delimiter] >= enough or on_most_lines:
             return delimiter
     for delimiter in ", ":
-        if scores[delimiter] and scores[_NONE] >= 0.9 * scores[delimiter]:
+        if scores[delimiter] and scores[_NO_DELIMITER] >= 0.9 * scores[delimiter]:
             if _splits_columns(lines, delimiter, decimal):
                 return delimiter
-        elif scores[delimiter] >= enough and not (delimiter == "," and _spaced(lines, cells)):
+        elif scores[delimiter] >= enough and not (
+            delimiter == "," and _commas_are_inside_numbers(lines, classifier)
+        ):
             return delimiter
-    return _NONE if scores[_NONE] else ","
+    return _NO_DELIMITER if scores[_NO_DELIMITER] else ","
 
 
-def _spaced(lines: list[str], cells: Cells) -> bool:
-    """Whether the commas are all inside numbers, in columns that spaces keep apart."""
+def _commas_are_inside_numbers(lines: list[str], classifier: CellClassifier) -> bool:
+    """Whether spaces separate the columns, and every comma lies within a number."""
     rows = [line.split() for line in lines if re.search(r"\d,\d", line)]
     return (
         len(rows) > len(lines) / 2
         and all(
-            len(row) > 1 and all(cells.kind(cell) == "number" for cell in row if "," in cell)
+            len(row) > 1 and all(classifier.kind(cell) == "number" for cell in row if "," in cell)
             for row in rows
         )
-        and not any(cells.kind(line.split(",")[0]) == "date" for line in lines[-5:])
+        and not any(classifier.kind(line.split(",")[0]) == "date" for line in lines[-5:])
     )
 
 
 def _splits_columns(lines: list[str], delimiter: str, decimal: str | None) -> bool:
-    """For lines such as 12,5 or 1 250, which could each be one number or two."""
-    found = [(i, split(line, delimiter)) for i, line in enumerate(lines) if number(line)]
-    widths = {len(row) for _, row in found}
+    """Whether lines such as "12,5" or "1 250" hold two numbers each, and not one."""
+    numeric_rows = [(i, split(line, delimiter)) for i, line in enumerate(lines) if number(line)]
+    widths = {len(row) for _, row in numeric_rows}
     if len(widths) != 1 or widths == {1} or decimal == delimiter:
         return False
-    if not all(number(cell) for _, row in found for cell in row):
+    if not all(number(cell) for _, row in numeric_rows for cell in row):
         return False
-    first = found[0][0]
-    if counts(found) and not (first and len(split(lines[first - 1], delimiter)) == 1):
+    first = numeric_rows[0][0]
+    if has_index_column(numeric_rows) and not (
+        first and len(split(lines[first - 1], delimiter)) == 1
+    ):
         return True
     if delimiter == " ":
         return False
     if first:
         return widths == {len(split(lines[first - 1], delimiter))}
-    readings = [number(lines[i]) for i, _ in found]
-    if all(reading and "." in reading.values for reading in readings):
+    parsed_lines = [number(lines[i]) for i, _ in numeric_rows]
+    if all(parsed and "." in parsed.values for parsed in parsed_lines):
         return False
     if decimal is None:
         raise InputError(
@@ -121,7 +141,9 @@ def _splits_columns(lines: list[str], delimiter: str, decimal: str | None) -> bo
     return True
 
 
-def _read_slowly(text: str, delimiter: str, first_line: int) -> Table:
+def _read_with_csv_module(text: str, delimiter: str, first_line: int) -> Table:
+    """Read any text, including ragged rows and comments, and record each row's line number."""
+
     def prepared(line: str) -> str:
         if line.startswith(("# ", "//")):
             line = line.replace('"', "")  # a comment must not open a quote
@@ -160,8 +182,11 @@ def _check_quotes(row: list[str], delimiter: str, line: int) -> None:
                 )
 
 
-def _read_fast(text: bytes, delimiter: str, first_line: int) -> Table | None:
-    """Arrow reads the regular middle of a large file. None if there is no such middle."""
+def _read_with_arrow(text: bytes, delimiter: str, first_line: int) -> Table | None:
+    """Read the regular middle of a large file with Arrow, and its two ends with the csv module.
+
+    Returns None if the file is small, or if its middle is not regular.
+    """
     start = text.find(b"\n", _EDGE_BYTES) + 1
     end = text.rfind(b"\n", 0, max(len(text) - _EDGE_BYTES, 0)) + 1
     if not 0 < start < end or delimiter == " " or not delimiter.isascii():
@@ -182,18 +207,23 @@ def _read_fast(text: bytes, delimiter: str, first_line: int) -> Table | None:
         )
     except pa.ArrowInvalid:
         return None
-    n, first = middle.num_rows, head.count("\n") + first_line
-    if text.find(b'"', start, end) >= 0 and n != text.count(b"\n", start, end):
+    n_middle, middle_line = middle.num_rows, head.count("\n") + first_line
+    if text.find(b'"', start, end) >= 0 and n_middle != text.count(b"\n", start, end):
         return None  # a quoted cell spans lines
-    top = _read_slowly(head, delimiter, first_line)
-    bottom = _read_slowly(tail, delimiter, first + n)
-    chunks = [by_chunk(trimmed, column) for column in middle.columns]
+    top = _read_with_csv_module(head, delimiter, first_line)
+    bottom = _read_with_csv_module(tail, delimiter, middle_line + n_middle)
+    chunks = [map_chunks(trimmed, column) for column in middle.columns]
 
-    def part(grid: Table, i: int) -> pa.Array:
+    def cells_of(grid: Table, i: int) -> pa.Array:
         return grid.columns[i].cells if i < len(grid.columns) else pa.nulls(len(grid), pa.string())
 
     columns = []
     for i in range(max(width, len(top.columns), len(bottom.columns))):
-        between = chunks[i] if i < width else [pa.nulls(n, pa.string())]
-        columns.append(Column("", pa.chunked_array([part(top, i), *between, part(bottom, i)])))
-    return Table(columns, np.concatenate([top.lines, np.arange(first, first + n), bottom.lines]))
+        between = chunks[i] if i < width else [pa.nulls(n_middle, pa.string())]
+        columns.append(
+            Column("", pa.chunked_array([cells_of(top, i), *between, cells_of(bottom, i)]))
+        )
+    return Table(
+        columns,
+        np.concatenate([top.lines, np.arange(middle_line, middle_line + n_middle), bottom.lines]),
+    )

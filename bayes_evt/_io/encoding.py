@@ -1,4 +1,4 @@
-"""From the bytes of a text file to UTF-8 with Unix line ends."""
+"""Converting the bytes of a text file to UTF-8 with Unix line ends."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import codecs
 from .._utils.errors import InputError
 from . import log
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -16,8 +16,12 @@ _MARKS = (
 
 
 def decode(raw: bytes, encoding: str | None = None) -> bytes:
-    """Text that is not Unicode is read as Windows-1252. Digits are the same in every code page."""
-    encoding = encoding or _detect(raw)
+    """Convert text to UTF-8, detecting its encoding unless one is given.
+
+    Text that is not Unicode is read as Windows-1252. A wrong guess can garble labels but not
+    numbers, since digits are the same in every code page.
+    """
+    encoding = encoding or _detect_encoding(raw)
     try:
         text = raw if encoding is None else raw.decode(encoding).encode()
     except LookupError:
@@ -37,15 +41,16 @@ def decode(raw: bytes, encoding: str | None = None) -> bytes:
     return text.removesuffix(b"\x1a")
 
 
-def _detect(raw: bytes) -> str | None:
+def _detect_encoding(raw: bytes) -> str | None:
     """The encoding, or None for UTF-8."""
-    for mark, name in _MARKS:
+    for mark, name in _BYTE_ORDER_MARKS:
         if raw.startswith(mark):
             return name
     head = raw[:4096]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 and min(even, odd) <= len(head) / 40:
-        return "utf-16-be" if even > odd else "utf-16-le"
+    # In UTF-16 without a byte order mark, every other byte of ASCII text is zero.
+    even_zeros, odd_zeros = head[::2].count(0), head[1::2].count(0)
+    if max(even_zeros, odd_zeros) > len(head) / 4 and min(even_zeros, odd_zeros) <= len(head) / 40:
+        return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
     if raw.isascii():
         return None
     try:

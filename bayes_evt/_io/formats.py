@@ -1,4 +1,4 @@
-"""From a source of any kind to one long table."""
+"""Detecting a source's format, and reading it into a table with one row for each value."""
 
 from __future__ import annotations
 
@@ -19,14 +19,14 @@ from . import (
     wide_tables,
     workbooks,
 )
-from .cells import Cells
+from .cells import CellClassifier
 from .encoding import decode
 from .table import Table
 
 
 def open_table(
     source: Any,
-    cells: Cells,
+    classifier: CellClassifier,
     column: object,
     sheet: object,
     selectors: list[Any],
@@ -36,7 +36,10 @@ def open_table(
     decimal: str | None,
     encoding: str | None,
 ) -> tuple[Table, Any]:
-    """The table, and the column to use if that is known by now."""
+    """Read the source into a table. Also returns the column of values, if it is known by now.
+
+    `selectors` names the columns that have another role, such as those in `where` and `by`.
+    """
     raw = as_path(source) if sources.is_zarr(source) else sources.load_bytes(source)
     kind = "NetCDF file"
     member = ""
@@ -49,7 +52,7 @@ def open_table(
         table = sources.netcdf(raw, column, selectors)
         return table, table.columns[-1].name
     assert isinstance(raw, bytes)
-    with archives.naming(member):
+    with archives.hint_at_member(member):
         if kind in ("NumPy file", "MATLAB file"):
             return array_files.to_table(raw, column, sheet), column
         if kind == "Parquet file":
@@ -58,20 +61,20 @@ def open_table(
             table, is_grid = workbooks.workbook(raw, sheet), True
         else:
             text = decode(raw, encoding)
-            from_json = _json(text, selectors)
-            section = None if from_json else sections.choose(text, cells, sheet)
+            from_json = _try_json(text, selectors)
+            section = None if from_json else sections.choose(text, classifier, sheet)
             if section is None:
                 _refuse_sheet(sheet)
             _, line, text = section or ("", 1, text)
             table, is_grid = from_json or delimited.to_grid(
-                text, cells, column, delimiter, decimal, line
+                text, classifier, column, delimiter, decimal, line
             )
     if is_grid:
-        table = layout.find_table(table, cells, column, header_line, bool(selectors))
+        table = layout.find_table(table, classifier, column, header_line, bool(selectors))
     else:
-        table, column = nested_lists.unnested(table, cells, column, selectors)
-    long = wide_tables.stacked(table, cells, column) if len(table) else table
-    return long, column if long is table else "value"
+        table, column = nested_lists.expand_lists(table, classifier, column, selectors)
+    long_table = wide_tables.stack_time_columns(table, classifier, column) if len(table) else table
+    return long_table, column if long_table is table else "value"
 
 
 def _refuse_sheet(sheet: object) -> None:
@@ -82,7 +85,8 @@ def _refuse_sheet(sheet: object) -> None:
         )
 
 
-def _json(text: bytes, selectors: list[Any]) -> tuple[Table, bool] | None:
+def _try_json(text: bytes, selectors: list[Any]) -> tuple[Table, bool] | None:
+    """Read the text as JSON, or return None if it is not JSON."""
     start = text[:200].lstrip()
     if not start.startswith((b"[", b"{")):
         return None

@@ -1,4 +1,4 @@
-"""The shapes in which JSON holds a table."""
+"""Reading a table from JSON: records, columns, nested objects, or any of pandas' layouts."""
 
 from __future__ import annotations
 
@@ -12,25 +12,28 @@ import pyarrow as pa
 
 from .._utils.errors import InputError
 from . import log
-from .table import Column, Table, folded, quoted
+from .table import Column, Table, name_key, quoted
 
-_SAMPLE = 10  # shorter lists beside an object of lists are taken for tags or settings
+_MIN_SAMPLE_SIZE = 10  # shorter lists next to an object of lists are taken for tags or settings
 
 
 def parse(text: bytes) -> Any:
-    """One JSON document, or one on each line. Raises ValueError if it is neither."""
+    """Parse one JSON document, or one on each line. Raises ValueError if the text is neither."""
     try:
-        return json.loads(text, parse_int=_whole)
+        return json.loads(text, parse_int=_parse_integer)
     except json.JSONDecodeError as error:
         try:
             return [
-                json.loads(line, parse_int=_whole) for line in text.splitlines() if line.strip()
+                json.loads(line, parse_int=_parse_integer)
+                for line in text.splitlines()
+                if line.strip()
             ]
         except json.JSONDecodeError:
             raise error from None
 
 
-def _whole(digits: str) -> int | float:
+def _parse_integer(digits: str) -> int | float:
+    """An integer that may not fit in 64 bits becomes a float."""
     return int(digits) if len(digits) < 19 else float(digits)
 
 
@@ -39,7 +42,7 @@ def to_table(data: Any, selectors: Sequence[Any] = ()) -> tuple[Table, bool]:
     if isinstance(data, dict):
         return _from_object(data, selectors)
     if _are_records(data):
-        return _columns(_fields(data)), False
+        return _make_table(_records_to_columns(data)), False
     if all(isinstance(item, list) for item in data) and data:
         return Table.of([Column.of_objects("", c) for c in itertools.zip_longest(*data)]), True
     return Table.of([Column.of_objects("1", data)], unit="item", named=False), False
@@ -49,20 +52,20 @@ def _are_records(items: Any) -> bool:
     return isinstance(items, list) and bool(items) and all(isinstance(x, dict) for x in items)
 
 
-def _fields(records: list[dict[str, Any]], prefix: str = "") -> dict[str, list[Any]]:
-    flat = [_flat(record, prefix) for record in records]
+def _records_to_columns(records: list[dict[str, Any]], prefix: str = "") -> dict[str, list[Any]]:
+    flat = [_flatten(record, prefix) for record in records]
     names = dict.fromkeys(name for record in flat for name in record)
     return {name: [record.get(name) for record in flat] for name in names}
 
 
-def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Inner objects give dotted names, and a list of them gives a list for each name."""
+def _flatten(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Flatten nested objects to dotted names. A list of objects gives a list for each name."""
     flat: dict[str, Any] = {}
     for key, value in record.items():
         if isinstance(value, dict):
-            flat |= _flat(value, f"{prefix}{key}.")
+            flat |= _flatten(value, f"{prefix}{key}.")
         elif _are_records(value):
-            for name, items in _fields(value, f"{prefix}{key}.").items():
+            for name, items in _records_to_columns(value, f"{prefix}{key}.").items():
                 if any(isinstance(item, list) for item in items):
                     items = [x for item in items for x in _as_list(item)]
                 flat[name] = items
@@ -75,7 +78,7 @@ def _as_list(item: Any) -> list[Any]:
     return item if isinstance(item, list) else [] if item is None else [item]
 
 
-def _column(name: str, items: list[Any]) -> Column:
+def _make_column(name: str, items: list[Any]) -> Column:
     if not any(isinstance(item, list) for item in items):
         return Column.of_objects(name, items)
     lists = [_as_list(item) for item in items]
@@ -88,53 +91,66 @@ def _column(name: str, items: list[Any]) -> Column:
     return Column(name.strip(), pa.ListArray.from_arrays(offsets, cells))
 
 
-def _columns(columns: dict[str, list[Any]]) -> Table:
+def _make_table(columns: dict[str, list[Any]]) -> Table:
     if len({len(column) for column in columns.values()}) > 1:
         lengths = ", ".join(f"{name!r} has {len(column)}" for name, column in columns.items())
         raise InputError(f"The JSON's lists differ in length: {lengths}. Keep only one table.")
-    return Table.of([_column(*item) for item in columns.items()], unit="item")
+    return Table.of([_make_column(*item) for item in columns.items()], unit="item")
 
 
 def _from_object(data: dict[str, Any], selectors: Sequence[Any]) -> tuple[Table, bool]:
+    """Work out which layout a top-level object has, and return what `to_table` returns."""
     lists = {key: value for key, value in data.items() if isinstance(value, list)}
     objects = {key: value for key, value in data.items() if isinstance(value, dict)}
     rows = lists.get("data", [])
     if "columns" in lists and all(isinstance(row, list) for row in rows):  # pandas' "split"
         index = {"index": lists["index"]} if "index" in lists else {}
         cells = map(list, itertools.zip_longest(*rows))
-        return _columns(index | dict(zip(map(str, lists["columns"]), cells, strict=False))), False
-    tables = [v for v in lists.values() if v and isinstance(v[0], dict | list)]
+        return _make_table(
+            index | dict(zip(map(str, lists["columns"]), cells, strict=False))
+        ), False
+    tables = [value for value in lists.values() if value and isinstance(value[0], dict | list)]
     if len(tables) == 1:
         return to_table(tables[0])
-    # The keys make a column, which answers to either of these names.
-    asked = {*map(folded, selectors)} & {"index", "name"} - {*map(folded, data)}
-    label = min(asked, default="index")
-    holders = {key: names for key, value in objects.items() if (names := _list_names(value))}
-    if lists and (not holders or any(len(value) >= _SAMPLE for value in lists.values())):
-        if asked:
+    # The object's keys become a column, which the user may call "index" or "name".
+    requested_labels = {*map(name_key, selectors)} & {"index", "name"} - {*map(name_key, data)}
+    label = min(requested_labels, default="index")
+    objects_with_lists = {
+        key: names for key, value in objects.items() if (names := _list_names(value))
+    }
+    if lists and (
+        not objects_with_lists or any(len(value) >= _MIN_SAMPLE_SIZE for value in lists.values())
+    ):
+        if requested_labels:
             return to_table([{label: key, "value": value} for key, value in lists.items()])
         labels = {
-            k: data[k] for k in data if k not in lists and folded(k) in map(folded, selectors)
+            key: data[key]
+            for key in data
+            if key not in lists and name_key(key) in map(name_key, selectors)
         }
         if tables or labels or len({*map(len, lists.values())}) > 1:
-            return to_table([labels | lists])  # as one record, whose lists are chosen among
-        return _columns(lists), False
+            return to_table([labels | lists])  # one record; a list is chosen later
+        return _make_table(lists), False
     if not objects:
-        return _columns({"index": list(data), "value": list(data.values())}), False
-    if holders:
-        largest = max(holders, key=lambda key: len(json.dumps(objects[key])))
-        alike = [key for key, names in holders.items() if names & holders[largest]]
-        if len(alike) > 1:  # a record for each name
+        return _make_table({"index": list(data), "value": list(data.values())}), False
+    if objects_with_lists:
+        largest = max(objects_with_lists, key=lambda key: len(json.dumps(objects[key])))
+        similar = [
+            key for key, names in objects_with_lists.items() if names & objects_with_lists[largest]
+        ]
+        if len(similar) > 1:  # a record for each name
             return to_table([{label: key} | value for key, value in objects.items()])
-        if len(holders) > 1:
-            log.warning(f"Read only {largest!r}, the largest of the objects {quoted(holders)}.")
+        if len(objects_with_lists) > 1:
+            log.warning(
+                f"Read only {largest!r}, the largest of the objects {quoted(objects_with_lists)}."
+            )
         return _from_object(objects[largest], selectors)
-    inner = list(dict.fromkeys(key for value in objects.values() for key in value))
-    if len(inner) < len(objects):  # pandas' "index": one object for each row
+    inner_keys = list(dict.fromkeys(key for value in objects.values() for key in value))
+    if len(inner_keys) < len(objects):  # pandas' "index": one object for each row
         return to_table([{"index": key} | value for key, value in objects.items()])
-    columns = {name: [value.get(key) for key in inner] for name, value in objects.items()}
-    return _columns({"index": inner} | columns), False
+    columns = {name: [value.get(key) for key in inner_keys] for name, value in objects.items()}
+    return _make_table({"index": inner_keys} | columns), False
 
 
 def _list_names(record: dict[str, Any]) -> set[str]:
-    return {name for name, value in _flat(record).items() if isinstance(value, list)}
+    return {name for name, value in _flatten(record).items() if isinstance(value, list)}

@@ -1,4 +1,4 @@
-"""`read`: from any supported file to a Series."""
+"""`read`: from any supported file to a pandas Series."""
 
 from __future__ import annotations
 
@@ -24,8 +24,8 @@ from . import (
     selection,
     value_column,
 )
-from . import covariates as beside_values
-from .cells import Cells
+from . import covariates as covariate_columns
+from .cells import CellClassifier
 from .formats import open_table
 from .labels import group_names
 from .table import Column, Table
@@ -67,7 +67,7 @@ def read(
     months
         Keeps the rows dated in these months: "3-6", "11-2" or a list.
     missing
-        More marks for a missing value, such as -9999.
+        Further codes for a missing value, such as -9999.
     by
         A column that labels groups.
     date_column
@@ -83,7 +83,7 @@ def read(
     Returns
     -------
     pandas.Series or pandas.DataFrame
-        The values in the file's order, with NaN for the missing, indexed by their dates (in UTC
+        The values in the file's order, with NaN where missing, indexed by their dates (in UTC
         if they have zones) where there are any. With `by`, a frame of the labels and the values.
     """
     return read_with_columns(
@@ -113,10 +113,137 @@ def read_with_columns(
     header_line: int | None = None,
     encoding: str | None = None,
 ) -> tuple[Any, dict[str, Any]]:
-    """What `read` gives, and the arrays for `fit` from other columns.
+    """Return what `read` returns, and the keyword arguments for `fit` that other columns supply.
 
-    `covariates` says of each name in the formulas whether the file must have it.
+    `censored`, `truncated_at` and `volatility` name columns. `covariates` maps each name in the
+    formulas to whether the file must have such a column.
     """
+    _check_options(decimal, date_order, header_line, where)
+    season = None if months is None else dates.parse_months(months)
+    classifier = CellClassifier([] if missing is None else listed(missing))
+    where = where or {}
+
+    text_options = {"delimiter": delimiter, "decimal": decimal, "encoding": encoding}
+    selectors = [*where, *filter(None, [by, censored, truncated_at, volatility])]
+    selectors += [name for name, required in (covariates or {}).items() if required]
+    table, column = open_table(
+        source, classifier, column, sheet, selectors, header_line, **text_options
+    )
+    if not len(table):
+        raise InputError("The file is empty: it has no rows of data. Give at least 10 numbers.")
+
+    # Select the rows. `kept` tracks which rows of the full table remain.
+    full_table = table
+    conditions = rows.conditions(table, where)
+    kept = np.logical_and.reduce(conditions) if where else np.ones(len(full_table), bool)
+
+    def keep_rows(table: Table, keep: Mask) -> Table:
+        if not keep.all():
+            kept[kept.copy()] = keep
+        return table.take(keep)
+
+    table = full_table.take(kept)
+    exempt = [*where, by] if by and table.from_lists else where  # a record may be named "sum"
+    totals, suspect = rows.totals(table, classifier, [table.column(name).name for name in exempt])
+    table, suspect = keep_rows(table, ~totals), suspect[~totals]
+
+    # Choose the column of values. Dropping rows makes new columns, so remember its position.
+    covariate_names = covariate_columns.find(table, classifier, covariates or {})
+    reserved_names = [*selectors, *covariate_names, date_column]
+    reserved_columns = [
+        table.column(name) for name in reserved_names if not isinstance(name, bool | None)
+    ]
+    values_column = (
+        value_column.value_column(table, classifier, reserved_columns)
+        if column is None
+        else table.column(column)
+    )
+    position = next(i for i, other in enumerate(table.columns) if other is values_column)
+
+    # Parse the values and dates. Months are selected first, so that a faulty value in another
+    # month raises no error.
+    if season:
+        parsed_dates, date_positions = _read_dates(
+            table, classifier, date_column or True, date_order, values_column
+        )
+        assert parsed_dates is not None
+        keep = parsed_dates.in_months(season)
+        if not keep.any():
+            raise InputError(f"No row is dated in the months {months}. Choose others.")
+        table, suspect, times = keep_rows(table, keep), suspect[keep], parsed_dates.utc[keep]
+    values = numbers.parse(table, table.columns[position], classifier, decimal)
+    keep = ~rows.totals_by_sum(table, values, suspect)
+    if not keep.all():
+        table, values = keep_rows(table, keep), values[keep]
+    values_column = table.columns[position]
+    groups = None if by is None else table.column(by)
+    if season:
+        index = pd.DatetimeIndex(times[keep])
+    else:
+        parsed_dates, date_positions = _read_dates(
+            table, classifier, date_column, date_order, values_column
+        )
+        index = None if parsed_dates is None else pd.DatetimeIndex(parsed_dates.utc)
+    if index is not None:
+        used_columns = [values_column, *(table.columns[i] for i in date_positions)]
+        mixed_series.check(table, index.to_numpy(), values, used_columns, groups)
+
+    # Assemble the result, and the arrays that other columns supply.
+    result = pd.Series(values, index, name=values_column.name if table.named else None, copy=True)
+    fit_arrays = censoring.parse(
+        table, values_column, values, classifier, decimal, censored, truncated_at
+    )
+    if volatility is not None:
+        fit_arrays["volatility"] = covariate_columns.parse(
+            table, values_column, classifier, decimal, volatility, allow_categories=False
+        )
+    if covariate_names:
+        fit_arrays["covariates"] = pd.DataFrame(
+            {
+                name: covariate_columns.parse(table, values_column, classifier, decimal, name)
+                for name in covariate_names
+            }
+        )
+    if groups is not None:
+        result, labelled = _with_groups(result, table, groups, values_column)
+        fit_arrays = {name: array[labelled] for name, array in fit_arrays.items()}
+    if covariate_names:  # as arrays, so that `fit` matches their rows by position and not by index
+        fit_arrays["covariates"] = {
+            name: series.to_numpy() for name, series in fit_arrays["covariates"].items()
+        }
+
+    # Attach what `fit` needs to know about the series.
+    if values_column.units:
+        result.attrs["units"] = str(values_column.units)
+    if season:
+        result.attrs["year_share"] = len(season) / 12
+    if index is not None and table.calendar:
+        result.attrs["calendar"] = table.calendar
+    if index is not None and where:
+
+        def read_dates(table: Table, column: Column) -> dates.Dates | None:
+            return _read_dates(table, classifier, date_column or True, date_order, column)[0]
+
+        observed = selection.describe(
+            full_table,
+            full_table.columns[position],
+            [full_table.column(name) for name in where],
+            conditions,
+            kept,
+            ~np.isnan(values),
+            classifier=classifier,
+            season=season,
+            read_dates=read_dates,
+        )
+        result.attrs |= {"selection": observed} if observed else {}
+    if not hasattr(source, "read") and source != "-":
+        result.attrs["source_file"] = os.path.abspath(as_path(source))
+    return result, fit_arrays
+
+
+def _check_options(
+    decimal: str | None, date_order: str | None, header_line: int | None, where: object
+) -> None:
     if decimal is not None:
         one_of("decimal mark", decimal, (".", ","))
     if date_order is not None:
@@ -125,115 +252,44 @@ def read_with_columns(
         whole("header_line", header_line, 0)
     if not isinstance(where, Mapping | None):
         raise InputError(f'where must map columns to values, as in {{"site": "A"}}, not {where!r}.')
-    season = None if months is None else dates.parse_months(months)
-    cells, where = Cells([] if missing is None else listed(missing)), where or {}
-
-    text_options = {"delimiter": delimiter, "decimal": decimal, "encoding": encoding}
-    selectors = [*where, *filter(None, [by, censored, truncated_at, volatility])]
-    selectors += [name for name, needed in (covariates or {}).items() if needed]
-    table, column = open_table(source, cells, column, sheet, selectors, header_line, **text_options)
-    if not len(table):
-        raise InputError("The file is empty: it has no rows of data. Give at least 10 numbers.")
-    full, conditions = table, rows.conditions(table, where)
-    kept = np.logical_and.reduce(conditions) if where else np.ones(len(full), bool)
-
-    def narrow(table: Table, keep: Mask) -> Table:
-        if not keep.all():
-            kept[kept.copy()] = keep
-        return table.take(keep)
-
-    table = full.take(kept)
-    exempt = [*where, by] if by and table.from_lists else where  # a benchmark may be named "sum"
-    totals, suspect = rows.totals(table, cells, [table.column(n).name for n in exempt])
-    table, suspect = narrow(table, ~totals), suspect[~totals]
-    named = beside_values.find(table, cells, covariates or {})
-    used = [*selectors, *named, date_column]
-    taken = [table.column(n) for n in used if not isinstance(n, bool | None)]
-    chosen = (
-        value_column.value_column(table, cells, taken) if column is None else table.column(column)
-    )
-    position = next(i for i, other in enumerate(table.columns) if other is chosen)
-
-    if season:  # before the numbers, so that rows left out cannot be at fault
-        found, timing = _dates(table, cells, date_column or True, date_order, chosen)
-        assert found is not None
-        keep = found.in_months(season)
-        if not keep.any():
-            raise InputError(f"No row is dated in the months {months}. Choose others.")
-        table, suspect, times = narrow(table, keep), suspect[keep], found.utc[keep]
-    values = numbers.parse(table, table.columns[position], cells, decimal)
-    keep = ~rows.unproven_totals(table, values, suspect)
-    table, values = (table, values) if keep.all() else (narrow(table, keep), values[keep])
-    chosen, groups = table.columns[position], None if by is None else table.column(by)
-    if season:
-        index = pd.DatetimeIndex(times[keep])
-    else:
-        found, timing = _dates(table, cells, date_column, date_order, chosen)
-        index = None if found is None else pd.DatetimeIndex(found.utc)
-    if index is not None:
-        own = [chosen, *(table.columns[i] for i in timing)]
-        mixed_series.check(table, index.to_numpy(), values, own, groups)
-
-    result = pd.Series(values, index, name=chosen.name if table.named else None, copy=True)
-    beside = censoring.parse(table, chosen, values, cells, decimal, censored, truncated_at)
-    if volatility is not None:
-        beside["volatility"] = beside_values.parse(table, chosen, cells, decimal, volatility, False)
-    if named:
-        found_columns = {n: beside_values.parse(table, chosen, cells, decimal, n) for n in named}
-        beside["covariates"] = pd.DataFrame(found_columns)
-    if groups is not None:
-        result, labelled = _with_groups(result, table, groups, chosen)
-        beside = {name: array[labelled] for name, array in beside.items()}
-    if named:  # whose rows go by position
-        beside["covariates"] = {n: own.to_numpy() for n, own in beside["covariates"].items()}
-    if chosen.units:
-        result.attrs["units"] = str(chosen.units)
-    if season:
-        result.attrs["year_share"] = len(season) / 12
-    if index is not None and table.calendar:
-        result.attrs["calendar"] = table.calendar
-    if index is not None and where:
-        observed = selection.describe(
-            full,
-            full.columns[position],
-            [full.column(name) for name in where],
-            conditions,
-            kept,
-            ~np.isnan(values),
-            cells=cells,
-            season=season,
-            read_dates=lambda t, c: _dates(t, cells, date_column or True, date_order, c)[0],
-        )
-        result.attrs |= {"selection": observed} if observed else {}
-    if not hasattr(source, "read") and source != "-":
-        result.attrs["source_file"] = os.path.abspath(as_path(source))
-    return result, beside
 
 
-def _dates(
-    table: Table, cells: Cells, wanted: str | bool | None, order: str | None, values: Column
+def _read_dates(
+    table: Table,
+    classifier: CellClassifier,
+    date_column: str | bool | None,
+    order: str | None,
+    values_column: Column,
 ) -> tuple[dates.Dates | None, list[int]]:
-    """And their columns' positions. Dates that nobody asked for are no reason to stop."""
-    if wanted is False:
+    """The dates, or None, and the positions of their columns.
+
+    Unreadable dates are an error only if the user asked for dates. Otherwise they give a warning.
+    """
+    if date_column is False:
         return None, []
     try:
-        parts = date_columns.find(table, cells, None if wanted is True else wanted, values)
+        parts = date_columns.find(
+            table, classifier, None if date_column is True else date_column, values_column
+        )
         if parts:
-            at = [i for i, c in enumerate(table.columns) if id(c) in map(id, parts.values())]
-            return dates.parse(table, parts, order, values, cells), at
+            positions = [
+                i for i, column in enumerate(table.columns) if id(column) in map(id, parts.values())
+            ]
+            return dates.parse(table, parts, order, values_column, classifier), positions
     except InputError as error:
-        if wanted or order:
+        if date_column or order:
             raise
         log.warning(f"Going on without dates. {error}")
-    if wanted:
+    if date_column:
         raise DatesNeeded("Dates are needed, but no column holds any. Name it with --date-column.")
     return None, []
 
 
 def _with_groups(
-    values: pd.Series, table: Table, labels: Column, chosen: Column
+    values: pd.Series, table: Table, labels: Column, values_column: Column
 ) -> tuple[Any, Mask]:
-    if labels is chosen:
+    """A frame of the group labels and the values, and a mask of the rows that have a label."""
+    if labels is values_column:
         raise InputError(f"The column {labels.name!r} cannot hold both the groups and the values.")
     names = group_names(labels)
     unlabelled = (names == "") & values.notna().to_numpy()
@@ -242,5 +298,5 @@ def _with_groups(
             f"On {table.place(int(unlabelled.argmax()))}: the value has no group in the column "
             f"{labels.name!r}. Fill it in."
         )
-    frame = pd.DataFrame({labels.name: names, chosen.name: values.to_numpy()}, values.index)
+    frame = pd.DataFrame({labels.name: names, values_column.name: values.to_numpy()}, values.index)
     return frame[names != ""], names != ""

@@ -1,4 +1,4 @@
-"""Columns of cells that remember where in the file they stood."""
+"""`Table` and `Column`: cells that keep their line numbers, so that errors can cite them."""
 
 from __future__ import annotations
 
@@ -18,47 +18,53 @@ from numpy.typing import NDArray
 from .._utils.arrays import Array, Mask
 from .._utils.errors import InputError, suggestion
 from .cells import MISSING
-from .chunks import by_chunk, raw_bytes, words_in
+from .chunks import map_chunks, raw_bytes, words_in
 
 Row = list[str | None]
-_NO_WIDTH = dict.fromkeys((0xAD, 0x200B, 0x2060, 0xFEFF))  # a soft hyphen, and spaces
+_NO_WIDTH = dict.fromkeys((0xAD, 0x200B, 0x2060, 0xFEFF))  # the soft hyphen and zero-width spaces
 
 
 def as_mask(flags: Any) -> Mask:
+    """An Arrow boolean array as a NumPy mask, with null as False."""
     return np.asarray(flags.fill_null(False))
 
 
-def as_seen(name: object) -> str:
-    """A name with stray spaces and the two ways to store an accent taken out."""
+def normalise_name(name: object) -> str:
+    """Normalise a name's whitespace and Unicode form, so that look-alikes compare equal."""
     return unicodedata.normalize("NFC", " ".join(str(name).translate(_NO_WIDTH).split()))
 
 
-def folded(name: object) -> str:
-    """The same, in any letter case."""
-    return as_seen(name).casefold()
+def name_key(name: object) -> str:
+    """Normalise a name's whitespace, Unicode form and letter case."""
+    return normalise_name(name).casefold()
 
 
-def pick(wanted: object, names: Sequence[str], what: str) -> str:
+def pick(wanted: object, names: Sequence[str], noun: str) -> str:
     """One of the names, given in any letter case or by its number from 1."""
-    found = [n for n in names if n == wanted] or [n for n in names if folded(n) == folded(wanted)]
-    if found:
-        return found[0]
+    matches = [name for name in names if name == wanted] or [
+        name for name in names if name_key(name) == name_key(wanted)
+    ]
+    if matches:
+        return matches[0]
     if str(wanted).isdecimal() and 1 <= int(str(wanted)) <= len(names):
         return names[int(str(wanted)) - 1]
-    raise InputError(f"There is no {what} {wanted!r}. {suggestion(wanted, names)}")
+    raise InputError(f"There is no {noun} {wanted!r}. {suggestion(wanted, names)}")
 
 
-def quoted(names: Iterable[object], most: int = 30) -> str:
+def quoted(names: Iterable[object], limit: int = 30) -> str:
+    """The names quoted and joined for a message, up to `limit` of them."""
     shown = [repr(name) for name in names]
-    more = f" and {len(shown) - most:,} more" if len(shown) > most else ""
-    return ", ".join(shown[:most]) + more
+    more = f" and {len(shown) - limit:,} more" if len(shown) > limit else ""
+    return ", ".join(shown[:limit]) + more
 
 
 @dataclass(frozen=True)
 class Column:
-    """`cells` is an Arrow array of any type. Null means that the row had no such cell.
+    """One column of a table.
 
-    Among text cells, `stored` holds those that the file kept as true numbers, and NaN elsewhere.
+    `cells` is an Arrow array of any type, in which null means that the row had no such cell.
+    Workbooks and JSON mix text with numbers. For those, `cells` is text, and `stored` holds the
+    exact value of each cell that the file stored as a number, with NaN elsewhere.
     """
 
     name: str
@@ -68,8 +74,10 @@ class Column:
 
     @classmethod
     def of_objects(cls, name: object, items: Sequence[Any]) -> Column:
-        """From the mixed values of a workbook or of JSON."""
-        stored = np.array([x if type(x) in (int, float) else np.nan for x in items], dtype=float)
+        """Build a column from the mixed Python values of a workbook or of JSON."""
+        stored = np.array(
+            [item if type(item) in (int, float) else np.nan for item in items], dtype=float
+        )
         return cls(str(name).strip(), pa.array(map(_as_text, items), pa.string()), stored)
 
     @property
@@ -87,18 +95,18 @@ class Column:
     @cached_property
     def words(self) -> Any:
         """The distinct cells that may be words. A column of numbers or dates has few."""
-        found = [] if self.is_numeric else by_chunk(words_in, self.text)
-        return pc.unique(pa.chunked_array(found, pa.string()))
+        chunks = [] if self.is_numeric else map_chunks(words_in, self.text)
+        return pc.unique(pa.chunked_array(chunks, pa.string()))
 
-    def holds(self, marks: Iterable[str]) -> Mask:
-        """Which cells are absent, or one of these lower-case marks in any case."""
-        wanted = pa.array([None, *marks], pa.string())
+    def is_null_or_in(self, texts: Iterable[str]) -> Mask:
+        """Which cells are null or, ignoring case, equal to one of these lower-case texts."""
+        wanted = pa.array([None, *texts], pa.string())
 
-        def look(chunk: Any) -> Mask:
+        def check_chunk(chunk: Any) -> Mask:
             lower = pc.ascii_lower if raw_bytes(chunk).max(initial=0) < 128 else pc.utf8_lower
             return as_mask(pc.is_in(lower(chunk), wanted))
 
-        return np.concatenate(by_chunk(look, self.text))
+        return np.concatenate(map_chunks(check_chunk, self.text))
 
     def sample(self, size: int = 200) -> list[str | None]:
         """The first cells, and others spread evenly over the rest."""
@@ -133,6 +141,8 @@ def _as_text(item: Any) -> str:
 
 @dataclass(frozen=True)
 class Table:
+    """Columns of equal length, and where in the file each row came from."""
+
     columns: list[Column]
     lines: NDArray[np.int64]  # each row's number in the file, from 1
     unit: str = "row"  # what the user calls one: a line of text, or a row
@@ -143,24 +153,28 @@ class Table:
     last_line: str = "\n"  # of a text file, as written, with its line end if it has one
 
     @classmethod
-    def of(cls, columns: list[Column], **more: Any) -> Table:
-        return cls(columns, np.arange(1, 1 + (len(columns[0].cells) if columns else 0)), **more)
+    def of(cls, columns: list[Column], **fields: Any) -> Table:
+        """Build a table whose rows are numbered from 1."""
+        return cls(columns, np.arange(1, 1 + (len(columns[0].cells) if columns else 0)), **fields)
 
     def __len__(self) -> int:
         return self.lines.size
 
     def place(self, row: int) -> str:
+        """The row's position for a message, such as "line 12"."""
         return f"{self.unit} {self.lines[row]}"
 
     def row(self, row: int) -> Row:
         return [column._cell(row) for column in self.columns]
 
     def quote(self, row: int) -> str:
+        """The row's position and the start of its text, for a message."""
         return f"{self.place(row)}: {' '.join(filter(None, self.row(row)))[:60]!r}"
 
-    def others(self, taken: Iterable[Column]) -> list[Column]:
-        known = set(map(id, taken))
-        return [column for column in self.columns if id(column) not in known]
+    def others(self, excluded: Iterable[Column]) -> list[Column]:
+        """All columns except these. Columns are compared by identity, since names may repeat."""
+        excluded_ids = set(map(id, excluded))
+        return [column for column in self.columns if id(column) not in excluded_ids]
 
     def take(self, rows: Mask | slice) -> Table:
         if not isinstance(rows, slice) and rows.all():
@@ -168,18 +182,24 @@ class Table:
         return replace(self, columns=[c.take(rows) for c in self.columns], lines=self.lines[rows])
 
     def column(self, wanted: object) -> Column:
-        """By its name, in any letter case, or else by its number from 1."""
+        """Look a column up by its name, in any letter case, or else by its number from 1."""
         name = str(wanted).strip()
-        found = [c for c in self.columns if c.name == name]
-        found = found or [c for c in self.columns if folded(c.name) == folded(name)]
-        if len(found) > 1:
-            numbers = [str(i) for i, c in enumerate(self.columns, 1) if any(c is f for f in found)]
+        matches = [column for column in self.columns if column.name == name]
+        matches = matches or [
+            column for column in self.columns if name_key(column.name) == name_key(name)
+        ]
+        if len(matches) > 1:
+            numbers = [
+                str(i)
+                for i, column in enumerate(self.columns, 1)
+                if any(column is match for match in matches)
+            ]
             raise InputError(
                 f"Several columns are named {name!r}. Give its number instead: "
                 f"{' or '.join(numbers)}."
             )
-        if found:
-            return found[0]
+        if matches:
+            return matches[0]
         if re.fullmatch("[0-9]{1,6}", name) and 1 <= int(name) <= len(self.columns):
             return self.columns[int(name) - 1]
         names = [column.name for column in self.columns]

@@ -1,3 +1,5 @@
+"""Dates in one column or in parts, time zones, and selection by month."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +10,7 @@ import bayes_evt as be
 DAYS = pd.date_range("2021-01-05", periods=30, freq="5D")
 
 
-def dated(texts, header="date"):
+def dated_csv(texts, header="date"):
     rows = zip(texts, losses(len(texts)).round(2), strict=True)
     return f"{header};loss\n" + "".join(f"{text};{value}\n" for text, value in rows)
 
@@ -21,33 +23,33 @@ def dated(texts, header="date"):
     ],
 )
 def test_dates_as_they_are_written(write, pattern):
-    assert be.read(write(dated(DAYS.strftime(pattern)))).index.tolist() == DAYS.tolist()
+    assert be.read(write(dated_csv(DAYS.strftime(pattern)))).index.tolist() == DAYS.tolist()
 
 
 def test_dates_in_parts(write):
-    found = be.read(write(dated(DAYS.strftime("%Y;%m;%d"), "Year;Month;Day")))
-    assert found.index.tolist() == DAYS.tolist()
+    series = be.read(write(dated_csv(DAYS.strftime("%Y;%m;%d"), "Year;Month;Day")))
+    assert series.index.tolist() == DAYS.tolist()
 
 
 def test_a_spreadsheets_day_numbers(write):
-    assert be.read(write(dated(range(44201, 44351, 5)))).index.tolist() == DAYS.tolist()
+    assert be.read(write(dated_csv(range(44201, 44351, 5)))).index.tolist() == DAYS.tolist()
 
 
 def test_a_row_with_no_value_needs_no_date(write):
-    path = write(dated(DAYS.strftime("%F")) + ";NA\n")
+    path = write(dated_csv(DAYS.strftime("%F")) + ";NA\n")
     assert be.read(path).dropna().index.tolist() == DAYS.tolist()
     assert len(be.read(path, months="1-12")) == 30
 
 
 def test_zones_are_turned_to_utc(write):
     times = pd.date_range("2021-10-30 20:00", periods=30, freq="h", tz="Europe/Berlin")
-    found = be.read(write(dated([time.isoformat() for time in times])))
-    assert found.index.tolist() == times.tz_convert(None).tolist()
+    series = be.read(write(dated_csv([time.isoformat() for time in times])))
+    assert series.index.tolist() == times.tz_convert(None).tolist()
 
 
 def test_day_or_month_first_is_never_guessed(write, caplog):
     months = pd.date_range("2020-01-01", periods=24, freq="MS")
-    path = write(dated(months.strftime("%d/%m/%Y")))
+    path = write(dated_csv(months.strftime("%d/%m/%Y")))
     with pytest.raises(be.InputError, match=r"ambiguous.*--date-order"):
         be.read(path, date_column="date")
     assert be.read(path, date_order="dmy").index.tolist() == months.tolist()
@@ -58,15 +60,15 @@ def test_day_or_month_first_is_never_guessed(write, caplog):
 
 def test_a_bad_date_names_its_line(write):
     with pytest.raises(be.InputError, match=r"line 32.*'2021-02-30'"):
-        be.read(write(dated([*DAYS.strftime("%F"), "2021-02-30"])), date_column=True)
+        be.read(write(dated_csv([*DAYS.strftime("%F"), "2021-02-30"])), date_column=True)
 
 
 @pytest.mark.parametrize(("months", "kept"), [("3-6", [3, 4, 5, 6]), ("nov-feb", [11, 12, 1, 2])])
 def test_months_select_a_season_and_shorten_the_year(write, months, kept):
     times = pd.date_range("2013-01-01", periods=72, freq="MS")
-    found = be.read(write(dated(times.strftime("%Y-%m"))), months=months)
-    np.testing.assert_array_equal(found, losses(72).round(2)[times.month.isin(kept)])
-    assert quick(found).return_level(10).attrs["per_year"] == pytest.approx(4)
+    series = be.read(write(dated_csv(times.strftime("%Y-%m"))), months=months)
+    np.testing.assert_array_equal(series, losses(72).round(2)[times.month.isin(kept)])
+    assert quick(series).return_level(10).attrs["per_year"] == pytest.approx(4)
 
 
 TIMES = pd.date_range("2019-12-20 00:50", periods=30, freq="31h")
@@ -96,19 +98,21 @@ TIMES = pd.date_range("2019-12-20 00:50", periods=30, freq="31h")
     ],
 )
 def test_parts_and_packed_stamps(write, header, pattern, step):
-    found = be.read(write(dated(TIMES.strftime(pattern), header)))
-    assert (found.name, found.index.tolist()) == ("loss", TIMES.floor(step).tolist())
+    series = be.read(write(dated_csv(TIMES.strftime(pattern), header)))
+    assert (series.name, series.index.tolist()) == ("loss", TIMES.floor(step).tolist())
 
 
 def test_mm_may_be_millimetres(write):
-    text = dated(TIMES.strftime("%Y;%m;%d"), "YYYY;MM;DD").replace("loss", "mm")
-    found = be.read(write(text))
-    assert (found.name, found.index.tolist()) == ("mm", TIMES.floor("D").tolist())
+    text = dated_csv(TIMES.strftime("%Y;%m;%d"), "YYYY;MM;DD").replace("loss", "mm")
+    series = be.read(write(text))
+    assert (series.name, series.index.tolist()) == ("mm", TIMES.floor("D").tolist())
 
 
 def test_quarters(write):
-    found = be.read(write(dated([f"{2000 + i // 4};Q{i % 4 + 1}" for i in range(12)], "year;qtr")))
-    assert found.index.tolist() == pd.date_range("2000", periods=12, freq="QS").tolist()
+    series = be.read(
+        write(dated_csv([f"{2000 + i // 4};Q{i % 4 + 1}" for i in range(12)], "year;qtr"))
+    )
+    assert series.index.tolist() == pd.date_range("2000", periods=12, freq="QS").tolist()
 
 
 @pytest.mark.parametrize(
@@ -116,7 +120,7 @@ def test_quarters(write):
     [("year;day", "%Y;%d", "day"), ("year;kk", "%Y;%m", "kk"), ("year;week", "%Y;%W", "week")],
 )
 def test_a_date_is_never_completed_on_a_guess(write, caplog, header, pattern, stray):
-    path = write(dated(pd.date_range("2020", periods=40, freq="20D").strftime(pattern), header))
+    path = write(dated_csv(pd.date_range("2020", periods=40, freq="20D").strftime(pattern), header))
     with pytest.raises(be.InputError, match=f"'{stray}' looks like part of the date"):
         be.read(path, "loss", date_column=True)
     assert isinstance(be.read(path, "loss").index, pd.RangeIndex)
@@ -124,25 +128,25 @@ def test_a_date_is_never_completed_on_a_guess(write, caplog, header, pattern, st
 
 
 def test_a_day_or_month_of_00_is_unknown(write, caplog):
-    found = be.read(write(dated(["1958-00-00", "1959-11-00", *DAYS.strftime("%F")])))
-    assert found.index[:3].strftime("%F").tolist() == ["1958-01-01", "1959-11-01", "2021-01-05"]
+    series = be.read(write(dated_csv(["1958-00-00", "1959-11-00", *DAYS.strftime("%F")])))
+    assert series.index[:3].strftime("%F").tolist() == ["1958-01-01", "1959-11-01", "2021-01-05"]
     assert "00 is unknown" in caplog.text
 
 
 @pytest.mark.parametrize("parts", [";03;01", "2021;;01", "2021;03;"])
 def test_a_blank_part_is_no_zero(write, parts):
-    path = write(dated([*DAYS.strftime("%Y;%m;%d"), parts], "YYYY;MM;DD"))
+    path = write(dated_csv([*DAYS.strftime("%Y;%m;%d"), parts], "YYYY;MM;DD"))
     with pytest.raises(be.InputError, match="line 32"):
         be.read(path, date_column=True)
 
 
 def test_parts_saved_as_floats(write):
-    found = be.read(write(dated(DAYS.strftime("%Y.0;%m.0;%d.0"), "YYYY;MM;DD")))
-    assert found.index.tolist() == DAYS.tolist()
+    series = be.read(write(dated_csv(DAYS.strftime("%Y.0;%m.0;%d.0"), "YYYY;MM;DD")))
+    assert series.index.tolist() == DAYS.tolist()
 
 
 @pytest.mark.parametrize(("name", "form"), [("water year", "{}/{:02}"), ("season", "{}-{:02}")])
 def test_years_that_span_two_are_not_months(write, name, form):
     rows = [f"{form.format(year, (year + 1) % 100)},{year % 7}.5" for year in range(2000, 2011)]
-    found = be.read(write("\n".join([f"{name},peak", *rows])))
-    assert found.index.tolist() == pd.date_range("2000", periods=11, freq="YS").tolist()
+    series = be.read(write("\n".join([f"{name},peak", *rows])))
+    assert series.index.tolist() == pd.date_range("2000", periods=11, freq="YS").tolist()

@@ -26,7 +26,7 @@ LAYOUTS = {
     "plain": "Year,{},{}\n" + rows(),
     "semicolons": "Year;{};{}\n" + rows("{year};{a};{b}"),
     "under a title": "Station,Upper Mill\n\nYear,{},{}\n" + rows(),
-    "under facts": "Station,1234\nAltitude,56\nYear,{},{}\n" + rows(),
+    "under metadata": "Station,1234\nAltitude,56\nYear,{},{}\n" + rows(),
     "above units": "Year,{},{}\n,mm,mm\n" + rows(),
     "commented": "#Year,{},{}\n" + rows(),
     "repeated": "Year,{0},{1}\n" + rows().replace("1999,", "Year,{0},{1}\n1999,"),

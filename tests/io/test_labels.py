@@ -15,14 +15,14 @@ def sites(*labels):
     return pd.DataFrame({"site": labels, "flow": np.sqrt(np.arange(2.0, len(labels) + 2)).round(3)})
 
 
-@pytest.mark.parametrize("odd", LOOK_ALIKES)
+@pytest.mark.parametrize("look_alike", LOOK_ALIKES)
 @pytest.mark.parametrize("kind", ["csv", "parquet"])
-def test_a_label_that_looks_the_same_is_the_same(tmp_path, odd, kind):
-    table, path = sites(odd, LABEL, "East", LABEL), tmp_path / f"sites.{kind}"
+def test_a_label_that_looks_the_same_is_the_same(tmp_path, look_alike, kind):
+    table, path = sites(look_alike, LABEL, "East", LABEL), tmp_path / f"sites.{kind}"
     getattr(table, f"to_{kind}")(path, index=False)
     assert list(be.read(path, by="site")["site"]) == [LABEL, LABEL, "East", LABEL]
-    for asked in (LABEL, odd):
-        assert list(be.read(path, where={"site": asked})) == list(table["flow"][[0, 1, 3]])
+    for requested in (LABEL, look_alike):
+        assert list(be.read(path, where={"site": requested})) == list(table["flow"][[0, 1, 3]])
 
 
 def test_joined_spellings_are_named_and_a_lone_one_is_left_as_it_is(write, caplog):
@@ -46,7 +46,7 @@ def test_letter_case_keeps_labels_apart_with_a_note(write, caplog):
     assert "Left out" not in caplog.text
 
 
-def test_a_factor_has_one_level_for_labels_that_look_the_same(write):
+def test_a_factor_has_one_category_for_labels_that_look_the_same(write):
     path = write(sites(LABEL, "East", *LOOK_ALIKES, LABEL).to_csv(index=False))
-    levels = read_with_columns(path, covariates={"site": True})[1]["covariates"]["site"]
-    assert list(levels) == [LABEL, "East", *[LABEL] * 6]
+    categories = read_with_columns(path, covariates={"site": True})[1]["covariates"]["site"]
+    assert list(categories) == [LABEL, "East", *[LABEL] * 6]

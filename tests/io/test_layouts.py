@@ -21,8 +21,8 @@ def lines(form):
     return "".join(form.format(i=i, d=day, x=x, y=x + 1) + "\n" for i, (day, x) in rows)
 
 
-def joined(items, mark=","):
-    return mark.join(map(str, items))
+def joined(items, separator=","):
+    return separator.join(map(str, items))
 
 
 ROWS = lines("{d:%F},{x:.2f},{y:.2f}")
@@ -65,8 +65,8 @@ UNDATED = {
 
 @pytest.mark.parametrize("form", DATED)
 def test_each_layout_gives_the_values_and_dates(write, form):
-    found = be.read(write(DATED[form]), "loss")
-    assert (found.tolist(), found.index.tolist()) == (VALUES, DAYS.tolist())
+    series = be.read(write(DATED[form]), "loss")
+    assert (series.tolist(), series.index.tolist()) == (VALUES, DAYS.tolist())
 
 
 @pytest.mark.parametrize("form", UNDATED)
@@ -74,7 +74,7 @@ def test_each_layout_gives_the_values(write, form):
     assert be.read(write(UNDATED[form])).tolist() == VALUES
 
 
-def test_what_is_left_out_is_said(write, caplog):
+def test_what_is_left_out_is_logged(write, caplog):
     be.read(write(DATED["a cut in the last cell"]))
     assert "cut short, line 62" in caplog.text
     be.read(path := write(DATED["a second table"]), "loss")
@@ -115,7 +115,7 @@ def test_a_cut_table_is_never_flattened(write, rows):
     assert be.read(path, "all").tolist() == [*grid.ravel(), 1.5, 2]
 
 
-def test_a_long_list_whose_commas_lead_on(write):
+def test_a_long_list_whose_lines_end_in_commas(write):
     text = ",\n".join(joined(MONTHLY[i : i + 7], ", ") for i in range(0, 180, 7))
     assert be.read(write(text)).tolist() == [*MONTHLY]
 
@@ -137,8 +137,8 @@ WIDE = {
 
 @pytest.mark.parametrize("form", WIDE)
 def test_years_by_months_are_one_series(write, form):
-    found = be.read(write(WIDE[form]))
-    assert (found.tolist(), found.index.tolist()) == ([*MONTHLY], MONTHS.tolist())
+    series = be.read(write(WIDE[form]))
+    assert (series.tolist(), series.index.tolist()) == ([*MONTHLY], MONTHS.tolist())
 
 
 def test_years_by_months_in_a_workbook(tmp_path, caplog):
@@ -150,10 +150,10 @@ def test_years_by_months_in_a_workbook(tmp_path, caplog):
 
 
 def test_years_that_begin_in_october(write):
-    names, right = NAMES[9:] + NAMES[:9], MONTHS.shift(-3).tolist()
+    names, expected_dates = NAMES[9:] + NAMES[:9], MONTHS.shift(-3).tolist()
     seasons = [f"{2000 + i}/{i + 1:02}" for i in range(15)]
     for frame in (by_months(names, label="Water year"), by_months(names, seasons)):
-        assert be.read(write(frame.to_csv())).index.tolist() == right
+        assert be.read(write(frame.to_csv())).index.tolist() == expected_dates
     with pytest.raises(be.InputError, match="ambiguous in which year"):
         be.read(write(by_months(names).to_csv()))
 
@@ -161,15 +161,15 @@ def test_years_that_begin_in_october(write):
 def test_months_by_days(write):
     daily = pd.Series(losses(365).round(1), pd.date_range("2021", periods=365))
     keys = [daily.index.year.rename("year"), daily.index.month.rename("month"), daily.index.day]
-    found = be.read(write(daily.set_axis(keys).unstack().to_csv()))
-    assert found.dropna().to_dict() == daily.to_dict()
+    series = be.read(write(daily.set_axis(keys).unstack().to_csv()))
+    assert series.dropna().to_dict() == daily.to_dict()
 
 
 def test_places_by_years(write):
     frame = pd.DataFrame(MONTHLY.reshape(12, 15), [*"abcdefghijkl"], range(2001, 2016))
     path = write(frame.to_csv(index_label="place"))
-    found = be.read(path, where={"place": "b"})
-    assert (found.tolist(), found.index[-1].year) == ([*MONTHLY[15:30]], 2015)
+    series = be.read(path, where={"place": "b"})
+    assert (series.tolist(), series.index[-1].year) == ([*MONTHLY[15:30]], 2015)
     assert be.read(path, "2002").tolist() == [*MONTHLY[1::15]]
     with pytest.raises(be.InputError, match="--by place"):
         be.read(path)

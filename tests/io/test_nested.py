@@ -48,7 +48,7 @@ def test_each_list_is_a_series(write, shape):
 
 
 @pytest.mark.parametrize("shape", ["records", "name to record", "parquet"])
-def test_a_single_number_beside_a_list_is_not_repeated(write, shape):
+def test_a_single_number_next_to_a_list_is_not_repeated(write, shape):
     assert be.read(write(SHAPES[shape][0]), "mean").tolist() == [2.5, 3.5]
 
 

@@ -24,8 +24,8 @@ TEXT = "\n".join(["loss", *map(str, VALUES), ""]).encode()
 MATRIX = np.column_stack([np.arange(20), VALUES, -VALUES])
 
 
-def saved(save, *arrays, **named):
-    save(file := io.BytesIO(), *arrays, **named)
+def saved(save, *arrays, **keywords):
+    save(file := io.BytesIO(), *arrays, **keywords)
     return file.getvalue()
 
 
@@ -60,7 +60,7 @@ PACKERS = {
     "zip": lambda raw: zipped({"a/loss.csv": raw, "__MACOSX/._loss.csv": "x", "README": "x"}),
     "tar": tarred,
 }
-HOLDERS = {
+ARRAY_FORMATS = {
     "npz": lambda **arrays: saved(np.savez_compressed, **arrays),
     "mat": lambda **arrays: saved(scipy.io.savemat, arrays, do_compression=True),
     "mat 7.3": matlab_73,
@@ -103,21 +103,21 @@ def test_a_matrix_is_a_table(write):
 
 def test_named_fields_bring_their_dates(write):
     days = np.datetime64("2021-03-01") + np.arange(20).astype("timedelta64[D]")
-    found = be.read(write(saved(np.save, np.rec.fromarrays([days, VALUES], names="day,loss"))))
-    assert (found.tolist(), found.index[-1]) == ([*VALUES], pd.Timestamp("2021-03-20"))
+    series = be.read(write(saved(np.save, np.rec.fromarrays([days, VALUES], names="day,loss"))))
+    assert (series.tolist(), series.index[-1]) == ([*VALUES], pd.Timestamp("2021-03-20"))
 
 
-@pytest.mark.parametrize("kind", HOLDERS)
+@pytest.mark.parametrize("kind", ARRAY_FORMATS)
 def test_files_of_several_arrays(write, monkeypatch, kind):
-    hold = HOLDERS[kind]
-    assert be.read(write(hold(t=np.arange(20.0), loss=VALUES, seed=1.0))).tolist() == [*VALUES]
-    path = write(hold(loss=VALUES, runs=MATRIX))
+    make_file = ARRAY_FORMATS[kind]
+    assert be.read(write(make_file(t=np.arange(20.0), loss=VALUES, seed=1.0))).tolist() == [*VALUES]
+    path = write(make_file(loss=VALUES, runs=MATRIX))
     with pytest.raises(be.InputError, match=r"'runs' \(20, 3\).*--sheet"):
         be.read(path)
     assert be.read(path, "LOSS").tolist() == be.read(path, 2, sheet="runs").tolist() == [*VALUES]
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 20_000)
     with pytest.raises(be.InputError, match="unpacked size"):
-        be.read(write(hold(a=np.zeros(2000), b=np.zeros(2000))))
+        be.read(write(make_file(a=np.zeros(2000), b=np.zeros(2000))))
 
 
 def test_a_matlab_struct(write):

@@ -106,7 +106,7 @@ CASES = {
     "joined lists": (LISTS, "", "--by command", "--by command", X + Y),
     "one of the lists": (LISTS, "", "with --where", "--where command=new", Y),
     "thousands": (GROUPED, "", "--decimal . if it means 1001", "--decimal .", THOUSANDS),
-    "thousands beside semicolons": (
+    "thousands with semicolons": (
         "site;loss\n" + "".join(f"S;{n:,}\n" for n in THOUSANDS), "", "pass --decimal .",
         "--decimal .", THOUSANDS,
     ),
@@ -177,7 +177,7 @@ def read(path, flags):
     return pd.DataFrame(be.read(path, **options)).iloc[:, -1].dropna().tolist()
 
 
-def said(path, flags, caplog):
+def messages(path, flags, caplog):
     try:
         read(path, flags)
     except be.InputError as error:
@@ -187,20 +187,20 @@ def said(path, flags, caplog):
 
 @pytest.mark.parametrize("case", CASES)
 def test_following_the_advice_gives_the_right_values(write, caplog, case):
-    content, first, advice, then, values = CASES[case]
+    content, first_flags, advice, advised_flags, values = CASES[case]
     path = write(content)
-    assert advice in said(path, first, caplog)
-    assert read(path, then) == values
+    assert advice in messages(path, first_flags, caplog)
+    assert read(path, advised_flags) == values
 
 
 def test_nobody_is_told_to_make_a_header_of_data(write, caplog):
-    message = said(write(rows("{year},{x} mm")), "", caplog)
+    message = messages(write(rows("{year},{x} mm")), "", caplog)
     assert "no unit" in message
     assert "--header-line" not in message
 
 
 @pytest.mark.parametrize("cell", [">100", "<0.5", "120 mm", "95*"])
 def test_nobody_is_told_to_drop_a_real_value(write, caplog, cell):
-    message = said(write(f"loss\n{rows('{x}')}{cell}\n3\n"), "", caplog)
+    message = messages(write(f"loss\n{rows('{x}')}{cell}\n3\n"), "", caplog)
     assert repr(cell) in message
     assert "--missing" not in message

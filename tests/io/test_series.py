@@ -24,12 +24,12 @@ def test_two_series_stop_and_the_readable_column_is_named(save, n, start):
     with pytest.raises(be.InputError, match=r"'kind' \('Raw water', 'Treated'\).*--where.*--by"):
         be.read(path)
     assert len(be.read(path, by="kind")) == 200 + n
-    found = be.read(path, where={"kind": "Raw water"})
-    assert found.tolist() == first["loss"].tolist()
-    assert "selection" not in found.attrs
+    series = be.read(path, where={"kind": "Raw water"})
+    assert series.tolist() == first["loss"].tolist()
+    assert "selection" not in series.attrs
 
 
-def test_series_that_two_columns_part(save):
+def test_series_that_two_columns_tell_apart(save):
     pairs = [(site, depth) for site in ("Bern", "Chur") for depth in (5, 10)]
     path = save(*(daily(seed=i, site=s, depth=d) for i, (s, d) in enumerate(pairs)))
     with pytest.raises(be.InputError, match=r"'site' .* and 'depth'"):
@@ -42,7 +42,7 @@ def test_series_that_two_columns_part(save):
 
 @pytest.mark.parametrize("days", [20, 200, 2000, 20_000])
 @pytest.mark.parametrize("kinds", [2, 10, 60])
-def test_claims_that_share_dates_pass(save, days, kinds):
+def test_claims_that_share_dates_are_accepted(save, days, kinds):
     rng = np.random.default_rng(days + kinds)
     claims = daily(300, kind=[f"kind {i}" for i in rng.integers(kinds, size=300)])
     claims["date"] = pd.Timestamp("1970") + pd.to_timedelta(rng.integers(days, size=300), "D")
@@ -50,7 +50,7 @@ def test_claims_that_share_dates_pass(save, days, kinds):
     assert be.read(save(claims)).tolist() == claims["loss"].tolist()
 
 
-def test_a_record_given_twice_passes(save):
+def test_a_record_given_twice_is_accepted(save):
     assert len(be.read(save(daily(source="old"), daily(source="new")))) == 400
 
 
@@ -59,9 +59,9 @@ def winds():
 
 
 def test_selecting_rows_keeps_the_observed_time(save):
-    found = be.read(save(winds()), where={"sector": "W"})
-    assert found.attrs["selection"]["values"] == len(found) == 163
-    assert found.attrs["selection"]["years"] == pytest.approx(4)
+    series = be.read(save(winds()), where={"sector": "W"})
+    assert series.attrs["selection"]["values"] == len(series) == 163
+    assert series.attrs["selection"]["years"] == pytest.approx(4)
 
 
 def test_rows_with_no_value_or_no_label_are_not_observed(save):
@@ -70,20 +70,20 @@ def test_rows_with_no_value_or_no_label_are_not_observed(save):
     frame.loc[500:599, "sector"] = ""
     total = pd.DataFrame({"date": ["Total"], "loss": [1e4]})
     path = save(frame.astype({"date": str}), total)
-    found = be.read(path, where={"sector": "W"}, missing=-999)
-    assert found.attrs["selection"]["values"] == found.count()
-    assert found.attrs["selection"]["years"] == pytest.approx(1161 / 365.25)
+    series = be.read(path, where={"sector": "W"}, missing=-999)
+    assert series.attrs["selection"]["values"] == series.count()
+    assert series.attrs["selection"]["years"] == pytest.approx(1161 / 365.25)
 
 
 def test_selecting_within_a_season(save):
-    found = be.read(save(winds()), where={"sector": "W"}, months="4-9")
-    assert found.attrs["year_share"] == 0.5
-    assert found.attrs["selection"]["years"] == pytest.approx(4, rel=0.01)
+    series = be.read(save(winds()), where={"sector": "W"}, months="4-9")
+    assert series.attrs["year_share"] == 0.5
+    assert series.attrs["selection"]["years"] == pytest.approx(4, rel=0.01)
 
 
 def test_bad_dates_in_other_rows_are_no_reason_to_stop(save, caplog):
     frame = winds().astype({"date": str})
     frame.loc[3, "date"] = "2001-02-31"
-    found = be.read(save(frame), where={"sector": "W"})
-    assert (len(found), "selection" in found.attrs) == (163, False)
+    series = be.read(save(frame), where={"sector": "W"})
+    assert (len(series), "selection" in series.attrs) == (163, False)
     assert "selected rows alone" in caplog.text

@@ -53,9 +53,9 @@ WRITERS = {
 @pytest.mark.parametrize("name", WRITERS)
 def test_each_kind_of_file_gives_the_values_and_dates(tmp_path, name):
     WRITERS[name](tmp_path / name)
-    found = be.read(tmp_path / name)
-    np.testing.assert_allclose(found, VALUES, rtol=1e-14)
-    assert found.index.tolist() == DAYS.tolist()
+    series = be.read(tmp_path / name)
+    np.testing.assert_allclose(series, VALUES, rtol=1e-14)
+    assert series.index.tolist() == DAYS.tolist()
 
 
 @pytest.mark.parametrize("indent", [None, 2])
@@ -93,16 +93,16 @@ def test_a_sheet_as_people_lay_it_out(tmp_path):
         *zip(range(2000, 2020), VALUES, strict=True),
     ]
     rows += [[2020, "1,234.5"], [2021, None], ["Total", 5000], [], ["Source: constructed"]]
-    found = be.read(workbook(tmp_path / "x.xlsx", rows))
-    np.testing.assert_allclose(found, [*VALUES, 1234.5, np.nan])
+    series = be.read(workbook(tmp_path / "x.xlsx", rows))
+    np.testing.assert_allclose(series, [*VALUES, 1234.5, np.nan])
 
 
 def test_netcdf_brings_its_units_and_fill_values(tmp_path):
     data = ARRAY.where(ARRAY.time > DAYS[0])
     data.to_netcdf(tmp_path / "x.nc", engine="h5netcdf", encoding={"loss": {"_FillValue": 1e36}})
-    found = be.read(tmp_path / "x.nc")
-    np.testing.assert_array_equal(found, [np.nan, *VALUES[1:]])
-    assert found.attrs["units"] == "mm"
+    series = be.read(tmp_path / "x.nc")
+    np.testing.assert_array_equal(series, [np.nan, *VALUES[1:]])
+    assert series.attrs["units"] == "mm"
 
 
 @pytest.mark.parametrize(
@@ -129,8 +129,8 @@ def test_limits_on_workbooks(tmp_path, monkeypatch):
 def test_parquet_keeps_its_periods(tmp_path, step):
     periods = pd.period_range("2001-01-01", periods=20, freq=step)
     pd.DataFrame({"loss": VALUES}, periods).to_parquet(tmp_path / "x")
-    found = be.read(tmp_path / "x")
-    assert (found.tolist(), found.index.tolist()) == ([*VALUES], [*periods.to_timestamp()])
+    series = be.read(tmp_path / "x")
+    assert (series.tolist(), series.index.tolist()) == ([*VALUES], [*periods.to_timestamp()])
 
 
 def test_parquet_keeps_a_range_of_years(tmp_path):
@@ -140,8 +140,8 @@ def test_parquet_keeps_a_range_of_years(tmp_path):
     assert be.read(tmp_path / "x").index.year.tolist() == [*range(1990, 2010)]
 
 
-def counted(path, units, calendar, counts=range(20)):
-    time = ("time", np.array(counts, float), {"units": units, "calendar": calendar})
+def save_with_cf_time(path, units, calendar, offsets=range(20)):
+    time = ("time", np.array(offsets, float), {"units": units, "calendar": calendar})
     data = xr.Dataset({"loss": ("time", VALUES)}, {"time": time})
     if path.suffix == ".zarr":
         data.to_zarr(path, consolidated=False)
@@ -167,19 +167,23 @@ def counted(path, units, calendar, counts=range(20)):
     ],
 )
 def test_model_calendars(tmp_path, name, units, calendar, last, kept):
-    found = be.read(path := counted(tmp_path / name, units, calendar))
-    assert (found.tolist(), found.attrs.get("calendar")) == ([*VALUES], kept)
-    assert found.index.to_numpy()[-1] == np.datetime64(last)
-    assert found.index.is_unique
+    series = be.read(path := save_with_cf_time(tmp_path / name, units, calendar))
+    assert (series.tolist(), series.attrs.get("calendar")) == ([*VALUES], kept)
+    assert series.index.to_numpy()[-1] == np.datetime64(last)
+    assert series.index.is_unique
     with sources.open_dataset(path) as dataset:
         assert isinstance(dataset.indexes["time"], xr.CFTimeIndex | pd.DatetimeIndex)
 
 
 def test_the_middles_of_months(tmp_path):
-    path = counted(tmp_path / "x.nc", "months since 2016-01", "standard", np.arange(20) + 0.5)
+    path = save_with_cf_time(
+        tmp_path / "x.nc", "months since 2016-01", "standard", np.arange(20) + 0.5
+    )
     assert be.read(path).index[0] == pd.Timestamp("2016-01-16 12:00")
 
 
 def test_times_that_cannot_be_read_leave_the_values(tmp_path, caplog):
-    assert be.read(counted(tmp_path / "x.nc", "days since launch", "noleap")).tolist() == [*VALUES]
+    assert be.read(
+        save_with_cf_time(tmp_path / "x.nc", "days since launch", "noleap")
+    ).tolist() == [*VALUES]
     assert "days since launch" in caplog.text

@@ -13,12 +13,12 @@ import bayes_evt as be
 from bayes_evt._utils import limits
 
 VALUES = [12.5, 1234.75, -3.25, 0.0, 87.0, 1250000.5, 45.1, 6.02, 19.9, 730.4, 2.5, 58.3]
-PLAIN = [str(value) for value in VALUES]
+UNFORMATTED = [str(value) for value in VALUES]
 GROUPED = [f"{value:,}" for value in VALUES]
 GERMAN = [text.translate(str.maketrans(",.", ".,")) for text in GROUPED]
 
 
-def table(cells=PLAIN, sep=",", header=("year", "site", "loss")):
+def table(cells=UNFORMATTED, sep=",", header=("year", "site", "loss")):
     rows = [(2001 + i, "Zürich" if i % 2 else "Bern", cell) for i, cell in enumerate(cells)]
     text = io.StringIO()
     csv.writer(text, delimiter=sep, lineterminator="\n").writerows([header] * bool(header) + rows)
@@ -43,19 +43,19 @@ FORMS = {
     "crlf": table().replace("\n", "\r\n"),
     "cr": table().replace("\n", "\r"),
     "no last line end": table().strip(),
-    "decimal commas": table([cell.replace(".", ",") for cell in PLAIN], ";"),
+    "decimal commas": table([cell.replace(".", ",") for cell in UNFORMATTED], ";"),
     "excel's sep mark": "sep=;\n" + table(GERMAN, ";"),
     "thousands": table(GROUPED),
     "thousands by dots": table(GERMAN, ";"),
     "thousands by thin spaces": table([cell.replace(".", "\u202f") for cell in GERMAN], ";"),
     "thousands by apostrophes": table([cell.replace(",", "'") for cell in GROUPED]),
     "dollars": table([f"${cell}".replace("$-", "-$") for cell in GROUPED]),
-    "unicode minus": table([cell.replace("-", "−") for cell in PLAIN]),
+    "unicode minus": table([cell.replace("-", "−") for cell in UNFORMATTED]),
     "parentheses": table([f"(${c[1:]})" if c[0] == "-" else f"${c}" for c in GROUPED]),
     "exponents": table([f"{value:.10E}" for value in VALUES]),
     "titles": "Losses, 2001 to 2012\nTable 38-10-0100-01\n\n" + table(),
     "padded titles": "Annual losses,,\n,,\n" + table(),
-    "facts above": "Station,1234\nElevation,56.7\n\n" + table(),
+    "metadata above": "Station,1234\nElevation,56.7\n\n" + table(),
     "units under the header": table().replace("loss\n", "loss\n,,(EUR)\n"),
     "notes": table() + "\nSource: the city, 2013\nFigures for 2012 are provisional.\n",
     "comments": '# a 12" pipe\n' + with_line("# checked, 2005, 9999"),
@@ -69,17 +69,17 @@ FORMS = {
     "a subtotal": with_line("Subtotal,,1244"),
     "a total with no label": table() + f",,{sum(VALUES)}\n",
     "summaries": table() + "Mean,,104349.9\nMax,,1250000.5\n",
-    "a list": "\n".join(PLAIN),
-    "a list with a header": "\n".join(["loss", *PLAIN]),
+    "a list": "\n".join(UNFORMATTED),
+    "a list with a header": "\n".join(["loss", *UNFORMATTED]),
     "a list with decimal commas": "\n".join(["loss", *GERMAN]),
-    "a list with a total": "\n".join(["loss", *PLAIN, "Total", str(sum(VALUES))]),
-    "a list with a total on one line": "\n".join(["loss", *PLAIN, f"Total,{sum(VALUES)}"]),
-    "one line": ", ".join(PLAIN),
-    "one line of spaces": " ".join(PLAIN),
-    "wrapped lines": "\n".join(" ".join(PLAIN[i : i + 5]) for i in (0, 5, 10)),
-    "numpy's header": "# n loss\n" + "".join(f"{i} {x}\n" for i, x in enumerate(PLAIN)),
-    "r's row names": '"","x"\n' + "".join(f'"{i}",{x}\n' for i, x in enumerate(PLAIN, 1)),
-    "r's short header": '"x"\n' + "".join(f'"{i}" {x}\n' for i, x in enumerate(PLAIN, 1)),
+    "a list with a total": "\n".join(["loss", *UNFORMATTED, "Total", str(sum(VALUES))]),
+    "a list with a total on one line": "\n".join(["loss", *UNFORMATTED, f"Total,{sum(VALUES)}"]),
+    "one line": ", ".join(UNFORMATTED),
+    "one line of spaces": " ".join(UNFORMATTED),
+    "wrapped lines": "\n".join(" ".join(UNFORMATTED[i : i + 5]) for i in (0, 5, 10)),
+    "numpy's header": "# n loss\n" + "".join(f"{i} {x}\n" for i, x in enumerate(UNFORMATTED)),
+    "r's row names": '"","x"\n' + "".join(f'"{i}",{x}\n' for i, x in enumerate(UNFORMATTED, 1)),
+    "r's short header": '"x"\n' + "".join(f'"{i}" {x}\n' for i, x in enumerate(UNFORMATTED, 1)),
 }
 
 
@@ -88,29 +88,29 @@ def test_each_form_gives_the_same_values(write, form):
     assert be.read(write(FORMS[form])).tolist() == VALUES
 
 
-@pytest.mark.parametrize("form", ["titles", "utf-8 with a mark", "stray spaces", "facts above"])
+@pytest.mark.parametrize("form", ["titles", "utf-8 with a mark", "stray spaces", "metadata above"])
 @pytest.mark.parametrize("column", ["loss", " LOSS ", 3])
 def test_a_column_by_name_in_any_case_or_by_number(write, form, column):
-    found = be.read(write(FORMS[form]), column)
-    assert (found.name, found.tolist()) == ("loss", VALUES)
+    series = be.read(write(FORMS[form]), column)
+    assert (series.name, series.tolist()) == ("loss", VALUES)
 
 
-def test_what_was_chosen_or_skipped_is_said(write, caplog):
+def test_what_was_chosen_or_skipped_is_logged(write, caplog):
     with caplog.at_level(logging.INFO, "bayes_evt.read"):
         be.read(write("Annual losses\n" + FORMS["a total"]))
     for words in ("Using the column 'loss'", "Skipped 1 line above", "1 row of totals"):
         assert words in caplog.text
 
 
-@pytest.mark.parametrize("mark", ["", "NA", "n/a", "..", "...", "NaN", "null", "-", "#N/A"])
-def test_marks_for_no_value_are_missing(write, mark):
-    found = be.read(write(table([mark, *PLAIN, mark])))
-    np.testing.assert_array_equal(found, [np.nan, *VALUES, np.nan])
+@pytest.mark.parametrize("code", ["", "NA", "n/a", "..", "...", "NaN", "null", "-", "#N/A"])
+def test_codes_for_no_value_are_missing(write, code):
+    series = be.read(write(table([code, *UNFORMATTED, code])))
+    np.testing.assert_array_equal(series, [np.nan, *VALUES, np.nan])
 
 
 def test_the_users_own_codes_are_missing(write):
-    found = be.read(write(table([*PLAIN, "-9999.0", "x"])), missing=[-9999, "X"])
-    np.testing.assert_array_equal(found, [*VALUES, np.nan, np.nan])
+    series = be.read(write(table([*UNFORMATTED, "-9999.0", "x"])), missing=[-9999, "X"])
+    np.testing.assert_array_equal(series, [*VALUES, np.nan, np.nan])
 
 
 @pytest.mark.parametrize(
@@ -123,15 +123,15 @@ def test_the_users_own_codes_are_missing(write):
         (with_line("2020,Bern,1,234.5"), "line 6.*4 cells"),
         (with_line('2020,Bern,"1,5"'), "line 6.*decimal mark"),
         (with_line('2020,"Bern,5'), "line 6.*quote"),
-        (with_line("oops", "\n".join(PLAIN)), "line 6.*'oops'"),
-        ("\n".join([*PLAIN, "oops"]), "line 13.*'oops'"),
-        ("\n".join(["<0.5", *PLAIN]), "line 1.*bound"),
-        (table(["oops", *PLAIN]), "line 2.*'oops'"),
-        (table([*PLAIN, "oops"]), "line 14.*'oops'"),
-        (table(["$5", "€6", *PLAIN]), "line 3.*other units"),
+        (with_line("oops", "\n".join(UNFORMATTED)), "line 6.*'oops'"),
+        ("\n".join([*UNFORMATTED, "oops"]), "line 13.*'oops'"),
+        ("\n".join(["<0.5", *UNFORMATTED]), "line 1.*bound"),
+        (table(["oops", *UNFORMATTED]), "line 2.*'oops'"),
+        (table([*UNFORMATTED, "oops"]), "line 14.*'oops'"),
+        (table(["$5", "€6", *UNFORMATTED]), "line 3.*other units"),
         (table(["1,234", "987", "2,500"] * 4), "ambiguous.*--decimal"),
         ("1,234\n2,500\n7,100\n" * 4, "ambiguous.*--decimal"),
-        ("a,b\n" + "".join(f"{x},{x}1\n" for x in PLAIN), "'a', 'b'. Choose with --column"),
+        ("a,b\n" + "".join(f"{x},{x}1\n" for x in UNFORMATTED), "'a', 'b'. Choose with --column"),
         ("year,id\n" + "".join(f"{2000 + i},{i}\n" for i in range(12)), "never picked"),
         ("", "empty"),
         ("loss\n", "empty"),
@@ -151,20 +151,20 @@ def test_the_decimal_flag_settles_it(write):
     assert be.read(path, decimal=",").tolist()[:2] == [1.234, 987]
 
 
-def test_three_digits_after_a_comma_beside_semicolons_are_decimals_and_it_is_said(write, caplog):
+def test_three_digits_after_a_comma_with_semicolons_are_decimals_with_a_warning(write, caplog):
     assert be.read(write(table(["1,234", "9,870"] * 6, ";"))).tolist()[:2] == [1.234, 9.87]
     assert "--decimal ." in caplog.text
 
 
 def test_a_total_among_month_numbers_is_left_out(write):
-    rows = [f"2020,{month},{x}" for month, x in enumerate(PLAIN, 1)]
+    rows = [f"2020,{month},{x}" for month, x in enumerate(UNFORMATTED, 1)]
     assert (
         be.read(write("\n".join(["year,month,loss", *rows, "2020,Total,9e6"]))).tolist() == VALUES
     )
 
 
-def test_values_that_look_like_years_are_not_passed_over(write):
-    rows = "".join(f"{1900 + 37 * i % 120},{x}\n" for i, x in enumerate(PLAIN))
+def test_values_that_look_like_years_are_still_offered(write):
+    rows = "".join(f"{1900 + 37 * i % 120},{x}\n" for i, x in enumerate(UNFORMATTED))
     with pytest.raises(be.InputError, match="'flow', 'loss'"):
         be.read(write("flow,loss\n" + rows))
     for header in ("Year of loss,loss\n", ""):
@@ -173,7 +173,7 @@ def test_values_that_look_like_years_are_not_passed_over(write):
 
 def test_a_name_that_starts_with_total_is_no_total(write):
     names = ["Acme", "Total Energies", *"abcdefghij"]
-    text = "firm,loss\n" + "".join(f"{n},{x}\n" for n, x in zip(names, PLAIN, strict=True))
+    text = "firm,loss\n" + "".join(f"{n},{x}\n" for n, x in zip(names, UNFORMATTED, strict=True))
     assert be.read(write(text)).tolist() == VALUES
 
 

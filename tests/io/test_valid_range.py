@@ -36,7 +36,7 @@ CASES = {
 
 
 def saved(path, case):
-    """The values that the file should give."""
+    """Write this case to `path`, and return the values that reading it should give."""
     dtype, attrs, edge, flag = CASES[case]
     stored = np.append(STORED, [edge, flag])
     data = xr.Dataset({"rain": ("time", stored.astype(dtype), attrs)})
