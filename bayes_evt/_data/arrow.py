@@ -1,4 +1,4 @@
-"""Polars and Arrow tables and columns, as pandas objects."""
+"""Conversion of Polars and Arrow tables and columns to pandas objects."""
 
 from __future__ import annotations
 
@@ -10,19 +10,20 @@ _PROTOCOLS = ("__arrow_c_stream__", "__arrow_c_array__")
 
 
 def type_name(data: Any) -> str:
-    """With its package, since several have a DataFrame."""
+    """The name of the data's type with its package, since several packages have a DataFrame."""
     package = type(data).__module__.partition(".")[0]
     return type(data).__name__ if package == "builtins" else f"{package}.{type(data).__name__}"
 
 
 def is_arrow(data: Any) -> bool:
-    """Whether it offers Arrow's C interface, or is a Polars query.
+    """Whether the data offer Arrow's C interface, or are a lazy Polars query.
 
-    pandas and xarray offer it too, but would lose their labels.
+    pandas and xarray objects offer the interface too. They are excluded, because the conversion
+    would lose their labels.
     """
-    kind = type(data)
-    offered = any(hasattr(kind, name) for name in (*_PROTOCOLS, "collect_schema"))
-    return offered and not hasattr(kind, "loc")
+    data_type = type(data)
+    has_interface = any(hasattr(data_type, name) for name in (*_PROTOCOLS, "collect_schema"))
+    return has_interface and not hasattr(data_type, "loc")
 
 
 def from_arrow(data: Any) -> Any:
@@ -53,6 +54,7 @@ def from_arrow(data: Any) -> Any:
 
 
 def _series(column: Any) -> Any:
+    """One Arrow column as a pandas Series."""
     import pyarrow as pa
 
     if pa.types.is_dictionary(column.type):
@@ -66,13 +68,16 @@ def _series(column: Any) -> Any:
     return column.to_pandas(date_as_object=False).rename(None)
 
 
-def indexed_by_dates(frame: Any, taken: list[Any]) -> Any:
-    """Such a table has no index, so its dates are its one date column that has no other role."""
-    dated = [name for name, dtype in frame.dtypes.items() if dtype.kind == "M"]
-    dated = [name for name in dated if name not in taken]
-    if len(dated) > 1:
+def indexed_by_dates(frame: Any, used_columns: list[Any]) -> Any:
+    """Index a converted table by its one date column that is not among `used_columns`.
+
+    Polars and Arrow tables have no index, so their dates can only come from a column.
+    """
+    date_columns = [name for name, dtype in frame.dtypes.items() if dtype.kind == "M"]
+    date_columns = [name for name in date_columns if name not in used_columns]
+    if len(date_columns) > 1:
         raise InputError(
-            f"The table has several date columns: {', '.join(map(repr, dated))}. Keep the one that "
-            "dates the values, and drop the others."
+            f"The table has several date columns: {', '.join(map(repr, date_columns))}. Keep the "
+            "one that dates the values, and drop the others."
         )
-    return frame.set_index(dated[0]) if dated else frame
+    return frame.set_index(date_columns[0]) if date_columns else frame

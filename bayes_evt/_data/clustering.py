@@ -1,4 +1,8 @@
-"""How much exceedances cluster, judged by the number of values from each to the next."""
+"""Serial dependence of exceedances: a test for clustering, and estimators of the extremal index.
+
+Throughout, `positions` are the ascending indexes of the k exceedances among the m values, and theta
+is the extremal index.
+"""
 
 from __future__ import annotations
 
@@ -11,100 +15,138 @@ from .sample import Sample
 from .seasons import ThinSeason
 
 Positions = NDArray[np.intp]
-_CLUSTER_P = 0.01
-_LEAST_WORTH = 3.0  # independent exceedances
+_SIGNIFICANCE_LEVEL = 0.01
+_MIN_EFFECTIVE_SIZE = 3.0  # clustering never reduces the effective sample size below this
 
 
 def has_order(sample: Sample, positions: Positions) -> bool:
-    """Undated values have none if they are sorted, or if the tail was set apart at one end."""
+    """Whether the values can be taken to be in time order.
+
+    Undated values cannot if they are sorted, or if all the exceedances stand at one end.
+    """
     if sample.times is not None:
         return True
-    together = positions[-1] - positions[0] == positions.size - 1
-    if (
-        together
-        and positions.size < sample.m
-        and (positions[0] == 0 or positions[-1] == sample.m - 1)
-    ):
+    contiguous = positions[-1] - positions[0] == positions.size - 1
+    at_one_end = positions[0] == 0 or positions[-1] == sample.m - 1
+    if contiguous and positions.size < sample.m and at_one_end:
         return False
     steps = np.diff(sample.losses)
     return bool(steps.min() < 0 < steps.max())
 
 
 def following(positions: Positions) -> int:
-    """How many directly follow another."""
+    """The number of exceedances that directly follow another exceedance."""
     return int(np.count_nonzero(positions[1:] - positions[:-1] == 1))
 
 
 def are_clustered(positions: Positions, m: int) -> bool:
-    """An exact runs test: under independence the number of runs is hypergeometric."""
-    k, found = positions.size, following(positions)
+    """Whether an exact one-sided Wald-Wolfowitz runs test finds too few runs of exceedances.
+
+    Under independence, the number R of runs is hypergeometric:
+
+        P(R = r) = C(k - 1, r - 1) C(m - k + 1, r) / C(m, k)
+
+    A surplus of adjacent exceedances that is too small to matter is not tested.
+    """
+    k, adjacent = positions.size, following(positions)
     expected = k * (k - 1) / m
-    if found - expected <= max(0.05 * k, 1.5 * expected**0.5 * (1 - k / m)):
+    if adjacent - expected <= max(0.05 * k, 1.5 * expected**0.5 * (1 - k / m)):
         return False
 
     def log_choose(n: int, r: np.ndarray | int) -> np.ndarray:
         return special.gammaln(n + 1) - special.gammaln(r + 1) - special.gammaln(n - r + 1)
 
-    runs = np.arange(1, k - found + 1)
-    ways = log_choose(k - 1, runs - 1) + log_choose(m - k + 1, runs)
-    return bool(np.exp(ways - log_choose(m, k)).sum() <= _CLUSTER_P)
+    runs = np.arange(1, k - adjacent + 1)
+    log_arrangements = log_choose(k - 1, runs - 1) + log_choose(m - k + 1, runs)
+    return bool(np.exp(log_arrangements - log_choose(m, k)).sum() <= _SIGNIFICANCE_LEVEL)
 
 
 def by_intervals(positions: Positions) -> float:
-    """The extremal index by Ferro and Segers' (2003) intervals estimator."""
-    waits = np.diff(positions).astype(float)
-    if waits.max() <= 2:
+    """The intervals estimator of the extremal index (Ferro and Segers 2003).
+
+    With interexceedance times T_1, ..., T_(k-1),
+
+        theta = min(1, 2 (sum (T_i - 1))^2 / ((k - 1) sum (T_i - 1)(T_i - 2)))
+
+    If no T_i is above 2, the estimate is 1.
+    """
+    gaps = np.diff(positions).astype(float)
+    if gaps.max() <= 2:
         return 1.0
-    return float(min(2 * (waits - 1).sum() ** 2 / waits.size / ((waits - 1) @ (waits - 2)), 1))
+    return float(min(2 * (gaps - 1).sum() ** 2 / gaps.size / ((gaps - 1) @ (gaps - 2)), 1))
 
 
-def room(m: int, k: int, chances: Array | None) -> int:
-    """The length of an even record in which k exceedances would meet as often by chance."""
-    if chances is None:
+def room(m: int, k: int, probabilities: Array | None) -> int:
+    """The length of a stationary series with as many adjacent exceedances expected by chance.
+
+    If value t exceeds with probability p_t, that is m mean(p_t)^2 / mean(p_t p_(t+1)).
+    """
+    if probabilities is None:
         return m
-    return max(round(m * chances.mean() ** 2 / np.mean(chances[1:] * chances[:-1])), k + 1)
+    return max(
+        round(m * probabilities.mean() ** 2 / np.mean(probabilities[1:] * probabilities[:-1])),
+        k + 1,
+    )
 
 
 def clustering_weight(
     sample: Sample, positions: Positions, season: ThinSeason | None, chances: Array | None = None
 ) -> float:
-    """What an exceedance is worth beside an independent one: 1, unless they plainly cluster.
+    """The likelihood weight of an exceedance: theta / (2 - theta) if they cluster, or else 1.
 
-    Clusters of geometric size, with extremal index theta, raise a count's variance by
-    (2 - theta) / theta. `chances` are each value's of being an exceedance, if those differ.
+    Clusters of geometric size multiply the variance of a count by (2 - theta) / theta, and the
+    weight is the inverse. theta is the smaller of the intervals estimator and the runs estimator
+    with run length 1, corrected for exceedances that are adjacent by chance:
+
+        theta_runs = (number of runs / k) / (1 - (k - 1) / m)
+
+    In a nonstationary model, `chances` holds each value's exceedance probability, and only the runs
+    estimator is used.
     """
     m = room(sample.m, positions.size, chances)
-    if season:  # a rough season that was seen in only some years would pass for clusters
-        positions, even = season.without(positions)
-        m = int(even.sum())
+    if season:  # a stormy season observed in only some years would look like clusters
+        positions, well_observed = season.without(positions)
+        m = int(well_observed.sum())
     if not (are_clustered(positions, m) and has_order(sample, positions)):
         return 1.0
     k = positions.size
-    by_runs = (1 - following(positions) / k) / (1 - (k - 1) / m)
-    theta = min(by_runs, by_intervals(positions)) if chances is None else by_runs
-    return min(max(theta / (2 - theta), _LEAST_WORTH / k), 1.0)
+    runs_estimate = (1 - following(positions) / k) / (1 - (k - 1) / m)
+    theta = min(runs_estimate, by_intervals(positions)) if chances is None else runs_estimate
+    return min(max(theta / (2 - theta), _MIN_EFFECTIVE_SIZE / k), 1.0)
 
 
 def k_gaps(positions: Positions, m: int, run: int) -> tuple[float, float, float]:
-    """The K-gaps likelihood (Suveges and Davison 2010) is (1 - theta)^a theta^b exp(-c theta).
+    """The sufficient statistics (a, b, c) of the K-gaps model (Suveges and Davison 2010).
 
-    The waits before the first exceedance and after the last count as censored.
+    With interexceedance times T_i and K = `run`, the K-gaps are S_i = max(T_i - K, 0), and
+
+        L(theta) = (1 - theta)^a theta^b exp(-c theta)
+
+    where a = #{S_i = 0}, b = 2 #{S_i > 0} and c = (k / m) sum S_i. The gaps before the first
+    exceedance and after the last are right-censored: each adds to c, and adds 1 to b if positive.
     """
     gaps = np.maximum(np.diff(positions) - run, 0)
-    ends = np.maximum(np.array([positions[0], m - 1 - positions[-1]]) - run, 0)
-    apart = np.count_nonzero(gaps)
-    total = positions.size / m * (gaps.sum() + ends.sum())
-    return float(gaps.size - apart), float(2 * apart + np.count_nonzero(ends)), float(total)
+    censored_gaps = np.maximum(np.array([positions[0], m - 1 - positions[-1]]) - run, 0)
+    n_positive = np.count_nonzero(gaps)
+    scaled_sum = positions.size / m * (gaps.sum() + censored_gaps.sum())
+    return (
+        float(gaps.size - n_positive),
+        float(2 * n_positive + np.count_nonzero(censored_gaps)),
+        float(scaled_sum),
+    )
 
 
 def index_quantiles(terms: tuple[float, float, float], probs: Array) -> Array:
-    """Of the extremal index under a flat prior, on a grid that closes in on the posterior."""
+    """Posterior quantiles of the extremal index, from the K-gaps likelihood and a uniform prior.
+
+    `terms` comes from `k_gaps`. A first grid locates the posterior, and a second integrates it.
+    """
     (a, b, c), low, high = terms, 0.0, 1.0
     for _ in range(2):
         edges = np.linspace(low, high, 4001)
         theta = (edges[1:] + edges[:-1]) / 2
-        height = a * np.log1p(-theta) + b * np.log(theta) - c * theta
-        near = np.flatnonzero(height > height.max() - 25)
-        low, high = edges[max(near[0] - 1, 0)], edges[min(near[-1] + 2, theta.size)]
-    cdf = np.append(0, np.cumsum(np.exp(height - height.max())))
+        log_likelihood = a * np.log1p(-theta) + b * np.log(theta) - c * theta
+        in_support = np.flatnonzero(log_likelihood > log_likelihood.max() - 25)
+        low, high = edges[max(in_support[0] - 1, 0)], edges[min(in_support[-1] + 2, theta.size)]
+    cdf = np.append(0, np.cumsum(np.exp(log_likelihood - log_likelihood.max())))
     return np.interp(probs, cdf / cdf[-1], edges)

@@ -1,4 +1,4 @@
-"""The user's columns that stand beside the values: covariates, and scales."""
+"""Conversion and checking of the user's covariate columns, which have one entry per value."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ FROM_DATES = (*CLOCKS, "season", HARMONICS)
 
 
 def covariate_columns(y: Any, size: int, table: Any, names: Sequence[str]) -> Columns:
-    """Those that the formulas name. Dates may supply the rest."""
+    """The columns of `table` that the formulas name. Names in `FROM_DATES` need no column."""
     import pandas as pd
 
     if hasattr(table, "data_vars"):
@@ -36,29 +36,36 @@ def covariate_columns(y: Any, size: int, table: Any, names: Sequence[str]) -> Co
             f"covariates must be a DataFrame with a row for each value, not a "
             f'{type_name(table)}. For one column, give {{"soi": values}}.'
         )
-    table = table.to_frame() if isinstance(table, pd.Series) else {} if table is None else table
-    own = [str(name) for name in table]
+    if isinstance(table, pd.Series):
+        table = table.to_frame()
+    elif table is None:
+        table = {}
+    available = [str(name) for name in table]
     for name in names:
-        if own.count(name) > 1:
+        if available.count(name) > 1:
             raise InputError(f"Several covariates are named {name!r}. Rename one.")
-        if name not in (*own, *FROM_DATES):
-            choice = suggestion(name, dict.fromkeys([*own, "time", "season"]))
-            hint = "" if own else " Pass its column in covariates=."
+        if name not in (*available, *FROM_DATES):
+            choice = suggestion(name, dict.fromkeys([*available, "time", "season"]))
+            hint = "" if available else " Pass its column in covariates=."
             raise InputError(f"There is no covariate {name!r}.{hint} {choice}")
-    return {str(n): _column(str(n), table[n], y, size) for n in table if str(n) in names}
+    return {str(n): _checked_column(str(n), table[n], y, size) for n in table if str(n) in names}
 
 
-def _column(name: str, given: Any, y: Any, size: int) -> Any:
+def _checked_column(name: str, entries: Any, y: Any, size: int) -> Any:
+    """One covariate as floats, or as labels if it is categorical. Dates become decimal years."""
     import pandas as pd
 
-    given, y = (from_arrow(given), None) if is_arrow(given) else (screened(given), y)
-    if np.shape(given) != (size,):
+    if is_arrow(entries):
+        entries, y = from_arrow(entries), None  # Arrow has no index, so the rows go by position
+    else:
+        entries = screened(entries)
+    if np.shape(entries) != (size,):
         raise InputError(
-            f"The covariate {name!r} has {np.size(given):,} entries, but there are {size:,} "
+            f"The covariate {name!r} has {np.size(entries):,} entries, but there are {size:,} "
             "values. Give one for each value, the missing ones too."
         )
-    check_index(f"The covariate {name!r}", given, y)
-    column = pd.Series(given).infer_objects()
+    check_index(f"The covariate {name!r}", entries, y)
+    column = pd.Series(entries).infer_objects()
     if column.dtype.kind == "M":
         return decimal_years(pd.to_datetime(column, utc=True).to_numpy("datetime64[us]"))
     if column.dtype.kind in "iuf" and not isinstance(column.dtype, pd.CategoricalDtype):
@@ -74,32 +81,36 @@ def _column(name: str, given: Any, y: Any, size: int) -> Any:
     return labels
 
 
-def check_index(what: str, given: Any, y: Any) -> None:
-    """Rows go by position, so two indexes must agree, unless one only counts the rows."""
-    one: Any = getattr(given, "index", None)
-    other: Any = getattr(y, "index", None)
-    if not (hasattr(one, "equals") and hasattr(other, "equals")) or one.equals(other):
+def check_index(subject: str, column: Any, y: Any) -> None:
+    """Check that a column's index agrees with that of the values `y`.
+
+    Rows are matched by position, so the indexes must be equal, unless one is just 0, 1, 2, ...
+    """
+    column_index: Any = getattr(column, "index", None)
+    values_index: Any = getattr(y, "index", None)
+    if not (
+        hasattr(column_index, "equals") and hasattr(values_index, "equals")
+    ) or column_index.equals(values_index):
         return
-    counting = np.arange(len(given))
-    for plain, labelled in ((one, other), (other, one)):
-        shuffled = labelled.dtype.kind in "iu" and np.array_equal(np.sort(labelled), counting)
-        if np.array_equal(plain, counting) and not shuffled:
+    row_numbers = np.arange(len(column))
+    for default_index, labelled in ((column_index, values_index), (values_index, column_index)):
+        shuffled = labelled.dtype.kind in "iu" and np.array_equal(np.sort(labelled), row_numbers)
+        if np.array_equal(default_index, row_numbers) and not shuffled:
             return
     raise InputError(
-        f"{what} has another index than the values, so their rows may not line up. Give both the "
-        "same index with .reindex. Only if they already match by position, pass plain arrays."
+        f"{subject} has another index than the values, so their rows may not line up. Give both "
+        "the same index with .reindex. Only if they already match by position, pass plain arrays."
     )
 
 
-def check_filled(columns: Columns, known: Mask, times: Any) -> None:
+def check_filled(columns: Columns, has_value: Mask, times: Any) -> None:
+    """Check that every covariate is present and finite in each row that has a value."""
     for name, column in columns.items():
-        blank = known & (column == "" if column.dtype == object else ~np.isfinite(column))
+        blank = has_value & (column == "" if column.dtype == object else ~np.isfinite(column))
         if blank.any():
-            when = (
-                ""
-                if times is None
-                else f" ({np.datetime_as_string(times[blank.argmax()], 'auto')})"
-            )
+            when = ""
+            if times is not None:
+                when = f" ({np.datetime_as_string(times[blank.argmax()], 'auto')})"
             raise UnusableSeries(
                 f"{name!r} is missing or infinite for {blank.sum():,} of the values, first in row "
                 f"{blank.argmax() + 1} of them, counting from 1{when}. Fill it in, or leave "

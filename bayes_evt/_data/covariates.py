@@ -1,4 +1,4 @@
-"""A sample's covariates, and the values of them that an answer is for."""
+"""A sample's covariates, and the covariate values at which a risk measure is evaluated."""
 
 from __future__ import annotations
 
@@ -17,26 +17,31 @@ from .formulas import HARMONICS
 from .sample import Sample
 
 SEASON = "time of year"  # from the dates, as a share of the year
-_CLOCK = re.compile(r"(?i)(water|calendar|decimal|fiscal|accident)?[ _]?(year|yr|date|time|jahr)")
+_CLOCK_NAME = re.compile(
+    r"(?i)(water|calendar|decimal|fiscal|accident)?[ _]?(year|yr|date|time|jahr)"
+)
 _MONTHS = [name.lower() for name in calendar.month_name[1:]]
-_MOST_ROWS = 5000  # that an average is taken over
+_MAX_ROWS = 5000  # averages over the covariates use at most so many rows
 
 
 class Covariates:
-    """`columns` are the user's and the dates'. `trends` holds the last value of those that drift.
+    """The covariates of a nonstationary model.
 
-    A `clock` counts calendar years, so any year can be asked of it.
+    `columns` holds the user's columns and those derived from the dates. `trends` holds the latest
+    value of each covariate that moves one way over time. `clocks` names the covariates that are
+    calendar years, which are all set together when a year is given.
     """
 
     def __init__(self, sample: Sample, names: Sequence[str]) -> None:
         self._sample = sample
         self.columns: Columns = {}
         for name in names:
-            own = sample.covariates.get(name)
-            seasonal = own is None and name not in CLOCKS
-            self.columns[SEASON if seasonal else name] = (
-                _dated(sample, name) if own is None else own
-            )
+            if name in sample.covariates:
+                self.columns[name] = sample.covariates[name]
+            else:
+                self.columns[name if name in CLOCKS else SEASON] = _covariate_from_dates(
+                    sample, name
+                )
         for name, column in self.columns.items():
             if (column == column[0]).all():
                 raise UnusableSeries(
@@ -46,24 +51,26 @@ class Covariates:
         self.clocks = [
             name
             for name, column in numeric.items()
-            if _CLOCK.fullmatch(name)
+            if _CLOCK_NAME.fullmatch(name)
             and (name not in sample.covariates or 1000 < column.min() < 3000)
         ]
-        timed = bool(self.clocks) or sample.times is not None
+        in_time_order = bool(self.clocks) or sample.times is not None
         order = np.argsort(numeric[self.clocks[0]], kind="stable") if self.clocks else slice(None)
         self.trends = {
             name: column[order][-1:].tolist()[0]
             for name, column in self.columns.items()
-            if name != SEASON and _drifts(column[order], timed)
+            if name != SEASON and _has_trend(column[order], in_time_order)
         }
 
-    def checked(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """The user's values for `at`, by the names of the columns."""
-        found: dict[str, Any] = {}
-        named: dict[str, tuple[str, Any]] = {}  # how each was given; all the clocks are one
+    def checked(self, at: Mapping[str, Any]) -> dict[str, Any]:
+        """Validate the user's argument `at`, and key its values by the names of the columns."""
+        values: dict[str, Any] = {}
+        first_setting: dict[
+            str, tuple[str, Any]
+        ] = {}  # the first name and value for each covariate
 
-        def once(covariate: str, name: str, value: Any) -> Any:
-            first_name, first_value = named.setdefault(covariate, (name, value))
+        def consistent(covariate: str, name: str, value: Any) -> Any:
+            first_name, first_value = first_setting.setdefault(covariate, (name, value))
             if first_value != value:
                 raise InputError(
                     f"{first_name} and {name} set the same covariate, to different values. Give "
@@ -71,47 +78,57 @@ class Covariates:
                 )
             return value
 
-        folded = {name.casefold(): name for name in self.columns}
-        for name, value in given.items():
-            own = name if name in self.columns else folded.get(name.casefold())
-            if own is None and name == "season" and SEASON in self.columns:
-                own = SEASON
-            if own == SEASON:
-                found[SEASON] = once(SEASON, name, _time_of_year(value))
-            elif own in self.clocks or (own is None and name in CLOCKS and self.clocks):
-                year, is_date = _year(name, value)
-                found |= dict.fromkeys(self.clocks, once(self.clocks[0], name, year))
+        by_lower_case = {name.casefold(): name for name in self.columns}
+        for name, value in at.items():
+            column_name = name if name in self.columns else by_lower_case.get(name.casefold())
+            if column_name is None and name == "season" and SEASON in self.columns:
+                column_name = SEASON
+            if column_name == SEASON:
+                values[SEASON] = consistent(SEASON, name, _time_of_year(value))
+            elif column_name in self.clocks or (
+                column_name is None and name in CLOCKS and self.clocks
+            ):
+                year, is_date = _checked_year(name, value)
+                values |= dict.fromkeys(self.clocks, consistent(self.clocks[0], name, year))
                 if is_date and SEASON in self.columns:
-                    found.setdefault(SEASON, year % 1)
-            elif own is not None:
-                found[own] = once(own, name, _value(own, self.columns[own], value))
+                    values.setdefault(SEASON, year % 1)
+            elif column_name is not None:
+                values[column_name] = consistent(
+                    column_name, name, _checked_value(column_name, self.columns[column_name], value)
+                )
             else:
                 names = ["season" if n == SEASON else n for n in self.columns]
                 raise InputError(f"The fit has no covariate {name!r}. {suggestion(name, names)}")
-        return found
+        return values
 
     def held(self, at: Mapping[str, Any]) -> dict[str, Any]:
-        """The rest are averaged over."""
+        """The covariates that are fixed: those in `at`, and trends at their latest value.
+
+        Risk measures average over the other covariates.
+        """
         return self.trends | dict(at)
 
     def cases(self, at: Mapping[str, Any]) -> tuple[Columns, Array]:
-        """The rows that an answer averages over, and their weights. Each month counts alike."""
-        held, m = self.held(at), self._sample.m
-        free = [name for name in self.columns if name not in held]
-        rows = np.linspace(0, m - 1, min(m, _MOST_ROWS) if free else 1).astype(int)
-        found, weights = {name: self.columns[name][rows] for name in free}, np.ones(rows.size)
+        """The covariate rows that a risk measure averages over, and their weights.
+
+        With a seasonal covariate, every month gets the same total weight.
+        """
+        fixed, m = self.held(at), self._sample.m
+        free = [name for name in self.columns if name not in fixed]
+        rows = np.linspace(0, m - 1, min(m, _MAX_ROWS) if free else 1).astype(int)
+        columns, weights = {name: self.columns[name][rows] for name in free}, np.ones(rows.size)
         if free == [SEASON]:
-            found[SEASON] = self.through_the_year()
-            weights = np.ones(found[SEASON].size)
+            columns[SEASON] = self.through_the_year()
+            weights = np.ones(columns[SEASON].size)
         elif SEASON in free:
-            months = (12 * found[SEASON]).astype(int)
+            months = (12 * columns[SEASON]).astype(int)
             weights = 1 / np.bincount(months)[months]
-        for name, value in held.items():
-            found[name] = np.full(weights.size, value, self.columns[name].dtype)
-        return found, weights / weights.sum()
+        for name, value in fixed.items():
+            columns[name] = np.full(weights.size, value, self.columns[name].dtype)
+        return columns, weights / weights.sum()
 
     def through_the_year(self) -> Array:
-        """Evenly spread, but for the months that were left out on purpose."""
+        """An even grid of times of year, without the months that the user excluded."""
         points = 12 if np.unique(self.columns[SEASON]).size <= 12 else 36
         grid = (np.arange(points) + 0.5) / points
         return grid if self._sample.year_share == 1 else grid[self.seen(grid)]
@@ -121,7 +138,8 @@ class Covariates:
         return np.isin(np.floor(12 * season), np.floor(12 * self.columns[SEASON]))
 
 
-def _dated(sample: Sample, name: str) -> Array:
+def _covariate_from_dates(sample: Sample, name: str) -> Array:
+    """The decimal year if `name` is a clock, or else the time of year, from 0 to 1."""
     times, observed = sample.times, sample.observed
     if times is None:
         raise UnusableSeries(
@@ -132,8 +150,10 @@ def _dated(sample: Sample, name: str) -> Array:
     if name in CLOCKS:
         return decimal_years(times) if sample.block_starts is None else sample.block_starts
     if observed and observed.step and observed.step > 0.9:
-        taken = sample.blocks and sample.blocks.values is not None
-        remedy = "Fit all the values, or monthly maxima." if taken else "Leave it out."
+        are_extracted_maxima = sample.blocks and sample.blocks.values is not None
+        remedy = (
+            "Fit all the values, or monthly maxima." if are_extracted_maxima else "Leave it out."
+        )
         raise UnusableSeries(f"With one value a year, {name} can show nothing. {remedy}")
     if observed and (observed.step or 0) > 0.07:
         return (month_of(times + np.timedelta64(12 * (not sample.blocks), "h")) + 0.5) / 12
@@ -141,28 +161,34 @@ def _dated(sample: Sample, name: str) -> Array:
     return np.round(decimal_years(times + np.timedelta64(12 * whole_days, "h")) % 1, 9)
 
 
-def _drifts(column: Any, timed: bool) -> bool:
-    """Whether a column in time order moves one way. Without dates, a few steps may be groups."""
-    levels, ranks = np.unique(column, return_inverse=True)
-    if np.count_nonzero(np.diff(ranks)) == levels.size - 1 and column.dtype == object:
-        return timed
+def _has_trend(column: Any, in_time_order: bool) -> bool:
+    """Whether a column moves one way over the rows.
+
+    That means it is monotone, or its rank correlation with the row number is above 0.9 in size. A
+    categorical column has a trend if each label forms one stretch. Unless the rows are known to be
+    in time order, a few stretches may just be groups, and do not count.
+    """
+    distinct, ranks = np.unique(column, return_inverse=True)
+    if np.count_nonzero(np.diff(ranks)) == distinct.size - 1 and column.dtype == object:
+        return in_time_order
     if column.dtype == object:
         return False
     if (np.diff(ranks) >= 0).all() or (np.diff(ranks) <= 0).all():
-        return timed or levels.size > 5
+        return in_time_order or distinct.size > 5
     return bool(abs(np.corrcoef(ranks, np.arange(ranks.size))[0, 1]) > 0.9)
 
 
-def _number(value: Any) -> float:
+def _float_or_nan(value: Any) -> float:
     try:
         return np.nan if isinstance(value, bool | np.datetime64) else float(value)
     except (TypeError, ValueError):
         return np.nan
 
 
-def _value(name: str, column: Any, value: Any) -> Any:
+def _checked_value(name: str, column: Any, value: Any) -> Any:
+    """The user's value for a covariate: a finite number, or one of the column's labels."""
     if column.dtype != object:
-        if not np.isfinite(number := _number(value)):
+        if not np.isfinite(number := _float_or_nan(value)):
             raise InputError(f"{name} must be one finite number, not {value!r}.")
         return number
     if str(value) not in column:
@@ -170,23 +196,24 @@ def _value(name: str, column: Any, value: Any) -> Any:
     return str(value)
 
 
-def _year(name: str, value: Any) -> tuple[float, bool]:
-    """And whether it was given as a date."""
-    if np.isfinite(number := _number(value)):
+def _checked_year(name: str, value: Any) -> tuple[float, bool]:
+    """The value as a decimal year, and whether it was given as a date."""
+    if np.isfinite(number := _float_or_nan(value)):
         return number, False
-    if found := re.match(r"\d{4}-\d\d(-\d\d)?", str(value)):
+    if match := re.match(r"\d{4}-\d\d(-\d\d)?", str(value)):
         try:
-            return float(decimal_years(np.array([found[0]], "datetime64[s]"))[0]), True
+            return float(decimal_years(np.array([match[0]], "datetime64[s]"))[0]), True
         except ValueError:
             pass
     raise InputError(f"{name} must be a year or a date, as in 2050 or 2050-01-15, not {value!r}.")
 
 
 def _time_of_year(value: Any) -> float:
+    """A month's name or a number, as a share of the year. A month stands for its middle."""
     text = str(value).lower()
     if months := [i for i, month in enumerate(_MONTHS) if text in (month, month[:3])]:
         return (months[0] + 0.5) / 12
-    if not 0 <= (number := _number(value)) < 1:
+    if not 0 <= (number := _float_or_nan(value)) < 1:
         raise InputError(
             f"season must be a month, such as jan, or a share of the year from 0 to under 1, not "
             f"{value!r}."
@@ -195,7 +222,7 @@ def _time_of_year(value: Any) -> float:
 
 
 def season_in_words(share: float) -> str:
-    """Such as "mid July"."""
+    """A time of year as a phrase, such as "mid July"."""
     month, third = divmod(int(36 * share) % 36, 3)
     return f"{('early', 'mid', 'late')[third]} {calendar.month_name[1 + month]}"
 

@@ -1,4 +1,4 @@
-"""The dates in whatever index a Series, a DataFrame or a DataArray has."""
+"""Extraction of dates from the index of a Series, a DataFrame or a DataArray."""
 
 from __future__ import annotations
 
@@ -23,25 +23,32 @@ class Dates(NamedTuple):
 
 
 def dates_of(data: Any, dim: Any = None) -> Dates | None:
-    """A DataArray's dates lie along `dim`, by default its first."""
+    """The data's dates, or None. A DataArray's lie along `dim`, by default its first dimension."""
     if not hasattr(data, "dims"):
         return _index_dates(getattr(data, "index", None))
     dim = data.dims[0] if dim is None else dim
-    along = [c for c in data.coords.values() if c.dims == (dim,) and c.dtype.kind == "M"]
-    found = _index_dates(data.indexes.get(dim))
-    return found or (_index_dates(along[0].to_index()) if len(along) == 1 else None)
+    date_coords = [c for c in data.coords.values() if c.dims == (dim,) and c.dtype.kind == "M"]
+    index_dates = _index_dates(data.indexes.get(dim))
+    return index_dates or (
+        _index_dates(date_coords[0].to_index()) if len(date_coords) == 1 else None
+    )
 
 
 def _index_dates(index: Any) -> Dates | None:
+    """The dates in a pandas index of times, periods, text or years, or None if it has none."""
     if not hasattr(index, "inferred_type") or not len(index):
         return None
     import pandas as pd
 
     if isinstance(index, pd.MultiIndex):
         levels = (_index_dates(index.get_level_values(i)) for i in range(index.nlevels))
-        found = [dates for dates in levels if dates]
-        # A level of years beside a level of months would be read as so many 1 Januaries.
-        return found[0] if len(found) == 1 and not _only_years(found[0].times) else None
+        dated_levels = [dates for dates in levels if dates]
+        # With separate index levels for year and month, every date would become 1 January.
+        return (
+            dated_levels[0]
+            if len(dated_levels) == 1 and not _are_repeated_years(dated_levels[0].times)
+            else None
+        )
     if isinstance(index.dtype, pd.ArrowDtype | pd.CategoricalDtype):
         index = pd.Index(index.to_numpy(), name=index.name)
     if isinstance(index, pd.PeriodIndex):
@@ -65,43 +72,49 @@ def _index_dates(index: Any) -> Dates | None:
     return Dates((index if index.tz is None else index.tz_convert(None)).to_numpy("datetime64[us]"))
 
 
-def _only_years(times: Times) -> bool:
+def _are_repeated_years(times: Times) -> bool:
     return bool(
         (times == times.astype("datetime64[Y]")).all() and np.unique(times).size < times.size
     )
 
 
 def _from_years(years: Any, name: object) -> Dates | None:
-    """Numbers are years if the index says so, or if it says nothing and they look the part."""
+    """Numbers as years, if the index is named so, or has a generic name and is in 1800-2100."""
     named = bool(_YEAR_NAME.search(str(name)))
     first, last = (0, 9999) if named else (1800, 2100)
     if not (named or name in _TIME_NAMES) or not first <= years.min() <= years.max() <= last:
         return None
-    whole = (np.floor(years).astype(np.int64) - 1970).astype("datetime64[Y]")
-    start, end = (year.astype("datetime64[us]") for year in (whole, whole + np.timedelta64(1, "Y")))
+    whole_years = (np.floor(years).astype(np.int64) - 1970).astype("datetime64[Y]")
+    start, end = (
+        year.astype("datetime64[us]")
+        for year in (whole_years, whole_years + np.timedelta64(1, "Y"))
+    )
     return Dates(start + (end - start) * (years % 1))
 
 
 @exclusive()  # pandas changes the warning filters as it parses
 def _from_text(index: Any) -> Any:
-    """The one reading that fits every string, or None."""
+    """Parse an index of strings as dates. Returns None if no format fits, or two disagree."""
     import pandas as pd
     from pandas.tseries.api import guess_datetime_format
 
-    index, readings = index.str.strip(), []
-    with silenced("Parsing dates in"):  # that the day does or does not come first
-        guessed = {guess_datetime_format(index[0], dayfirst=first) for first in (False, True)}
+    index, candidates = index.str.strip(), []
+    with silenced("Parsing dates in"):  # pandas warns if dayfirst does not fit the text
+        formats = {guess_datetime_format(index[0], dayfirst=first) for first in (False, True)}
     if re.match(r"[0-9]{4}-[0-9]{2}(-|$)", index[0]):
-        guessed = {"ISO8601"}
-    for form in guessed - {None}:
-        if form == "ISO8601" or ("%Y" in form and not re.match(r"%Y.?%d", form)):
-            found = pd.to_datetime(index, format=form, utc=True, errors="coerce")
-            readings += [] if found.hasnans else [found]
-    if len(readings) == 2 and not readings[0].equals(readings[1]):
+        formats = {"ISO8601"}
+    for date_format in formats - {None}:
+        if date_format == "ISO8601" or (
+            "%Y" in date_format and not re.match(r"%Y.?%d", date_format)
+        ):
+            parsed = pd.to_datetime(index, format=date_format, utc=True, errors="coerce")
+            if not parsed.hasnans:
+                candidates.append(parsed)
+    if len(candidates) == 2 and not candidates[0].equals(candidates[1]):
         _log.warning(
             f"Going on without dates, since {index[0]!r} may have the day or the month first. "
             "Convert the index with pandas.to_datetime(index, dayfirst=True) if the day comes "
             "first, or with dayfirst=False if the month does."
         )
         return None
-    return readings[0] if readings else None
+    return candidates[0] if candidates else None

@@ -1,4 +1,4 @@
-"""Runs of exceedances in time, each of which is one event."""
+"""Runs declustering: exceedances no more than a run length apart in time form one cluster."""
 
 from __future__ import annotations
 
@@ -15,86 +15,104 @@ from .calendars import year_seconds
 from .clustering import are_clustered, by_intervals
 from .sample import Sample
 
-_BUSIEST = 0.15  # about the share of the events that are then lost in others
-_FEWEST = 15  # events; some merging is better than fewer
+_MAX_MERGING_SHARE = 0.15  # roughly the share of independent clusters that then merge by chance
+_MIN_CLUSTERS = 15  # some merging is better than having fewer clusters than this
 
 
-def duration_seconds(gap: Any) -> float:
-    """The length of a gap such as "48h", "2 days" or a timedelta."""
+def duration_seconds(duration: Any) -> float:
+    """The seconds in a run length such as "48h", "2 days" or a timedelta."""
     import pandas as pd
 
     seconds = np.nan
-    if isinstance(gap, str) and re.search(r"[A-Za-z:]", gap):
-        if re.fullmatch(r"[\d. ]+[mM]", gap):
-            raise InputError(f"{gap!r} could be minutes or months. Write '30min' or '30 days'.")
+    if isinstance(duration, str) and re.search(r"[A-Za-z:]", duration):
+        if re.fullmatch(r"[\d. ]+[mM]", duration):
+            raise InputError(
+                f"{duration!r} could be minutes or months. Write '30min' or '30 days'."
+            )
         try:
-            text = re.sub(r"(?<=[\d ])[dw]\b", lambda unit: unit[0].upper(), gap.lower())
+            text = re.sub(r"(?<=[\d ])[dw]\b", lambda unit: unit[0].upper(), duration.lower())
             seconds = pd.Timedelta(text).total_seconds()
         except ValueError:
             seconds = np.nan
-    elif isinstance(gap, datetime.timedelta | np.timedelta64):
-        seconds = pd.Timedelta(gap).total_seconds()
+    elif isinstance(duration, datetime.timedelta | np.timedelta64):
+        seconds = pd.Timedelta(duration).total_seconds()
     if not seconds > 0:
         raise InputError(
             f"decluster must be a length of time with its unit, such as '48h' or '3 days', "
-            f"or 'auto', not {gap!r}."
+            f"or 'auto', not {duration!r}."
         )
     return float(seconds)
 
 
 def cluster_peaks(seconds: Array, losses: Array, run_length_seconds: float) -> NDArray[np.intp]:
-    """The index of each run's first largest cost. A pause longer than the gap ends a run."""
-    starts = np.concatenate([[True], np.diff(seconds) > run_length_seconds])
-    return np.lexsort((-losses, np.cumsum(starts)))[starts]
+    """The index of each cluster maximum, or of the first if several tie.
+
+    A gap longer than the run length starts a new cluster.
+    """
+    starts_cluster = np.concatenate([[True], np.diff(seconds) > run_length_seconds])
+    return np.lexsort((-losses, np.cumsum(starts_cluster)))[starts_cluster]
 
 
 def busy_share(sample: Sample, positions: NDArray[np.intp], run_length_seconds: float) -> float:
-    """The share of the observed time in which a new event would merge with the last one."""
+    """The share of observed time in which a new exceedance would join the previous cluster.
+
+    That is sum min(T_i, run length) / observed time, over the interexceedance times T_i.
+    """
     if sample.observed is None:
         return 0.0
     per_year = sample.observed.dates_per_year or sample.observed.per_year
-    observed = sample.m / per_year * sample.year_share * year_seconds(sample.calendar)
+    observed_seconds = sample.m / per_year * sample.year_share * year_seconds(sample.calendar)
     return float(
-        np.minimum(np.diff(sample.seconds(positions)), run_length_seconds).sum() / observed
+        np.minimum(np.diff(sample.seconds(positions)), run_length_seconds).sum() / observed_seconds
     )
 
 
 def threshold_for_clusters(sample: Sample, lowest: float, run_length_seconds: float) -> float:
-    """`lowest`, or a threshold further out if events would merge there.
+    """The threshold `lowest`, or a higher one if too many clusters would merge by chance there.
 
-    Merging hides the smaller events, and so makes the tail look shorter than it is.
+    Merging hides the smaller cluster maxima, and so makes the tail look shorter than it is.
     """
-    above = np.flatnonzero(sample.losses > lowest)
-    if above.size <= _FEWEST or busy_share(sample, above, run_length_seconds) <= _BUSIEST:
+    positions = np.flatnonzero(sample.losses > lowest)
+    if (
+        positions.size <= _MIN_CLUSTERS
+        or busy_share(sample, positions, run_length_seconds) <= _MAX_MERGING_SHARE
+    ):
         return lowest
-    losses, events = sample.losses[above], {}
-    ranks = np.geomspace(_FEWEST, above.size - 1, 40).astype(int)
-    for level in [lowest, *np.unique(np.sort(losses)[::-1][ranks]).tolist()]:
-        kept = above[losses > level]
-        if kept.size >= 2:
-            events[level] = 1 + int((np.diff(sample.seconds(kept)) > run_length_seconds).sum())
-            if busy_share(sample, kept, run_length_seconds) <= _BUSIEST:
+    losses, cluster_counts = sample.losses[positions], {}
+    ranks = np.geomspace(_MIN_CLUSTERS, positions.size - 1, 40).astype(int)
+    for threshold in [lowest, *np.unique(np.sort(losses)[::-1][ranks]).tolist()]:
+        exceeding = positions[losses > threshold]
+        if exceeding.size >= 2:
+            cluster_counts[threshold] = 1 + int(
+                (np.diff(sample.seconds(exceeding)) > run_length_seconds).sum()
+            )
+            if busy_share(sample, exceeding, run_length_seconds) <= _MAX_MERGING_SHARE:
                 break
-    enough = min(_FEWEST, max(events.values()))
-    return max(level for level, count in events.items() if count >= enough)
+    enough = min(_MIN_CLUSTERS, max(cluster_counts.values()))
+    return max(threshold for threshold, count in cluster_counts.items() if count >= enough)
 
 
 def run_length_from_data(sample: Sample, threshold: float) -> float:
-    """The pause that leaves as many events as the extremal index says there are.
+    """The run length in seconds, by the automatic declustering of Ferro and Segers (2003).
 
-    That is Ferro and Segers' (2003) rule. Seasons lower the index too, so the pause is kept short
-    enough that few events merge. If the exceedances do not cluster, each is its own event.
+    With theta from the intervals estimator, k exceedances form about C = theta k clusters, so the
+    run length is the C-th largest interexceedance time. Seasonality lowers theta too, so the run
+    length is then shortened until few clusters merge by chance. If the exceedances do not cluster,
+    it is short enough to make each one a cluster.
     """
-    above = np.flatnonzero(sample.losses > threshold)
-    pauses = np.diff(sample.seconds(above if above.size > 1 else slice(None)))
-    lengths = np.unique(pauses[pauses > 0])
-    if not lengths.size:
+    positions = np.flatnonzero(sample.losses > threshold)
+    gaps = np.diff(sample.seconds(positions if positions.size > 1 else slice(None)))
+    distinct_gaps = np.unique(gaps[gaps > 0])
+    if not distinct_gaps.size:
         return 1.0
-    if above.size < 2 or not are_clustered(above, sample.m):
-        every = np.diff(sample.seconds(slice(None)))
-        return float(every[every > 0].min() / 2)
-    events = max(round(by_intervals(above) * above.size), 2)
-    fitting = lengths[lengths <= max(np.sort(pauses)[-min(events, pauses.size)], lengths[0])]
-    while fitting.size > 1 and busy_share(sample, above, fitting[-1]) > _BUSIEST:
-        fitting = fitting[: int(0.9 * fitting.size)]
-    return float(fitting[-1])
+    if positions.size < 2 or not are_clustered(positions, sample.m):
+        all_gaps = np.diff(sample.seconds(slice(None)))
+        return float(all_gaps[all_gaps > 0].min() / 2)
+    n_clusters = max(round(by_intervals(positions) * positions.size), 2)
+    longest_within_cluster = np.sort(gaps)[-min(n_clusters, gaps.size)]
+    candidates = distinct_gaps[distinct_gaps <= max(longest_within_cluster, distinct_gaps[0])]
+    while (
+        candidates.size > 1 and busy_share(sample, positions, candidates[-1]) > _MAX_MERGING_SHARE
+    ):
+        candidates = candidates[: int(0.9 * candidates.size)]
+    return float(candidates[-1])

@@ -1,4 +1,4 @@
-"""From formulas and covariates to matrices, by formulaic."""
+"""Design matrices, built by formulaic from the formulas and the covariates."""
 
 from __future__ import annotations
 
@@ -18,13 +18,20 @@ from .sample import Sample
 
 
 class Design:
-    """For each part that has effects: their `names`, their `matrix`, and the covariates of each."""
+    """The design matrices of a nonstationary model, without their intercepts.
 
-    def __init__(self, sample: Sample, given: Mapping[str, str], n_harmonics: int = 1) -> None:
-        """`season` has so many waves a year."""
+    The dictionaries are keyed by the part of the model: "location", "scale" or "rate". `matrix` has
+    one column per effect, `names` names the effects, and `uses` holds the covariates that each
+    effect depends on.
+    """
+
+    def __init__(
+        self, sample: Sample, formula_by_part: Mapping[str, str], n_harmonics: int = 1
+    ) -> None:
+        """`n_harmonics` is the number of sine and cosine pairs in the term `season`."""
         self.n_harmonics = n_harmonics
-        used = {part: formulas.variables(part, text) for part, text in given.items()}
-        self.formulas = {part: given[part] for part in formulas.PARTS if used.get(part)}
+        used = {part: formulas.variables(part, text) for part, text in formula_by_part.items()}
+        self.formulas = {part: formula_by_part[part] for part in formulas.PARTS if used.get(part)}
         self.covariates = Covariates(sample, [name for names in used.values() for name in names])
         self.matrix: dict[str, Array] = {}
         self.names: dict[str, list[str]] = {}
@@ -32,15 +39,15 @@ class Design:
         self._specs = {}
         for part, text in self.formulas.items():
             parsed = formulas.parsed(part, text)
-            found = self._evaluate(part, parsed.text, self.covariates.columns)
-            self._specs[part] = spec = found.model_spec
-            self.matrix[part], self.names[part] = np.array(found[:, 1:], float), []
+            matrix = self._evaluate(part, parsed.text, self.covariates.columns)
+            self._specs[part] = spec = matrix.model_spec
+            self.matrix[part], self.names[part] = np.array(matrix[:, 1:], float), []
             self.uses[part] = []
             for term, _, columns in spec.structure[1:]:
                 names = {name for factor in term.factors for name in parsed.uses[factor.expr]}
                 self.names[part] += [parsed.as_written(str(column)) for column in columns]
-                own = {SEASON if is_seasonal(name, sample) else name for name in names}
-                self.uses[part] += [own] * len(columns)
+                covariate_names = {SEASON if is_seasonal(name, sample) else name for name in names}
+                self.uses[part] += [covariate_names] * len(columns)
 
     def rows(self, columns: Columns) -> dict[str, Array]:
         """The matrices for other values of the covariates."""
@@ -51,11 +58,12 @@ class Design:
 
     @exclusive()  # pandas changes the warning filters for formulaic
     def _evaluate(self, part: str, spec: Any, columns: Columns) -> Any:
+        """Evaluate a formula's text, or its fitted formulaic model spec, on the columns."""
         import pandas as pd
         from formulaic import model_matrix
 
         parsed = formulas.parsed(part, self.formulas[part])
-        lead = f"Cannot work out the formula {self.formulas[part]!r} for {part}"
+        error_prefix = f"Cannot work out the formula {self.formulas[part]!r} for {part}"
         table = {n: pd.Categorical(c) if c.dtype == object else c for n, c in columns.items()}
         frame = pd.DataFrame({parsed.aliases.get(n, f"unused {n}"): c for n, c in table.items()})
         context = _transforms()
@@ -70,18 +78,19 @@ class Design:
                 finite = np.isfinite(np.array(matrix, float)).all()
         except Exception as error:
             labelled = [n for n in parsed.names if n in columns and columns[n].dtype == object]
-            cause = parsed.as_written(_explained(error.__cause__ or error, labelled))
-            raise InputError(f"{lead}: {cause}") from None
+            cause = parsed.as_written(_explain_error(error.__cause__ or error, labelled))
+            raise InputError(f"{error_prefix}: {cause}") from None
         if not finite:
             raise UnusableSeries(
-                f"{lead}: it is not finite, as with the log of 0. Check the covariates' values."
+                f"{error_prefix}: it is not finite, as with the log of 0. Check the "
+                "covariates' values."
             )
         return matrix
 
-    def check_rank(self, part: str, rows: Any, counted: str) -> None:
-        """Each column must add something, among the rows that inform the part."""
+    def check_rank(self, part: str, rows: Any, rows_name: str) -> None:
+        """Check that no column is constant or collinear among the rows that inform this part."""
         x = self.matrix[part][rows]
-        where = "" if len(x) == len(self.matrix[part]) else f" among the {counted}"
+        where = "" if len(x) == len(self.matrix[part]) else f" among the {rows_name}"
         for i, name in enumerate(self.names[part]):
             if np.ptp(x[:, i]) <= 1e-12 * np.abs(x[:, i]).max():
                 fault = f"is constant{where}"
@@ -96,25 +105,26 @@ class Design:
 
 
 class _UnseenLabel(Exception):
-    """formulaic would only warn, and give it the first label's effect."""
+    """A category absent from the data. formulaic would warn and treat it as the reference one."""
 
 
 def harmonics(season: Array, n_harmonics: int) -> dict[str, Array]:
+    """The Fourier terms sin(2 pi j t) and cos(2 pi j t) of the time of year t, for j = 1, 2, ..."""
     return {
-        f"{wave.__name__}{j if j > 1 else ''}": wave(2 * np.pi * j * season)
+        f"{function.__name__}{j if j > 1 else ''}": function(2 * np.pi * j * season)
         for j in range(1, n_harmonics + 1)
-        for wave in (np.sin, np.cos)
+        for function in (np.sin, np.cos)
     }
 
 
-def _explained(error: BaseException, labelled: list[str]) -> str:
-    """The cause and its remedy. `labelled` are the formula's columns that hold labels."""
+def _explain_error(error: BaseException, categorical_names: list[str]) -> str:
+    """The cause of an error from formulaic and its remedy, in words for the user."""
     if isinstance(error, _UnseenLabel):
         return str(error)
-    if labelled and "categor" in str(error).lower():
+    if categorical_names and "categor" in str(error).lower():
         return (
-            f"it does arithmetic on labels, as in {labelled[0]!r}. Write that column's name alone "
-            "for the labels' effects, or give it as numbers, such as 0 and 1."
+            f"it does arithmetic on labels, as in {categorical_names[0]!r}. Write that column's "
+            "name alone for the labels' effects, or give it as numbers, such as 0 and 1."
         )
     cause = " ".join(str(error).split()[:40]).rstrip(".")
     if "extend beyond" in cause:
@@ -126,7 +136,10 @@ def _explained(error: BaseException, labelled: list[str]) -> str:
 
 
 def _transforms() -> dict[str, Any]:
-    """What we add to formulaic's transforms. Its cubic splines would repeat the intercept."""
+    """The transforms that are added to formulaic's, or that replace them.
+
+    Cubic splines are centred, because they would otherwise be collinear with the intercept.
+    """
     from formulaic.transforms import TRANSFORMS
     from formulaic.utils.stateful_transforms import stateful_transform
 

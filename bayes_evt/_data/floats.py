@@ -1,4 +1,4 @@
-"""Whatever holds the user's numbers, as an array of floats."""
+"""Conversion of the user's numbers, in any container, to an array of floats."""
 
 from __future__ import annotations
 
@@ -35,8 +35,8 @@ def as_floats(y: Any) -> Array:
         y = list(y)
     if isinstance(y, np.ma.MaskedArray):
         values = np.full(y.shape, np.nan)
-        shown = ~np.ma.getmaskarray(y)
-        values[shown] = as_floats(y.data[shown])
+        unmasked = ~np.ma.getmaskarray(y)
+        values[unmasked] = as_floats(y.data[unmasked])
         return values
     if isinstance(y, list | tuple) and not set(map(type, y)) <= {float, int, np.float64}:
         if any(isinstance(item, list | tuple) or np.ndim(item) for item in y):

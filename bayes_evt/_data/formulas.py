@@ -1,7 +1,8 @@
-"""Formulas, which are data: they name columns and a fixed list of transforms, and nothing else.
+"""Parsing and validation of covariate formulas.
 
-formulaic would run any Python in a formula. So each is checked here before it is evaluated.
-Python would also change or refuse many names of columns, so formulaic sees only aliases for them.
+A formula may use only columns, numbers, arithmetic and a fixed list of transforms. formulaic would
+run any Python in a formula, so each is checked here before it is evaluated. Python would also
+normalise or reject many column names, so formulaic sees only aliases for them.
 """
 
 from __future__ import annotations
@@ -28,10 +29,10 @@ _HOW_TO_WRITE = (
     "Put a name that has spaces or signs in backticks. Write a power as x**2, both of two "
     "conditions as (a > 0) * (b > 0), and either as (a > 0) + (b > 0) > 0."
 )
-_MOST_COLUMNS = 20
-_MOST_CHARACTERS, _MOST_PRODUCTS = 400, 6
+_MAX_COLUMNS = 20
+_MAX_CHARACTERS, _MAX_INTERACTIONS = 400, 6
 _ALIAS = re.compile(r"_covariate_\d+_")
-# In code: a name in backticks; or a number; or a word, and what makes it a transform or an option.
+# Matches a name in backticks, a number, or a word with the "(" or "=" that may follow it.
 _WORD = re.compile(r"`([^`]+)`|[0-9][\w.]*|((?:\w|[^\x00-\x7f\s])+)(\s*(?:\(|=(?!=)))?")
 
 
@@ -42,11 +43,11 @@ class Parsed:
         from formulaic import Formula
         from formulaic.parser.algos import tokenize
 
-        if len(formula) > _MOST_CHARACTERS or not formula.strip():
-            raise InputError(f"Write 1 to {_MOST_CHARACTERS} characters, such as year + soi.")
+        if len(formula) > _MAX_CHARACTERS or not formula.strip():
+            raise InputError(f"Write 1 to {_MAX_CHARACTERS} characters, such as year + soi.")
         self.aliases: dict[str, str] = {}
         self.uses: dict[str, list[str]] = {}  # the names in each of formulaic's factors
-        self._written: dict[str, str] = {}  # each factor as the user knows it
+        self._original_text: dict[str, str] = {}  # each factor as the user wrote it
         try:
             self.tokens = tokens = [(token.kind.value, token.token) for token in tokenize(formula)]
             _check_operators(tokens)
@@ -64,11 +65,14 @@ class Parsed:
 
     def as_written(self, text: str) -> str:
         """An effect's name or a message from formulaic, in the user's terms."""
-        factors = sorted(self._written, key=len, reverse=True)
+        factors = sorted(self._original_text, key=len, reverse=True)
         pattern = "|".join([*map(re.escape, factors), _ALIAS.pattern])
-        return re.sub(pattern, lambda m: self._written.get(m[0]) or self.with_names(m[0]), text)
+        return re.sub(
+            pattern, lambda m: self._original_text.get(m[0]) or self.with_names(m[0]), text
+        )
 
     def with_names(self, code: str) -> str:
+        """Replace the aliases in the code by the columns' names."""
         names = {alias: n if n.isidentifier() else f"`{n}`" for n, alias in self.aliases.items()}
         return _ALIAS.sub(lambda match: names.get(match[0], match[0]), code)
 
@@ -76,9 +80,10 @@ class Parsed:
         return self.aliases.setdefault(name, f"_covariate_{len(self.aliases)}_")
 
     def _translated(self, kind: str, token: str) -> str:
+        """One token as formulaic should see it. Records the columns that it uses."""
         if kind == "name":
             alias = self._alias(token)
-            self.uses[alias], self._written[alias] = [token], token
+            self.uses[alias], self._original_text[alias] = [token], token
             return alias
         if kind != "python":
             return token
@@ -87,25 +92,25 @@ class Parsed:
         words = [node.id for node in ast.walk(tree) if isinstance(node, ast.Name)]
         if not (used := [names[word] for word in words if word in names]):
             raise InputError(f"{token} names no column.")
-        code = _with_distinct_calls(ast.unparse(_Counting().visit(deepcopy(tree))))
+        code = _with_distinct_calls(ast.unparse(_ComparisonsAsNumbers().visit(deepcopy(tree))))
         self.uses[code] = used
-        self._written.setdefault(code, self.with_names(ast.unparse(tree)))
+        self._original_text.setdefault(code, self.with_names(ast.unparse(tree)))
         return f"{{{code}}}"
 
     def tree(self, code: str) -> ast.expr:
-        """One factor's code, checked, with aliases."""
+        """The checked syntax tree of one factor's code, with aliases for the columns."""
 
         def aliased(match: re.Match[str]) -> str:
             name = match[1] or match[2]
             return match[0] if name is None or match[3] else f" {self._alias(name)} "
 
-        if re.search(r"[\"'#\\]", bare := _WORD.sub(aliased, code)):
+        if re.search(r"[\"'#\\]", aliased_code := _WORD.sub(aliased, code)):
             raise InputError(
                 "It can hold no quoted text. Name a column in backticks. For the effects of its "
                 "labels, write the column's name alone."
             )
         try:
-            tree = ast.parse(bare.strip(), mode="eval").body
+            tree = ast.parse(aliased_code.strip(), mode="eval").body
         except SyntaxError:
             raise InputError(f"{code} is not arithmetic on columns. {_HOW_TO_WRITE}") from None
         for node in ast.walk(tree):
@@ -115,7 +120,7 @@ class Parsed:
 
 @lru_cache(maxsize=256)
 def parsed(part: str, formula: str) -> Parsed:
-    """InputError unless the formula is safe and means what it seems to."""
+    """Parse the formula for one part of the model. Raises InputError if unsafe or ambiguous."""
     try:
         with exclusive():  # importing formulaic adds warning filters
             return Parsed(formula)
@@ -128,7 +133,7 @@ def variables(part: str, formula: str) -> tuple[str, ...]:
     return parsed(part, formula).names
 
 
-class _Counting(ast.NodeTransformer):
+class _ComparisonsAsNumbers(ast.NodeTransformer):
     """Makes comparisons 0 or 1 in arithmetic. NumPy's sum of two booleans is their logical or.
 
     A product needs no change, and stays boolean, so that C() labels it True or False.
@@ -161,7 +166,10 @@ class _Counting(ast.NodeTransformer):
 
 
 def _with_distinct_calls(code: str) -> str:
-    """formulaic keeps what a transform learnt from the data for only one of two equal calls."""
+    """Make repeated calls of a stateful transform differ, by wrapping their argument in I().
+
+    formulaic keeps the fitted state, such as a mean, for only one of two identical calls.
+    """
     tree, seen = ast.parse(code, mode="eval"), set()
     for node in reversed(list(ast.walk(tree))):
         if isinstance(node, ast.Call) and ast.unparse(node.func) in _STATEFUL and node.args:
@@ -172,6 +180,7 @@ def _with_distinct_calls(code: str) -> str:
 
 
 def is_boolean(node: ast.expr) -> bool:
+    """Whether an expression is a comparison, or is built of comparisons and stays boolean."""
     if isinstance(node, ast.BinOp):
         return is_boolean(node.left) and is_boolean(node.right)
     if isinstance(node, ast.Call):
@@ -180,6 +189,7 @@ def is_boolean(node: ast.expr) -> bool:
 
 
 def _numeric(node: ast.expr) -> ast.expr:
+    """The expression, multiplied by 1 if it is boolean."""
     return ast.BinOp(node, ast.Mult(), ast.Constant(1)) if is_boolean(node) else node
 
 
@@ -193,35 +203,40 @@ def _check_operators(tokens: list[tuple[str, str]]) -> None:
                 "arithmetic inside I(), as in I(year**2), and an odd name in backticks. The "
                 "intercept is always fitted, so leave out a 0 or a - 1 that is meant to remove it."
             )
-    if sum(text in (":", "*") for _, text in tokens) > _MOST_PRODUCTS:
-        raise InputError(f"It has over {_MOST_PRODUCTS} interactions. Use fewer.")
+    if sum(text in (":", "*") for _, text in tokens) > _MAX_INTERACTIONS:
+        raise InputError(f"It has over {_MAX_INTERACTIONS} interactions. Use fewer.")
 
 
-def _is_number(node: Any, most: float = float("inf")) -> bool:
+def _is_number(node: Any, maximum: float = float("inf")) -> bool:
     node = node.operand if isinstance(node, ast.UnaryOp) else node
     value: Any = node.value if isinstance(node, ast.Constant) else None
-    return type(value) in (int, float) and value <= most
+    return type(value) in (int, float) and value <= maximum
 
 
 def _check_node(node: ast.AST) -> None:
+    """Raise InputError unless this node of the syntax tree is allowed in a formula."""
     if isinstance(node, ast.Call):
         name = ast.unparse(node.func)
-        if name not in (known := (*TRANSFORMS, HARMONICS)):
-            raise InputError(f"{name} is not a transform. {suggestion(name.split('.')[-1], known)}")
+        if name not in (allowed := (*TRANSFORMS, HARMONICS)):
+            raise InputError(
+                f"{name} is not a transform. {suggestion(name.split('.')[-1], allowed)}"
+            )
         sizes = node.args[name != HARMONICS :]
-        sizes += [word.value for word in node.keywords if word.arg in _KEYWORDS[:2]]
-        if not all(word.arg in _KEYWORDS and _is_number(word.value) for word in node.keywords):
+        sizes += [keyword.value for keyword in node.keywords if keyword.arg in _KEYWORDS[:2]]
+        if not all(
+            keyword.arg in _KEYWORDS and _is_number(keyword.value) for keyword in node.keywords
+        ):
             raise InputError(f"A transform's options are numbers, named {', '.join(_KEYWORDS)}.")
-        if (sizes and name not in _SIZED) or not all(_is_number(n, _MOST_COLUMNS) for n in sizes):
+        if (sizes and name not in _SIZED) or not all(_is_number(n, _MAX_COLUMNS) for n in sizes):
             raise InputError(
                 f"A transform takes one column, and {', '.join(_SIZED)} a size up to "
-                f"{_MOST_COLUMNS}, as in cr(year, df=3)."
+                f"{_MAX_COLUMNS}, as in cr(year, df=3)."
             )
     elif isinstance(node, ast.BinOp):
         if all(not isinstance(inner, ast.Name) for inner in ast.walk(node)):
             raise InputError(f"Write {ast.unparse(node)} as one number.")
-        if isinstance(node.op, ast.Pow) and not _is_number(node.right, _MOST_COLUMNS):
-            raise InputError(f"A power must be a number up to {_MOST_COLUMNS}.")
+        if isinstance(node.op, ast.Pow) and not _is_number(node.right, _MAX_COLUMNS):
+            raise InputError(f"A power must be a number up to {_MAX_COLUMNS}.")
     elif not (
         _is_number(node)
         or isinstance(node, (ast.Name, ast.UnaryOp, ast.keyword, *_COMPARISONS, *_ARITHMETIC))

@@ -21,8 +21,8 @@ from .row_selection import describe_selection
 class Groups:
     """A table's series, in the order of their labels, whatever the order of the rows."""
 
-    def __init__(self, frame: Any, column: Any, by: Any, *marks: Any) -> None:
-        """`marks` are censored and truncated_at, each a column's name or its contents."""
+    def __init__(self, frame: Any, column: Any, by: Any, *censoring: Any) -> None:
+        """`censoring` is `censored` and `truncated_at`, each a column's name or its contents."""
         table = from_arrow(frame)
         if not isinstance(table, pd.DataFrame):
             raise InputError(
@@ -31,15 +31,15 @@ class Groups:
             )
         frame = indexed_by_dates(table, [column, by]) if is_arrow(frame) else table
         names = list(frame.columns)
-        named = {
-            r: m
-            for r, m in zip(("censored", "truncated_at"), marks, strict=False)
-            if isinstance(m, str)
+        censoring_names = {
+            role: argument
+            for role, argument in zip(("censored", "truncated_at"), censoring, strict=False)
+            if isinstance(argument, str)
         }
-        free = [name for name in names if name != by and name not in named.values()]
-        if by is not None and column is None and len(free) == 1 and by in names:
-            column = free[0]
-        for role, name in (("by", by), ("column", column), *named.items()):
+        unused = [name for name in names if name != by and name not in censoring_names.values()]
+        if by is not None and column is None and len(unused) == 1 and by in names:
+            column = unused[0]
+        for role, name in (("by", by), ("column", column), *censoring_names.items()):
             if names.count(name) != 1:
                 choice = suggestion(name, map(str, names))
                 raise InputError(f"{role}= must name one column, and {name!r} does not. {choice}")
@@ -54,8 +54,11 @@ class Groups:
         self.name, self.attrs = str(column), dict(frame.attrs)
         self._column = frame[column]
         self._values, self._dates = as_floats(self._column), dates_of(frame)
-        given = [frame[m] if isinstance(m, str) else m for m in marks or (None, None)]
-        self._marks = as_columns(self._column, self._values.size, *given)
+        censoring_columns = [
+            frame[argument] if isinstance(argument, str) else argument
+            for argument in censoring or (None, None)
+        ]
+        self._censoring = as_columns(self._column, self._values.size, *censoring_columns)
         self.rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
 
     def __len__(self) -> int:
@@ -67,15 +70,17 @@ class Groups:
         for rows in self.rows:
             attrs = self.attrs
             if dates and shared:
-                chosen, known = np.zeros(self._values.size, bool), ~np.isnan(self._values)
-                chosen[rows] = True
-                attrs = attrs | {
-                    "selection": describe_selection(dates.times, known, [chosen], *self._year)
-                }
+                in_group, has_value = np.zeros(self._values.size, bool), ~np.isnan(self._values)
+                in_group[rows] = True
+                selection = describe_selection(
+                    dates.times, has_value, [in_group], *self._calendar_and_year_share
+                )
+                attrs = attrs | {"selection": selection}
             yield self._values[rows], dates and Dates(dates.times[rows], dates.calendar), attrs
 
     def censoring(self) -> list[Censoring]:
-        return [self._marks.take(rows) for rows in self.rows]
+        """Each group's censoring indicators and truncation points."""
+        return [self._censoring.take(rows) for rows in self.rows]
 
     def series(self) -> Iterator[tuple[Any, pd.Series]]:
         """Each label, with its rows as `fit` takes them."""
@@ -85,15 +90,20 @@ class Groups:
             yield label, series
 
     @property
-    def _year(self) -> tuple[str | None, float]:
+    def _calendar_and_year_share(self) -> tuple[str | None, float]:
         calendar = self._dates and self._dates.calendar
         return calendar or self.attrs.get("calendar"), self.attrs.get("year_share", 1.0)
 
     def _share_one_record(self) -> bool:
-        """Whether all the rows are one regular record, which the groups part as --where would."""
+        """Whether all the rows form one regular time series, of which each group is a selection.
+
+        Such groups, like wind directions, each have the observed time of the whole series.
+        """
         if self._dates is None or np.isnat(self._dates.times).any():
             return False
-        whole = observed_time(
-            np.sort(self._dates.times), np.ones(self._values.size, bool), *self._year
+        observed = observed_time(
+            np.sort(self._dates.times),
+            np.ones(self._values.size, bool),
+            *self._calendar_and_year_share,
         )
-        return whole is not None and whole.step is not None
+        return observed is not None and observed.step is not None

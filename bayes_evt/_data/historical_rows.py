@@ -1,4 +1,4 @@
-"""Rows of a record that are historical information: floods known only because they were large."""
+"""Detection of historical floods in a record: rows that are known only because they were large."""
 
 from __future__ import annotations
 
@@ -7,32 +7,36 @@ from numpy.typing import NDArray
 
 from .._utils.arrays import Array, Mask, Times
 
-_APART = np.timedelta64(913, "D")  # 2.5 years; the peaks of consecutive years are under 2 apart
+_MIN_GAP = np.timedelta64(913, "D")  # 2.5 years; successive annual peaks are under 2 apart
 _LONGEST_STRETCH = 3  # values close together that still count as isolated
-_FALSE_ALARM = 0.07  # for one isolated row
+_FALSE_ALARM = 0.07  # the significance level when there is one isolated row
 
 
 def isolated(times: Times) -> Mask:
-    """Of sorted times, those that years without values part from every continuous stretch."""
-    stretch = np.append(0, np.cumsum(np.diff(times) > _APART))
+    """Which of the sorted times are in a short stretch, separated from the rest by years of gap."""
+    stretch = np.append(0, np.cumsum(np.diff(times) > _MIN_GAP))
     return (np.bincount(stretch) <= _LONGEST_STRETCH)[stretch]
 
 
 def likely_historical(losses: Array, times: Times | None) -> NDArray[np.intp]:
     """The isolated rows that rank too high for chance.
 
-    For each j, a hypergeometric test asks how often j of the n isolated rows would rank so high.
-    The bar falls with n, since that many tests are made.
+    Let the j-th largest of the n isolated rows have rank r_j among all the rows. A hypergeometric
+    test gives the probability that at least j of n random rows are among the r_j largest. The
+    significance level is divided by n^0.75, since n dependent tests are made.
     """
-    if times is None or not (alone := isolated(times)).any() or alone.mean() >= 0.5:
+    if times is None or not (is_isolated := isolated(times)).any() or is_isolated.mean() >= 0.5:
         return np.empty(0, np.intp)
     from scipy.stats import hypergeom
 
-    rows = np.flatnonzero(alone)[np.argsort(-losses[alone])]
+    rows = np.flatnonzero(is_isolated)[np.argsort(-losses[is_isolated])]
     ranks = losses.size - np.searchsorted(np.sort(losses), losses[rows])
     p_values = hypergeom.sf(np.arange(rows.size), losses.size, rows.size, ranks)
-    high = (p_values <= _FALSE_ALARM / rows.size**0.75) & (ranks <= losses.size / 4 + rows.size)
-    return np.sort(rows[: np.where(high, p_values, 1).argmin() + 1] if high.any() else rows[:0])
+    significant = (p_values <= _FALSE_ALARM / rows.size**0.75) & (
+        ranks <= losses.size / 4 + rows.size
+    )
+    n_historical = np.where(significant, p_values, 1).argmin() + 1 if significant.any() else 0
+    return np.sort(rows[:n_historical])
 
 
 def listed_in_history(losses: Array, times: Times | None, historical_losses: Array) -> Mask:
@@ -41,14 +45,14 @@ def listed_in_history(losses: Array, times: Times | None, historical_losses: Arr
     Rows come in time order or else as given, so undated ones may also stand at the end.
     """
     rows = np.flatnonzero(~np.isnan(losses))
-    equal = np.isin(losses[rows], historical_losses)
-    outside = np.logical_and.accumulate(equal)
+    matches_history = np.isin(losses[rows], historical_losses)
+    is_candidate = np.logical_and.accumulate(matches_history)
     if times is None:
-        outside |= np.logical_and.accumulate(equal[::-1])[::-1]
+        is_candidate |= np.logical_and.accumulate(matches_history[::-1])[::-1]
     else:
-        outside |= equal & isolated(times[rows])
+        is_candidate |= matches_history & isolated(times[rows])
     listed, unmatched = np.zeros(losses.size, bool), historical_losses.tolist()
-    for row in rows[outside]:
+    for row in rows[is_candidate]:
         if losses[row] in unmatched:
             unmatched.remove(losses[row])
             listed[row] = True

@@ -1,4 +1,4 @@
-"""Old floods: what is known of the years before a record began."""
+"""Historical information, such as old floods, from the years before a record began."""
 
 from __future__ import annotations
 
@@ -17,16 +17,16 @@ SEVERAL_PERIODS = (
 
 @dataclass(frozen=True)
 class History:
-    """The statement "in these `years` before the record, only these `values` passed this `level`".
+    """Historical information: in `years` before the record, only `values` exceeded `level`.
 
     Parameters
     ----------
     years
-        How long that time was. It must not overlap the record.
+        The length of the historical period. It must not overlap the record.
     level
-        Anything beyond this would be known, in the data's units and sign.
+        The perception threshold, in the data's units and sign: any value beyond it would be known.
     values
-        All that passed it, which may be none.
+        All the values that exceeded it. There may be none.
 
     Examples
     --------
@@ -48,7 +48,7 @@ class History:
 
 
 def checked_history(history: History | None, sign: int) -> History | None:
-    """None if it says nothing."""
+    """Validate the argument `history`. Returns None if it has neither years nor values."""
     if history is None:
         return None
     if isinstance(history, list | tuple) and {*map(type, history)} == {History}:
@@ -59,6 +59,6 @@ def checked_history(history: History | None, sign: int) -> History | None:
         if sign * value < sign * history.level:
             raise InputError(
                 f"The old value {value:g} is {'under' if sign > 0 else 'above'} the history's "
-                f"level, {history.level:g}. List only those that passed it, or move the level."
+                f"level, {history.level:g}. List only those that exceeded it, or move the level."
             )
     return history if history.years or history.values else None

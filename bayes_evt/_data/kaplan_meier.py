@@ -1,4 +1,9 @@
-"""The product-limit estimate of a law from censored and truncated values."""
+"""The Kaplan-Meier (product-limit) estimator for right-censored, left-truncated losses.
+
+With d_i uncensored losses equal to x_i, and n_i losses in the risk set at x_i,
+
+    S(x) = product over x_i <= x of (1 - d_i / n_i)
+"""
 
 from __future__ import annotations
 
@@ -9,54 +14,73 @@ import numpy as np
 from .._utils.arrays import Array, Mask
 
 
-def at_risk(levels: Array, losses: Array, truncation_points: Array) -> Array:
-    """How many of the values could have been seen to end at each level."""
-    entered = np.searchsorted(np.sort(truncation_points), levels, "right")
-    return (entered - np.searchsorted(np.sort(losses), levels)).astype(float)
+def at_risk(points: Array, losses: Array, truncation_points: Array) -> Array:
+    """The size of the risk set at each point x: #{truncation point <= x <= loss}."""
+    entered = np.searchsorted(np.sort(truncation_points), points, "right")
+    return (entered - np.searchsorted(np.sort(losses), points)).astype(float)
 
 
 class BodyEstimate(NamedTuple):
-    """What the values say of the law up to a threshold, given that an outcome reaches `floor`."""
+    """The Kaplan-Meier estimate up to a threshold, conditional on a loss of at least `floor`."""
 
     floor: float
-    chance: float  # of passing the threshold
-    trials: float  # so many complete values would tell that chance as well (Greenwood 1926)
-    body: Array  # evenly spaced quantiles, as many as there are exact values
+    chance: float  # the exceedance probability S(u) at the threshold u
+    trials: float  # the effective sample size, S(u) (1 - S(u)) / Var S(u)
+    body: Array  # evenly spaced quantiles below u, one for each uncensored value
 
 
 def below(
     losses: Array, censored: Mask, truncation_points: Array, threshold: float
 ) -> BodyEstimate:
-    levels, ends = np.unique(losses[~censored & (losses <= threshold)], return_counts=True)
-    risk, floor = at_risk(levels, losses, truncation_points), float(truncation_points.min())
-    if (emptied := np.flatnonzero(risk == ends)).size:
-        # No value leads across this level, so nothing ties the law above it to the law below.
-        floor = float(truncation_points[truncation_points > levels[emptied[-1]]].min())
+    """The Kaplan-Meier estimate of the distribution up to the threshold u.
+
+    The effective sample size is that of a binomial proportion with the same variance, which comes
+    from Greenwood's (1926) formula:
+
+        Var S(u) = S(u)^2 * sum over x_i <= u of d_i / (n_i (n_i - d_i))
+    """
+    points, counts = np.unique(losses[~censored & (losses <= threshold)], return_counts=True)
+    n_at_risk, floor = at_risk(points, losses, truncation_points), float(truncation_points.min())
+    if (emptied := np.flatnonzero(n_at_risk == counts)).size:
+        # The risk set empties here, so the estimate is undefined beyond. Drop all up to this point.
+        floor = float(truncation_points[truncation_points > points[emptied[-1]]].min())
         rest = slice(emptied[-1] + 1, None)
-        levels, ends, risk = levels[rest], ends[rest], risk[rest]
-    if not levels.size:
-        return BodyEstimate(floor, 1.0, float(losses.size), levels)
-    survival = np.cumprod(1 - ends / risk)
-    chance, size = float(survival[-1]), int(ends.sum())
-    trials = (1 - chance) / chance / float(np.sum(ends / risk / (risk - ends)))
-    evenly = np.searchsorted(1 - survival, (np.arange(size) + 0.5) / size * (1 - chance))
-    return BodyEstimate(floor, chance, trials, levels[evenly])
+        points, counts, n_at_risk = points[rest], counts[rest], n_at_risk[rest]
+    if not points.size:
+        return BodyEstimate(floor, 1.0, float(losses.size), points)
+    survival = np.cumprod(1 - counts / n_at_risk)
+    exceedance_probability, size = float(survival[-1]), int(counts.sum())
+    effective_size = (
+        (1 - exceedance_probability)
+        / exceedance_probability
+        / float(np.sum(counts / n_at_risk / (n_at_risk - counts)))
+    )
+    quantile_ranks = np.searchsorted(
+        1 - survival, (np.arange(size) + 0.5) / size * (1 - exceedance_probability)
+    )
+    return BodyEstimate(floor, exceedance_probability, effective_size, points[quantile_ranks])
 
 
 def positions(losses: Array, censored: Mask, truncation_points: Array) -> tuple[Array, Array]:
-    """The exact costs from the worst, and the expected chance of passing each.
+    """The uncensored losses in descending order, and their plotting positions.
 
-    For complete values that is rank / (n + 1).
+    The exceedance probability of x_j is the product over x_i <= x_j of n_i / (n_i + 1), with ties
+    taken one at a time. Without censoring or truncation, that is the Weibull plotting position,
+    rank / (n + 1).
     """
-    levels = np.sort(losses[~censored])
-    earlier_twins = np.arange(levels.size) - np.searchsorted(levels, levels)
-    risk = at_risk(levels, losses, truncation_points) - earlier_twins
-    return levels[::-1], np.cumprod(risk / (risk + 1))[::-1]
+    points = np.sort(losses[~censored])
+    earlier_ties = np.arange(points.size) - np.searchsorted(points, points)
+    n_at_risk = at_risk(points, losses, truncation_points) - earlier_ties
+    return points[::-1], np.cumprod(n_at_risk / (n_at_risk + 1))[::-1]
 
 
 def simulated_caps(losses: Array, censored: Mask, n: int, rng: np.random.Generator) -> Array:
-    """Limits for n further values, from the law of the limits that these values were under."""
+    """Draw n censoring limits from the reverse Kaplan-Meier estimate of their distribution.
+
+    That estimate swaps the roles of censored and uncensored values. Any probability left beyond the
+    largest limit gives infinity, which means no censoring.
+    """
     caps, counts = np.unique(losses[censored], return_counts=True)
     beyond = losses.size - np.searchsorted(np.sort(losses), caps, "right")
-    reached = 1 - np.cumprod(beyond / (beyond + counts))
-    return np.append(caps, np.inf)[np.searchsorted(reached, rng.random(n))]
+    cdf = 1 - np.cumprod(beyond / (beyond + counts))
+    return np.append(caps, np.inf)[np.searchsorted(cdf, rng.random(n))]

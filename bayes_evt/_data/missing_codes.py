@@ -1,4 +1,4 @@
-"""Numbers that stand in for "no value"."""
+"""Detection of numbers, such as -9999, that are probably codes for missing data."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from .sample import Sample
 
 
 def likely_codes(sample: Sample, least: int = 1) -> list[str]:
-    """A message for each extreme that looks like one, and occurs at least so often."""
+    """A message for the maximum or minimum, if it looks like a code and occurs `least` times."""
     messages = []
     for extreme in (sample.losses.max(), sample.losses.min()):
         value = float(sample.sign * extreme)
@@ -20,13 +20,16 @@ def likely_codes(sample: Sample, least: int = 1) -> list[str]:
         nines = re.fullmatch(r"-?(9{2,})(\.9+)?", text)
         if not (nines or text in ("-32768", "32767", "65535") or abs(value) >= 1e20):
             continue
-        rest = sample.losses[sample.losses != extreme]
-        if sample.m - rest.size < least:
+        other_losses = sample.losses[sample.losses != extreme]
+        occurrences = sample.m - other_losses.size
+        if occurrences < least:
             continue
-        apart = np.abs(rest - extreme).min() > np.ptp(rest) * (0.5 if nines else 100)
-        if apart or (nines and len(nines[1]) >= (3 if value < 0 else 4)):
+        is_outlier = np.abs(other_losses - extreme).min() > np.ptp(other_losses) * (
+            0.5 if nines else 100
+        )
+        if is_outlier or (nines and len(nines[1]) >= (3 if value < 0 else 4)):
             message = (
-                f"The value {text} occurs {count(sample.m - rest.size, 'time')} and looks like a "
+                f"The value {text} occurs {count(occurrences, 'time')} and looks like a "
                 f"code for missing data, but it was used as a number. If it is a code, pass "
                 f"--missing={in_full} (in Python, missing= of be.read, or replace it with NaN)."
             )

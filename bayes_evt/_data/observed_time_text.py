@@ -1,4 +1,4 @@
-"""The account of observed time, in the line that every output gives."""
+"""The sentence about observed time that every output includes."""
 
 from __future__ import annotations
 
@@ -7,14 +7,16 @@ from .observed_time import IRREGULAR, ObservedTime
 
 
 def observed_time_sentence(observed: ObservedTime, m: int) -> str:
-    """Such as "20.0 years observed, hourly, 12% missing."."""
+    """The observed time of m values, such as "20.0 years observed, hourly, 12% missing."."""
     years = m / observed.per_year
     lead = f"{years:,.1f} years observed" if years >= 1 else f"{years:.2g} years observed"
     if observed.source == "given":
         return f"{lead}, at {count(observed.per_year, 'value')} a year as given."
     missing = "none" if observed.missing < 0.0005 else f"{100 * observed.missing:.2g}%"
-    unseen = missing == "none" and observed.pace == IRREGULAR
-    line = f"{lead}, {observed.pace}, {'no long gap' if unseen else f'{missing} missing'}."
+    gaps_undetectable = missing == "none" and observed.pace == IRREGULAR
+    line = (
+        f"{lead}, {observed.pace}, {'no long gap' if gaps_undetectable else f'{missing} missing'}."
+    )
     if observed.source == "selection":
         return (
             f"{line} The rows chosen are taken as all that happened of their kind in that time; "
@@ -24,18 +26,16 @@ def observed_time_sentence(observed: ObservedTime, m: int) -> str:
 
 
 def other_interpretation(observed: ObservedTime) -> str:
-    """What the times without a row were taken for, and how to have it the other way."""
-    other = observed.other_per_year
+    """Say how times without a row were interpreted, and how to choose the other interpretation."""
+    other_per_year = observed.other_per_year
     if observed.pace != IRREGULAR:
+        if other_per_year is None:
+            return ""
         return (
-            ""
-            if other is None
-            else (
-                "Times without a row are taken as gaps; if the record lists only its events, give "
-                f"--per-year {other:.4g}."
-            )
+            "Times without a row are taken as gaps; if the record lists only its events, give "
+            f"--per-year {other_per_year:.4g}."
         )
-    daily = "" if other is None else f" ({other:.5g} for daily values)"
+    daily = "" if other_per_year is None else f" ({other_per_year:.5g} for daily values)"
     return (
         "The record is taken to list every event; if the times between are gaps, give the count "
         f"of a whole year with --per-year{daily}."

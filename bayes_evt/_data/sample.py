@@ -1,4 +1,4 @@
-"""Turning a list, array, Series or DataArray into a checked sample."""
+"""The checked sample, and the data options that turn a list, array or Series into one."""
 
 from __future__ import annotations
 
@@ -32,15 +32,17 @@ _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)  # odd, so that different values stay 
 
 def block_months(name: str) -> tuple[int, int]:
     """A block's length in months, and the month that it starts in, from 0."""
-    return 1 if name == "month" else 12, MONTHS.index(name[5:]) if "-" in name else 0
+    length = 1 if name == "month" else 12
+    first_month = MONTHS.index(name.removeprefix("year-")) if "-" in name else 0
+    return length, first_month
 
 
 class Blocks(NamedTuple):
-    """How the values came to be maxima."""
+    """How a sample of block maxima was obtained. The field names are keys in saved fits."""
 
     name: str
-    values: int | None = None  # that they were taken from
-    missing: int = 0  # among those
+    values: int | None = None  # the number of values that the maxima were extracted from
+    missing: int = 0  # the number of missing values before the extraction
     left_out: Sequence[str] = ()  # the blocks with too much missing, by their start
     worst_left_out: float | None = None  # in the data's own sign
     season: str | None = None  # the only months observed, unless the user chose them
@@ -51,7 +53,8 @@ class Blocks(NamedTuple):
 class Sample:
     """Finite values, in time order if they have dates.
 
-    `costs` are the values times `sign`, so that large costs are the harmful ones.
+    `losses` are the values times `sign`, which is 1 for the upper tail and -1 for the lower. So the
+    tail of interest is always the upper tail of the losses.
     """
 
     losses: Array
@@ -64,7 +67,7 @@ class Sample:
     source: str | None = None  # the file that was read, which no output may overwrite
     calendar: str | None = None
     observed: ObservedTime | None = None  # None with neither dates nor a count a year
-    bound: float = np.inf  # the cost that no outcome can pass
+    bound: float = np.inf  # the largest possible loss
     copies: tuple[int, int] = (0, 0)  # the rows that repeat another: left out, and kept
     blanks: Sequence[int] | NDArray[np.intp] = ()  # where undated values were missing
     weights: Array | None = None  # with a mean of 1, if some seasons must count for more
@@ -72,13 +75,13 @@ class Sample:
     blocks: Blocks | None = None
     history: History | None = None
     covariates: Columns = field(default_factory=dict)  # the user's covariates or scales
-    volatility: dict[str, Any] | None = None  # how the values were brought to the next step's
+    volatility: dict[str, Any] | None = None  # a summary of the volatility filter, if any
     stale_run: StaleRun | None = None  # among the values as they were given
     moved_to_history: int = 0  # rows left out because the history lists them
 
     @property
     def block_starts(self) -> Array | None:
-        """In years, if the values are maxima that were taken from dated values."""
+        """Each block's start in decimal years, if the maxima were extracted from dated values."""
         if self.blocks is None or self.blocks.values is None or self.times is None:
             return None
         length, first = block_months(self.blocks.name)
@@ -111,7 +114,7 @@ class Sample:
         return "upper" if self.sign > 0 else "lower"
 
     def seconds(self, positions: Any) -> Array:
-        """The times of some values, from the first of them."""
+        """The times of the values at `positions`, in seconds from the first of them."""
         if self.times is None:
             raise InputError(
                 "Declustering needs dates. Name their column with --date-column, or in Python "
@@ -122,13 +125,13 @@ class Sample:
 
 @dataclass(frozen=True)
 class DataOptions:
-    """What the user says about the values."""
+    """The options that say how to interpret the values: tail, frequency, bound and history."""
 
     sign: int = 1
     per_year: float | None = None
-    bound: float = np.inf  # as a cost
+    bound: float = np.inf  # as a loss
     history: History | None = None
-    accounts: dict[Any, Any] | None = None  # of time, kept for series that share their dates
+    accounts: dict[Any, Any] | None = None  # a cache of observed times, for series that share dates
 
     @classmethod
     def of(
@@ -138,13 +141,14 @@ class DataOptions:
         bound: float | None = None,
         history: History | None = None,
     ) -> DataOptions:
+        """Validate the user's arguments."""
         sign = sign_of(tail)
-        with_count(None, per_year)
-        furthest = np.inf if bound is None else sign * finite("bound", bound)
+        with_count(None, per_year)  # only to validate per_year
+        loss_bound = np.inf if bound is None else sign * finite("bound", bound)
         history = checked_history(history, sign)
-        if history and max(sign * x for x in (history.level, *history.values)) >= furthest:
+        if history and max(sign * x for x in (history.level, *history.values)) >= loss_bound:
             raise InputError("The history's level and values must fall short of the bound.")
-        return cls(sign, per_year, furthest, history)
+        return cls(sign, per_year, loss_bound, history)
 
     def sample(
         self,
@@ -165,9 +169,11 @@ class DataOptions:
                 "column, or use fit_many for several series."
             )
         attrs = dict(getattr(y, "attrs", {})) | ({"units": units} if units else {})
-        columns = as_columns(y, values.size, censored, truncated_at)
-        more = covariates(values.size) if covariates else {}
-        return self.checked(values, dates_of(y), getattr(y, "name", None), attrs, columns, more)
+        censoring = as_columns(y, values.size, censored, truncated_at)
+        covariate_columns = covariates(values.size) if covariates else {}
+        return self.checked(
+            values, dates_of(y), getattr(y, "name", None), attrs, censoring, covariate_columns
+        )
 
     def checked(
         self,
@@ -175,38 +181,54 @@ class DataOptions:
         dates: Dates | None,
         name: object,
         attrs: Mapping[str, Any],
-        columns: Censoring = UNCENSORED,
-        beside: Columns | None = None,
+        raw_censoring: Censoring = UNCENSORED,
+        covariates: Columns | None = None,
     ) -> Sample:
-        losses, known = self.sign * values, ~np.isnan(values)
-        missing = values.size - int(np.count_nonzero(known))
-        _check(values[known] if missing else values, values)
+        """Build the sample from float values and the columns that go with them.
+
+        Rows are put in time order. Duplicated rows, missing values and rows that the history
+        already lists are left out, and the observed time is inferred from the dates.
+        """
+        losses, has_value = self.sign * values, ~np.isnan(values)
+        missing = values.size - int(np.count_nonzero(has_value))
+        _check_values(values[has_value] if missing else values, values)
         self._check_bound(losses)
-        check_filled(beside := beside or {}, known, dates and dates.times)
-        marks = checked_censoring(columns, values, self.sign) if columns.any else columns
+        covariates = covariates or {}
+        check_filled(covariates, has_value, dates and dates.times)
+        censoring = (
+            checked_censoring(raw_censoring, values, self.sign)
+            if raw_censoring.any
+            else raw_censoring
+        )
         times, calendar, observed, copies = None, None, None, (0, 0)
         year_share = attrs.get("year_share", 1.0)
         if dates is not None:
             calendar = dates.calendar or attrs.get("calendar")
-            rows, copies = _in_order(losses, dates.times, calendar)
-            losses, times, marks = losses[rows], dates.times[rows], marks.take(rows)
-            beside = {name: column[rows] for name, column in beside.items()}
-        moved = 0
+            rows, copies = _time_order(losses, dates.times, calendar)
+            losses, times, censoring = losses[rows], dates.times[rows], censoring.take(rows)
+            covariates = {name: column[rows] for name, column in covariates.items()}
+        n_moved = 0
         if self.history:
-            old = listed_in_history(losses, times, self.sign * np.array(self.history.values))
-            losses, marks, moved = losses[~old], marks.take(~old), int(old.sum())
-            times = None if times is None else times[~old]
-        if times is not None or moved:
-            known = ~np.isnan(losses)
-            _check(losses[known], losses)
+            in_history = listed_in_history(losses, times, self.sign * np.array(self.history.values))
+            losses, censoring, n_moved = (
+                losses[~in_history],
+                censoring.take(~in_history),
+                int(in_history.sum()),
+            )
+            times = None if times is None else times[~in_history]
+        if times is not None or n_moved:
+            has_value = ~np.isnan(losses)
+            _check_values(losses[has_value], losses)
         stale_run = find_stale_run(losses if self.sign > 0 else -losses, times)
         if times is not None:
-            own = self._account(times, known, calendar, year_share)
-            left_out = copies[0] + moved
-            observed = own and selected(own, attrs.get("selection"), int(known.sum()), left_out)
-            times = times[known]
+            from_dates = self._cached_observed_time(times, has_value, calendar, year_share)
+            left_out = copies[0] + n_moved
+            observed = from_dates and selected(
+                from_dates, attrs.get("selection"), int(has_value.sum()), left_out
+            )
+            times = times[has_value]
         return Sample(
-            losses[known] if missing else losses,
+            losses[has_value] if missing else losses,
             self.sign,
             times,
             missing=missing,
@@ -218,22 +240,24 @@ class DataOptions:
             observed=with_count(observed, self.per_year),
             bound=self.bound,
             copies=copies,
-            blanks=np.flatnonzero(~known) if missing and dates is None else (),
-            censoring=marks.take(known).used() if marks.any else marks,
+            blanks=np.flatnonzero(~has_value) if missing and dates is None else (),
+            censoring=censoring.take(has_value).used() if censoring.any else censoring,
             history=self.history,
-            covariates={name: column[known] for name, column in beside.items()},
+            covariates={name: column[has_value] for name, column in covariates.items()},
             stale_run=stale_run,
-            moved_to_history=moved,
+            moved_to_history=n_moved,
         )
 
-    def _account(self, times: Times, known: Any, *year: Any) -> ObservedTime | None:
+    def _cached_observed_time(
+        self, times: Times, has_value: Any, calendar: str | None, year_share: float
+    ) -> ObservedTime | None:
         if self.accounts is None:
-            return observed_time(times, known, *year)
-        key = times.tobytes(), known.tobytes(), year
+            return observed_time(times, has_value, calendar, year_share)
+        key = times.tobytes(), has_value.tobytes(), calendar, year_share
         if key not in self.accounts:
             if len(self.accounts) >= 8:
                 self.accounts.clear()
-            self.accounts[key] = observed_time(times, known, *year)
+            self.accounts[key] = observed_time(times, has_value, calendar, year_share)
         return self.accounts[key]
 
     def _check_bound(self, losses: Array) -> None:
@@ -247,6 +271,7 @@ class DataOptions:
 
 
 def sign_of(tail: str) -> int:
+    """The factor that turns values into losses: 1 for the upper tail, and -1 for the lower."""
     return 1 if one_of("tail", tail, ("upper", "lower")) == "upper" else -1
 
 
@@ -254,31 +279,35 @@ def as_sample(y: Any, tail: str = "upper") -> Sample:
     return DataOptions.of(tail).sample(y)
 
 
-def _in_order(losses: Array, times: Times, calendar: str | None) -> tuple[Any, tuple[int, int]]:
-    """The dated rows by time, in one order however they came, less any that are surely copies."""
+def _time_order(losses: Array, times: Times, calendar: str | None) -> tuple[Any, tuple[int, int]]:
+    """The rows in time order, and the numbers of repeated rows that are left out and kept.
+
+    The order does not depend on the order in which the rows were given.
+    """
     if (times[1:] > times[:-1]).all():  # never so with a NaT
         return slice(None), (0, 0)
     undated = np.isnat(times)
-    if lost := np.count_nonzero(~np.isnan(losses[undated])):
+    if n_undated := np.count_nonzero(~np.isnan(losses[undated])):
         raise UnusableSeries(
-            f"{lost} values have no date (NaT). Give them dates, or pass the values without "
+            f"{n_undated} values have no date (NaT). Give them dates, or pass the values without "
             "their index."
         )
-    # Rows of one time go by a scramble of their values, which makes no false cluster or trend.
+    # Ties in time are ordered by a hash of the values, which makes no false trend or cluster.
     rows = np.lexsort(((losses + 0.0).view(np.uint64) * _SCRAMBLE, np.isnan(losses), times))
     rows = rows[~undated[rows]]
-    copies, surely = repeated_rows(times[rows], losses[rows], calendar)
+    copies, are_duplicates = repeated_rows(times[rows], losses[rows], calendar)
     count = int(np.count_nonzero(copies & ~np.isnan(losses[rows])))
-    return (rows[~copies], (count, 0)) if surely else (rows, (0, count))
+    return (rows[~copies], (count, 0)) if are_duplicates else (rows, (0, count))
 
 
-def _check(known: Array, values: Array) -> None:
-    if not known.size:
+def _check_values(present: Array, values: Array) -> None:
+    """Check that the values that are not missing are finite, numerous enough and not constant."""
+    if not present.size:
         cause = f"all {values.size} values are missing" if values.size else "there are no values"
         raise UnusableSeries(
             f"The data are empty: {cause}. Give at least {MIN_VALUES} numbers.", "empty"
         )
-    low, high = known.min(), known.max()
+    low, high = present.min(), present.max()
     if not max(-low, high) < _MAX_SIZE:
         position = int(np.argmax(np.abs(values) >= _MAX_SIZE))
         kind = "an infinite" if np.isinf(values[position]) else "too large a"
@@ -287,9 +316,9 @@ def _check(known: Array, values: Array) -> None:
             "it, or mark it as missing (NaN).",
             "infinite",
         )
-    if known.size < MIN_VALUES:
+    if present.size < MIN_VALUES:
         raise UnusableSeries(
-            f"Too few values: there are {known.size}, and a tail needs at least {MIN_VALUES}. "
+            f"Too few values: there are {present.size}, and a tail needs at least {MIN_VALUES}. "
             "Add data.",
             "too_short",
         )

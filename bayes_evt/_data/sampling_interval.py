@@ -1,4 +1,4 @@
-"""Whether times keep a step, and how long each of them stands for if they do."""
+"""Inference of a record's sampling interval from the steps between its times."""
 
 from __future__ import annotations
 
@@ -9,69 +9,78 @@ import numpy as np
 from .._utils.arrays import Array, Mask, Times
 from .calendars import DAY
 
-_ALIKE = 0.12  # months differ by up to 11%
-_RUN = 12  # so many equal steps in a row are a step of the record's, and no accident of its gaps
-_GAP = 1.5  # a step this many times the usual one has lost a value
+_TOLERANCE = 0.12  # relative; the lengths of months differ by up to 11%
+_MIN_RUN = 12  # so many equal steps in a row show a sampling interval, and not chance gaps
+_GAP_FACTOR = 1.5  # a step this many times the usual one contains a missing value
 
 
 class SamplingInterval(NamedTuple):
-    spans: Array  # seconds, for each time
-    steps: list[float]  # the usual ones, in the order in which they appear
+    spans: Array  # the seconds that each observation stands for
+    steps: list[float]  # the sampling intervals in seconds, in order of appearance
     span: float  # of the whole record, to the end of its last step
-    skips: str = ""  # the pauses that come back every day or week
+    skips: str = ""  # in words, the breaks that recur every day or week
 
 
 def find_sampling_interval(times: Times, seconds: Array, year: float) -> SamplingInterval | None:
-    """For distinct, sorted times. None if they are arrivals, as of claims or storms."""
+    """The sampling interval of distinct, sorted times, or None if they arrive irregularly."""
     steps = np.diff(seconds)
-    usual = _commonest(steps)
-    if np.mean(_alike(steps, usual)) < 0.9 and (periodic := _one_in_each(times, steps, year)):
+    usual = _modal_step(steps)
+    if np.mean(_is_close(steps, usual)) < 0.9 and (
+        periodic := _calendar_interval(times, steps, year)
+    ):
         return periodic
-    local = _local_steps(steps, usual, year)
-    if np.mean(_alike(steps, local)) < 0.5:
-        if (least := _thinned_grid(steps)) is None:
+    local_steps = _local_steps(steps, usual, year)
+    if np.mean(_is_close(steps, local_steps)) < 0.5:
+        if (grid_step := _step_of_thinned_grid(steps)) is None:
             return None
-        local = np.full(steps.size, _nominal(steps, least, year))
-    lost = steps > _GAP * local
-    spans = np.append(np.where(lost | _alike(steps, local), local, steps), local[-1])
-    found = list(dict.fromkeys(local[np.append(True, local[1:] != local[:-1])].tolist()))
-    share, skips = _share_of_week(seconds, max(found)) if lost.any() else (1.0, "")
-    return SamplingInterval(spans / share, found, seconds[-1] + local[-1] / share, skips)
+        local_steps = np.full(steps.size, _nominal_step(steps, grid_step, year))
+    is_gap = steps > _GAP_FACTOR * local_steps
+    spans = np.append(
+        np.where(is_gap | _is_close(steps, local_steps), local_steps, steps), local_steps[-1]
+    )
+    intervals = list(
+        dict.fromkeys(local_steps[np.append(True, local_steps[1:] != local_steps[:-1])].tolist())
+    )
+    share, skips = _share_of_week(seconds, max(intervals)) if is_gap.any() else (1.0, "")
+    return SamplingInterval(spans / share, intervals, seconds[-1] + local_steps[-1] / share, skips)
 
 
-def _alike(steps: Array, usual: Array | float) -> Mask:
-    return np.abs(steps - usual) <= _ALIKE * usual
+def _is_close(steps: Array, usual: Array | float) -> Mask:
+    return np.abs(steps - usual) <= _TOLERANCE * usual
 
 
-def _commonest(steps: Array) -> float:
+def _modal_step(steps: Array) -> float:
+    """The step that has the most other steps within the tolerance of it."""
     values, counts = np.unique(steps, return_counts=True)
-    before = np.append(0, np.cumsum(counts))
-    near = before[np.searchsorted(values, values * (1 + _ALIKE), "right")]
-    near -= before[np.searchsorted(values, values * (1 - _ALIKE))]
-    return float(values[np.argmax(near)])
+    cumulative = np.append(0, np.cumsum(counts))
+    neighbours = cumulative[np.searchsorted(values, values * (1 + _TOLERANCE), "right")]
+    neighbours -= cumulative[np.searchsorted(values, values * (1 - _TOLERANCE))]
+    return float(values[np.argmax(neighbours)])
 
 
-def _nominal(steps: Array, usual: float, year: float) -> float:
-    """The step that was meant, whatever the months' lengths and the clock's drift."""
-    mean = float(steps[_alike(steps, usual)].mean())
+def _nominal_step(steps: Array, usual: float, year: float) -> float:
+    """The mean step near `usual`, rounded to whole months, days, hours or minutes if close."""
+    mean = float(steps[_is_close(steps, usual)].mean())
     for unit, slack in ((year / 12, 0.012), (DAY, 0.005), (3600, 0.005), (60, 0.005)):
         if abs(mean - round(mean / unit) * unit) < slack * min(mean, 4 * unit):
             return round(mean / unit) * unit
     return mean
 
 
-def _one_in_each(times: Times, steps: Array, year: float) -> SamplingInterval | None:
-    """A month or a year, if they hold one value each more strictly than chance would."""
+def _calendar_interval(times: Times, steps: Array, year: float) -> SamplingInterval | None:
+    """A yearly or monthly interval, if one value per period is too common for chance."""
     if np.median(steps) < 15 * DAY:
         return None
     months = times.astype("datetime64[M]").astype(np.int64)
     for length in (12, 1):
         for first in range(length):  # a water year may start in any month
             periods = (months - first) // length
-            filled, twice = times.size / (np.ptp(periods) + 1), np.sum(np.diff(periods) == 0)
+            filled, n_shared = times.size / (np.ptp(periods) + 1), np.sum(np.diff(periods) == 0)
             by_chance = times.size * filled / 2  # pairs that would share a period
-            peaks = length == 12 and 0.25 <= filled <= 1.05 and by_chance >= 5 + 6 * twice
-            if peaks or (filled >= 0.6 and not twice):
+            are_annual_peaks = (
+                length == 12 and 0.25 <= filled <= 1.05 and by_chance >= 5 + 6 * n_shared
+            )
+            if are_annual_peaks or (filled >= 0.6 and not n_shared):
                 step = year * length / 12
                 return SamplingInterval(
                     np.full(times.size, step), [step], step * (np.ptp(periods) + 1)
@@ -80,25 +89,30 @@ def _one_in_each(times: Times, steps: Array, year: float) -> SamplingInterval | 
 
 
 def _local_steps(steps: Array, usual: float, year: float) -> Array:
-    """The record's step at each place: that of the nearest long run of equal steps."""
-    starts = np.flatnonzero(np.append(True, ~_alike(steps[1:], steps[:-1])))
+    """The sampling interval at each step: that of the nearest long run of equal steps."""
+    starts = np.flatnonzero(np.append(True, ~_is_close(steps[1:], steps[:-1])))
     ends = np.append(starts[1:], steps.size)
-    starts, ends = (edge[ends - starts >= _RUN] for edge in (starts, ends))
-    own = np.full(starts.size, np.nan)
-    while np.isnan(own).any():
-        step = steps[starts[np.isnan(own).argmax()]]
-        own[np.isnan(own) & _alike(steps[starts], step)] = _nominal(steps, step, year)
-    if np.unique(np.round(np.log(np.append(own, usual) / usual) / (2 * _ALIKE))).size == 1:
-        return np.full(steps.size, _nominal(steps, usual, year))
-    return own[np.searchsorted((ends[:-1] + starts[1:]) / 2, np.arange(steps.size), "right")]
+    starts, ends = (edge[ends - starts >= _MIN_RUN] for edge in (starts, ends))
+    run_steps = np.full(starts.size, np.nan)
+    while np.isnan(run_steps).any():
+        step = steps[starts[np.isnan(run_steps).argmax()]]
+        run_steps[np.isnan(run_steps) & _is_close(steps[starts], step)] = _nominal_step(
+            steps, step, year
+        )
+    if (
+        np.unique(np.round(np.log(np.append(run_steps, usual) / usual) / (2 * _TOLERANCE))).size
+        == 1
+    ):
+        return np.full(steps.size, _nominal_step(steps, usual, year))
+    return run_steps[np.searchsorted((ends[:-1] + starts[1:]) / 2, np.arange(steps.size), "right")]
 
 
-def _thinned_grid(steps: Array) -> float | None:
+def _step_of_thinned_grid(steps: Array) -> float | None:
     """The step of a regular record that has lost up to four fifths of its rows."""
-    least = float(np.quantile(steps, 0.05, method="lower"))
-    multiples = steps / least
-    on_grid = np.abs(multiples - np.round(multiples)) <= _ALIKE
-    return least if on_grid.mean() >= 0.95 and np.median(multiples) <= 3 + _ALIKE else None
+    grid_step = float(np.quantile(steps, 0.05, method="lower"))
+    multiples = steps / grid_step
+    on_grid = np.abs(multiples - np.round(multiples)) <= _TOLERANCE
+    return grid_step if on_grid.mean() >= 0.95 and np.median(multiples) <= 3 + _TOLERANCE else None
 
 
 def _share_of_week(seconds: Array, step: float) -> tuple[float, str]:
@@ -108,15 +122,21 @@ def _share_of_week(seconds: Array, step: float) -> tuple[float, str]:
         slots = round(cycle / width)
         if slots < 2 or abs(cycle / width - slots) > 1e-6:
             continue
-        held = np.unique(np.round(seconds / width).astype(np.int64))
-        cycles, counts = np.unique(held // slots).size, np.bincount(held % slots, minlength=slots)
-        busy = counts[counts >= 0.75 * np.median(counts[counts > 0])].mean()
-        empty = counts < 0.1 * busy
+        observed_slots = np.unique(np.round(seconds / width).astype(np.int64))
+        cycles, counts = (
+            np.unique(observed_slots // slots).size,
+            np.bincount(observed_slots % slots, minlength=slots),
+        )
+        typical_count = counts[counts >= 0.75 * np.median(counts[counts > 0])].mean()
+        empty = counts < 0.1 * typical_count
         # Gaps at random must be unable to empty a slot in every cycle.
-        if cycles >= 3 and empty.any() and slots * (1 - busy / cycles) ** cycles < 0.01:
+        if cycles >= 3 and empty.any() and slots * (1 - typical_count / cycles) ** cycles < 0.01:
             # Summer time moves the hours against UTC, and so half fills a slot at each end.
-            filled = np.where(counts >= 0.75 * busy, 1, counts / busy) if width < DAY else ~empty
-            return float(
-                filled.mean()
-            ), "some days of each week" if width >= DAY else "the hours always skipped"
+            filled = (
+                np.where(counts >= 0.75 * typical_count, 1, counts / typical_count)
+                if width < DAY
+                else ~empty
+            )
+            skips = "some days of each week" if width >= DAY else "the hours always skipped"
+            return float(filled.mean()), skips
     return 1.0, ""

@@ -1,4 +1,4 @@
-"""Gaps that fall in some seasons more than in others."""
+"""Seasons that are under-represented because of gaps, and weights that correct for them."""
 
 from __future__ import annotations
 
@@ -13,16 +13,18 @@ from .._utils.arrays import Array, Mask
 from .calendars import COMMON_YEAR, month_of
 from .sample import Sample
 
-_THIN = 0.7  # of a well-observed month's share of observed time
-_UNSEEN = 0.1  # too little to stand for the rest of that month
-_Z = 1.96
-_FEWEST = 30  # exceedances, for weights to leave enough
+_THIN = 0.7  # a month is thin if its coverage is below this, relative to a well-observed month
+_UNSEEN = 0.1  # below this coverage, a month's values cannot represent it
+_CRITICAL_Z = 1.96
+_MIN_EXCEEDANCES = 30  # with fewer, weighting leaves too small an effective sample size
 
 
 @dataclass(frozen=True)
 class ThinSeason:
-    cover: Array  # each month's observed share, over a well-observed month's; NaN if not wanted
-    months: NDArray[np.int64]  # each value's, from 0
+    """The months that a record covers much less than the others."""
+
+    cover: Array  # each month's coverage relative to a well-observed month; NaN if excluded
+    months: NDArray[np.int64]  # the month of each value, from 0
 
     @property
     def thin(self) -> Mask:
@@ -38,31 +40,46 @@ class ThinSeason:
 
     def without(self, positions: NDArray[np.intp]) -> tuple[NDArray[np.intp], Mask]:
         """The exceedances' places among the other months' values, and which values those are."""
-        even = ~self.thin[self.months]
-        return (np.cumsum(even) - 1)[positions[even[positions]]], even
+        well_observed = ~self.thin[self.months]
+        return (np.cumsum(well_observed) - 1)[positions[well_observed[positions]]], well_observed
 
     def differs(self, sample: Sample, positions: NDArray[np.intp]) -> bool:
-        """Whether its exceedances are more or less frequent than the rest, or larger or smaller."""
-        inside, k = self.thin[self.months], positions.size
-        share, hits = np.average(inside, weights=_time_weights(sample)), inside[positions]
-        n = int(hits.sum())
-        if min(special.bdtr(n, k, share), special.bdtr(k - n, k, 1 - share)) < special.ndtr(-_Z):
+        """Whether the season's exceedances differ from the others in frequency or in size.
+
+        Frequency has an exact binomial test, and size the Wilcoxon rank-sum test, each two-sided at
+        5%. If n of the k exceedances are in the season, the sum of their centred ranks has variance
+        n (k - n) (k + 1) / 12.
+        """
+        in_season, k = self.thin[self.months], positions.size
+        share, exceeds_in_season = (
+            np.average(in_season, weights=_time_weights(sample)),
+            in_season[positions],
+        )
+        n = int(exceeds_in_season.sum())
+        if min(special.bdtr(n, k, share), special.bdtr(k - n, k, 1 - share)) < special.ndtr(
+            -_CRITICAL_Z
+        ):
             return True
         peaks = sample.losses[positions]
         ordered = np.sort(peaks)
         ranks = (np.searchsorted(ordered, peaks) + np.searchsorted(ordered, peaks, "right") - k) / 2
-        return bool(abs(ranks[hits].sum()) > _Z * np.sqrt(n * (k - n) * (k + 1) / 12))
+        return bool(
+            abs(ranks[exceeds_in_season].sum()) > _CRITICAL_Z * np.sqrt(n * (k - n) * (k + 1) / 12)
+        )
 
     def weights(self, sample: Sample, positions: NDArray[np.intp]) -> Array | None:
-        """What makes each month count for its share of the year, if that is needed and can be."""
-        if self.unseen or positions.size < _FEWEST or not self.differs(sample, positions):
+        """Inverse-probability weights, 1 / coverage, scaled to a mean of 1.
+
+        Returns None if the season is like the rest, or if there are too few data to weight.
+        """
+        if self.unseen or positions.size < _MIN_EXCEEDANCES or not self.differs(sample, positions):
             return None
         weights = 1 / self.cover[self.months]
         return weights / np.average(weights, weights=_time_weights(sample))
 
 
 def months_in_words(chosen: Mask) -> str:
-    """Such as "December to February", for some but not all of the twelve."""
+    """Some but not all of the twelve months as a phrase, such as "December to February"."""
     names, parts = calendar.month_name[1:], []
     for first in np.flatnonzero(chosen & ~np.roll(chosen, 1)).tolist():
         last = (first + int(np.roll(chosen, -first).argmin()) - 1) % 12
@@ -90,11 +107,13 @@ def thin_season(sample: Sample) -> ThinSeason | None:
     # Summer time can move a midnight into the month before.
     months = month_of(times + np.timedelta64(12 if observed.step > 0.05 else 0, "h"))
     days = np.array(COMMON_YEAR) if observed.step < 0.05 else np.ones(12)
-    cover = np.bincount(months, _time_weights(sample), 12) / days / np.bincount(month_of(spanned))
+    coverage = (
+        np.bincount(months, _time_weights(sample), 12) / days / np.bincount(month_of(spanned))
+    )
     if sample.year_share < 1:
-        cover[cover == 0] = np.nan
-    found = ThinSeason(cover / np.quantile(cover[cover > 0], 0.75), months)
-    return found if found.thin.any() else None
+        coverage[coverage == 0] = np.nan
+    season = ThinSeason(coverage / np.quantile(coverage[coverage > 0], 0.75), months)
+    return season if season.thin.any() else None
 
 
 def _time_weights(sample: Sample) -> Array | None:

@@ -8,13 +8,13 @@ import numpy as np
 
 from .._utils.arrays import Array, Times
 
-_SHORTEST = 5  # values in a run
+_MIN_RUN_LENGTH = 5  # values in a run
 _FALSE_ALARM = 1e-3  # the expected number of such runs in a sound record
 _USUAL_RUNS = 3  # an extreme that recurs in more runs is a natural limit, as a dry day is
 
 
 class StaleRun(NamedTuple):
-    """The longest one, and how many there are."""
+    """The longest stale run, and how many there are. The field names are keys in saved fits."""
 
     value: float
     length: int
@@ -25,47 +25,51 @@ class StaleRun(NamedTuple):
 
 
 def find_stale_run(values: Array, times: Times | None) -> StaleRun | None:
-    """Values come in time order or else as given, with NaN for the missing."""
+    """The longest stale run, or None. `values` are in time order if dated, with NaN if missing."""
     rows = np.flatnonzero(~np.isnan(values))
-    known = values[rows] if rows.size < values.size else values
-    changes = known[1:] != known[:-1]
-    if changes.size - np.count_nonzero(changes) < _SHORTEST - 1:
+    present = values[rows] if rows.size < values.size else values
+    changes = present[1:] != present[:-1]
+    if changes.size - np.count_nonzero(changes) < _MIN_RUN_LENGTH - 1:
         return None
     starts = np.flatnonzero(np.append(True, changes))
-    lengths, levels = np.diff(starts, append=known.size), known[starts]
-    rises = np.diff(levels) > 0
+    lengths, run_values = np.diff(starts, append=present.size), present[starts]
+    rises = np.diff(run_values) > 0
     if times is None and max(rises.mean(), 1 - rises.mean()) > 0.8:  # sorted, at least in parts
         return None
-    stale = _too_long(levels, lengths)
+    stale = _improbable_runs(run_values, lengths)
     if not stale.size:
         return None
 
-    def place(row: int) -> str:
+    def row_label(row: int) -> str:
         return f"row {row + 1:,}" if times is None else np.datetime_as_string(times[row], "auto")
 
     longest = stale[lengths[stale].argmax()]
     first, last = rows[[starts[longest], starts[longest] + lengths[longest] - 1]]
     return StaleRun(
-        float(levels[longest]) + 0.0,
+        float(run_values[longest]) + 0.0,
         int(lengths[longest]),
-        str(place(first)),
-        str(place(last)),
+        str(row_label(first)),
+        str(row_label(last)),
         bool(stale[-1] == lengths.size - 1),
         stale.size,
     )
 
 
-def _too_long(levels: Array, lengths: np.ndarray) -> np.ndarray:
+def _improbable_runs(run_values: Array, lengths: np.ndarray) -> np.ndarray:
     """The indexes of the runs that a geometric distribution of lengths cannot explain.
 
-    The chance of a repeat is estimated by counting runs, not values, so that a few long runs do
-    not excuse themselves. It is at least twice the value's share of the runs, which covers values
-    that are simply common.
+    Among n runs, n p^(L - 1) are expected to reach length L, where p is the probability of a
+    repeat. p is estimated by counting runs, not values, so that a few long runs do not inflate it.
+    It is at least twice the value's share of the runs, which allows for values that are common.
     """
-    long = np.flatnonzero(lengths >= _SHORTEST * np.quantile(lengths, 0.9, method="lower"))
-    ordered = np.sort(levels)
-    alike = np.searchsorted(ordered, levels[long], "right") - np.searchsorted(ordered, levels[long])
-    repeat = np.maximum(np.mean(lengths > 1), np.minimum(2 * alike / levels.size, 0.98))
-    unlikely = levels.size * repeat ** (lengths[long] - 1) < _FALSE_ALARM
-    natural = np.isin(levels[long], ordered[[0, -1]]) & (alike > _USUAL_RUNS)
-    return long[unlikely & ~natural]
+    long = np.flatnonzero(lengths >= _MIN_RUN_LENGTH * np.quantile(lengths, 0.9, method="lower"))
+    ordered = np.sort(run_values)
+    runs_of_value = np.searchsorted(ordered, run_values[long], "right") - np.searchsorted(
+        ordered, run_values[long]
+    )
+    repeat_probability = np.maximum(
+        np.mean(lengths > 1), np.minimum(2 * runs_of_value / run_values.size, 0.98)
+    )
+    unlikely = run_values.size * repeat_probability ** (lengths[long] - 1) < _FALSE_ALARM
+    is_natural_limit = np.isin(run_values[long], ordered[[0, -1]]) & (runs_of_value > _USUAL_RUNS)
+    return long[unlikely & ~is_natural_limit]

@@ -1,4 +1,4 @@
-"""Choosing where the tail starts."""
+"""Threshold selection for the peaks-over-threshold model."""
 
 from __future__ import annotations
 
@@ -15,16 +15,16 @@ from .sample import Sample
 
 @dataclass(frozen=True, kw_only=True)
 class Threshold:
-    """Where the tail starts. Give one of the three, or none for the automatic rule.
+    """The threshold for peaks over threshold. Give one argument, or none for the automatic rule.
 
     Parameters
     ----------
     value
-        A level in the data's own units and sign.
+        The threshold itself, in the data's own units and sign.
     quantile
         The share of the data left out of the tail: 0.9 keeps the worst tenth, for either tail.
     count
-        How many values the tail holds. Ties at the threshold can make it fewer.
+        The number of exceedances. Ties at the threshold can make it fewer.
     """
 
     value: float | None = None
@@ -55,30 +55,32 @@ def as_threshold(threshold: float | Threshold) -> Threshold:
 
 
 def automatic_count(m: int) -> int:
-    """A quarter of a small sample, and a shrinking share of a large one."""
+    """The default number of exceedances among m values: floor(min(m / 4, m^(2/3)))."""
     return math.floor(min(m / 4, m ** (2 / 3)) + 1e-9)
 
 
 def find_threshold(sample: Sample, rule: Threshold) -> float:
-    """The threshold as a cost, that is, with the sign that makes large values harmful."""
+    """The threshold as a loss, that is, with the sign that makes large values harmful."""
     losses, m = sample.losses, sample.m
     if rule.value is not None:
         return sample.sign * rule.value
     if rule.quantile is not None:
         return float(order_statistic(losses, rank(rule.quantile, m)))
     count = rule.count or automatic_count(m)
-    if rule._automatic and (capped := int(np.count_nonzero(losses >= sample.bound))):
-        count = min(capped + max(automatic_count(m - capped), 5), m - 1)  # those show no shape
+    if rule._automatic and (n_at_bound := int(np.count_nonzero(losses >= sample.bound))):
+        # Values at the bound say nothing about the shape, so they come on top of the usual count.
+        count = min(n_at_bound + max(automatic_count(m - n_at_bound), 5), m - 1)
     if rule._automatic and (censored := sample.censoring.censored) is not None:
-        exact = np.cumsum(~censored[np.argsort(-losses)])  # half the usual count must be
-        count = min(max(count, int(np.searchsorted(exact, max(count // 2, 5))) + 1), m - 1)
+        # The uncensored exceedances must number at least half the usual count, and at least 5.
+        n_uncensored = np.cumsum(~censored[np.argsort(-losses)])
+        count = min(max(count, int(np.searchsorted(n_uncensored, max(count // 2, 5))) + 1), m - 1)
     if count >= m:
         raise UnusableSeries(
             f"The threshold's count is {count}, but there are only {m} values. "
             f"Use a count of at most {m - 1}.",
             "too_short",
         )
-    level = float(order_statistic(losses, m - count))
-    if rule._automatic and np.count_nonzero(losses > level) < 2 and losses.min() < level:
-        return float(losses[losses < level].max())  # ties filled the tail, so take them all in
-    return level
+    threshold = float(order_statistic(losses, m - count))
+    if rule._automatic and np.count_nonzero(losses > threshold) < 2 and losses.min() < threshold:
+        return float(losses[losses < threshold].max())  # go below the ties that fill the tail
+    return threshold

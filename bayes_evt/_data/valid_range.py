@@ -48,18 +48,26 @@ class _Storage(NamedTuple):
         return stored * self.scale + self.offset
 
     def in_stored_units(self, limits: list[Any]) -> bool:
-        """Against the conventions, many files give floats in the unpacked values' units."""
+        """Whether the limits are in packed units, as the CF conventions require.
+
+        Many files break that rule, and give floats in the unpacked values' units.
+        """
         integers = all(limit.dtype.kind in "iu" for limit in limits)
         if integers or not self.is_packed or self.dtype.kind == "f":
             return True
         # Whole floats that span most of the stored type, and that no unpacked value could reach.
-        largest, most = max(abs(float(limit)) for limit in limits), np.iinfo(self.dtype).max
-        reach = np.abs(self.unpacked(np.array([np.iinfo(self.dtype).min, most], float))).max()
-        return all(limit % 1 == 0 for limit in limits) and max(most / 2, reach) < largest <= most
+        largest, type_maximum = max(abs(float(limit)) for limit in limits), np.iinfo(self.dtype).max
+        reach = np.abs(
+            self.unpacked(np.array([np.iinfo(self.dtype).min, type_maximum], float))
+        ).max()
+        return (
+            all(limit % 1 == 0 for limit in limits)
+            and max(type_maximum / 2, reach) < largest <= type_maximum
+        )
 
 
 class _Range(NamedTuple):
-    """In the unpacked values' units."""
+    """A valid range, in the unpacked values' units."""
 
     low: float
     high: float
@@ -76,11 +84,11 @@ class _Range(NamedTuple):
 
 
 def masked(array: xr.DataArray) -> xr.DataArray:
-    """A variable straight from its file, with NaN for its invalid values, which a note counts.
+    """Mask the invalid values of a variable straight from its file, and log their number.
 
     A chunked array is read once for the count, a chunk at a time, and stays lazy.
     """
-    array, valid = _with_range(array)
+    array, valid = _extract_range(array)
     if valid is None:
         return array
     if outside := _describe_outside(array, valid):
@@ -90,14 +98,15 @@ def masked(array: xr.DataArray) -> xr.DataArray:
 
 
 def screened(data: Any) -> Any:
-    """The same for a user's DataArray, whose attributes may be stale. All else passes through.
+    """Mask the invalid values of a user's DataArray. Other data are returned unchanged.
 
-    xarray's arithmetic keeps the attributes and drops the encoding. So without an encoding the
-    limits may be in other units than the values, and they are reported but not applied.
+    The attributes may be out of date, since xarray's arithmetic keeps them and drops the encoding.
+    So without an encoding the limits may be in other units than the values, and they are reported
+    but not applied.
     """
     if not (hasattr(data, "dims") and hasattr(data, "encoding")):
         return data
-    array, valid = _with_range(data)
+    array, valid = _extract_range(data)
     if valid is None:
         return array
     from_file, name = "dtype" in data.encoding, _name(data)
@@ -127,11 +136,13 @@ def _name(array: xr.DataArray) -> str:
 
 
 def _looks_packed(array: xr.DataArray) -> bool:
+    """Whether float values have short integer limits, which suggests that they were packed."""
     types = [np.asarray(array.attrs[name]).dtype for name in _ATTRIBUTES if name in array.attrs]
     return array.dtype.kind == "f" and any(t.kind in "iu" and t.itemsize <= 2 for t in types)
 
 
 def _describe_outside(array: xr.DataArray, valid: _Range) -> str:
+    """A sentence that counts the values outside the range, or "" if there are none."""
     import xarray as xr
 
     if not array.size:
@@ -149,8 +160,8 @@ def _describe_outside(array: xr.DataArray, valid: _Range) -> str:
     )
 
 
-def _with_range(array: xr.DataArray) -> tuple[xr.DataArray, _Range | None]:
-    """The array without the attributes, so that they are applied once, and what they state."""
+def _extract_range(array: xr.DataArray) -> tuple[xr.DataArray, _Range | None]:
+    """The array without its range attributes, so that they apply only once, and their range."""
     stated = {name: array.attrs[name] for name in _ATTRIBUTES if name in array.attrs}
     if not stated or array.dtype.kind not in "iuf":
         return array, None
@@ -166,10 +177,11 @@ def _with_range(array: xr.DataArray) -> tuple[xr.DataArray, _Range | None]:
         if not low <= high:
             raise ValueError
     except (ValueError, TypeError):
-        shown = ", ".join(f"{name} = {value}" for name, value in stated.items())
+        description = ", ".join(f"{name} = {value}" for name, value in stated.items())
         log.warning(
-            f"{_name(array)} has {shown}, which is not a lower and an upper limit, so it was not "
-            "applied. Name any flag values with --missing, or in Python mask them with .where."
+            f"{_name(array)} has {description}, which is not a lower and an upper limit, so it "
+            "was not applied. Name any flag values with --missing, or in Python mask them with "
+            ".where."
         )
         return array, None
     if in_stored_units and storage.dtype == np.int8 and low >= 0 and 127 < high <= 255:
@@ -186,7 +198,7 @@ def _with_range(array: xr.DataArray) -> tuple[xr.DataArray, _Range | None]:
 
 
 def _limits(stated: dict[str, Any]) -> dict[str, Any]:
-    """NumPy scalars, whose types tell their units. valid_range overrides the other two."""
+    """The limits as NumPy scalars, whose types show their units. valid_range has precedence."""
     if "valid_range" in stated:
         return dict(zip(("low", "high"), _numbers(stated["valid_range"]), strict=True))
     limits = {}

@@ -1,4 +1,12 @@
-"""Bringing each value to the next step's volatility, so that they all share one distribution."""
+"""Volatility filtering for conditional value at risk and expected shortfall, one step ahead.
+
+Each loss x_t, with volatility sigma_t, is rescaled to the volatility of the next step:
+
+    z_t = mu + (x_t - mu) sigma_(m+1) / sigma_t
+
+The z_t then share the distribution of the next loss, and the tail is fitted to them. The
+volatilities come from GARCH(1, 1), or from the user, in which case mu = 0.
+"""
 
 from __future__ import annotations
 
@@ -16,22 +24,28 @@ from .floats import as_floats
 from .sample import Sample
 
 GARCH = "garch"
-FEWEST = 100  # values, for GARCH
+FEWEST = 100  # the fewest values that GARCH is fitted to
 _SCALES = "volatility"
 
 
 class Garch(NamedTuple):
-    """GARCH(1, 1) with a constant mean, by normal quasi-likelihood (McNeil and Frey 2000)."""
+    """GARCH(1, 1) with a constant mean mu, as in the GARCH-EVT method of McNeil and Frey (2000).
+
+    The conditional variance is
+
+        sigma_t^2 = omega + alpha (x_(t-1) - mu)^2 + beta sigma_(t-1)^2
+    """
 
     mean: float
     omega: float
     alpha: float
     beta: float
-    first: float  # the first value's variance
+    first: float  # the initial conditional variance, sigma_1^2
     converged: bool
 
     @classmethod
     def of(cls, losses: Array) -> Garch:
+        """Fit by Gaussian quasi-maximum likelihood, on standardised losses."""
         with exclusive():
             arch = need("arch", GARCH, "volatility by GARCH")
         if losses.size < FEWEST:
@@ -43,48 +57,58 @@ class Garch(NamedTuple):
         centre, unit = losses.mean(), losses.std()
         with exclusive():  # arch changes the warning filters
             model = arch.arch_model((losses - centre) / unit, rescale=False)
-            found = model.fit(disp="off", show_warning=False)
-        mean, omega, alpha, beta = found.params.tolist()
-        first = float(unit * found.conditional_volatility[0]) ** 2
-        own = float(centre + unit * mean), float(omega * unit**2), alpha, beta
-        return cls(*own, first, not found.convergence_flag)
+            result = model.fit(disp="off", show_warning=False)
+        mean, omega, alpha, beta = result.params.tolist()
+        initial_variance = float(unit * result.conditional_volatility[0]) ** 2
+        return cls(
+            mean=float(centre + unit * mean),
+            omega=float(omega * unit**2),
+            alpha=alpha,
+            beta=beta,
+            first=initial_variance,
+            converged=not result.convergence_flag,
+        )
 
     def scales(self, losses: Array) -> Array:
-        """Each from the values before it. The last is for the step after them all."""
+        """The conditional volatilities sigma_1, ..., sigma_(m+1). The last one is the forecast."""
         from scipy.signal import lfilter
 
-        news = self.omega + self.alpha * (losses - self.mean) ** 2
-        return np.sqrt(lfilter([1.0], [1.0, -self.beta], np.append(self.first, news)))
+        shock_terms = self.omega + self.alpha * (losses - self.mean) ** 2
+        return np.sqrt(lfilter([1.0], [1.0, -self.beta], np.append(self.first, shock_terms)))
 
 
 class Volatility:
-    """The argument `volatility`."""
+    """The filter that the argument `volatility` asks for: GARCH, or the user's own scales."""
 
-    def __init__(self, given: Any, y: Any) -> None:
-        self.by_garch = isinstance(given, str)
-        self._given, self._y, self._spare = given, y, False
-        self._next: float | None = None
-        if np.ndim(given) == 0 and not (self.by_garch and given.lower() == GARCH):
+    def __init__(self, volatility: Any, y: Any) -> None:
+        self.by_garch = isinstance(volatility, str)
+        self._argument, self._y, self._last_row_is_forecast = volatility, y, False
+        self._next_scale: float | None = None
+        if np.ndim(volatility) == 0 and not (self.by_garch and volatility.lower() == GARCH):
             raise InputError(
-                f'volatility must be "garch", or a scale for each value, not {given!r}.'
+                f'volatility must be "garch", or a scale for each value, not {volatility!r}.'
             )
 
     def columns(self, size: int) -> Columns:
-        """One more scale than values, or that of a last blank value, is the next step's."""
+        """The user's scales as a column, to be sorted and filtered along with the values.
+
+        An extra scale at the end, or the scale of a last value that is missing, is the forecast for
+        the next step.
+        """
         if self.by_garch:
             return {}
-        scales, dates = as_floats(self._given), dates_of(self._y)
+        scales, dates = as_floats(self._argument), dates_of(self._y)
         last = size - 1 if dates is None else int(np.argmax(dates.times))
         if scales.shape not in ((size,), (size + 1,)) or (scales.size > size and last < size - 1):
             raise InputError(
                 f"volatility has {scales.size:,} entries, but there are {size:,} values. Give a "
                 "scale for each, and then, if they are in time order, one for the next step."
             )
-        check_index("volatility", self._given[:size], self._y)
+        check_index("volatility", self._argument[:size], self._y)
         if scales.size > size or np.isnan(as_floats(self._y)[last]):
-            following = float(scales[size if scales.size > size else last])
-            self._next = following if np.isfinite(following) else None
-            self._spare = scales.size == size and self._next is not None
+            next_scale = float(scales[size if scales.size > size else last])
+            self._next_scale = next_scale if np.isfinite(next_scale) else None
+            self._last_row_is_forecast = scales.size == size and self._next_scale is not None
         if (scales <= 0).any():
             raise InputError(
                 f"volatility is {scales[scales <= 0][0]:g} in row {np.argmax(scales <= 0) + 1}, "
@@ -96,6 +120,7 @@ class Volatility:
         return sample.covariates[_SCALES]
 
     def rescaled(self, sample: Sample) -> Sample:
+        """The sample rescaled to the next step's volatility, with a summary of the filter."""
         summary: dict[str, Any] = {"filter": GARCH if self.by_garch else "given"}
         if self.by_garch:
             garch = Garch.of(sample.losses)
@@ -104,15 +129,15 @@ class Volatility:
             summary["converged"] = garch.converged
         else:
             mean, scales = 0.0, self.given_scales(sample)
-            scales = np.append(scales, self._next or scales[-1])
-            summary["next_given"] = self._next is not None
+            scales = np.append(scales, self._next_scale or scales[-1])
+            summary["next_given"] = self._next_scale is not None
         summary |= {"mean": sample.sign * mean + 0.0, "next": float(scales[-1])}
         summary |= {"typical": float(np.median(scales)), "prices": bool(like_prices(sample))}
         summary["flat_steps"] = _flat_steps(sample.losses)
         if sample.times is not None:
             summary["after"] = str(np.datetime_as_string(sample.times[-1], "auto"))
         losses = mean + (sample.losses - mean) * scales[-1] / scales[:-1]
-        missing = sample.missing - self._spare
+        missing = sample.missing - self._last_row_is_forecast
         return replace(sample, losses=losses, missing=missing, covariates={}, volatility=summary)
 
 
@@ -124,19 +149,23 @@ def _flat_steps(returns: Array) -> int:
 
 
 def like_prices(sample: Sample) -> list[Notice]:
-    """Positive values that wander as a random walk does."""
+    """A warning if the values are positive and wander like a random walk, as prices do.
+
+    The test is that von Neumann's ratio, mean((x_t - x_(t-1))^2) / var(x), is small. It is about 2
+    for independent values.
+    """
     values = sample.values
-    if (
-        values.min() <= 0
-        or np.mean(np.diff(values) ** 2) > min(0.5, 60 / sample.m + 0.01) * values.var()
-    ):
+    if values.min() <= 0:
+        return []
+    max_ratio = min(0.5, 60 / sample.m + 0.01)
+    if np.mean(np.diff(values) ** 2) > max_ratio * values.var():
         return []
     return [PRICES]
 
 
 PRICES = Notice(
     "looks_like_prices",
-    "The values are all positive and each lies near the last, as prices do. Their level has no "
+    "The values are all positive and each lies near the last, as prices do. Prices have no "
     "stationary tail, so the figures mislead. Give returns, such as the change in the price's "
     'logarithm. For the risk of a fall, add --tail lower, or tail="lower" in Python.',
 )

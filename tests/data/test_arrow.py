@@ -63,7 +63,7 @@ def test_several_date_columns_are_refused_unless_one_is_the_groups():
 
 
 @pytest.mark.parametrize("kind", COLUMNS)
-def test_columns_serve_as_values_and_as_side_columns(kind):
+def test_columns_serve_as_values_censoring_and_volatility(kind):
     as_column, scales = COLUMNS[kind], np.linspace(1, 2, 120)
     loss, capped = as_column(POLARS["loss"]), as_column(POLARS["capped"])
     dated = pd.Series(VALUES, pd.date_range("2000", periods=120))

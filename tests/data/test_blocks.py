@@ -1,3 +1,5 @@
+"""Block maxima, extracted from dated values or given as such."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -44,7 +46,7 @@ def test_a_season_picked_on_purpose_leaves_its_blocks_whole(write):
         assert "blocks_left_out" not in codes(fit)
 
 
-def test_a_list_of_events_loses_only_its_broken_ends():
+def test_a_list_of_claims_loses_only_its_partial_first_block():
     claims = DAILY["1990-08":].sample(1500, replace=True, random_state=0)
     claims += np.arange(1500) / 1e6
     assert quick(claims, maxima="year").exceedances.index.year.tolist() == [*range(1991, 2010)]
@@ -66,6 +68,6 @@ def test_given_maxima_take_their_blocks_from_their_dates():
         (DAILY, {"maxima": "year", "per_year": 365}, "Leave out per_year"),
     ],
 )
-def test_blocks_that_cannot_be_are_refused(y, options, cause):
+def test_impossible_blocks_are_refused(y, options, cause):
     with pytest.raises(be.InputError, match=cause):
         quick(y, **options)

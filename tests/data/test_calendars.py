@@ -1,3 +1,5 @@
+"""Climate models' calendars give the right length of year and the right clusters."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -26,14 +28,18 @@ def model_run(calendar, freq="D", periods=1500, start="0850-01-01"):
 def test_a_year_holds_the_calendars_days(calendar, days, tmp_path):
     run = model_run(calendar)
     quick(run).save(tmp_path / "fit.nc")
-    found = be.load(tmp_path / "fit.nc").to_dict()["observed"]
-    assert (found["per_year"], found["pace"], found["missing"]) == (days, "daily", pytest.approx(0))
+    observed = be.load(tmp_path / "fit.nc").to_dict()["observed"]
+    assert (observed["per_year"], observed["pace"], observed["missing"]) == (
+        days,
+        "daily",
+        pytest.approx(0),
+    )
     assert be.fit_many(run)["per_year"] == days
     assert quick(model_run(calendar, "MS", 100).to_series()).to_dict()["per_year"] == 12
 
 
 @pytest.mark.parametrize("calendar", ["noleap", "360_day", "all_leap"])
-def test_events_are_those_of_the_same_values_on_real_days(calendar):
+def test_cluster_maxima_are_those_of_the_same_values_on_real_days(calendar):
     run = model_run(calendar, start="2023-01-01")
     real = pd.Series(run.to_numpy(), pd.date_range("2023", periods=run.size))
     ours, theirs = (quick(y, threshold=12, decluster="24h").exceedances for y in (run, real))

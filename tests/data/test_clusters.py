@@ -1,4 +1,4 @@
-"""The extremal index, the widening for clusters, and the pause chosen from the data."""
+"""The extremal index, the likelihood weight for clusters, and automatic declustering."""
 
 import json
 
@@ -34,15 +34,17 @@ def test_the_index_matches_exdex_and_revdbayes(run, decluster):
     case = json.loads(reference("expected_models.json").read_text())[
         f"extremal_index_newlyn_K{run}"
     ]
-    y, theirs = pd.read_csv(reference("newlyn.csv"))["surge_m"], case["figures"]
-    above = np.flatnonzero(y > theirs["u"])
-    terms = theirs["N0"], 2 * theirs["N1"], theirs["sum_qs"]
+    y, expected = pd.read_csv(reference("newlyn.csv"))["surge_m"], case["figures"]
+    above = np.flatnonzero(y > expected["u"])
+    terms = expected["N0"], 2 * expected["N1"], expected["sum_qs"]
     assert clustering.k_gaps(above, y.size, run) == pytest.approx(terms)
-    assert clustering.by_intervals(above) == pytest.approx(theirs["exi_intervals"])
+    assert clustering.by_intervals(above) == pytest.approx(expected["exi_intervals"])
     y.index = pd.date_range("1971", periods=y.size, freq="12h")
-    draws = quick(y, threshold=theirs["u"], decluster=decluster, draws=5000).extremal_index
+    draws = quick(y, threshold=expected["u"], decluster=decluster, draws=5000).extremal_index
     assert draws.attrs["K"] == run
-    assert_quantiles(draws.to_numpy(), theirs["posterior"].values(), 1 / (1 / 20_000 + 1 / 100_000))
+    assert_quantiles(
+        draws.to_numpy(), expected["posterior"].values(), 1 / (1 / 20_000 + 1 / 100_000)
+    )
 
 
 @pytest.mark.parametrize("length", [1, 4])
@@ -86,21 +88,21 @@ def test_var_is_covered_under_strong_dependence_and_independent_data_are_left_al
     assert np.mean(widened) < 0.01 + error_of(0.01, 200)
 
 
-def test_the_chosen_pause_joins_a_storms_two_bursts():
+def test_the_chosen_run_length_joins_a_storms_two_bursts():
     rng = np.random.default_rng(0)
     y = pd.Series(rng.random(40_000), pd.date_range("2000", periods=40_000, freq="h"))
     starts = 40 * np.sort(rng.choice(999, 120, replace=False))
     y.iloc[(starts[:, None] + [0, 1, 2, 7, 8]).ravel()] = np.repeat(losses(120), 5)
     fit = quick(y, threshold=2, decluster="auto")
-    facts = fit.to_dict()["decluster"]
-    assert facts["chosen"]
-    assert facts["hours"] >= 5
+    declustering = fit.to_dict()["decluster"]
+    assert declustering["chosen"]
+    assert declustering["hours"] >= 5
     assert 0.8 * 120 < fit.k <= 120
     assert "was chosen from the data" in " ".join(repr(fit).split())
-    assert fit.risk().equals(quick(y, threshold=2, decluster=f"{facts['hours']}h").risk())
+    assert fit.risk().equals(quick(y, threshold=2, decluster=f"{declustering['hours']}h").risk())
 
 
-def test_independent_exceedances_each_stay_an_event():
+def test_independent_exceedances_each_form_a_cluster():
     assert quick(storms(1), decluster="auto").k == quick(storms(1)).k
     assert "clustered" not in codes(quick(storms(1)))
 

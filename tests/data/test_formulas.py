@@ -1,3 +1,5 @@
+"""Covariate formulas: their design matrices, their effects' names and what they refuse."""
+
 import re
 import unicodedata
 
@@ -20,20 +22,20 @@ TABLE = pd.DataFrame(
 
 @pytest.fixture(autouse=True)
 def no_sampling(monkeypatch):
-    monkeypatch.setattr(nuts, "_run", lambda *_: pytest.fail("the error came after sampling"))
+    monkeypatch.setattr(nuts, "sample", lambda *_: pytest.fail("the error came after sampling"))
 
 
 def matrix(formula):
-    beside = {name: TABLE[name].to_numpy() for name in ("x", "sea temp")}
-    beside["site"] = np.array(TABLE["site"].tolist(), object)
-    return Design(Sample(losses(), beside=beside), {"scale": formula}).matrix["scale"]
+    columns = {name: TABLE[name].to_numpy() for name in ("x", "sea temp")}
+    columns["site"] = np.array(TABLE["site"].tolist(), object)
+    return Design(Sample(losses(), covariates=columns), {"scale": formula}).matrix["scale"]
 
 
 def test_columns_transforms_and_labels_give_their_numbers():
-    found = matrix("`sea temp` + log(`sea temp`) + I(x**2 - 1) + I(x > 1.5) + site + x:sqrt(x)")
+    actual = matrix("`sea temp` + log(`sea temp`) + I(x**2 - 1) + I(x > 1.5) + site + x:sqrt(x)")
     labels = [TABLE["site"] == label for label in "bc"]
     expected = np.column_stack([X**3, 3 * np.log(X), X**2 - 1, X > 1.5, *labels, X**1.5])
-    np.testing.assert_allclose(found, expected)
+    np.testing.assert_allclose(actual, expected)
 
 
 @pytest.mark.parametrize("spline", ["cr(x, df=3)", "cc(x, df=3)", "bs(x, df=3)", "poly(x, 3)"])
@@ -126,7 +128,7 @@ ONE_A, ONE_B = 1.0 * (A > 0), 1.0 * (B > 0)
 
 
 def design(formula, columns):
-    return Design(Sample(losses(), beside=columns), {"scale": formula})
+    return Design(Sample(losses(), covariates=columns), {"scale": formula})
 
 
 @pytest.mark.parametrize(
@@ -148,9 +150,9 @@ def design(formula, columns):
     ],
 )
 def test_arithmetic_on_comparisons_is_numeric(formula, expected):
-    made = design(formula, {"a": A, "b": B})
-    np.testing.assert_allclose(made.matrix["scale"][:, 0], expected)
-    assert made.names["scale"] == [formula]
+    built = design(formula, {"a": A, "b": B})
+    np.testing.assert_allclose(built.matrix["scale"][:, 0], expected)
+    assert built.names["scale"] == [formula]
 
 
 def test_effects_keep_their_released_names():
@@ -176,17 +178,17 @@ def test_a_column_is_found_by_its_exact_name(name):
     twin = unicodedata.normalize("NFKC", name)
     columns = {twin: A, name: X, "b": B}
     for written in (f"`{name}`", *[name] * (name in NAMES)):
-        made = design(f"`{name}` + I({written} * b) + log({written})", columns)
-        np.testing.assert_allclose(made.matrix["scale"], np.column_stack([X, X * B, np.log(X)]))
-        assert all(name in effect for effect in made.names["scale"])
+        built = design(f"`{name}` + I({written} * b) + log({written})", columns)
+        np.testing.assert_allclose(built.matrix["scale"], np.column_stack([X, X * B, np.log(X)]))
+        assert all(name in effect for effect in built.names["scale"])
 
 
 def test_names_that_differ_only_in_signs_stay_apart():
     columns = {"sea temp": A, "sea_temp": B, "sea-temp": X, "sea temp 2": X**2}
     formula = "I(`sea temp` - 2 * sea_temp + `sea-temp` * `sea temp 2`)"
-    made = design(formula, columns)
-    np.testing.assert_allclose(made.matrix["scale"][:, 0], A - 2 * B + X**3)
-    assert made.names["scale"] == [formula]
+    built = design(formula, columns)
+    np.testing.assert_allclose(built.matrix["scale"][:, 0], A - 2 * B + X**3)
+    assert built.names["scale"] == [formula]
 
 
 @pytest.mark.parametrize(
@@ -206,16 +208,16 @@ def test_messages_use_the_names_that_were_written(formula, message):
 
 
 def test_a_repeated_transform_keeps_the_centre_of_the_data():
-    made = design("I(center(x) * center(x)) + I(0 < center(x) < 1)", {"x": X})
-    np.testing.assert_allclose(made.rows({"x": np.array([4.0])})["scale"], [[2.5**2, 0]])
+    built = design("I(center(x) * center(x)) + I(0 < center(x) < 1)", {"x": X})
+    np.testing.assert_allclose(built.rows({"x": np.array([4.0])})["scale"], [[2.5**2, 0]])
 
 
 @pytest.mark.filterwarnings("ignore")
 def test_a_label_that_was_never_seen_is_refused():
-    made = design("C(x)", {"x": np.arange(60.0) % 3})
-    np.testing.assert_array_equal(made.rows({"x": np.array([2.0])})["scale"], [[0, 1]])
+    built = design("C(x)", {"x": np.arange(60.0) % 3})
+    np.testing.assert_array_equal(built.rows({"x": np.array([2.0])})["scale"], [[0, 1]])
     with pytest.raises(be.InputError, match=r"never have 7.0. Choose from: 0.0, 1.0, 2.0"):
-        made.rows({"x": np.array([7.0])})
+        built.rows({"x": np.array([7.0])})
 
 
 def test_the_spline_that_is_advised_goes_past_the_data():
@@ -227,14 +229,14 @@ def test_the_spline_that_is_advised_goes_past_the_data():
 
 
 @pytest.mark.parametrize(
-    ("factor", "meant"),
+    ("factor", "expected"),
     [("I((a > 0) + (b > 0))", np.maximum(ONE_A, ONE_B)), ("I(-(a > 0) / 2)", (1 - ONE_A) / 2)],
 )
-def test_an_old_saved_formula_keeps_its_logical_meaning(factor, meant):
+def test_an_old_saved_formula_keeps_its_logical_meaning(factor, expected):
     old = f"scale_{factor}".replace("/", "\u00f7")
     tables = {"covariates": {"scale": f"{factor} + `c d`"}, "effects": {old: "prior"}}
     tables, draws = with_logic_spelt_out(tables, {old: "draws"})
-    made = design(tables["covariates"]["scale"], {"a": A, "b": B, "c d": X})
-    np.testing.assert_allclose(made.matrix["scale"], np.column_stack([meant, X]))
-    new = f"scale_{made.names['scale'][0]}".replace("/", "\u00f7")
+    built = design(tables["covariates"]["scale"], {"a": A, "b": B, "c d": X})
+    np.testing.assert_allclose(built.matrix["scale"], np.column_stack([expected, X]))
+    new = f"scale_{built.names['scale'][0]}".replace("/", "\u00f7")
     assert (draws, tables["effects"]) == ({new: "draws"}, {new: "prior"})

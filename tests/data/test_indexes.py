@@ -42,7 +42,7 @@ RECORDS = {
 }
 
 
-def level(y, **options):
+def return_level(y, **options):
     return quick(y, draws=50, **options).return_level(20).to_numpy()
 
 
@@ -54,14 +54,18 @@ def level(y, **options):
     st.booleans(),
     st.booleans(),
 )
-def test_order_copies_and_the_kind_of_index_change_no_level(record, form, seed, twice, events):
+def test_order_copies_and_the_kind_of_index_change_no_return_level(
+    record, form, seed, twice, decluster
+):
     rng = np.random.default_rng(seed)
     times = RECORDS[record](rng)
     y = pd.Series(losses(times.size, seed), times)
     changed = y.set_axis(FORMS[form](times))
     rows = rng.permutation(np.tile(np.arange(y.size), 1 + (twice and record != "claims")))
-    options = {"decluster": "36h" if events else None}
-    np.testing.assert_array_equal(level(changed.iloc[rows], **options), level(y, **options))
+    options = {"decluster": "36h" if decluster else None}
+    np.testing.assert_array_equal(
+        return_level(changed.iloc[rows], **options), return_level(y, **options)
+    )
 
 
 DAYS = pd.date_range("2001", periods=60)

@@ -1,3 +1,5 @@
+"""Bad data and options are refused with their cause, and missing values are left out."""
+
 from decimal import Decimal
 
 import numpy as np
@@ -65,9 +67,9 @@ def test_bad_options_name_their_cause(options, cause):
     [(0.99, "use alpha = 0.01"), (0.95, "use alpha = 0.05"), (0, "between 0 and"), ([], "empty")],
 )
 def test_bad_alpha(fit, alpha, cause):
-    for ask in (fit.risk, fit.summary, lambda a: be.pwme(CONSTRUCTED, a)):
+    for risk_function in (fit.risk, fit.summary, lambda a: be.pwme(CONSTRUCTED, a)):
         with pytest.raises(ValueError, match=cause):
-            ask(alpha)
+            risk_function(alpha)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The account of observed time, against counts that follow from how each record was made."""
+"""The observed time, against counts that follow from how each record was made."""
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,7 @@ def observed(y, **options):
     return quick(y, draws=50, **options).to_dict(0.001)["observed"]
 
 
-def some(times, share):
+def random_subset(times, share):
     return times[RNG.random(len(times)) < share]
 
 
@@ -39,10 +39,10 @@ CASES = {
         0,
         "hourly",
     ),
-    "70% absent": (some(DAYS, 0.3), 365.25, 0.7, "daily"),
+    "70% absent": (random_subset(DAYS, 0.3), 365.25, 0.7, "daily"),
     "weekdays": (DAYS[DAYS.day_of_week < 5], 5 * WEEKS, 0, "daily but for some days"),
     "weekdays, a third absent": (
-        some(DAYS[DAYS.day_of_week < 5], 0.67),
+        random_subset(DAYS[DAYS.day_of_week < 5], 0.67),
         5 * WEEKS,
         0.33,
         "daily but",
@@ -54,7 +54,7 @@ CASES = {
         0,
         "hourly but",
     ),
-    "office hours, a fifth absent": (some(OFFICE, 0.8), 40 * WEEKS, 0.2, "hourly but"),
+    "office hours, a fifth absent": (random_subset(OFFICE, 0.8), 40 * WEEKS, 0.2, "hourly but"),
     "daylight, for ten days": (HOURS[:240][HOURS[:240].hour < 12], 12 * 365.25, 0, "hourly but"),
     "three times a day": (HOURS[HOURS.hour.isin([7, 14, 21])], 3 * 365.25, 0, "every 7 hours"),
     "monthly, then daily": (
@@ -100,24 +100,30 @@ CASES = {
 @pytest.mark.parametrize("case", CASES)
 def test_a_year_holds_what_the_record_shows(case):
     times, per_year, missing, pace = CASES[case]
-    found = observed(dated(times))
-    assert found["per_year"] == pytest.approx(per_year, rel=0.03 if "storms" in case else 0.01)
-    assert found["missing"] == pytest.approx(missing, abs=0.03)
-    assert found["pace"].startswith(pace)
+    summary = observed(dated(times))
+    assert summary["per_year"] == pytest.approx(per_year, rel=0.03 if "storms" in case else 0.01)
+    assert summary["missing"] == pytest.approx(missing, abs=0.03)
+    assert summary["pace"].startswith(pace)
 
 
 def test_blank_rows_settle_what_absent_rows_leave_open():
     y = dated(DAYS).where(RNG.random(DAYS.size) < 0.1)
-    found = observed(y)
-    assert (found["per_year"], found["missing"]) == (365.25, pytest.approx(y.isna().mean()))
-    assert "--per-year" not in found["text"]
+    summary = observed(y)
+    assert (summary["per_year"], summary["missing"]) == (365.25, pytest.approx(y.isna().mean()))
+    assert "--per-year" not in summary["text"]
 
 
-@pytest.mark.parametrize(("share", "took"), [(0.4, "taken as gaps"), (0.12, "to list every event")])
-def test_a_file_of_some_days_says_which_it_took_and_names_the_flag(share, took):
-    y = dated(some(DAYS, share))
+@pytest.mark.parametrize(
+    ("share", "interpretation"), [(0.4, "taken as gaps"), (0.12, "to list every event")]
+)
+def test_a_file_of_some_days_states_its_interpretation_and_names_the_flag(share, interpretation):
+    y = dated(random_subset(DAYS, share))
     message = {n.code: n.message for n in quick(y).warnings}["gaps"]
-    assert took in message and took in observed(y)["text"] and "--per-year" in message
+    assert (
+        interpretation in message
+        and interpretation in observed(y)["text"]
+        and "--per-year" in message
+    )
     other = y.size / 10 if share > 0.2 else 365.25
     assert quick(y, per_year=other).to_dict(return_period=5)["warnings"] == []
 
@@ -156,14 +162,14 @@ def test_two_series_under_one_index_are_noticed():
     assert "every date has 2 values" in message
 
 
-def test_a_change_of_step_warns_unless_events_are_counted():
+def test_a_change_of_step_warns_unless_declustered():
     y = dated(CASES["monthly, then daily"][0])
     storms = two_steps(np.random.default_rng(0))
     assert "step_changes" in codes(quick(y)) & codes(quick(storms, threshold=1))
     assert "step_changes" not in codes(quick(storms, threshold=1, decluster="48h"))
 
 
-def test_a_step_that_misses_storms_warns_even_of_events():
+def test_a_step_that_misses_storms_warns_even_if_declustered():
     y = dated(DAYS)
     weekly = quick(y[~DAYS.month.isin([12, 1, 2, 3]) | (DAYS.day_of_week == 0)], decluster="24h")
     assert (
@@ -177,13 +183,13 @@ def test_a_step_that_misses_storms_warns_even_of_events():
 def test_annual_peaks_stay_yearly_with_half_missing_or_a_second_peak():
     rng = np.random.default_rng(1)
     peaks = days_after("1930-10-02", 365.25 * np.arange(80) // 1 + rng.integers(0, 300, 80))
-    found = observed(dated(peaks[np.arange(80) % 9 % 2 == 1]))
-    assert (found["per_year"], found["missing"]) == (1, pytest.approx(0.55, abs=0.02))
+    summary = observed(dated(peaks[np.arange(80) % 9 % 2 == 1]))
+    assert (summary["per_year"], summary["missing"]) == (1, pytest.approx(0.55, abs=0.02))
     assert observed(dated(peaks.append(peaks[[40]] + pd.Timedelta(days=30))))["per_year"] == 1
 
 
-def test_the_other_reading_leaves_out_a_long_outage():
-    wet = some(DAYS[(DAYS.year < 2003) | (DAYS.year > 2005)], 0.4)
+def test_the_other_interpretation_leaves_out_a_long_outage():
+    wet = random_subset(DAYS[(DAYS.year < 2003) | (DAYS.year > 2005)], 0.4)
     offered = float(observed(dated(wet))["text"].split()[-1].rstrip("."))
     assert offered == pytest.approx(wet.size / 7, rel=0.02)
 

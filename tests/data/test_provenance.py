@@ -25,7 +25,7 @@ def message(fit, code):
     return notice.message
 
 
-def level(fit):
+def median_return_level(fit):
     return float(fit.return_level(100).median())
 
 
@@ -37,8 +37,10 @@ def returns():
 def test_stale_returns_name_their_run_and_its_removal_restores_the_var(tmp_path):
     stale = returns().mask(np.arange(400) >= 375, 0.0)
     quick(stale, tail="lower", volatility="garch").save(tmp_path / "fit.nc")
-    said = message(be.load(tmp_path / "fit.nc"), "stale_values")
-    assert re.search("25 values in a row are all 0, from 2023-06-12 to 2023-07-14.*too low", said)
+    warning_text = message(be.load(tmp_path / "fit.nc"), "stale_values")
+    assert re.search(
+        "25 values in a row are all 0, from 2023-06-12 to 2023-07-14.*too low", warning_text
+    )
     cleaned = quick(stale[:375], tail="lower", volatility="garch")
     var = cleaned.summary().loc[("VaR", 0.01)]
     assert "stale_values" not in codes(cleaned) and var["lower"] < -3.365 < var["upper"]
@@ -90,23 +92,27 @@ OLD = pd.Series([15100.0, 20500, 14800], pd.Index([1885, 1921, 1922], name="year
 @pytest.mark.parametrize(("sign", "tail"), [(1, "upper"), (-1, "lower")])
 def test_old_floods_are_named_and_the_advice_counts_each_once(cli, write, sign, tail):
     path = write((sign * pd.concat([OLD, GAUGED])).rename("peak").to_csv())
-    facts = json.loads(cli("fit", path, "--tail", tail, *MAXIMA, "--json").out)
-    (said,) = (w["message"] for w in facts["warnings"] if w["code"] == "looks_historical")
-    assert f"{sign * 20500:,} in 1921" in said
-    advice = re.search(r"--history (\S+)", said)[1]
-    facts = json.loads(cli("fit", path, "--tail", tail, *MAXIMA, "--history", advice, "--json").out)
+    summary = json.loads(cli("fit", path, "--tail", tail, *MAXIMA, "--json").out)
+    (warning_text,) = (w["message"] for w in summary["warnings"] if w["code"] == "looks_historical")
+    assert f"{sign * 20500:,} in 1921" in warning_text
+    advice = re.search(r"--history (\S+)", warning_text)[1]
+    summary = json.loads(
+        cli("fit", path, "--tail", tail, *MAXIMA, "--history", advice, "--json").out
+    )
     history = be.History(106, sign * 14800, sign * OLD)
-    right = quick(sign * GAUGED, tail=tail, maxima=True, history=history)
-    assert (facts["m"], facts["moved_to_history"], facts["warnings"]) == (30, 3, [])
-    assert facts["return_levels"][0]["median"] == pytest.approx(level(right))
+    expected = quick(sign * GAUGED, tail=tail, maxima=True, history=history)
+    assert (summary["m"], summary["moved_to_history"], summary["warnings"]) == (30, 3, [])
+    assert summary["return_levels"][0]["median"] == pytest.approx(median_return_level(expected))
 
 
 def test_undated_and_unlisted_old_floods():
     both, history = pd.concat([OLD, GAUGED]), be.History(130, 14000, OLD)
-    right = level(quick(GAUGED, maxima=True, history=history))
+    expected = median_return_level(quick(GAUGED, maxima=True, history=history))
     for values in (both.to_numpy(), both.to_numpy()[::-1]):
         fit = quick(values, maxima=True, history=history)
-        assert level(fit) == pytest.approx(right) and "3 rows that the history" in repr(fit)
+        assert median_return_level(fit) == pytest.approx(
+            expected
+        ) and "3 rows that the history" in repr(fit)
     partly = quick(both, maxima=True, history=be.History(130, 14000, [20500, 14800]))
     assert "15,100 in 1885" in message(partly, "looks_historical")
     inside = quick(GAUGED, maxima=True, history=be.History(30, GAUGED.max(), [GAUGED.max()]))
@@ -143,7 +149,9 @@ def test_blank_seasons_are_not_blocks(freq):
     )
     fit = quick(summers.asfreq(freq), maxima=True)
     assert fit.to_dict()["observed"]["years"] == 40 and not codes(fit)
-    assert level(fit) == pytest.approx(level(quick(summers.to_numpy(), maxima=True)))
+    assert median_return_level(fit) == pytest.approx(
+        median_return_level(quick(summers.to_numpy(), maxima=True))
+    )
 
 
 @pytest.mark.parametrize(
@@ -154,8 +162,8 @@ def test_a_year_holds_only_the_blocks_of_its_season(freq, months, blocks, blank)
     dates = pd.date_range("1990", "2019-12-31", freq=freq)
     values = pd.Series(rng().gumbel(45, 10, dates.size), dates).where(dates.month.isin(months))
     fit = quick(values if blank else values.dropna(), maxima=True)
-    right = quick(values.dropna().to_numpy(), maxima=True, per_year=blocks)
-    assert level(fit) == pytest.approx(level(right))
+    expected = quick(values.dropna().to_numpy(), maxima=True, per_year=blocks)
+    assert median_return_level(fit) == pytest.approx(median_return_level(expected))
     assert "was ever observed" in message(fit, "seasonal_gaps")
     assert "missing_values" not in codes(fit)
 
@@ -174,8 +182,8 @@ def test_yearly_maxima_of_a_record_of_summers(blank):
     ]
     assert "Only May to September" in message(fit, "seasonal_gaps")
     grid = be.fit_many(xr.DataArray(rain).expand_dims(x=1), maxima="year", return_period=100)
-    right = quick(peaks.to_numpy(), maxima=True).to_dict(return_period=100)["return_levels"][0]
-    assert grid["return_level_pwme"].item() == pytest.approx(right["pwme"])
+    expected = quick(peaks.to_numpy(), maxima=True).to_dict(return_period=100)["return_levels"][0]
+    assert grid["return_level_pwme"].item() == pytest.approx(expected["pwme"])
     whole_months = rain.where(rain.index.month.isin([6, 7, 8]))
     assert quick(whole_months, maxima="month").to_dict()["observed"]["per_year"] == 3
 
@@ -189,7 +197,9 @@ def ensemble(members):
 def test_each_member_of_an_ensemble_gives_years_of_its_own(members):
     fit = quick(ensemble(members), maxima=True)
     assert fit.to_dict()["observed"]["years"] == 30 * members
-    assert level(fit) == pytest.approx(level(quick(ensemble(members).to_numpy(), maxima=True)))
+    assert median_return_level(fit) == pytest.approx(
+        median_return_level(quick(ensemble(members).to_numpy(), maxima=True))
+    )
     assert "ensemble" in message(fit, "repeated_rows")
     days = pd.to_timedelta(rng().integers(365, size=30 * members), "D")
     dated = ensemble(members).set_axis(
@@ -204,7 +214,7 @@ def test_each_member_of_an_ensemble_gives_years_of_its_own(members):
 def test_what_may_not_be_an_ensemble_is_asked_about_and_the_advice_works(cli, write, peaks):
     path = write(peaks.to_csv())
     assert "ensemble, give --per-year 1" in cli("fit", path, *MAXIMA).err
-    facts = json.loads(cli("fit", path, *MAXIMA, "--per-year", 1, "--json").out)
-    right = level(quick(peaks.to_numpy(), maxima=True))
-    assert facts["return_levels"][0]["median"] == pytest.approx(right)
-    assert "per_year_differs" not in [notice["code"] for notice in facts["warnings"]]
+    summary = json.loads(cli("fit", path, *MAXIMA, "--per-year", 1, "--json").out)
+    expected = median_return_level(quick(peaks.to_numpy(), maxima=True))
+    assert summary["return_levels"][0]["median"] == pytest.approx(expected)
+    assert "per_year_differs" not in [notice["code"] for notice in summary["warnings"]]

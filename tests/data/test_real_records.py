@@ -1,4 +1,4 @@
-"""Records as people keep them give the true level, and no warning of a fault that they lack."""
+"""Realistically flawed records give the true return level, and no false warnings."""
 
 from collections import Counter
 
@@ -16,21 +16,21 @@ RUNS = 40
 @pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in KINDS if name != "no winter"])
 def test_the_interval_holds_the_truth(name):
-    kind, rng, covered, false = KINDS[name], np.random.default_rng(0), [], Counter()
+    kind, rng, covered, false_warnings = KINDS[name], np.random.default_rng(0), [], Counter()
     for seed in range(RUNS):
         fit = quick(kind.make(rng), draws=250, seed=seed, **kind.options)
         lower, upper = np.quantile(fit.return_level(kind.period), [0.05, 0.95])
         covered.append(lower <= kind.truth <= upper)
-        false.update(codes(fit) - kind.faults - {"no_mean"})
+        false_warnings.update(codes(fit) - kind.faults - {"no_mean"})
     assert np.mean(covered) >= 0.9 - error_of(0.9, RUNS)
-    assert false.total() / RUNS <= 0.05 + error_of(0.05, RUNS), false
+    assert false_warnings.total() / RUNS <= 0.05 + error_of(0.05, RUNS), false_warnings
 
 
 def messages(fit):
     return {notice.code: notice.message for notice in fit.warnings}
 
 
-def test_thin_winters_are_weighed_and_absent_ones_are_named(tmp_path):
+def test_thin_winters_are_weighted_and_absent_ones_are_named(tmp_path):
     rng = np.random.default_rng(0)
     thin = rough_winters(rng, 5)
     fit = quick(thin)
@@ -57,8 +57,8 @@ def test_a_thin_season_like_the_others_changes_nothing():
 @pytest.mark.parametrize("threshold", [None, 16, 16.2, 16.9, be.Threshold(quantile=0.962)])
 def test_a_threshold_goes_between_rounded_values(threshold, sign):
     y = sign * np.random.default_rng(1).exponential(5, 18_000).round()
-    given = sign * threshold if isinstance(threshold, int | float) else threshold
-    fit = quick(y, threshold=given, tail="upper" if sign > 0 else "lower")
+    signed_threshold = sign * threshold if isinstance(threshold, int | float) else threshold
+    fit = quick(y, threshold=signed_threshold, tail="upper" if sign > 0 else "lower")
     assert (fit.threshold, fit.warnings) == (sign * 16.5, [])
     assert abs(fit.to_dict()["parameters"]["gamma"]["median"]) < 3 / np.sqrt(fit.k)
     assert "between two of their steps of 1" in " ".join(repr(fit).split())
@@ -84,12 +84,12 @@ def test_the_predictive_check_of_rounded_values_keeps_its_rate():
     assert failed <= 0.05 + error_of(0.05, 60)
 
 
-def test_a_threshold_at_which_events_merge_warns_and_is_never_chosen():
+def test_a_threshold_at_which_clusters_merge_warns_and_is_never_chosen():
     y = noise(np.random.default_rng(0), 5, "h")
     assert "events_merge" in codes(quick(y, threshold=3, decluster="24h"))
     fit = quick(y, decluster="24h")
     assert fit.k > 0.8 * (y > fit.threshold).sum() > 150
-    assert quick(y[: 24 * 90], decluster="48h").k >= 10  # some merging, not a handful of events
+    assert quick(y[: 24 * 90], decluster="48h").k >= 10  # some merging, not a handful of clusters
 
 
 def test_several_caps_and_a_short_trend_are_found():

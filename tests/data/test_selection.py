@@ -64,5 +64,5 @@ def test_rows_that_fail_a_check_of_quality_are_gaps():
     assert years(read(checked, where={"quality": "good", "sector": "W"})) == pytest.approx(good)
 
 
-def test_a_selection_names_the_count_for_the_other_reading():
+def test_a_selection_names_the_count_for_the_other_interpretation():
     assert "--per-year 365.25" in repr(quick(read(WIND, where={"sector": "W"}))).replace("\n", " ")

@@ -1,3 +1,5 @@
+"""Return levels, return periods and declustering of dated series."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -33,17 +35,17 @@ def test_declustered_peaks_equal_pyextremes(gap):
     assert ours.to_dict() == theirs.to_dict()
 
 
-def test_return_levels_use_the_event_rate():
+def test_return_levels_use_the_cluster_rate():
     fit = quick(be.demo_data(daily=True), model="flat", threshold=10, decluster="48h")
     assert (fit.basis, fit.m, fit.risk().attrs["basis"]) == ("event", 1461, "event")
-    law = stats.genpareto(draws_of(fit, "gamma"), 10, draws_of(fit, "g_s"))
-    events_a_year = fit.k / 4
+    gpd = stats.genpareto(draws_of(fit, "gamma"), 10, draws_of(fit, "g_s"))
+    clusters_per_year = fit.k / 4
     np.testing.assert_allclose(
-        fit.return_level(50).to_numpy().ravel(), law.isf(1 / (50 * events_a_year))
+        fit.return_level(50).to_numpy().ravel(), gpd.isf(1 / (50 * clusters_per_year))
     )
-    np.testing.assert_allclose(fit.risk(0.05)["VaR"].to_numpy().ravel(), law.isf(0.05))
+    np.testing.assert_allclose(fit.risk(0.05)["VaR"].to_numpy().ravel(), gpd.isf(0.05))
     with np.errstate(divide="ignore", over="ignore"):
-        periods = 1 / (events_a_year * law.sf(60))
+        periods = 1 / (clusters_per_year * gpd.sf(60))
     np.testing.assert_allclose(fit.return_period(60).to_numpy().ravel(), periods)
 
 
