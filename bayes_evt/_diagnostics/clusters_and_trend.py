@@ -1,4 +1,4 @@
-"""Signs, in the order of the values, that they are not independent or not from one law."""
+"""Tests that the values are independent and stationary: clustering of exceedances, and trends."""
 
 from __future__ import annotations
 
@@ -16,62 +16,74 @@ from .._models.tail_data import TailData
 from .._utils.arrays import Array, Mask
 from .._utils.errors import Notice
 
-_TAIL_Z = 2.81  # two-sided p of 0.005, for each of the two tests on the exceedances
-_WHOLE_Z = 2.5  # and of 0.012 for the test on all the values
-_SHORT = 300  # values; a longer series has exceedances enough to show a trend
+_TAIL_Z = 2.81  # a two-sided p of 0.005, for each of the two trend tests on the exceedances
+_SERIES_Z = 2.5  # a two-sided p of 0.012, for the trend test on all the values
+_SHORT_SERIES = 300  # values; a longer series has enough exceedances to show a trend
 
 
-def order(
-    data: TailData, season: ThinSeason | None, chances: Array | None = None, calm: bool = False
+def cluster_and_trend_notices(
+    data: TailData,
+    season: ThinSeason | None,
+    exceedance_probs: Array | None = None,
+    trend_ruled_out: bool = False,
 ) -> list[Notice]:
-    """Clusters and trends, in time or else in the order given. Sorted data can show neither.
+    """Test in time order, or else in the order given. Sorted data can show neither problem.
 
-    `chances` are each value's of being an exceedance, if covariates make those differ.
-    `calm` is from `show_no_drift`.
+    `exceedance_probs` holds each value's probability of exceeding the threshold, if covariates
+    make it vary. `trend_ruled_out` is this series' result from `show_no_trend`.
     """
     sample, positions, losses = data.sample, data.positions, data.sample.losses
-    if sample.volatility and sample.volatility["prices"]:  # which explains all of it
+    if sample.volatility and sample.volatility["prices"]:  # that warning explains both problems
         return []
-    time = sample.observed.weights if sample.observed and not data.may_cluster else None
-    calm = calm and season is None and time is None and data.likelihood_weight == 1
-    if (calm and not are_clustered(positions, losses.size)) or not has_order(sample, positions):
+    # The exposure of a value is proportional to its expected number of exceedances.
+    exposure = sample.observed.weights if sample.observed and not data.may_cluster else None
+    no_trend = (
+        trend_ruled_out and season is None and exposure is None and data.likelihood_weight == 1
+    )
+    if no_trend and not are_clustered(positions, losses.size):
         return []
-    if chances is not None:
-        time = chances
-    elif season:  # a season that was seen in only some years would pass for a trend
-        positions, even = season.without(positions)
-        losses, time = losses[even], None if time is None else time[even]
+    if not has_order(sample, positions):
+        return []
+    if exceedance_probs is not None:
+        exposure = exceedance_probs
+    elif season:  # a season that was observed in only some years would look like a trend
+        positions, kept = season.without(positions)
+        losses = losses[kept]
+        exposure = None if exposure is None else exposure[kept]
     if positions.size < 2:
         return []
-    even_size = room(losses.size, positions.size, chances)
-    clustered = data.likelihood_weight < 1 or are_clustered(positions, even_size)
-    clusters = (
-        [_clusters(data, room(data.m, data.k, chances))] if data.may_cluster and clustered else []
-    )
-    if clusters:  # each counts once, or a few large ones would pass for a trend
+    effective_length = room(losses.size, positions.size, exceedance_probs)
+    clustered = data.likelihood_weight < 1 or are_clustered(positions, effective_length)
+    notices = []
+    if data.may_cluster and clustered:
+        notices.append(_cluster_notice(data, room(data.m, data.k, exceedance_probs)))
+        # Test only the cluster maxima, or a few large clusters would look like a trend.
         positions = positions[cluster_peaks(positions.astype(float), losses[positions], 1)]
-    return clusters + _trend(losses, positions, time, _remedy_for_trend(sample))
+    return notices + _trend_notices(losses, positions, exposure, _remedy_for_trend(sample))
 
 
-def _clusters(data: TailData, m: int) -> Notice:
-    k, followers, sample = data.k, following(data.positions), data.sample
-    widened = f"The intervals were widened, as for only {k * data.likelihood_weight:,.0f} independent ones."
-    if sample.times is None and not sample.volatility:  # dates would restore the order
-        widened += " If the order means nothing, sort the rows by value."
+def _cluster_notice(data: TailData, m: int) -> Notice:
+    """Among m independent values, k (k - 1) / m of k exceedances follow another, on average."""
+    k, n_consecutive, sample = data.k, following(data.positions), data.sample
+    effect = "The intervals are then too narrow."
+    if data.likelihood_weight < 1:
+        effective_k = k * data.likelihood_weight
+        effect = f"The intervals were widened, as for only {effective_k:,.0f} independent ones."
+        if sample.times is None and not sample.volatility:  # dates would restore the order
+            effect += " If the order means nothing, sort the rows by value."
     if takes_declustering(sample):
         remedy = (
-            "Figures count each exceedance; with dates, --decluster auto counts each event once."
+            "Figures count each exceedance; with dates, --decluster auto counts each cluster once."
         )
     elif sample.volatility:
         remedy = "The volatility does not explain them, so the next step's figures are in doubt."
     else:
         remedy = (
-            "Figures count each exceedance. To count each event once, keep only its peak's row."
+            "Figures count each exceedance. To count each cluster once, keep only its peak's row."
         )
     message = (
-        f"The exceedances come in clusters: {followers:,} of {k:,} directly follow another, where "
-        f"chance would give about {k * (k - 1) / m:.2g}. "
-        f"{widened if data.likelihood_weight < 1 else 'The intervals are then too narrow.'} {remedy}"
+        f"The exceedances come in clusters: {n_consecutive:,} of {k:,} directly follow another, "
+        f"where chance would give about {k * (k - 1) / m:.2g}. {effect} {remedy}"
     )
     return Notice("clustered", message)
 
@@ -81,76 +93,94 @@ def _remedy_for_trend(sample: Sample) -> str:
         return "Fit a recent period, and leave out the history, which is older still."
     if not takes_covariates(sample):
         return "Fit a recent period."
-    clock = "COLUMN" if sample.times is None else "time"
+    covariate = "COLUMN" if sample.times is None else "time"
     return (
-        f"Fit the trend with --location {clock} for a shift, or --scale {clock} for growth "
+        f"Fit the trend with --location {covariate} for a shift, or --scale {covariate} for growth "
         "(location= or scale= in Python), under the default sampler. Or fit a recent period."
     )
 
 
-def _trend(losses: Array, positions: Positions, time: Array | None, remedy: str) -> list[Notice]:
-    """Rank tests on when the exceedances come, on their size, and on a short series' values."""
-    k, m, changes = positions.size, losses.size, []
+def _trend_notices(
+    losses: Array, positions: Positions, exposure: Array | None, remedy: str
+) -> list[Notice]:
+    """Rank tests for a trend in the exceedances' rate and size, and in a short series' values."""
+    k, m, trends = positions.size, losses.size, []
     if k < m:
-        places = positions if time is None else (np.cumsum(time) - time)[positions] * m / time.sum()
-        if abs(z := _lateness(places, m)) > _TAIL_Z:
-            changes.append("more frequent" if z > 0 else "less frequent")
-    if abs(z := _drift(ranks(losses[positions]))) > _TAIL_Z:
-        changes.append("more severe" if z > 0 else "less severe")
+        times: Any = positions
+        if exposure is not None:  # rescale time so that the rate is constant under the null
+            times = (np.cumsum(exposure) - exposure)[positions] * m / exposure.sum()
+        if abs(z := _rank_sum_z(times, m)) > _TAIL_Z:
+            trends.append("more frequent" if z > 0 else "less frequent")
+    if abs(z := _rank_trend_z(ranks(losses[positions]))) > _TAIL_Z:
+        trends.append("more severe" if z > 0 else "less severe")
     subject = "exceedances"
-    if not changes and m <= _SHORT and abs(z := _whole_drift(losses)) > _WHOLE_Z:
-        subject, changes = "values", ["more severe" if z > 0 else "less severe"]
-    if not changes:
+    if not trends and m <= _SHORT_SERIES and abs(z := _series_trend_z(losses)) > _SERIES_Z:
+        subject, trends = "values", ["more severe" if z > 0 else "less severe"]
+    if not trends:
         return []
     message = (
-        f"The {subject} become {' and '.join(changes)} through the record, so the past may "
+        f"The {subject} become {' and '.join(trends)} through the record, so the past may "
         f"not stand for the future. {remedy}"
     )
     return [Notice("trend", message)]
 
 
 def ranks(values: Array) -> Array:
-    """From 0 to 1 along the last axis, with ties sharing theirs."""
-    order, size = np.argsort(values), values.shape[-1]
-    new = np.diff(np.take_along_axis(values, order, -1), prepend=-np.inf, append=np.inf) > 0
-    first = np.maximum.accumulate(new[..., :-1] * np.arange(size), axis=-1)
-    from_top = np.maximum.accumulate(new[..., :0:-1] * np.arange(size), axis=-1)[..., ::-1]
-    found = np.empty(values.shape)
-    np.put_along_axis(found, order, (first + size - from_top + 1) / (2 * (size + 1)), -1)
-    return found
+    """Midranks along the last axis, divided by n + 1 so that they lie between 0 and 1."""
+    order, n = np.argsort(values), values.shape[-1]
+    # In sorted order, each value has this many values strictly below it and strictly above it.
+    is_edge = np.diff(np.take_along_axis(values, order, -1), prepend=-np.inf, append=np.inf) > 0
+    n_below = np.maximum.accumulate(is_edge[..., :-1] * np.arange(n), axis=-1)
+    n_above = np.maximum.accumulate(is_edge[..., :0:-1] * np.arange(n), axis=-1)[..., ::-1]
+    midranks = np.empty(values.shape)
+    np.put_along_axis(midranks, order, (n_below + n - n_above + 1) / (2 * (n + 1)), -1)
+    return midranks
 
 
-def _drift(scores: Array) -> Any:
-    """Their correlation with their order along the last axis, in standard errors."""
-    size = scores.shape[-1]
-    centred, place = scores - scores.mean(axis=-1, keepdims=True), np.arange(size) - (size - 1) / 2
-    spread = np.maximum(np.square(centred).sum(axis=-1), 1e-12)
-    return (centred * place).sum(axis=-1) * np.sqrt(12 / (size * (size + 1)) / spread)
+def _rank_trend_z(scores: Array) -> Any:
+    """z = r sqrt(n - 1), where r is the correlation of n scores with time, along the last axis.
 
-
-def _lateness(places: Any, m: int) -> Any:
-    """Of k places among m, along the last axis, in standard errors."""
-    k = places.shape[-1]
-    return (places.mean(axis=-1) - (m - 1) / 2) / np.sqrt((m + 1) * max(m - k, 1) / (12 * k))
-
-
-def show_no_trend(records: Sequence[TailData]) -> Mask:
-    """Which of some records, all of one m and k, would pass `_trend` as they stand."""
-    losses = np.array([data.sample.losses for data in records])
-    positions, m = np.array([data.positions for data in records]), losses.shape[1]
-    sizes = _drift(ranks(np.take_along_axis(losses, positions, 1)))
-    calm = np.maximum(np.abs(_lateness(positions, m)), np.abs(sizes)) <= _TAIL_Z
-    return calm & (np.abs(_drift(np.sqrt(ranks(losses)))) <= _WHOLE_Z) if m <= _SHORT else calm
-
-
-def _whole_drift(losses: Array) -> float:
-    """Less what plain dependence between neighbours would explain.
-
-    Peaks are skewed, so a drift shows most in their low ranks. The root stretches those.
+    When the scores are ranks, this is Spearman's rho test for trend.
     """
-    scores, place = np.sqrt(ranks(losses)), np.arange(losses.size) - (losses.size - 1) / 2
-    rest = scores - scores.mean() - place * (scores @ place) / (place @ place)
-    follows = rest[1:] @ rest[:-1] / (rest @ rest or 1)
-    if follows < 2 / np.sqrt(losses.size):
-        return _drift(scores)
-    return _drift(scores) * float(np.sqrt((1 - follows) / (1 + follows)))
+    n = scores.shape[-1]
+    centred = scores - scores.mean(axis=-1, keepdims=True)
+    time = np.arange(n) - (n - 1) / 2
+    sum_of_squares = np.maximum(np.square(centred).sum(axis=-1), 1e-12)
+    return (centred * time).sum(axis=-1) * np.sqrt(12 / (n * (n + 1)) / sum_of_squares)
+
+
+def _rank_sum_z(times: Any, m: int) -> Any:
+    """The Wilcoxon rank-sum statistic of k exceedance times among 0..m-1, along the last axis.
+
+    z = (mean(times) - (m - 1) / 2) / sqrt((m + 1) (m - k) / (12 k)).
+    """
+    k = times.shape[-1]
+    return (times.mean(axis=-1) - (m - 1) / 2) / np.sqrt((m + 1) * max(m - k, 1) / (12 * k))
+
+
+def show_no_trend(datasets: Sequence[TailData]) -> Mask:
+    """A vectorised screen of series with equal m and k: True where no trend test rejects."""
+    losses = np.array([data.sample.losses for data in datasets])
+    positions, m = np.array([data.positions for data in datasets]), losses.shape[1]
+    size_z = _rank_trend_z(ranks(np.take_along_axis(losses, positions, 1)))
+    no_trend = np.maximum(np.abs(_rank_sum_z(positions, m)), np.abs(size_z)) <= _TAIL_Z
+    if m <= _SHORT_SERIES:
+        no_trend &= np.abs(_rank_trend_z(np.sqrt(ranks(losses)))) <= _SERIES_Z
+    return no_trend
+
+
+def _series_trend_z(losses: Array) -> float:
+    """A rank test for trend in all the values, corrected for AR(1) dependence.
+
+    Peaks are skewed, so a trend shows most in the low ranks, which the scores sqrt(rank) spread
+    out. If the detrended scores have a lag-1 autocorrelation r of at least 2 / sqrt(n), then z is
+    multiplied by sqrt((1 - r) / (1 + r)).
+    """
+    scores = np.sqrt(ranks(losses))
+    time = np.arange(losses.size) - (losses.size - 1) / 2
+    detrended = scores - scores.mean() - time * (scores @ time) / (time @ time)
+    autocorrelation = detrended[1:] @ detrended[:-1] / (detrended @ detrended or 1)
+    z = _rank_trend_z(scores)
+    if autocorrelation < 2 / np.sqrt(losses.size):
+        return z
+    return z * float(np.sqrt((1 - autocorrelation) / (1 + autocorrelation)))

@@ -1,4 +1,4 @@
-"""Whether each covariate helps, and whether the residuals still depend on one."""
+"""Checks of a nonstationary fit: which covariates help, and whether the scale lacks any."""
 
 from __future__ import annotations
 
@@ -20,15 +20,16 @@ from .._utils.datasets import as_dataset
 from .._utils.errors import Notice
 from .clusters_and_trend import ranks
 
-_POINTS, _DRAWS = 2000, 1000  # given to ArviZ at once
-_LEFT_P = 0.005
+_LOO_BATCH = 2000  # observations given to ArviZ at once
+_LOO_DRAWS = 1000  # the draws are thinned to about this many
+_SCALE_TEST_P = 0.005
 
 
 class Gain(NamedTuple):
-    """In expected log predictive density, over the same model without one covariate."""
+    """The gain in expected log predictive density (ELPD) from including one covariate."""
 
     elpd: float
-    error: float
+    error: float  # its standard error
 
     @property
     def verdict(self) -> str:
@@ -40,71 +41,92 @@ class Gain(NamedTuple):
 
 
 def gains(posterior: Posterior) -> dict[str, Gain]:
-    """By PSIS-LOO, on the same values and thresholds. Each covariate costs one more fit."""
+    """Compare the fit by PSIS-LOO with a refit without each covariate, at the same thresholds."""
     data = nonstationary_of(posterior)
     assert posterior.joint is not None
     if "gains" not in posterior.joint.kept:
-        (own, counts), found = _left_out(posterior), {}
+        full_elpd, weights = _pointwise_elpd(posterior)
+        by_covariate = {}
         for name in data.design.covariates.columns:
-            other = sample_posterior(data.without(name), posterior.model, posterior.settings)
-            change = own - _left_out(other)[0]
-            variance = counts @ (change - np.average(change, weights=counts)) ** 2
-            found[name] = Gain(float(counts @ change), float(np.sqrt(variance)))
-        posterior.joint.kept["gains"] = found
+            reduced = sample_posterior(data.without(name), posterior.model, posterior.settings)
+            difference = full_elpd - _pointwise_elpd(reduced)[0]
+            variance = weights @ (difference - np.average(difference, weights=weights)) ** 2
+            by_covariate[name] = Gain(float(weights @ difference), float(np.sqrt(variance)))
+        posterior.joint.kept["gains"] = by_covariate
     return posterior.joint.kept["gains"]
 
 
-def _left_out(posterior: Posterior) -> tuple[Array, Array]:
-    """The log predictive density of each fitted value and each group of others, and their worth."""
-    data, shape = nonstationary_of(posterior), posterior.draws["gamma"].shape
-    some = slice(None, None, max(1, min(shape[0] * shape[1] // _DRAWS, shape[1] // 4)))
-    draws = {name: value[:, some, None] for name, value in posterior.draws.items()}
+def _pointwise_elpd(posterior: Posterior) -> tuple[Array, Array]:
+    """The leave-one-out log predictive densities, and their weights.
+
+    There is a term for each exceedance. If the exceedance rate is modelled, there is also one for
+    each group of non-exceedances, weighted by the size of the group.
+    """
+    data = nonstationary_of(posterior)
+    n_chains, n_draws = posterior.draws["gamma"].shape[:2]
+    thinning = max(1, min(n_chains * n_draws // _LOO_DRAWS, n_draws // 4))
+    draws = {name: value[:, ::thinning, None] for name, value in posterior.draws.items()}
     counts, terms = [np.ones(data.k)], []
-    for at in _batches(np.arange(data.k)):
-        passing = np.log(data.passing(data.positions[at], draws)) if data.models_rate else 0.0
-        terms.append(_loo(data.pointwise(at, draws) + passing))
+    for batch in _batches(np.arange(data.k)):
+        log_rate = np.log(data.passing(data.positions[batch], draws)) if data.models_rate else 0.0
+        terms.append(_loo(data.pointwise(batch, draws) + log_rate))
     if data.models_rate:
         rows, labels = non_exceedance_groups(data)
-        standing = rows[np.unique(labels, return_index=True)[1]]
-        terms += [_loo(np.log1p(-data.passing(at, draws))) for at in _batches(standing)]
+        representatives = rows[np.unique(labels, return_index=True)[1]]
+        for batch in _batches(representatives):
+            terms.append(_loo(np.log1p(-data.passing(batch, draws))))
         counts.append(np.bincount(labels).astype(float))
     return np.concatenate(terms), data.likelihood_weight * np.concatenate(counts)
 
 
 def _batches(rows: Positions) -> Iterator[Positions]:
-    return (rows[start : start + _POINTS] for start in range(0, rows.size, _POINTS))
+    return (rows[start : start + _LOO_BATCH] for start in range(0, rows.size, _LOO_BATCH))
 
 
-def _loo(terms: Array) -> Array:
-    """Weights that vary little need no smoothing."""
-    terms = np.maximum(terms, -700)
-    found = -np.log(np.exp(-terms).mean(axis=(0, 1)))
-    uneven = np.ptp(terms, axis=(0, 1)) > 1
-    if uneven.sum() > 1 and terms[..., 0].size >= 100:
-        likelihood = as_dataset({"value": terms[..., uneven]}, point=range(uneven.sum()))
-        groups = {"posterior": as_dataset({"x": terms[..., 0]}), "log_likelihood": likelihood}
-        found[uneven] = compat.loo(compat.inference_data(groups)).pointwise
-    return found
+def _loo(log_likelihood: Array) -> Array:
+    """Importance-sampling LOO, -log mean(1 / likelihood), from terms by (chain, draw, point).
+
+    Pareto smoothing is applied only to points whose log weights range over more than 1.
+    """
+    log_likelihood = np.maximum(log_likelihood, -700)  # so that exp does not overflow
+    elpd = -np.log(np.exp(-log_likelihood).mean(axis=(0, 1)))
+    to_smooth = np.ptp(log_likelihood, axis=(0, 1)) > 1
+    if to_smooth.sum() > 1 and log_likelihood[..., 0].size >= 100:
+        points = range(to_smooth.sum())
+        groups = {
+            "posterior": as_dataset({"x": log_likelihood[..., 0]}),
+            "log_likelihood": as_dataset({"value": log_likelihood[..., to_smooth]}, point=points),
+        }
+        elpd[to_smooth] = compat.loo(compat.inference_data(groups)).pointwise
+    return elpd
 
 
 def scale_left_in_residuals(posterior: Posterior) -> list[Notice]:
-    """A score test of the residuals' spread, on the columns that the scale lacks."""
+    """A rank-based score test for heteroscedasticity, of the Breusch-Pagan type.
+
+    Standardised scores of the residuals' spread are regressed on the p columns that the scale
+    does not use. Under the null, the explained sum of squares, n R^2, is chi-squared with p
+    degrees of freedom. The scores are the ranks of the excesses or, for maxima, |rank - 1/2|.
+    """
     data: Nonstationary | None = posterior.data.nonstationary
     if data is None:
         return []
-    design, peaks = data.design, posterior.stationary.data.peaks
-    modelled = set().union(*design.uses.get("scale", ()))
-    scores = ranks(peaks) if data.has_threshold else np.abs(ranks(peaks) - 0.5)
+    design, residuals = data.design, posterior.stationary.data.peaks
+    in_scale = set().union(*design.uses.get("scale", ()))
+    scores = ranks(residuals) if data.has_threshold else np.abs(ranks(residuals) - 0.5)
     scores = (scores - scores.mean()) / scores.std()
     for part in design.matrix:
-        x = design.matrix[part][data.positions][:, [not u <= modelled for u in design.uses[part]]]
+        is_omitted = [not covariates <= in_scale for covariates in design.uses[part]]
+        x = design.matrix[part][data.positions][:, is_omitted]
         if not x.size:
             continue
         x = x - x.mean(axis=0)
         explained = np.sum((x @ np.linalg.lstsq(x, scores)[0]) ** 2)
-        if special.chdtrc(x.shape[1], data.likelihood_weight * explained) < _LEFT_P:
-            # The flag would replace a formula that the scale already has.
-            formula = " + ".join(design.formulas[p] for p in ("scale", part) if p in design.matrix)
+        if special.chdtrc(x.shape[1], data.likelihood_weight * explained) < _SCALE_TEST_P:
+            # --scale replaces the scale's formula, so the advice repeats its present terms.
+            formula = " + ".join(
+                design.formulas[name] for name in ("scale", part) if name in design.matrix
+            )
             quoted = shlex.quote(formula) if "'" in formula else f"'{formula}'"
             message = (
                 f"The spread of the {data.counted} changes with the covariates of {part}, but the "

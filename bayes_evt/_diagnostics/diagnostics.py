@@ -1,4 +1,4 @@
-"""A posterior with its checks, each run once and only when it is wanted."""
+"""The diagnostics and warnings of a single or pooled fit, computed on first use and cached."""
 
 from __future__ import annotations
 
@@ -13,14 +13,15 @@ from .._risk.measure import RiskMeasure, no_baseline, notices_of
 from .._sampling.pooled import PooledPosterior
 from .._sampling.posterior import OWN, Posterior
 from .._utils.errors import Notice
-from . import convergence, tail_and_prior
-from . import predictive_check as goodness
+from . import convergence, predictive_check, tail_and_prior
 from .series_warnings import series_notices, summarised
 
-_WIDE_SPREAD = 0.4  # in the logit, which is about 0.2 in gamma
+_WIDE_SPREAD = 0.4  # between groups, on the logit scale; about 0.2 in gamma
 
 
 class Diagnostics:
+    """The checks of one posterior."""
+
     def __init__(self, posterior: Posterior) -> None:
         self.posterior = posterior
 
@@ -30,52 +31,54 @@ class Diagnostics:
 
     @cached_property
     def predictive_check(self) -> dict[str, float]:
-        return goodness.predictive_check(self.posterior.stationary)
+        return predictive_check.predictive_check(self.posterior.stationary)
 
     @cached_property
     def warnings(self) -> list[Notice]:
-        """About the data and the fit, whatever is asked."""
-        found, remedy = self.posterior, "Ask for more draws."
-        if found.settings.sampler == OWN:
+        """The warnings about the data and the fit, which hold for any risk measure."""
+        posterior, nonstationary = self.posterior, self.posterior.data.nonstationary
+        remedy = "Ask for more draws."
+        if posterior.settings.sampler == OWN:
             remedy = "Sample again, with more draws or in other coordinates."
-        elif found.stats and not found.data.nonstationary:
+        elif posterior.stats and not nonstationary:
             remedy = "Ask for more draws, or use the direct sampler."
         return [
             *convergence.poor_convergence(self.convergence, remedy),
-            *tail_and_prior.draws_conflict(found),
-            *series_notices(self.posterior),
-            *goodness.poor_fit(self.predictive_check, self.posterior.data),
-            *no_baseline(self.posterior.baseline),
-            *(
-                covariate_effects.outside(found.data.nonstationary)
-                if found.data.nonstationary
-                else []
-            ),
+            *tail_and_prior.draws_conflict(posterior),
+            *series_notices(posterior),
+            *predictive_check.poor_fit(self.predictive_check, posterior.data),
+            *no_baseline(posterior.baseline),
+            *(covariate_effects.outside(nonstationary) if nonstationary else []),
         ]
 
     def notices(self, risk_measures: Sequence[RiskMeasure]) -> list[Notice]:
-        """Those, and the questions' own."""
+        """`warnings`, followed by the warnings of these risk measures."""
         return list(dict.fromkeys(self.warnings + notices_of(self.posterior, risk_measures)))
 
 
 class _GroupDiagnostics(Diagnostics):
-    """A group leaves the sampler's checks to its pool, and borrows the others' exceedances."""
+    """One group of a pooled fit. Convergence and the number of exceedances are judged jointly."""
 
-    def __init__(self, posterior: Posterior, k_in_all: int) -> None:
+    def __init__(self, posterior: Posterior, total_k: int) -> None:
         super().__init__(posterior)
-        self._enough = k_in_all >= tail_and_prior.FEW
+        self._enough_exceedances = total_k >= tail_and_prior.FEW
 
     @cached_property
     def warnings(self) -> list[Notice]:
         notices = series_notices(self.posterior) + no_baseline(self.posterior.baseline)
-        return [n for n in notices if not (self._enough and n.code == "few_exceedances")]
+        if self._enough_exceedances:
+            return [notice for notice in notices if notice.code != "few_exceedances"]
+        return notices
 
 
 class PooledDiagnostics:
+    """The checks of a hierarchical fit, and of each of its groups."""
+
     def __init__(self, pool: PooledPosterior) -> None:
-        self.pool, k = pool, sum(member.data.k for member in pool.members.values())
+        self.pool = pool
+        total_k = sum(member.data.k for member in pool.members.values())
         self.members: dict[Any, Diagnostics] = {
-            label: _GroupDiagnostics(member, k) for label, member in pool.members.items()
+            label: _GroupDiagnostics(member, total_k) for label, member in pool.members.items()
         }
 
     @cached_property
@@ -83,11 +86,12 @@ class PooledDiagnostics:
         return convergence.diagnose(self.pool.draws, self.pool.first)
 
     def summarised(self, notices: Callable[[Diagnostics], list[Notice]]) -> list[Notice]:
-        flagged: dict[str, list[Any]] = {}
+        """One warning for each code, naming the groups for which `notices` gives it."""
+        groups_by_code: dict[str, list[Any]] = {}
         for label, member in self.members.items():
             for code in dict.fromkeys(notice.code for notice in notices(member)):
-                flagged.setdefault(code, []).append(label)
-        return summarised(flagged, len(self.members))
+                groups_by_code.setdefault(code, []).append(label)
+        return summarised(groups_by_code, len(self.members))
 
     def notices(self, risk_measures: Sequence[RiskMeasure]) -> list[Notice]:
         notices = convergence.poor_convergence(self.convergence, "Ask for more draws.")
@@ -96,7 +100,7 @@ class PooledDiagnostics:
             notices.append(Notice("series_skipped", message))
         if np.quantile(self.pool.common["gamma_spread"], 0.1) > _WIDE_SPREAD:
             message = (
-                "The groups' shapes plainly differ, so pooling gains little and pulls the "
+                "The groups' shapes clearly differ, so pooling gains little and pulls the "
                 "heaviest tails down. Pool only groups that are alike, or fit them separately."
             )
             notices.append(Notice("shapes_differ", message))

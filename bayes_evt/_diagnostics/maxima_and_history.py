@@ -1,4 +1,4 @@
-"""Warnings about maxima, histories, censoring and volatility."""
+"""Warnings about block maxima, historical information, censoring and the volatility model."""
 
 from __future__ import annotations
 
@@ -16,21 +16,27 @@ _CONFLICT_P = 0.001
 
 
 def history(data: TailData) -> list[Notice]:
-    """Whether the level was passed at plainly different rates then and in the record."""
+    """Whether the perception threshold was exceeded at different rates in history and record.
+
+    This is the exact conditional test of two Poisson rates. Given the total, the record's count is
+    binomial, with p equal to the record's fraction of all the years.
+    """
     sample, past = data.sample, data.sample.history
     if past is None or sample.observed is None:
         return []
-    years, old = sample.m / sample.observed.per_year, len(past.values)
-    own = int(np.count_nonzero(data.outcomes >= sample.sign * past.level))
-    share = years / (years + past.years)
-    p = min(special.bdtr(own, own + old, share), special.bdtr(old, own + old, 1 - share))
-    if p < _CONFLICT_P:
-        fault = (
-            f"The level {exact(past.level)} was passed {count(old, 'time')} in the history's "
-            f"{count(past.years, 'year')}, but {count(own, 'time')} in the record's {years:,.0f}."
+    years = sample.m / sample.observed.per_year
+    n_history = len(past.values)
+    n_record = int(np.count_nonzero(data.outcomes >= sample.sign * past.level))
+    n, p = n_record + n_history, years / (years + past.years)
+    p_value = min(special.bdtr(n_record, n, p), special.bdtr(n_history, n, 1 - p))
+    if p_value < _CONFLICT_P:
+        problem = (
+            f"The level {exact(past.level)} was exceeded {count(n_history, 'time')} in the "
+            f"history's {count(past.years, 'year')}, but {count(n_record, 'time')} in the "
+            f"record's {years:,.0f}."
         )
     elif past.years == int(past.years) and 1500 < past.years < 2030 and past.years % 100:
-        fault = (
+        problem = (
             f"The history is taken to last {count(past.years, 'year')}, which looks like a date."
         )
     else:
@@ -38,10 +44,11 @@ def history(data: TailData) -> list[Notice]:
     remedy = (
         "Check that years is a length of time, the units, and that nothing is left off the list."
     )
-    return [Notice("history_conflict", f"{fault} {remedy}")]
+    return [Notice("history_conflict", f"{problem} {remedy}")]
 
 
 def censoring(data: TailData) -> list[Notice]:
+    """A warning if most values are censored, which suggests an inverted indicator."""
     censored = data.sample.censoring.censored
     if censored is None or censored.mean() <= 0.5:
         return []
@@ -52,9 +59,10 @@ def censoring(data: TailData) -> list[Notice]:
     return [Notice("mostly_censored", message)]
 
 
-def blocks(data: TailData) -> list[Notice]:
-    sample, found = data.sample, data.sample.blocks
-    if found is None:
+def block_notices(data: TailData) -> list[Notice]:
+    """A warning if a threshold fit looks like annual maxima, or if blocks were dropped."""
+    sample, blocks = data.sample, data.sample.blocks
+    if blocks is None:
         if not (sample.observed and abs(sample.observed.per_year - 1) < 0.01):
             return []
         message = (
@@ -62,16 +70,18 @@ def blocks(data: TailData) -> list[Notice]:
             "year's worst, --maxima (maxima=True in Python) fits them all, which is sharper."
         )
         dry_years = np.count_nonzero(sample.losses == sample.losses.min()) >= 3
-        unfit = sample.censoring.any or sample.volatility or reaches_bound(data) or dry_years
-        return [] if unfit else [Notice("looks_like_maxima", message)]
-    if not found.left_out:
+        gev_unsuitable = (
+            sample.censoring.any or sample.volatility or reaches_bound(data) or dry_years
+        )
+        return [] if gev_unsuitable else [Notice("looks_like_maxima", message)]
+    if not blocks.left_out:
         return []
-    names = ", ".join([*found.left_out[:8], *["..."] * (len(found.left_out) > 8)])
+    names = ", ".join(blocks.left_out[:8]) + (", ..." if len(blocks.left_out) > 8 else "")
     message = (
-        f"Left out {count(len(found.left_out), 'block')} ({names}), as under "
+        f"Left out {count(len(blocks.left_out), 'block')} ({names}), as under "
         f"{LEAST_OBSERVED:.0%} of each was observed."
     )
-    if (worst := found.worst_left_out) is not None:
+    if (worst := blocks.worst_left_out) is not None:
         rank = 1 + int(np.count_nonzero(sample.losses > sample.sign * worst))
         message += f" Their worst value, {worst:g}, would rank {rank:,} of {sample.m + 1:,}."
     message += " If values go missing when they are extreme, the risk is understated."
@@ -79,6 +89,7 @@ def blocks(data: TailData) -> list[Notice]:
 
 
 def one_season(data: TailData) -> list[Notice]:
+    """A warning if the block maxima come from only part of the year."""
     season = data.sample.blocks and data.sample.blocks.season
     if not season:
         return []
@@ -91,12 +102,14 @@ def one_season(data: TailData) -> list[Notice]:
 
 
 def replicates(data: TailData) -> list[Notice]:
+    """A warning if dates or blocks have equal numbers of values, as an ensemble would give."""
     blocks = data.sample.blocks
     if blocks is None or blocks.replicates == 1:
         return []
-    given = blocks.name == GIVEN
-    lead = f"Nearly every {'date' if given else 'block'} has exactly {blocks.replicates:,} values"
-    if given:
+    already_maxima = blocks.name == GIVEN
+    unit = "date" if already_maxima else "block"
+    lead = f"Nearly every {unit} has exactly {blocks.replicates:,} values"
+    if already_maxima:
         message = (
             f"{lead}. Each was taken as the maximum of a block of its own, as from the independent "
             "members of an ensemble. If they are several peaks from one place and year, give "
@@ -112,5 +125,10 @@ def replicates(data: TailData) -> list[Notice]:
 
 
 def volatility(data: TailData) -> list[Notice]:
-    found = data.sample.volatility or {}
-    return [PRICES] * found.get("prices", False) + [UNSETTLED] * (not found.get("converged", True))
+    """Warnings that the values look like prices, or that the GARCH fit did not converge."""
+    summary, notices = data.sample.volatility or {}, []
+    if summary.get("prices", False):
+        notices.append(PRICES)
+    if not summary.get("converged", True):
+        notices.append(UNSETTLED)
+    return notices

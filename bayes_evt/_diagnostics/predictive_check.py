@@ -1,4 +1,4 @@
-"""Posterior predictive checks: could the fitted tail have given these exceedances?"""
+"""Posterior predictive checks of the goodness of fit of the GPD or GEV."""
 
 from __future__ import annotations
 
@@ -12,13 +12,13 @@ from .._sampling.posterior import Posterior
 from .._utils.arrays import Array
 from .._utils.errors import Notice
 
-LEVEL = 0.01
+LEVEL = 0.01  # the significance level of the warning poor_fit
 _REPLICATES = 299
-_MOST = 300  # exceedances tested; more would flag departures too small to matter
+_MAX_TESTED = 300  # exceedances; more would flag departures too small to matter
 
 
 def replicate(posterior: Posterior, rows: int, k: int, rng: np.random.Generator) -> Array:
-    """Rows of k predicted excesses, each descending and from a posterior draw of its own."""
+    """Replicated samples of k excesses in descending order, each from a random posterior draw."""
     distribution = posterior.distribution.pick(
         rng.integers(posterior.draws["gamma"].size, size=(rows, 1))
     )
@@ -29,63 +29,60 @@ def replicate(posterior: Posterior, rows: int, k: int, rng: np.random.Generator)
     )
 
 
-def _distance(excess: Array) -> Array:
-    """The Cramer-von Mises distance of each row from its own best-fitting tail.
+def _cramer_von_mises(sorted_uniforms: Array) -> Array:
+    """W^2 = sum_i (u_(i) - (i - 1/2) / n)^2 for each row, without the constant 1 / (12 n)."""
+    n = sorted_uniforms.shape[1]
+    return np.square(sorted_uniforms - (np.arange(n) + 0.5) / n).sum(axis=1)
 
-    Refitting each row makes the distance nearly free of the parameters, so its p-value is close
-    to uniform. A plain posterior predictive p-value would seldom be small.
+
+def _p_value_by_refits(posterior: Posterior, rng: np.random.Generator) -> float:
+    """Compare W^2 of the data and of replicates, each against its own maximum likelihood GPD.
+
+    Refitting each sample makes the statistic nearly pivotal, so the p-value is close to uniform.
+    An ordinary posterior predictive p-value would be conservative.
     """
-    gamma, g_s = mle_parameters(excess, highest=3.0)
-    survival = np.exp(-gpd.hazard(excess, gamma[:, None], g_s[:, None]))
-    return np.square(survival - (np.arange(excess.shape[1]) + 0.5) / excess.shape[1]).sum(axis=1)
-
-
-def _by_refits(posterior: Posterior, rng: np.random.Generator) -> float:
     excess = posterior.data.excess
-    tested = excess[np.sort(rng.choice(excess.size, min(excess.size, _MOST), replace=False))]
-    distances = _distance(np.vstack([tested, replicate(posterior, _REPLICATES, tested.size, rng)]))
-    return float(np.mean(distances >= distances[0] - 1e-9))
+    tested = excess[np.sort(rng.choice(excess.size, min(excess.size, _MAX_TESTED), replace=False))]
+    samples = np.vstack([tested, replicate(posterior, _REPLICATES, tested.size, rng)])
+    gamma, g_s = mle_parameters(samples, highest=3.0)
+    statistics = _cramer_von_mises(np.exp(-gpd.hazard(samples, gamma[:, None], g_s[:, None])))
+    return float(np.mean(statistics >= statistics[0] - 1e-9))
 
 
-def _by_residuals(posterior: Posterior, rng: np.random.Generator) -> float:
-    """Under each draw the values' own survival chances are uniform. This p-value is seldom small.
+def _p_value_by_residuals(posterior: Posterior, rng: np.random.Generator) -> float:
+    """Compare W^2 of the probability integral transforms, draw by draw, with that of uniforms.
 
-    A censored value's chance is drawn from those beyond it, and a rounded one's from its step.
+    The transform is randomised: a censored value is drawn from beyond its censoring point, and a
+    rounded one from its rounding interval. This p-value is conservative.
     """
-    data, rows = posterior.data, 4 * _REPLICATES
-    at = rng.choice(data.k, min(data.k, _MOST), replace=False)
-    picks = rng.integers(posterior.draws["gamma"].size, size=(rows, 1))
-    distribution, (jitter, further, uniform) = (
-        data.fitted_distribution(posterior.draws).pick(picks),
-        rng.random((3, rows, at.size)),
-    )
-    losses = data.peaks[at] + data.step * (jitter - 0.5)
-    survival = distribution.survival_in_tail(
-        np.maximum(losses, data.threshold)
-    ) / data.entry_survival(distribution, at)
-    survival = np.where(data.censored[at], survival * further, survival)
-    own, others = (
-        np.square(np.sort(x) - (np.arange(at.size) + 0.5) / at.size).sum(axis=1)
-        for x in (survival, uniform)
-    )
-    return float(1 - np.searchsorted(np.sort(others), own).mean() / rows)
+    data, n_rows = posterior.data, 4 * _REPLICATES
+    tested = rng.choice(data.k, min(data.k, _MAX_TESTED), replace=False)
+    draw_indices = rng.integers(posterior.draws["gamma"].size, size=(n_rows, 1))
+    distribution = data.fitted_distribution(posterior.draws).pick(draw_indices)
+    u_rounding, u_censoring, u_reference = rng.random((3, n_rows, tested.size))
+    losses = data.peaks[tested] + data.step * (u_rounding - 0.5)
+    survival = distribution.survival_in_tail(np.maximum(losses, data.threshold))
+    survival = survival / data.entry_survival(distribution, tested)  # for left truncation
+    survival = np.where(data.censored[tested], survival * u_censoring, survival)
+    observed = _cramer_von_mises(np.sort(survival))
+    reference = _cramer_von_mises(np.sort(u_reference))
+    return float(1 - np.searchsorted(np.sort(reference), observed).mean() / n_rows)
 
 
 def predictive_check(posterior: Posterior) -> dict[str, float]:
+    """The p-values of the Cramer-von Mises statistic and of the largest value."""
     rng = np.random.default_rng([posterior.settings.seed, 4])
-    return {
-        "p_value": (_by_refits if posterior.data.exact_tail else _by_residuals)(posterior, rng),
-        "p_largest": chance_of_worse(posterior),
-    }
+    p_value = _p_value_by_refits if posterior.data.exact_tail else _p_value_by_residuals
+    return {"p_value": p_value(posterior, rng), "p_largest": chance_of_worse(posterior)}
 
 
 def chance_of_worse(posterior: Posterior) -> float:
-    """The chance that the largest of k predicted values passes the observed one."""
-    data, worst = posterior.data, posterior.data.peaks.max()
-    if worst >= data.sample.bound:
+    """1 - E[F(largest)^k]: the probability that k replicates exceed the observed maximum."""
+    data, largest = posterior.data, posterior.data.peaks.max()
+    if largest >= data.sample.bound:
         return 0.0
-    below = 1 - data.fitted_distribution(posterior.draws).survival_in_tail(worst)
-    return float(1 - np.mean(below**data.k))
+    cdf = 1 - data.fitted_distribution(posterior.draws).survival_in_tail(largest)
+    return float(1 - np.mean(cdf**data.k))
 
 
 def poor_fit(check: dict[str, float], data: TailData) -> list[Notice]:
@@ -94,7 +91,7 @@ def poor_fit(check: dict[str, float], data: TailData) -> list[Notice]:
     if not data.has_threshold:
         by_month = data.sample.blocks and data.sample.blocks.name == "month"
         message = (
-            f"The {data.counted} do not look like one extreme value law (predictive p-value "
+            f"The {data.counted} do not look like one GEV distribution (predictive p-value "
             f"{check['p_value']:.3f}). They may mix two kinds of event or of season. Look at the "
             f"report's quantile plot. {'Try --maxima year, or fit' if by_month else 'Fit'} "
             f"{all_the_values(data.sample)}."

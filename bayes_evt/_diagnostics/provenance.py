@@ -10,10 +10,11 @@ from .._data.sample import Sample
 from .._utils.errors import Notice
 from .._utils.formatting import count, exact
 
-_NAMED = 8  # rows in a message
+_MAX_LISTED = 8  # rows named in a message
 
 
 def stale_values(sample: Sample) -> list[Notice]:
+    """A warning about a long run of one value, or of nearly zero returns at the end."""
     run = sample.stale_run
     flat_steps = (sample.volatility or {}).get("flat_steps")
     if flat_steps and not (run and run.is_latest):
@@ -38,22 +39,24 @@ def stale_values(sample: Sample) -> list[Notice]:
 
 
 def looks_historical(sample: Sample) -> list[Notice]:
+    """A warning if isolated extreme years may be historical floods, not systematic record."""
     rows = likely_historical(sample.losses, sample.times)
     if not rows.size or sample.times is None:
         return []
     years, values = np.floor(decimal_years(sample.times)).astype(int), sample.values[rows]
     named = [f"{exact(value)} in {year}" for value, year in zip(values, years[rows], strict=True)]
-    listing = "; ".join(named[:_NAMED]) + "; ..." * (rows.size > _NAMED)
+    listing = "; ".join(named[:_MAX_LISTED]) + ("; ..." if rows.size > _MAX_LISTED else "")
     if sample.history:
-        remedy = "If so, add them to --history, with a level that they all passed."
+        remedy = "If so, add them to --history, with a level that they all exceeded."
     else:
-        span = int(np.ptp(years)) + 1 - np.unique(np.delete(years, rows)).size
-        level = sample.sign * sample.losses[rows].min()
-        numbers = ",".join(f"{number:.12g}" for number in (span, level, *values))
+        history_years = int(np.ptp(years)) + 1 - np.unique(np.delete(years, rows)).size
+        threshold = sample.sign * sample.losses[rows].min()
+        numbers = ",".join(f"{number:.12g}" for number in (history_years, threshold, *values))
         remedy = (
-            f"If nothing else went beyond {exact(level)} in the {span:,} years without a "
-            f"continuous record, give --history {numbers} (history= in Python), which takes them "
-            "out of the record. Give more years if such values would be known from further back."
+            f"If nothing else went beyond {exact(threshold)} in the {history_years:,} years "
+            f"without a continuous record, give --history {numbers} (history= in Python), which "
+            "takes them out of the record. Give more years if such values would be known from "
+            "further back."
         )
     message = (
         f"Years apart from the rest of the record, and extreme: {count(rows.size, 'value')} "
@@ -64,12 +67,12 @@ def looks_historical(sample: Sample) -> list[Notice]:
 
 
 def counted_twice(sample: Sample) -> list[Notice]:
-    """A history's values that the record holds too, unless its rounding explains that."""
+    """A warning if a historical value is also in the record, unless rounding makes ties common."""
     if sample.history is None:
         return []
     shared = np.intersect1d(sample.historical_losses, sample.losses)
-    worst = np.sort(sample.losses)[-max(10, sample.historical_losses.size) :]
-    if not shared.size or np.unique(worst).size < 0.8 * worst.size:
+    largest = np.sort(sample.losses)[-max(10, sample.historical_losses.size) :]
+    if not shared.size or np.unique(largest).size < 0.8 * largest.size:
         return []
     message = (
         f"Both the history and the record hold {'; '.join(map(exact, sample.sign * shared))}. If "

@@ -1,4 +1,4 @@
-"""How an answer moves with the threshold and with the prior, by quick refits."""
+"""Sensitivity analysis: how a risk measure changes with the threshold and with the prior."""
 
 from __future__ import annotations
 
@@ -19,74 +19,87 @@ from .._utils.errors import UnusableSeries
 from .._utils.quantiles import interval
 from ..priors import GammaPrior, TruncatedNormal
 
-Intervals = dict[str, dict[str, float]]
-OWN = "this fit's"
+Intervals = dict[str, dict[str, float]]  # for each prior, the median and the credible interval
+FITTED_PRIOR = "this fit's"
 
 
 @cached_per_owner
 def across_thresholds(posterior: Posterior) -> list[Posterior]:
-    """Refits with about a quarter to three times as many exceedances. Events stay as they are.
+    """Refits with about a quarter to three times as many exceedances, for a stability plot.
 
-    Covariates are taken out of the fitted values alone, so with them no lower threshold is tried.
+    The clusters are not recomputed. The effects of covariates are removed only from the fitted
+    values, so a nonstationary fit tries no lower threshold.
     """
     data = posterior.stationary.data
     sample = Sample(data.outcomes, posterior.sign)
-    most = min(3 * data.k, max(data.k, sample.m // 2), sample.m - 1)
-    counts = np.geomspace(min(max(3, data.k / 4), most), most, 9).round().astype(int).tolist()
-    levels = (find_threshold(sample, Threshold(count=n)) for n in counts if n >= 2)
-    moved = {threshold_for_rounding(sample, level, posterior.model) for level in levels}
-    found, lowest = [], data.threshold if posterior.data.nonstationary else -np.inf
-    for level in sorted({max(level, lowest) for level in moved} | {data.threshold}):
-        with suppress(UnusableSeries):  # ties, or a prior that needs a larger tail
-            found.append(refit(data.at_threshold(level), posterior.model, posterior.settings.seed))
-    return found
+    max_k = min(3 * data.k, max(data.k, sample.m // 2), sample.m - 1)
+    min_k = min(max(3, data.k / 4), max_k)
+    counts = np.geomspace(min_k, max_k, 9).round().astype(int).tolist()
+    candidates = (find_threshold(sample, Threshold(count=k)) for k in counts if k >= 2)
+    adjusted = {threshold_for_rounding(sample, u, posterior.model) for u in candidates}
+    lowest = data.threshold if posterior.data.nonstationary else -np.inf
+    fits = []
+    for threshold in sorted({max(u, lowest) for u in adjusted} | {data.threshold}):
+        with suppress(UnusableSeries):  # ties, or a prior that needs more exceedances
+            tail = data.at_threshold(threshold)
+            fits.append(refit(tail, posterior.model, posterior.settings.seed))
+    return fits
 
 
 @cached_per_owner
 def across_priors(posterior: Posterior, risk_measure: RiskMeasure, prob: float) -> Intervals:
-    """The answer under this fit's priors, and under other reasonable ones."""
+    """The credible interval under the fit's priors, and under other reasonable priors on gamma.
+
+    A stationary model is refitted. A nonstationary one is reweighted, as a refit would be slow.
+    """
     model, default = posterior.model, load_model("default")
-    others = {
+    alternatives = {
         "default": default.gamma,
         "tapered": load_model("tapered").gamma,
         "flat": load_model("flat").gamma,
         "near exponential": TruncatedNormal(0, 0.3),
         "leaning heavy": TruncatedNormal(0.4, 0.3),
     }
-    found = {OWN: interval(draws := risk_measure.draws(posterior), prob)}
-    for name, prior in others.items():
-        if posterior.data.nonstationary and prior != model.gamma:
-            if (picks := _under(posterior, prior)) is not None:
-                found[name] = interval(draws.ravel()[picks], prob)
-        elif not posterior.data.nonstationary and (
-            (prior, default.g_s) != (model.gamma, model.g_s) or posterior.settings.sampler == "own"
-        ):
-            changed = model.replace(gamma=prior, g_s=default.g_s)
-            other = refit(posterior.data, changed, posterior.settings.seed, draws=4000)
-            found[name] = interval(risk_measure.draws(other), prob)
-    return found
+    draws = risk_measure.draws(posterior)
+    intervals = {FITTED_PRIOR: interval(draws, prob)}
+    user_draws = posterior.settings.sampler == "own"  # whose priors are unknown
+    for name, prior in alternatives.items():
+        if posterior.data.nonstationary:
+            indices = None if prior == model.gamma else _importance_resample(posterior, prior)
+            if indices is not None:
+                intervals[name] = interval(draws.ravel()[indices], prob)
+        elif (prior, default.g_s) != (model.gamma, model.g_s) or user_draws:
+            alternative = model.replace(gamma=prior, g_s=default.g_s)
+            refitted = refit(posterior.data, alternative, posterior.settings.seed, draws=4000)
+            intervals[name] = interval(risk_measure.draws(refitted), prob)
+    return intervals
 
 
-def _under(posterior: Posterior, prior: GammaPrior) -> Any:
-    """The draws that another prior on gamma would give, by resampling. None if too few would."""
+def _importance_resample(posterior: Posterior, prior: GammaPrior) -> Any:
+    """Indices of the draws under another prior on gamma, by systematic resampling.
+
+    The weights w are proportional to the ratio of the priors. The result is None if the effective
+    sample size, 1 / sum(w^2), is under 5% of the draws.
+    """
     gamma, data = posterior.draws["gamma"].ravel(), posterior.data.stationary
-    new, old = (
-        p._log_density(np, gamma, p._parameters(data)) for p in (prior, posterior.model.gamma)
-    )
-    weights = special.softmax(new - old)
+
+    def log_density(gamma_prior: GammaPrior) -> Any:
+        return gamma_prior._log_density(np, gamma, gamma_prior._parameters(data))
+
+    weights = special.softmax(log_density(prior) - log_density(posterior.model.gamma))
     if 1 / (weights @ weights) < gamma.size / 20:
         return None
     return np.searchsorted(np.cumsum(weights), (np.arange(gamma.size) + 0.5) / gamma.size)
 
 
-def prior_sway(found: Intervals) -> float:
-    """The most that another prior moves the median or an end, as a share of the interval."""
-    own = found[OWN]
-    moves = (abs(other[stat] - own[stat]) for other in found.values() for stat in own)
-    return max(moves) / ((own["upper"] - own["lower"]) or np.inf)
+def prior_sway(intervals: Intervals) -> float:
+    """The most that another prior moves the median or an end, relative to the interval's width."""
+    fitted = intervals[FITTED_PRIOR]
+    shifts = (abs(other[stat] - fitted[stat]) for other in intervals.values() for stat in fitted)
+    return max(shifts) / ((fitted["upper"] - fitted["lower"]) or np.inf)
 
 
 @cached_per_owner
 def alone(member: Posterior) -> Posterior:
-    """A group of a pooled fit, fitted on its own."""
+    """One group of a pooled fit, refitted without pooling."""
     return refit(member.data, member.model, member.settings.seed, 4000)

@@ -1,4 +1,4 @@
-"""All the warnings about one series' data and model, the gravest first."""
+"""Collects the warnings about one series, and summarises those of many series."""
 
 from __future__ import annotations
 
@@ -17,23 +17,23 @@ from . import (
     tail_and_prior,
     ties_and_missing,
 )
-from .clusters_and_trend import order, show_no_trend
+from .clusters_and_trend import cluster_and_trend_notices, show_no_trend
 
-# Every warning that one series of many can get, with the short form of its message.
+# The short message for each warning, used when many series are fitted at once.
 SERIES_CODES = {
     "missing_code": "a value looks like a code for missing data. See --missing.",
     "history_conflict": "the history and the record disagree. Check its years and its units.",
     "stale_values": "one value repeats for too long, as from a stuck sensor. Check those rows.",
     "looks_historical": "extreme values stand years apart, as old floods do. See --history.",
-    "mostly_censored": "most values are marked as censored. Check the marks.",
+    "mostly_censored": "most values are marked as censored. Check the censoring indicator.",
     "wrong_sign": "a figure has a sign that no value has. See --bound.",
     "seasonal_gaps": "a season is largely missing. Fit one of them alone to see which.",
-    "seasons_weighed": "a season is largely missing, so the months were weighed.",
+    "seasons_weighed": "a season is largely missing, so the months were weighted.",
     "no_mean": "the tail may be too heavy to have a mean. Prefer VaR there.",
     "ties_at_maximum": "values are tied, as under a cap. Fit one of them alone for the remedy.",
-    "coarse_rounding": "the rounding is coarse beside the tail's scale. Use unrounded values.",
-    "events_merge": "the threshold is so low that events merge. Raise it.",
-    "step_changes": "the record changes its step. Fit one of them alone for the mend.",
+    "coarse_rounding": "the rounding is coarse for the tail's scale. Use unrounded values.",
+    "events_merge": "the threshold is so low that clusters merge. Raise it.",
+    "step_changes": "the sampling interval changes. Fit one of them alone to see the remedy.",
     "prior_conflict": "the data contradict the prior. Check it, and its units.",
     "clustered": "the exceedances come in clusters, which most models widen for. See --decluster.",
     "trend": "the exceedances show a trend. Fit one of them alone for the remedy.",
@@ -46,24 +46,27 @@ SERIES_CODES = {
     "assumed_daily": "there are no dates, so the values were taken as daily. Give per_year.",
     "per_year_differs": "the dates show another count a year than the one given. Check it.",
     "no_baseline": "the PWME baseline does not exist. It needs 2 exceedances and alpha < k/m.",
-    "far_extrapolation": "the question lies far beyond the data. Treat it as a rough guide.",
+    "far_extrapolation": "the estimate lies far beyond the data. Treat it as a rough guide.",
     "on_bound": "more than the share alpha reached the bound, so the figures lie on it.",
-    "alpha_in_body": "the question reaches past the tail, so its interval is too narrow.",
+    "alpha_in_body": "the estimate reaches past the tail, so its interval is too narrow.",
 }
 
 
 def batch_notices(posteriors: Sequence[Posterior]) -> list[list[Notice]]:
-    """For records of one m and k, whose costly checks are worked out at once."""
-    records = [posterior.data for posterior in posteriors]
-    masses, calm = tail_and_prior.masses_without_mean(records), show_no_trend(records)
-    return list(map(series_notices, posteriors, masses.tolist(), calm.tolist()))
+    """`series_notices` for series with equal m and k, with the slow checks vectorised."""
+    datasets = [posterior.data for posterior in posteriors]
+    p_infinite_mean = tail_and_prior.infinite_mean_probabilities(datasets)
+    trend_ruled_out = show_no_trend(datasets)
+    return list(map(series_notices, posteriors, p_infinite_mean.tolist(), trend_ruled_out.tolist()))
 
 
 def series_notices(
-    posterior: Posterior, mass: float | None = None, calm: bool = False
+    posterior: Posterior, p_infinite_mean: float | None = None, trend_ruled_out: bool = False
 ) -> list[Notice]:
-    data, steady = posterior.data, posterior.stationary
+    """The warnings, most serious first. `batch_notices` precomputes the last two arguments."""
+    data, stationary = posterior.data, posterior.stationary
     season = thin_season(data.sample)
+    is_bounded = data.sample.bound < np.inf
     return [
         *ties_and_missing.missing_codes(data.sample),
         *maxima_and_history.volatility(data),
@@ -73,26 +76,26 @@ def series_notices(
         *maxima_and_history.history(data),
         *maxima_and_history.censoring(data),
         *gaps_and_seasons.seasons(data, season),
-        *tail_and_prior.no_mean(steady.data, mass) * (data.sample.bound == np.inf),
+        *([] if is_bounded else tail_and_prior.no_mean(stationary.data, p_infinite_mean)),
         *ties_and_missing.ties(data, posterior.draws["g_s"]),
-        *gaps_and_seasons.merging(data),
-        *gaps_and_seasons.steps(data),
-        *tail_and_prior.prior_conflict(steady),
+        *gaps_and_seasons.merged_clusters(data),
+        *gaps_and_seasons.sampling_interval_changes(data),
+        *tail_and_prior.prior_conflict(stationary),
         *covariates.scale_left_in_residuals(posterior),
-        *order(steady.data, season, data.chances, calm),
+        *cluster_and_trend_notices(stationary.data, season, data.chances, trend_ruled_out),
         *tail_and_prior.few_exceedances(data),
         *gaps_and_seasons.repeats(data.sample),
         *ties_and_missing.missing_values(data.sample),
         *maxima_and_history.one_season(data),
         *maxima_and_history.replicates(data),
-        *maxima_and_history.blocks(data),
+        *maxima_and_history.block_notices(data),
         *gaps_and_seasons.gaps(data.sample),
     ]
 
 
-def _place(label: object) -> str:
+def _format_label(label: object) -> str:
     if isinstance(label, tuple):
-        return f"({', '.join(map(_place, label))})"
+        return f"({', '.join(map(_format_label, label))})"
     return f"{label:.10g}" if isinstance(label, float) else str(label)
 
 
@@ -100,7 +103,7 @@ def summarised(groups_by_code: Mapping[str, Sequence[object]], total: int) -> li
     """One warning for each code, in place of one for each series."""
     notices = []
     for code, groups in groups_by_code.items():
-        some = ", ".join(map(_place, groups[:5])) + (", ..." if len(groups) > 5 else "")
-        message = f"In {len(groups):,} of {total:,} series ({some}), {SERIES_CODES[code]}"
+        examples = ", ".join(map(_format_label, groups[:5])) + (", ..." if len(groups) > 5 else "")
+        message = f"In {len(groups):,} of {total:,} series ({examples}), {SERIES_CODES[code]}"
         notices.append(Notice(code, message))
     return notices

@@ -1,4 +1,4 @@
-"""Signs that the data cannot answer the question, or disagree with the prior."""
+"""Warnings about too few exceedances, a possibly infinite mean, and prior-data conflict."""
 
 from __future__ import annotations
 
@@ -16,10 +16,13 @@ from .._utils.errors import Notice, UnusableSeries
 from .._utils.formatting import chance
 from ..priors import FromBody, GammaPrior, Reciprocal, Tapered, Uniform
 
-FEW = 10
-_CONFLICT = 0.025
-_WORSE = 4.0  # in the median log likelihood
-_BARS = np.array([(2, 5, 12, 21, 45, 100), (0.75, 0.6, 0.33, 0.15, 0.04, 0.02)])  # by k
+FEW = 10  # warn of fewer exceedances than this
+_CONFLICT_P = 0.025  # in each direction
+_MAX_LOG_LIKELIHOOD_DROP = 4.0
+# Critical values of P(gamma >= 1), by k. With few exceedances even a light tail leaves mass there.
+# About 1 in 20 exponential samples exceeds them at small k, and fewer at large k.
+_CRITICAL_K = (2, 5, 12, 21, 45, 100)
+_CRITICAL_PROBABILITY = (0.75, 0.6, 0.33, 0.15, 0.04, 0.02)
 
 
 def few_exceedances(data: TailData) -> list[Notice]:
@@ -33,52 +36,53 @@ def few_exceedances(data: TailData) -> list[Notice]:
     return [Notice("few_exceedances", message)]
 
 
-def masses_without_mean(records: Sequence[TailData]) -> Array:
-    """The posterior mass at gamma >= 1, if the priors were flat from -1 to 3, and 1/g_s.
+def infinite_mean_probabilities(datasets: Sequence[TailData]) -> Array:
+    """P(gamma >= 1 | data), under gamma ~ Uniform(-1, 3) and p(g_s) proportional to 1 / g_s.
 
-    The records have the same k.
+    All the datasets must have the same k.
     """
-    densities = [LogPosterior(data, _UNCUT, _RECIPROCAL) for data in records]
-    found = direct_grid.survey(densities, roughness=0.5)
-    masses = found.share_above(1.0)
-    for i in np.flatnonzero(~found.sound):
-        masses[i] = _mass_on_a_mesh(densities[i])
-    return masses
+    densities = [LogPosterior(data, _WIDE_UNIFORM, _RECIPROCAL) for data in datasets]
+    grid = direct_grid.survey(densities, roughness=0.5)
+    probabilities = grid.share_above(1.0)
+    for i in np.flatnonzero(~grid.sound):
+        probabilities[i] = _infinite_mean_probability_on_mesh(densities[i])
+    return probabilities
 
 
-class _Uncut(Uniform):
+class _UnrestrictedUniform(Uniform):
     def _check(self) -> None:
-        """It may reach past 1."""
+        """Unlike the public priors, this one may put mass on gamma >= 1."""
 
 
-_UNCUT, _RECIPROCAL = _Uncut(upper=3.0), Reciprocal()
+_WIDE_UNIFORM, _RECIPROCAL = _UnrestrictedUniform(upper=3.0), Reciprocal()
 
 
-def _mass_on_a_mesh(density: LogPosterior) -> float:
-    """If the mass runs off the mesh, it does so at a heavy tail."""
+def _infinite_mean_probability_on_mesh(density: LogPosterior) -> float:
+    """The fallback where the grid is too coarse. A posterior that no mesh holds is heavy-tailed."""
     try:
         with np.errstate(over="ignore", invalid="ignore"):
             mesh = build_mesh(density, slack=2, most=100)
     except UnusableSeries:
         return 1.0
-    height = np.exp(mesh.log_marginal - mesh.log_marginal.max())
-    cdf = np.append(0, np.cumsum((height[1:] + height[:-1]) * np.diff(mesh.z)))
+    marginal = np.exp(mesh.log_marginal - mesh.log_marginal.max())
+    cdf = np.append(0, np.cumsum((marginal[1:] + marginal[:-1]) * np.diff(mesh.z)))
     return float(1 - np.interp(0, mesh.z, cdf) / cdf[-1])  # gamma is 1 at z = 0
 
 
-def no_mean(data: TailData, mass: float | None = None) -> list[Notice]:
+def no_mean(data: TailData, probability: float | None = None) -> list[Notice]:
+    """A warning if the mean may be infinite. `probability` is P(gamma >= 1), if it is known."""
     if data.sample.bound < np.inf:
         return []
-    mass = masses_without_mean([data])[0] if mass is None else mass
-    # With few exceedances even a light tail leaves mass there. The bar is set so that about
-    # 1 in 20 exponential samples passes it at small k, and fewer at large k.
-    if mass < np.interp(data.k * data.likelihood_weight, *_BARS):
+    if probability is None:
+        probability = infinite_mean_probabilities([data])[0]
+    if probability < np.interp(data.k * data.likelihood_weight, _CRITICAL_K, _CRITICAL_PROBABILITY):
         return []
     message = (
         f"The tail may be too heavy to have a mean: without the prior's cut at gamma = 1, the "
-        f"chance of that would be {chance(mass)}. CVaR and rho would then be infinite, and the "
-        "figures here assume they are not. Prefer VaR, and check the largest values for errors. "
-        "The default prior understates so heavy a tail: if you used it, compare --model tapered."
+        f"chance of that would be {chance(probability)}. CVaR and rho would then be infinite, and "
+        "the figures here assume they are not. Prefer VaR, and check the largest values for "
+        "errors. The default prior understates so heavy a tail: if you used it, compare --model "
+        "tapered."
     )
     return [Notice("no_mean", message)]
 
@@ -88,46 +92,51 @@ def _is_vague(prior: GammaPrior) -> bool:
 
 
 def prior_conflict(posterior: Posterior) -> list[Notice]:
-    """Whether a draw from the prior nearly always falls on one side of what the data say."""
+    """A warning for each parameter whose informative prior conflicts with the data.
+
+    The statistic is P(a prior draw < a draw from the posterior under vague priors). A value near 0
+    or 1 is a conflict.
+    """
     data, model = posterior.data, posterior.model
     if _is_vague(model.gamma) and isinstance(model.g_s, Reciprocal):
         return []
     rng = np.random.default_rng(0)
     gamma, scale = direct_rejection.draw(LogPosterior(data, Uniform(), Reciprocal()), 2000, rng)
-    below = {
+    prior_cdfs = {
         "the tail's shape": None if _is_vague(model.gamma) else model.gamma._cdf(gamma, data),
         "the tail's scale": model.g_s._cdf(gamma, np.log(scale), data),
     }
     return [
         Notice(
             "prior_conflict",
-            f"The data contradict the prior on {what}: alone, they point to a "
+            f"The data contradict the prior on {parameter}: alone, they point to a "
             f"{'larger' if cdf.mean() > 0.5 else 'smaller'} one. The result is a compromise that "
             "may suit neither. Check the prior and its units, and compare the default model.",
         )
-        for what, cdf in below.items()
-        if cdf is not None and not _CONFLICT < cdf.mean() < 1 - _CONFLICT
+        for parameter, cdf in prior_cdfs.items()
+        if cdf is not None and not _CONFLICT_P < cdf.mean() < 1 - _CONFLICT_P
     ]
 
 
 def draws_conflict(posterior: Posterior) -> list[Notice]:
-    """Whether the user's own draws explain these exceedances far worse than a vague prior's."""
+    """A warning if the user's draws have a far lower median log likelihood than a vague fit's."""
     if posterior.settings.sampler != OWN:
         return []
     data, rng = posterior.data, np.random.default_rng(0)
     gamma, scale = direct_rejection.draw(LogPosterior(data, Uniform(), Reciprocal()), 500, rng)
-    some = slice(None, None, max(1, posterior.draws["gamma"].size // 500))
-    theirs = (posterior.draws[name].ravel()[some] for name in ("gamma", "g_s"))
-    own, vague = (
-        np.median(
-            [
-                data.likelihood.pointwise(slice(None), *pair).sum()
-                for pair in zip(*draws, strict=True)
-            ]
-        )
-        for draws in (theirs, (gamma, scale * data.unit))
+
+    def median_log_likelihood(gammas: Array, scales: Array) -> float:
+        pairs = zip(gammas, scales, strict=True)
+        totals = [data.likelihood.pointwise(slice(None), *pair).sum() for pair in pairs]
+        return float(np.median(totals))
+
+    thinning = max(1, posterior.draws["gamma"].size // 500)
+    user_gamma, user_scale = (
+        posterior.draws[name].ravel()[::thinning] for name in ("gamma", "g_s")
     )
-    if own > vague - _WORSE:
+    user = median_log_likelihood(user_gamma, user_scale)
+    vague = median_log_likelihood(gamma, scale * data.unit)
+    if user > vague - _MAX_LOG_LIKELIHOOD_DROP:
         return []
     message = (
         "Your draws fit these exceedances far worse than they could. Check that they were made "

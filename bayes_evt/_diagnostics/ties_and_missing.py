@@ -1,4 +1,4 @@
-"""Signs that the data are not plain measurements: missing, coded, capped or rounded."""
+"""Warnings about missing values, codes for missing data, and ties from caps or rounding."""
 
 from __future__ import annotations
 
@@ -14,8 +14,8 @@ from .._utils.arrays import Array, Mask
 from .._utils.errors import Notice
 from .._utils.formatting import count, exact
 
-_CAP_P = 0.005
-_COARSE = 0.25  # of g_s
+_CAP_P = 0.005  # the significance level of the test for a cap
+_COARSE_STEP = 0.25  # a rounding step is coarse above this multiple of the scale g_s
 
 
 def missing_values(sample: Sample) -> list[Notice]:
@@ -33,45 +33,45 @@ def missing_codes(sample: Sample) -> list[Notice]:
 
 
 def ties(data: TailData, scales: Array) -> list[Notice]:
-    """`scales` are draws of g_s."""
+    """Warnings about ties among the fitted values. `scales` holds posterior draws of g_s."""
     if not np.count_nonzero(data.excess[1:] == data.excess[:-1]):
         return []
-    peaks = data.peaks[~data.censored]  # those ties are modelled
-    levels, counts = np.unique(peaks, return_counts=True)
-    if levels.size == peaks.size:
+    peaks = data.peaks[~data.censored]  # the likelihood accounts for ties of censored values
+    distinct, counts = np.unique(peaks, return_counts=True)
+    if distinct.size == peaks.size:
         return []
-    notices, capped = [], _caps(levels, counts)
+    notices, capped = [], _find_caps(distinct, counts)
     if capped[0] and not data.has_threshold:  # as in dry years; no cap acts at that end
         capped[0] = False
         message = (
             f"{counts[0]:,} maxima are tied at the mildest value, "
-            f"{exact(data.sample.sign * levels[0] + 0)}, as in blocks with no event. They are "
+            f"{exact(data.sample.sign * distinct[0] + 0)}, as in blocks with no event. They are "
             "fitted as they stand, which distorts the shape, and so every figure. "
             f"{remedies.without_the_mildest(data.sample)}"
         )
         notices.append(Notice("ties_at_maximum", message))
     if capped.any():
         tied = (
-            f"{n:,} at {exact(data.sample.sign * x + 0)}"
-            for x, n in zip(levels[capped], counts[capped], strict=True)
+            f"{n:,} at {exact(data.sample.sign * value + 0)}"
+            for value, n in zip(distinct[capped], counts[capped], strict=True)
         )
         message = (
             f"Values in the tail are tied ({', '.join(tied)}), as under a policy limit or a "
             "saturated sensor. They are fitted as they stand, which understates the uncapped risk. "
-            f"{_remedy_for_caps(data, float(levels[capped][-1]))}"
+            f"{_remedy_for_caps(data, float(distinct[capped][-1]))}"
         )
         notices.append(Notice("ties_at_maximum", message))
-    if data.step > _COARSE * (g_s := float(np.median(scales))):
+    if data.step > _COARSE_STEP * (g_s := float(np.median(scales))):
         message = (
-            f"The values move in steps of about {data.step:.3g}, which is coarse beside the "
+            f"The values move in steps of about {data.step:.3g}, which is coarse for the "
             f"tail's scale, g_s = {g_s:.3g}. That blurs the shape. Use unrounded values if you can."
         )
         notices.append(Notice("coarse_rounding", message))
     return notices
 
 
-def _remedy_for_caps(data: TailData, furthest: float) -> str:
-    """Censoring or a bound, by way of a fit that takes them if this one does not."""
+def _remedy_for_caps(data: TailData, largest_cap: float) -> str:
+    """Advise censoring or a bound. If this fit supports neither, point to one that does."""
     sample, censor = data.sample, "mark the capped ones with --censored"
     if remedies.takes_censoring(data):
         remedy = "Mark the capped ones with --censored."
@@ -83,7 +83,7 @@ def _remedy_for_caps(data: TailData, furthest: float) -> str:
             f"the rows whose covariates are near those of interest, and {censor}."
         )
         if sample.blocks or data.run_length():
-            remedy += " Those rows must be single values or events' peaks, and not maxima."
+            remedy += " Those rows must be single values or cluster peaks, and not maxima."
     elif sample.blocks:
         remedy = (
             f"Maxima cannot be censored yet. Fit {remedies.all_the_values(sample)}, and {censor}."
@@ -93,21 +93,26 @@ def _remedy_for_caps(data: TailData, furthest: float) -> str:
             "A declustered fit takes no censored values yet. Keep only the row of each event's "
             f"peak, fit those without --decluster, and {censor}."
         )
-    if remedies.takes_bound(data, furthest):
-        level = remedies.as_typed(sample.sign * furthest)
-        remedy += f" Or, if no outcome can pass {level}, give --bound {level}."
+    if remedies.takes_bound(data, largest_cap):
+        bound = remedies.as_typed(sample.sign * largest_cap)
+        remedy += f" Or, if no outcome can exceed {bound}, give --bound {bound}."
     return remedy
 
 
-def _caps(levels: Array, counts: NDArray[np.intp]) -> Mask:
-    """The levels that hold more values than their neighbours and the rounding explain."""
-    capped = np.zeros(levels.size, bool)
+def _find_caps(distinct: Array, counts: NDArray[np.intp]) -> Mask:
+    """Which distinct values are tied more often than their neighbours and the rounding explain.
+
+    The largest is a cap if it occurs at least 3 times, and twice as often as those just below it.
+    Any value is also tested against a Poisson count at the local density, with a Bonferroni
+    correction.
+    """
+    capped = np.zeros(distinct.size, bool)
     capped[-1] = counts[-1] >= 3 and (counts.size == 1 or counts[-1] >= 2 * counts[-6:-1].mean())
-    if levels.size < 5 or np.count_nonzero(counts > 1) > max(8, 0.15 * levels.size):
+    if distinct.size < 5 or np.count_nonzero(counts > 1) > max(8, 0.15 * distinct.size):
         return capped  # ties are everywhere, so they come from rounding
     for i in np.flatnonzero(counts >= 3).tolist():
-        near = np.arange(max(i - 5, 0), min(i + 6, levels.size))
-        others = counts[near].sum() - counts[i]
-        expected = others * np.diff(levels).min() / np.ptp(levels[near])  # at one level
-        capped[i] |= levels.size * special.pdtrc(counts[i] - 2, expected) < _CAP_P
+        neighbours = np.arange(max(i - 5, 0), min(i + 6, distinct.size))
+        n_nearby = counts[neighbours].sum() - counts[i]
+        expected = n_nearby * np.diff(distinct).min() / np.ptp(distinct[neighbours])  # per step
+        capped[i] |= distinct.size * special.pdtrc(counts[i] - 2, expected) < _CAP_P
     return capped

@@ -1,4 +1,4 @@
-"""VaR and CVaR of the sum of a year's outcomes."""
+"""Value at risk and expected shortfall of the annual aggregate loss, S = Y_1 + ... + Y_N."""
 
 from __future__ import annotations
 
@@ -13,43 +13,43 @@ from .._utils.caching import cached_per_owner
 from .._utils.errors import InputError
 from .compound_sum import Count, total_risk
 
-_RAREST = 1e-6  # past this, rounding in the transform shows
-_MOST = 1e6  # outcomes a year
+_MIN_ALPHA = 1e-6  # below this, rounding error in the Fourier transform shows
+_MAX_OUTCOMES_PER_YEAR = 1e6
 
 
 class Total(NamedTuple):
-    draws: dict[str, Array]  # VaR and CVaR, in the data's own sign
-    pwme: dict[str, float]
-    outcomes: float  # a year, on average
-    fixed: bool  # their count; or else Poisson
+    """VaR and CVaR of the annual total, and the count N that they assume."""
+
+    draws: dict[str, Array]  # posterior draws of VaR and CVaR, in the sign of the data
+    pwme: dict[str, float]  # the baseline's point estimates, or NaN
+    outcomes: float  # E[N]
+    fixed: bool  # whether N is fixed; otherwise it is Poisson
 
 
 @cached_per_owner
 def annual_total(posterior: Posterior, alpha: float, per_year: float | None) -> Total:
-    distribution, sign = posterior.distribution, posterior.sign
-    count, outcomes = _count(posterior, per_year)
-    if alpha < _RAREST or outcomes > _MOST:
+    sign = posterior.sign
+    count, mean_count = _annual_count(posterior, per_year)
+    if alpha < _MIN_ALPHA or mean_count > _MAX_OUTCOMES_PER_YEAR:
         raise InputError(
-            f"A year's total is worked out for alpha from {_RAREST:g}, and up to {_MOST:,.0f} "
-            "outcomes a year. Ask for a larger alpha, or sum the values by day first."
+            f"A year's total is worked out for alpha from {_MIN_ALPHA:g}, and up to "
+            f"{_MAX_OUTCOMES_PER_YEAR:,.0f} outcomes a year. Ask for a larger alpha, or sum the "
+            "values by day first."
         )
-    found, points = (
-        total_risk(distribution, count, alpha, posterior.model.draw_mu),
-        (np.nan, np.nan),
-    )
+    var, cvar = total_risk(posterior.distribution, count, alpha, posterior.model.draw_mu)
+    pwme = {"VaR": np.nan, "CVaR": np.nan}
     if (baseline := posterior.baseline.distribution) is not None:
-        points = total_risk(baseline, Count(outcomes, count.fixed), alpha, False)  # type: ignore[assignment]
-    names = ("VaR", "CVaR")
-    return Total(
-        {name: sign * value for name, value in zip(names, found, strict=True)},
-        {name: sign * float(value) for name, value in zip(names, points, strict=True)},
-        outcomes,
-        count.fixed,
-    )
+        pwme_var, pwme_cvar = total_risk(baseline, Count(mean_count, count.fixed), alpha, False)
+        pwme = {"VaR": sign * float(pwme_var), "CVaR": sign * float(pwme_cvar)}
+    return Total({"VaR": sign * var, "CVaR": sign * cvar}, pwme, mean_count, count.fixed)
 
 
-def _count(posterior: Posterior, per_year: float | None) -> tuple[Count, float]:
-    """Fixed for a regular record. Otherwise Poisson, at a rate that is as unsure as the dates."""
+def _annual_count(posterior: Posterior, per_year: float | None) -> tuple[Count, float]:
+    """The distribution of N for each draw, and a point estimate of E[N].
+
+    N is fixed for a regularly sampled series, and Poisson otherwise. A Poisson rate that is
+    estimated from the dates of m values is multiplied by a Gamma(m, rate m) error.
+    """
     data, distribution = posterior.data, posterior.distribution
     observed = data.sample.observed
     if not data.has_threshold:
@@ -62,17 +62,19 @@ def _count(posterior: Posterior, per_year: float | None) -> tuple[Count, float]:
             "A year's total needs to know how many values a year holds, and these have no dates. "
             "Give per_year, or --per-year."
         )
-    values = per_year or (observed.per_year if observed else np.nan)
-    if distribution.rates is not None:
-        return Count(values * distribution.rates.zeta, False), values * data.rate
-    if (
+    values_per_year = per_year or (observed.per_year if observed else np.nan)
+    if distribution.rates is not None:  # an outcome is not one observation, as after declustering
+        count = Count(values_per_year * distribution.rates.zeta, fixed=False)
+        return count, values_per_year * data.rate
+    is_regular = (
         observed
         and observed.step
         and observed.source != "selection"
-        and not (observed.given(values).is_other_interpretation)
-    ):
-        return Count(values, True), values
+        and not observed.given(values_per_year).is_other_interpretation
+    )
+    if is_regular:
+        return Count(values_per_year, fixed=True), values_per_year
     if per_year is not None or observed is None or observed.source == "given":
-        return Count(values, False), values
+        return Count(values_per_year, fixed=False), values_per_year
     rate_error = posterior.rng(9).gamma(data.m, 1 / data.m, distribution.gamma.shape)
-    return Count(values * rate_error, False), values
+    return Count(values_per_year * rate_error, fixed=False), values_per_year

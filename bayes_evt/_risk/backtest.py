@@ -1,4 +1,4 @@
-"""Rolling through a record, and predicting each step from the window before it."""
+"""Rolling-window backtests: one-step-ahead forecasts of value at risk and expected shortfall."""
 
 from __future__ import annotations
 
@@ -17,59 +17,71 @@ from .._utils.arrays import Array
 from .._utils.errors import InputError, UnusableSeries
 from . import predictive
 from .empirical import empirical_risk
-from .var_cvar import VaR
+from .var_cvar import baseline_risk
 
 METHODS = ("posterior", "pwme", "empirical")
 
 
 @dataclass(frozen=True)
 class Predictions:
-    """All are costs, for the steps after the first window. A method with no answer has NaN."""
+    """Forecasts, as losses, for the steps after the first window. A missing forecast is NaN."""
 
     predicted: Array  # by (step, method, VaR or CVaR)
-    scales: Array
-    failures: list[str]  # why some windows could not be fitted
-    unsettled: int  # GARCH fits that did not converge
+    scales: Array  # the volatility of each step, or 1 without a volatility model
+    failures: list[str]  # the error of each window that could not be fitted
+    unsettled: int  # the number of GARCH fits that did not converge
 
 
 @dataclass(frozen=True)
 class BacktestPlan:
+    """The model and the schedule of refits."""
+
     specification: Specification
-    window: int
-    every: int  # steps from one fit to the next; the volatility moves at each
+    window: int  # the number of values in each fit
+    every: int  # steps between refits; the volatility is updated at every step
     alpha: float
     by_garch: bool
 
     def through(
         self, sample: Sample, scales: Array | None, progress: Callable[[int, int], None] | None
     ) -> Predictions:
-        losses, steps = sample.losses, sample.m - self.window
-        predicted, used = np.full((steps, len(METHODS), 2), np.nan), np.full(steps, np.nan)
-        failures, unsettled = [], 0
-        for first in range(0, steps, self.every):
-            last = min(first + self.every, steps)
-            past, mean = losses[first : first + self.window], 0.0
-            own = np.ones(self.window + last - first) if scales is None else scales[first:]
+        """Roll the window through the sample. `scales` are the user's volatilities, if any.
+
+        The tail is fitted to the residuals z = (y - mean) / volatility, and the forecast for
+        step t is mean + volatility_t * risk(z).
+        """
+        losses, window = sample.losses, self.window
+        n_steps = sample.m - window
+        predicted = np.full((n_steps, len(METHODS), 2), np.nan)
+        step_scales = np.full(n_steps, np.nan)
+        failures, not_converged = [], 0
+        for start in range(0, n_steps, self.every):
+            stop = min(start + self.every, n_steps)
+            past, mean = losses[start : start + window], 0.0
+            # The volatility covers the window, and then the steps that are forecast from it.
+            volatility = np.ones(window + stop - start) if scales is None else scales[start:]
             try:
                 if np.ptp(past) == 0:
                     raise UnusableSeries("The window's values are constant.")
                 if self.by_garch:
                     garch = Garch.of(past)
-                    mean, own = garch.mean, garch.scales(losses[first : self.window + last - 1])
-                    unsettled += not garch.converged
-                used[first:last] = own[self.window : self.window + last - first]
-                standard = Sample((past - mean) / own[: self.window], sample.sign)
-                predicted[first:last] = mean + used[first:last, None, None] * self._risks(standard)
+                    mean = garch.mean
+                    volatility = garch.scales(losses[start : window + stop - 1])
+                    not_converged += not garch.converged
+                step_scales[start:stop] = volatility[window : window + stop - start]
+                residuals = Sample((past - mean) / volatility[:window], sample.sign)
+                residual_risk = self._risk_by_method(residuals)
+                predicted[start:stop] = mean + step_scales[start:stop, None, None] * residual_risk
             except UnusableSeries as error:
                 failures.append(str(error))
             if progress:
-                progress(last, steps)
+                progress(stop, n_steps)
         if np.isnan(predicted[:, 0]).all():
             raise InputError(f"No window could be fitted. {failures[0]}")
-        return Predictions(predicted, used, failures, unsettled)
+        return Predictions(predicted, step_scales, failures, not_converged)
 
-    def _risks(self, sample: Sample) -> Array:
-        """Ours are of the predictive law, in which every draw has its share."""
+    def _risk_by_method(self, sample: Sample) -> Array:
+        """VaR and CVaR for each of METHODS. "posterior" uses the posterior predictive."""
         posterior = sample_posterior(
             select_tail(self.specification, sample),
             self.specification.model,
@@ -77,13 +89,9 @@ class BacktestPlan:
         )
         var = sample.sign * predictive.quantile(posterior, self.alpha)
         cvar = var + posterior.distribution.stop_loss(var).mean() / self.alpha
-        rows: list[Any] = [{"VaR": var, "CVaR": cvar}]
-        distribution = posterior.baseline.distribution
-        exists = distribution is not None and not VaR(self.alpha).obstacle(distribution)
-        rows.append(
-            distribution.risk(self.alpha)
-            if distribution and exists
-            else {"VaR": np.nan, "CVaR": np.nan}
-        )
-        rows.append(empirical_risk(sample.losses, self.alpha))
-        return np.array([[row["VaR"], row["CVaR"]] for row in rows])
+        risks: list[Any] = [
+            {"VaR": var, "CVaR": cvar},
+            baseline_risk(posterior, self.alpha),
+            empirical_risk(sample.losses, self.alpha),
+        ]
+        return np.array([[risk["VaR"], risk["CVaR"]] for risk in risks])

@@ -1,4 +1,4 @@
-"""Tests of a run of predicted VaRs and CVaRs against what happened."""
+"""Backtests of VaR and CVaR forecasts. A breach, or violation, is a loss above its VaR forecast."""
 
 from __future__ import annotations
 
@@ -9,67 +9,92 @@ from scipy import special
 
 from .._utils.arrays import Array, Mask
 
-SPAN = 250  # steps, a year of trading
-_RESAMPLES = 9999
-_FEWEST = 5  # breaches, to judge CVaR by
+SPAN = 250  # steps in a trading year
+_MAX_RESAMPLES = 9999
+_MIN_BREACHES = 5  # for the test of CVaR
 
 
-def _log_likelihood(hits: Any, trials: Any, chance: float | None = None) -> float:
-    chance = hits / max(trials, 1) if chance is None else chance
-    return float(special.xlogy(hits, chance) + special.xlog1py(trials - hits, -chance))
+def _bernoulli_log_likelihood(successes: Any, trials: Any, p: float | None = None) -> float:
+    """l(p) = x log(p) + (n - x) log(1 - p). By default p is its maximum likelihood estimate x/n."""
+    p = successes / max(trials, 1) if p is None else p
+    return float(special.xlogy(successes, p) + special.xlog1py(trials - successes, -p))
 
 
 def kupiec(breach: Mask, alpha: float) -> float:
-    """The likelihood ratio of the breaches' number (Kupiec 1995)."""
-    counts = int(breach.sum()), breach.size
-    return max(2 * (_log_likelihood(*counts) - _log_likelihood(*counts, alpha)), 0.0)
+    """Kupiec's (1995) proportion-of-failures statistic, which tests unconditional coverage.
+
+    For x breaches in n steps, LR_uc = 2 [l(x/n) - l(alpha)]. It is asymptotically chi-squared
+    with 1 degree of freedom.
+    """
+    n_breaches, n_steps = int(breach.sum()), breach.size
+    alternative = _bernoulli_log_likelihood(n_breaches, n_steps)
+    null = _bernoulli_log_likelihood(n_breaches, n_steps, alpha)
+    return max(2 * (alternative - null), 0.0)
 
 
 def christoffersen(breach: Mask) -> float:
-    """The likelihood ratio of a breach's making the next likelier or less so (1998)."""
-    before, after = breach[:-1], breach[1:]
-    apart = sum(_log_likelihood(after[own].sum(), own.sum()) for own in (before, ~before))
-    return max(2 * (apart - _log_likelihood(after.sum(), after.size)), 0.0)
+    """Christoffersen's (1998) independence statistic, against a first-order Markov chain.
+
+    LR_ind = 2 [l(pi_11) + l(pi_01) - l(pi)], where pi_11, pi_01 and pi are the breach rates after
+    a breach, after no breach, and overall. It is asymptotically chi-squared with 1 degree of
+    freedom, and the conditional coverage statistic LR_cc = LR_uc + LR_ind has 2.
+    """
+    previous, current = breach[:-1], breach[1:]
+    markov = sum(
+        _bernoulli_log_likelihood(current[in_state].sum(), in_state.sum())
+        for in_state in (previous, ~previous)
+    )
+    independent = _bernoulli_log_likelihood(current.sum(), current.size)
+    return max(2 * (markov - independent), 0.0)
 
 
-def cvar_too_low(residuals: Array, rng: np.random.Generator) -> float:
-    """The p-value of their mean's being over 0, by a bootstrap of t (McNeil and Frey 2000)."""
-    if residuals.size < _FEWEST or np.ptp(residuals) == 0:
+def mcneil_frey_p_value(residuals: Array, rng: np.random.Generator) -> float:
+    """McNeil and Frey's (2000) one-sided bootstrap test that CVaR is underestimated.
+
+    The exceedance residuals, r = (loss - CVaR) / volatility at the breaches, have mean 0 under
+    the null. The statistic is mean(r) / sd(r), and its null distribution comes from resampling
+    r - mean(r).
+    """
+    if residuals.size < _MIN_BREACHES or np.ptp(residuals) == 0:
         return np.nan
 
-    def t(values: Array) -> Array:
+    def statistic(values: Array) -> Array:
         return values.mean(axis=-1) / np.maximum(values.std(axis=-1), 1e-100)
 
-    rounds = min(_RESAMPLES, max(999, 10**7 // residuals.size))
-    null = t(rng.choice(residuals - residuals.mean(), (rounds, residuals.size)))
-    return float((1 + np.count_nonzero(null >= t(residuals))) / (rounds + 1))
+    n_resamples = min(_MAX_RESAMPLES, max(999, 10**7 // residuals.size))
+    null = statistic(rng.choice(residuals - residuals.mean(), (n_resamples, residuals.size)))
+    return float((1 + np.count_nonzero(null >= statistic(residuals))) / (n_resamples + 1))
 
 
-def most_in_a_span(breach: Mask) -> int:
-    total = np.append(0, np.cumsum(breach))
+def max_breaches_in_span(breach: Mask) -> int:
+    """The largest number of breaches in any SPAN consecutive steps."""
+    cumulative = np.append(0, np.cumsum(breach))
     span = min(SPAN, breach.size)
-    return int((total[span:] - total[: total.size - span]).max())
+    return int((cumulative[span:] - cumulative[: cumulative.size - span]).max())
 
 
 def judged(
     losses: Array, var: Array, cvar: Array, scales: Array, alpha: float, seed: int
 ) -> dict[str, float]:
-    """Over the steps that have a prediction."""
-    known = ~np.isnan(var)
-    if not known.any():
+    """Breach counts and the tests' p-values, over the steps that have a forecast."""
+    has_forecast = ~np.isnan(var)
+    if not has_forecast.any():
         return {"steps": 0, "breaches": 0}
-    breach = (losses > var)[known]
-    number, order = kupiec(breach, alpha), christoffersen(breach)
-    own, level, scale = (x[known][breach] for x in (losses, cvar, scales))
+    breach = (losses > var)[has_forecast]
+    lr_coverage, lr_independence = kupiec(breach, alpha), christoffersen(breach)
+    breach_losses, breach_cvar, breach_scales = (
+        series[has_forecast][breach] for series in (losses, cvar, scales)
+    )
+    residuals = (breach_losses - breach_cvar) / breach_scales
     return {
         "steps": breach.size,
         "breaches": int(breach.sum()),
         "rate": float(breach.mean()),
-        f"most_in_{SPAN}": most_in_a_span(breach),
-        "kupiec_p": float(special.chdtrc(1, number)),
-        "independence_p": float(special.chdtrc(1, order)),
-        "christoffersen_p": float(special.chdtrc(2, number + order)),
-        "mean_breach": float(own.mean()) if own.size else np.nan,
-        "mean_CVaR": float(level.mean()) if own.size else np.nan,
-        "CVaR_p": cvar_too_low((own - level) / scale, np.random.default_rng([seed, 11])),
+        f"most_in_{SPAN}": max_breaches_in_span(breach),
+        "kupiec_p": float(special.chdtrc(1, lr_coverage)),
+        "independence_p": float(special.chdtrc(1, lr_independence)),
+        "christoffersen_p": float(special.chdtrc(2, lr_coverage + lr_independence)),
+        "mean_breach": float(breach_losses.mean()) if breach.any() else np.nan,
+        "mean_CVaR": float(breach_cvar.mean()) if breach.any() else np.nan,
+        "CVaR_p": mcneil_frey_p_value(residuals, np.random.default_rng([seed, 11])),
     }

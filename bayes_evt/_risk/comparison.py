@@ -1,4 +1,4 @@
-"""Which of several options has the least risk?"""
+"""Comparison of fitted options: the posterior probability that each has the least risk."""
 
 from __future__ import annotations
 
@@ -14,64 +14,65 @@ from .._utils.arrays import Array
 from .._utils.errors import InputError
 from .._utils.quantiles import interval
 from .measure import RiskMeasure
-from .pairing import Options, joined
+from .pairing import Options, copula_draws
 
-_PAIRINGS = 40_000
+_MIN_JOINT_DRAWS = 40_000
 
 
-def _check(options: Options, risk_measure: RiskMeasure) -> None:
+def _check_comparable(options: Options, risk_measure: RiskMeasure) -> None:
     if len(options) < 2:
         raise InputError(f"A comparison needs at least 2 options, but there are {len(options)}.")
-    records = [posterior.data for posterior in options.values()]
-    found: dict[str, set[Any]] = {
-        "tails": {data.sample.tail for data in records},
-        "bases": {data.basis_text() for data in records if risk_measure.per_outcome},
-        "units": {data.sample.units for data in records} - {None},
+    datasets = [posterior.data for posterior in options.values()]
+    must_agree: dict[str, set[Any]] = {
+        "tails": {data.sample.tail for data in datasets},
+        "bases": {data.basis_text() for data in datasets if risk_measure.per_outcome},
+        "units": {data.sample.units for data in datasets} - {None},
     }
-    for what, kinds in found.items():
-        if len(kinds) > 1:
-            names = " and ".join(sorted(map(str, kinds)))
-            raise InputError(f"The options have different {what}: {names}. Fit them alike.")
+    for attribute, values in must_agree.items():
+        if len(values) > 1:
+            names = " and ".join(sorted(map(str, values)))
+            raise InputError(f"The options have different {attribute}: {names}. Fit them alike.")
 
 
-def _draws(name: Any, posterior: Posterior, risk_measure: RiskMeasure) -> Array:
+def _option_draws(name: Any, posterior: Posterior, risk_measure: RiskMeasure) -> Array:
     try:
         return risk_measure.draws(posterior).ravel()
     except InputError as error:
         raise InputError(f"Option {name!r}: {error}") from error
 
 
-def _together(
+def _joint_draws(
     options: Options, risk_measure: RiskMeasure, seed: int, paired: bool
 ) -> tuple[Array, int]:
-    """Draws by (option, pairing), and the direction in which they are worse.
+    """Draws of the risk measure by (option, draw), and the sign that turns them into losses.
 
-    Separate fits are each shuffled on their own, as older saved ones share their random numbers.
-    The groups of one pooled fit, and one fit at several covariates, share one shuffle.
+    Separate fits are permuted independently, because older saved fits share their random numbers.
+    Options with a joint posterior share one permutation: these are the groups of one pooled fit,
+    or one fit at several values of its covariates.
     """
-    _check(options, risk_measure)
+    _check_comparable(options, risk_measure)
     rng = np.random.default_rng([whole("seed", seed, 0), 3])
-    draws = [_draws(*option, risk_measure) for option in options.items()]
-    length = max(_PAIRINGS, *(values.size for values in draws))
+    marginals = [_option_draws(name, fit, risk_measure) for name, fit in options.items()]
+    n_draws = max(_MIN_JOINT_DRAWS, *(draws.size for draws in marginals))
     direction = risk_measure.direction(next(iter(options.values())).sign)
     if paired:
-        return joined(options, draws, length, rng), direction
-    orders: dict[object, Any] = {}
-    rows = np.empty((len(draws), length))
-    for row, posterior, values in zip(rows, options.values(), draws, strict=True):
-        if posterior.joint is None or posterior.joint not in orders:
-            orders[posterior.joint] = rng.permutation(length) % values.size
-        row[:] = values[orders[posterior.joint]]
-    return rows, direction
+        return copula_draws(options, marginals, n_draws, rng), direction
+    permutations: dict[object, Any] = {}
+    joint = np.empty((len(marginals), n_draws))
+    for row, posterior, draws in zip(joint, options.values(), marginals, strict=True):
+        if posterior.joint is None or posterior.joint not in permutations:
+            permutations[posterior.joint] = rng.permutation(n_draws) % draws.size
+        row[:] = draws[permutations[posterior.joint]]
+    return joint, direction
 
 
-def _chance_best(losses: Array) -> Array:
-    """Each row's chance of being least. Ties share the win."""
-    best = losses == losses.min(axis=0)
-    return (best / best.sum(axis=0)).mean(axis=1)
+def _probability_best(losses: Array) -> Array:
+    """For each row, the fraction of draws in which it is smallest. Ties are split equally."""
+    is_best = losses == losses.min(axis=0)
+    return (is_best / is_best.sum(axis=0)).mean(axis=1)
 
 
-def _described(
+def _with_attrs(
     table: pd.DataFrame, risk_measure: RiskMeasure, prob: float, paired: bool
 ) -> pd.DataFrame:
     table.attrs = {
@@ -86,29 +87,32 @@ def _described(
 def ranking(
     options: Options, risk_measure: RiskMeasure, prob: float, seed: int, paired: bool
 ) -> pd.DataFrame:
-    together, direction = _together(options, risk_measure, seed, paired)
+    """One row for each option: the probability that it is best, and its credible interval."""
+    joint, direction = _joint_draws(options, risk_measure, seed, paired)
     table = pd.DataFrame(
         [risk_measure.figures(posterior, prob) for posterior in options.values()],
         pd.Index(list(options), name="option", tupleize_cols=False),
     )
-    table.insert(0, "prob_best", _chance_best(direction * together))
-    points = direction * table["pwme"].to_numpy()
-    table["pwme_best"] = points == np.min(points)
-    for name in (name for name, value in risk_measure.settings.items() if value is None):
-        table[name] = [risk_measure.on(each.data).settings[name] for each in options.values()]
-    return _described(table, risk_measure, prob, paired)
+    table.insert(0, "prob_best", _probability_best(direction * joint))
+    pwme_losses = direction * table["pwme"].to_numpy()
+    table["pwme_best"] = pwme_losses == np.min(pwme_losses)
+    for name, value in risk_measure.settings.items():
+        if value is None:  # each option takes this setting from its data, so it gets a column
+            table[name] = [risk_measure.on(fit.data).settings[name] for fit in options.values()]
+    return _with_attrs(table, risk_measure, prob, paired)
 
 
 def pairs(
     options: Options, risk_measure: RiskMeasure, prob: float, seed: int, paired: bool
 ) -> pd.DataFrame:
-    together, direction = _together(options, risk_measure, seed, paired)
-    draws = dict(zip(options, together, strict=True))
-    names = list(itertools.combinations(options, 2))
+    """One row for each pair: the probability that the first is better, and their difference."""
+    joint, direction = _joint_draws(options, risk_measure, seed, paired)
+    draws = dict(zip(options, joint, strict=True))
+    name_pairs = list(itertools.combinations(options, 2))
     rows = [
-        {"prob_better": _chance_best(direction * np.stack([draws[a], draws[b]]))[0]}
+        {"prob_better": _probability_best(direction * np.stack([draws[a], draws[b]]))[0]}
         | interval(draws[a] - draws[b], prob)
-        for a, b in names
+        for a, b in name_pairs
     ]
-    table = pd.DataFrame(rows, pd.MultiIndex.from_tuples(names, names=["option", "other"]))
-    return _described(table, risk_measure, prob, paired)
+    table = pd.DataFrame(rows, pd.MultiIndex.from_tuples(name_pairs, names=["option", "other"]))
+    return _with_attrs(table, risk_measure, prob, paired)

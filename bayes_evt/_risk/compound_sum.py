@@ -1,7 +1,11 @@
-"""VaR and CVaR of a sum of independent outcomes, by Fourier transform on a lattice.
+"""VaR and CVaR of a compound sum S = Y_1 + ... + Y_N, by the fast Fourier transform.
 
-Only the sum's law up to its VaR is needed, with its exact mean. So a heavy tail can be cut off at
-the lattice's end, and still counts in full.
+The severity Y is discretised on a lattice. The characteristic function of S is then P_N(phi_Y),
+where P_N is the probability generating function of the count N.
+
+For v = VaR, CVaR = v + (E[S] - v + E max(v - S, 0)) / alpha. This needs only the exact mean of S
+and its distribution below VaR, so a heavy tail can be cut off at the end of the lattice and still
+count in full.
 """
 
 from __future__ import annotations
@@ -14,83 +18,112 @@ import numpy as np
 from .._models.tail_distribution import TailDistribution
 from .._utils.arrays import Array
 
-_CELLS = 1 << 20  # held at once
-_SIGMAS = 7.0  # of the sum, on each side of its middle
+_MAX_CELLS = 1 << 20  # draws times lattice points, in memory at once
+_SIGMAS = 7.0  # standard deviations of the sum that the lattice covers on each side of its mean
 
 
 class Count(NamedTuple):
-    """How many outcomes are summed."""
+    """The distribution of N, the number of outcomes in the sum."""
 
-    mean: Any  # one number, or one for each law
-    fixed: bool  # or else Poisson
+    mean: Any  # one number, or one for each posterior draw
+    fixed: bool  # whether N is fixed; otherwise it is Poisson
 
-    def transform(self, own: Array, mean: Array) -> Array:
+    def generating_function(self, z: Array, mean: Array) -> Array:
+        """E[z^N]. A fixed count of 365.25 is 365, plus one more with probability 0.25."""
         if not self.fixed:
-            return np.exp(mean * (own - 1))
-        whole = np.floor(mean)  # so 365.25 is 365, and one more in a quarter of the years
-        return own**whole * (1 + (mean - whole) * (own - 1))
+            return np.exp(mean * (z - 1))
+        integer_part = np.floor(mean)
+        return z**integer_part * (1 + (mean - integer_part) * (z - 1))
 
 
 def total_risk(
-    distribution: TailDistribution, count: Count, alpha: float, drawn_mean: bool
+    distribution: TailDistribution, count: Count, alpha: float, shift_to_mu: bool
 ) -> tuple[Array, Array]:
-    """For each law. With `drawn_mean`, its outcomes are moved so that their mean is its `mu`."""
-    laws = np.size(distribution.gamma)
-    means = np.broadcast_to(count.mean, np.shape(distribution.gamma)).ravel()
-    points = 1 << max(9, math.ceil(math.log2(80 * means.max() ** 0.5)))
-    parts = [
-        _risk(distribution.pick(rows[:, None]), count, means[rows, None], alpha, drawn_mean, points)
-        for rows in np.array_split(np.arange(laws), min(laws, -(-laws * points // _CELLS)))
-    ]
-    var, cvar = np.concatenate(parts, axis=1).reshape(2, *np.shape(distribution.gamma))
+    """VaR and CVaR of the sum, for each draw in `distribution`.
+
+    With `shift_to_mu`, the severity is shifted so that its mean is that draw's `mu`.
+    """
+    shape, n_draws = np.shape(distribution.gamma), np.size(distribution.gamma)
+    mean_counts = np.broadcast_to(count.mean, shape).ravel()
+    n_points = 1 << max(9, math.ceil(math.log2(80 * mean_counts.max() ** 0.5)))
+    n_batches = min(n_draws, math.ceil(n_draws * n_points / _MAX_CELLS))
+    batches = []
+    for rows in np.array_split(np.arange(n_draws), n_batches):
+        severity, n = distribution.pick(rows[:, None]), mean_counts[rows, None]
+        batches.append(_risk_on_lattice(severity, count, n, alpha, shift_to_mu, n_points))
+    var, cvar = np.concatenate(batches, axis=1).reshape(2, *shape)
     return var, cvar
 
 
-def _risk(
-    distribution: TailDistribution, count: Count, n: Array, alpha: float, drawn: bool, points: int
+def _risk_on_lattice(
+    severity: TailDistribution,
+    count: Count,
+    n: Array,
+    alpha: float,
+    shift_to_mu: bool,
+    n_points: int,
 ) -> Array:
-    own_mean = distribution.least + distribution.stop_loss(distribution.least) + 0 * n
-    mean = distribution.mu + 0 * n if drawn else own_mean
-    shift = mean - own_mean
-    least = distribution.least + shift
-    low, width = _window(distribution, count, n, alpha, own_mean, shift)
-    step = width / points
-    # Second differences of the stop loss share each outcome between two points, and keep its mean.
-    first, start = np.floor(least / step), np.floor(low / step)
-    stop_loss = distribution.stop_loss((first + np.arange(-1, points + 1)) * step - shift)
-    mass = np.diff(stop_loss, 2, axis=1) / step
-    turn = np.exp(-1j * np.pi * np.arange(points + 1) / points * (first % (2 * points)))
-    summed = np.fft.irfft(count.transform(np.fft.rfft(mass, 2 * points) * turn, n))
-    places = (start + np.arange(points)).astype(np.int64) % (2 * points)
-    cdf = np.cumsum(np.take_along_axis(summed, places, axis=1), axis=1)
-    rows, at = np.arange(len(cdf)), np.clip((cdf < 1 - alpha).sum(axis=1), 1, points - 1)
-    before, after = cdf[rows, at - 1], cdf[rows, at]
-    shortfall = np.cumsum(cdf, axis=1)[rows, at - 1] * step[:, 0]  # E max(level - sum, 0)
-    level = (start[:, 0] + at) * step[:, 0]
-    cvar = level + ((n * mean)[:, 0] - level + shortfall) / alpha
-    var = level + step[:, 0] * ((1 - alpha - before) / (after - before) - 0.5)
+    """[VaR, CVaR] for a batch of draws. `n` is the column of their mean counts."""
+    unshifted_mean = severity.least + severity.stop_loss(severity.least) + 0 * n
+    mean = severity.mu + 0 * n if shift_to_mu else unshifted_mean
+    shift = mean - unshifted_mean
+    low, width = _lattice_range(severity, count, n, alpha, unshifted_mean, shift)
+    step = width / n_points
+    # The lattice is the multiples of `step`. These are the first indices for Y and for S.
+    severity_start = np.floor((severity.least + shift) / step)
+    sum_start = np.floor(low / step)
+
+    # Mean-preserving discretisation: the masses are second differences of E max(Y - y, 0).
+    stop_loss = severity.stop_loss((severity_start + np.arange(-1, n_points + 1)) * step - shift)
+    severity_pmf = np.diff(stop_loss, 2, axis=1) / step
+
+    # The transform is zero-padded to twice the length. The phase moves Y to its first index.
+    period = 2 * n_points
+    phase = np.exp(-1j * np.pi * np.arange(n_points + 1) / n_points * (severity_start % period))
+    sum_pmf = np.fft.irfft(count.generating_function(np.fft.rfft(severity_pmf, period) * phase, n))
+    indices = (sum_start + np.arange(n_points)).astype(np.int64) % period
+    cdf = np.cumsum(np.take_along_axis(sum_pmf, indices, axis=1), axis=1)
+
+    # v is the first lattice point at which the CDF reaches 1 - alpha. VaR is interpolated near it.
+    rows = np.arange(len(cdf))
+    crossing = np.clip((cdf < 1 - alpha).sum(axis=1), 1, n_points - 1)
+    cdf_before, cdf_after = cdf[rows, crossing - 1], cdf[rows, crossing]
+    v = (sum_start[:, 0] + crossing) * step[:, 0]
+    lower_partial_moment = np.cumsum(cdf, axis=1)[rows, crossing - 1] * step[:, 0]  # E(v - S)+
+    cvar = v + ((n * mean)[:, 0] - v + lower_partial_moment) / alpha
+    var = v + step[:, 0] * ((1 - alpha - cdf_before) / (cdf_after - cdf_before) - 0.5)
     return np.array([np.minimum(var, cvar), cvar])
 
 
-def _window(
-    distribution: TailDistribution, count: Count, n: Array, alpha: float, mean: Array, shift: Array
+def _lattice_range(
+    severity: TailDistribution, count: Count, n: Array, alpha: float, mean: Array, shift: Array
 ) -> tuple[Array, Array]:
-    """The start and the width of a range that holds the sum from its lowest to past its VaR."""
-    rare = alpha / 4 / np.maximum(n, 1)
-    cap = distribution.value_at_risk(rare)
-    capped_mean = mean - distribution.stop_loss(cap)
-    edges = np.sort(np.hstack([rare ** np.linspace(0, 1, 24), 0 * n + np.linspace(0, 1, 33)]))
-    levels = np.minimum(distribution.value_at_risk(np.maximum(edges[:, :-1], rare)), cap)
-    square = ((levels - capped_mean) ** 2 * np.diff(edges)).sum(axis=1, keepdims=True)
-    middle = capped_mean + shift
-    square += middle**2 * (0.25 * (n % 1 > 0) / n if count.fixed else 1)
-    reach = _SIGMAS * np.sqrt(n * square) + 2 * (capped_mean - distribution.least)
-    low = n * middle - reach
+    """The start and the width of a range that covers the sum from its lower end to beyond VaR.
+
+    The severity may have no variance, so it is capped at a value that any of the n outcomes
+    exceeds with probability about alpha / 4. The range is the capped sum's mean, plus or minus
+    _SIGMAS standard deviations, with room above for one outcome at the cap.
+    """
+    cap_probability = alpha / 4 / np.maximum(n, 1)
+    cap = severity.value_at_risk(cap_probability)
+    capped_mean = mean - severity.stop_loss(cap)
+
+    # The capped variance, by quadrature over exceedance probabilities.
+    geometric, linear = cap_probability ** np.linspace(0, 1, 24), 0 * n + np.linspace(0, 1, 33)
+    edges = np.sort(np.hstack([geometric, linear]))
+    quantiles = np.minimum(severity.value_at_risk(np.maximum(edges[:, :-1], cap_probability)), cap)
+    variance = ((quantiles - capped_mean) ** 2 * np.diff(edges)).sum(axis=1, keepdims=True)
+
+    # Var(S) / n = Var(Y) + E[Y]^2 Var(N) / n. For a fixed count, Var(N) is at most 1/4.
+    shifted_mean = capped_mean + shift
+    variance += shifted_mean**2 * (0.25 * (n % 1 > 0) / n if count.fixed else 1)
+    half_width = _SIGMAS * np.sqrt(n * variance) + 2 * (capped_mean - severity.least)
+    low = n * shifted_mean - half_width
     if not count.fixed:
-        reach = reach + 2 * np.abs(middle)
+        half_width = half_width + 2 * np.abs(shifted_mean)
     low = np.where(
-        distribution.least + shift >= 0,
+        severity.least + shift >= 0,
         np.maximum(low, 0),
-        low - 2 * np.abs(middle) * (not count.fixed),
+        low - 2 * np.abs(shifted_mean) * (not count.fixed),
     )
-    return low, n * middle + reach + (cap - distribution.least) - low
+    return low, n * shifted_mean + half_width + (cap - severity.least) - low

@@ -1,4 +1,4 @@
-"""What the covariates do: their effects, and the answers at other values of them."""
+"""A nonstationary fit at chosen values of its covariates, and the size of its seasonal cycle."""
 
 from __future__ import annotations
 
@@ -16,11 +16,11 @@ from .._utils.errors import InputError, Notice
 from .._utils.formatting import exact
 
 
-class Swing(NamedTuple):
-    """Of one part through the year."""
+class SeasonalCycle(NamedTuple):
+    """How one linear predictor, such as that of the location, varies through the year."""
 
-    peak: float  # the time of year when it is furthest towards harm
-    draws: Array  # that less the mildest, as a sum of effects
+    peak: float  # the fraction of the year at which its posterior mean is largest
+    draws: Array  # posterior draws of its range: its maximum minus its minimum over the year
 
 
 def nonstationary_of(posterior: Posterior) -> Nonstationary:
@@ -32,50 +32,56 @@ def nonstationary_of(posterior: Posterior) -> Nonstationary:
     return posterior.data.nonstationary
 
 
-def at_covariates(posterior: Posterior, given: Mapping[str, Any]) -> Posterior:
+def at_covariates(posterior: Posterior, values: Mapping[str, Any]) -> Posterior:
+    """The same draws, with risk measures evaluated at these values of the covariates."""
     data = nonstationary_of(posterior)
-    found = data.at_covariates(data.design.covariates.checked(given))
-    _ = found.cases  # so that a value that the formula cannot take is refused now
-    return replace(posterior, data=found)
+    conditioned = data.at_covariates(data.design.covariates.checked(values))
+    _ = conditioned.cases  # evaluated now, so that a value that the formula rejects fails here
+    return replace(posterior, data=conditioned)
 
 
-def swings(posterior: Posterior) -> dict[str, Swing]:
-    """With the other covariates at their means."""
+def swings(posterior: Posterior) -> dict[str, SeasonalCycle]:
+    """The cycle of each predictor that has a season, with the other covariates at their means."""
     data = nonstationary_of(posterior)
     if SEASON not in data.design.covariates.columns:
         return {}
-    grid, found = data.design.covariates.through_the_year(), {}
-    cases = [data.at_covariates({SEASON: float(share)}).cases for share in grid]
+    year_fractions = data.design.covariates.through_the_year()
+    cases = [data.at_covariates({SEASON: float(fraction)}).cases for fraction in year_fractions]
+    cycles = {}
     for part, effects in data.effects.items():
-        if any(SEASON in uses for uses in data.design.uses[part]):
-            sums = np.array([effects.sum_for(w @ rows[part], posterior.draws) for rows, w in cases])
-            found[part] = Swing(grid[sums.mean(axis=(1, 2)).argmax()], np.ptp(sums, axis=0))
-    return found
+        if any(SEASON in covariates for covariates in data.design.uses[part]):
+            predictor = np.array(
+                [effects.sum_for(weights @ rows[part], posterior.draws) for rows, weights in cases]
+            )
+            peak = year_fractions[predictor.mean(axis=(1, 2)).argmax()]
+            cycles[part] = SeasonalCycle(peak, np.ptp(predictor, axis=0))
+    return cycles
 
 
 def outside(data: Nonstationary) -> list[Notice]:
-    """A warning if the answer is for covariates that the record does not reach."""
-    covariates, faults = data.design.covariates, []
+    """A warning if risk is evaluated at covariates outside their observed range."""
+    covariates, problems = data.design.covariates, []
     for name, value in data.at.items():
         column = covariates.columns[name]
-        if name == SEASON and not covariates.seen(value):
-            faults.append(f"{season_in_words(value)} was never observed")
-        elif (
-            name != SEASON and column.dtype != object and not column.min() <= value <= column.max()
-        ):
-            span = f"{_brief(column.min())} to {_brief(column.max())}"
-            faults.append(f"{name} = {_brief(value)} lies outside the record's {span}")
+        if name == SEASON:
+            if not covariates.seen(value):
+                problems.append(f"{season_in_words(value)} was never observed")
+        elif column.dtype != object and not column.min() <= value <= column.max():
+            span = f"{_format_value(column.min())} to {_format_value(column.max())}"
+            problems.append(f"{name} = {_format_value(value)} lies outside the record's {span}")
     if SEASON in covariates.columns and SEASON not in data.at:
-        unseen = np.mean(~covariates.seen(covariates.through_the_year()))
-        faults += [f"{round(12 * unseen)} of the 12 months were never observed"] * bool(unseen)
-    if not faults:
+        unobserved = np.mean(~covariates.seen(covariates.through_the_year()))
+        if unobserved:
+            problems.append(f"{round(12 * unobserved)} of the 12 months were never observed")
+    if not problems:
         return []
     message = (
-        f"The answer goes beyond the data: {'; '.join(faults)}. It rests on the formula's holding "
-        "there, which the data cannot check and the interval does not doubt."
+        f"The answer goes beyond the data: {'; '.join(problems)}. It assumes that the formula "
+        "holds there, which the data cannot check and the interval does not allow for."
     )
     return [Notice("outside_covariates", message)]
 
 
-def _brief(value: float) -> str:
+def _format_value(value: float) -> str:
+    """Six significant digits, with no thousands separator in what may be a year."""
     return f"{value:.6g}" if 1000 < value < 3000 else exact(float(f"{value:.6g}"))

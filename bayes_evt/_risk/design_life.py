@@ -1,4 +1,4 @@
-"""The chance that a level is passed at least once in a span of calendar years."""
+"""Design-life risk: the probability that a level is exceeded at least once in a span of years."""
 
 from __future__ import annotations
 
@@ -13,34 +13,43 @@ from .._utils.errors import InputError, Notice
 from . import covariate_effects, predictive
 from .return_level import year_notices, yearly_count
 
-_MOST_YEARS = 1000
+_MAX_YEARS = 1000
 
 
 def years_of(during: Any) -> range:
-    """Both ends count."""
+    """The calendar years of `during` = (first, last), both included."""
     ends = listed(during)
     if len(ends) != 2:
         raise InputError(f"during must be a first and a last year, as in (2030, 2080): {during!r}.")
     first = whole("The first year of during", ends[0], 0)
     years = range(first, whole("The last year of during", ends[1], first) + 1)
-    if len(years) > _MOST_YEARS:
-        raise InputError(f"during spans {len(years):,} years. Ask for at most {_MOST_YEARS:,}.")
+    if len(years) > _MAX_YEARS:
+        raise InputError(f"during spans {len(years):,} years. Ask for at most {_MAX_YEARS:,}.")
     return years
 
 
 def chances(posterior: Posterior, level: float, years: range, per_year: float | None) -> Array:
-    """For each draw. The years share their parameters, and are otherwise independent."""
+    """Posterior draws of 1 - prod_t (1 - p_t)^n.
+
+    p_t is the exceedance rate per observation in year t, and n is the number of observations a
+    year. The years are independent, given the parameters.
+    """
     data, loss = posterior.data, predictive.level_as_loss(posterior, level)
-    count, total = yearly_count(data.sample, per_year), np.zeros(posterior.draws["gamma"].shape)
+    n = yearly_count(data.sample, per_year)
+    log_no_exceedance = np.zeros(posterior.draws["gamma"].shape)
     for year in years:
-        own = data.in_year(year)
-        distribution = posterior.distribution if own is data else own.distribution(posterior.draws)
+        year_data = data.in_year(year)
+        if year_data is data:
+            distribution = posterior.distribution
+        else:
+            distribution = year_data.distribution(posterior.draws)
         with np.errstate(divide="ignore"):
-            total += count * np.log1p(-np.minimum(distribution.rate_beyond(loss), 1))
-    return -np.expm1(total) + 0.0
+            log_no_exceedance += n * np.log1p(-np.minimum(distribution.rate_beyond(loss), 1))
+    return -np.expm1(log_no_exceedance) + 0.0  # adding 0.0 turns -0.0 into 0.0
 
 
 def notices(posterior: Posterior, years: range, per_year: float | None) -> list[Notice]:
+    """Warnings about the observations per year, and about extrapolating to either end year."""
     ends = (posterior.data.in_year(year).nonstationary for year in (years[-1], years[0]))
-    beyond = [notice for end in ends if end for notice in covariate_effects.outside(end)]
-    return year_notices(posterior.data.sample, per_year) + beyond[:1]
+    extrapolated = [notice for end in ends if end for notice in covariate_effects.outside(end)]
+    return year_notices(posterior.data.sample, per_year) + extrapolated[:1]

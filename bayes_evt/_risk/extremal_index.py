@@ -1,4 +1,7 @@
-"""The extremal index: one over the mean size of a cluster of exceedances."""
+"""The extremal index theta, which is the reciprocal of the mean cluster size of exceedances.
+
+Its posterior uses the K-gaps likelihood of Suveges and Davison (2010), with a uniform prior.
+"""
 
 from __future__ import annotations
 
@@ -14,29 +17,31 @@ from .._sampling.posterior import Posterior
 from .._utils.arrays import Array
 
 
-def _above(data: TailData) -> clustering.Positions:
+def _exceedance_positions(data: TailData) -> clustering.Positions:
+    """The indices of all the exceedances, before any declustering."""
     return np.flatnonzero(data.stationary.sample.losses > data.stationary.threshold)
 
 
 def obstacle(data: TailData) -> str:
-    """Why the record has no such index, or "" if it has one."""
+    """Why the extremal index cannot be estimated from these data, or "" if it can."""
     if not data.has_threshold:
         return f"Maxima show no clusters. Fit {all_the_values(data.sample)}."
-    if not clustering.has_order(data.sample, _above(data)):
+    if not clustering.has_order(data.sample, _exceedance_positions(data)):
         return "The values are in order of size, so they show no clusters. Give them in time order."
     return ""
 
 
 def run_length(data: TailData) -> int:
-    """K: the steps in the pause that ends an event, or else 1."""
+    """The K of K-gaps: the declustering run length in observations, and at least 1."""
     observed = data.sample.observed
     per_year = observed and (observed.dates_per_year or observed.per_year)
-    year = year_seconds(data.sample.calendar) * data.sample.year_share
-    return max(math.floor(data.run_length() * (per_year or 0) / year + 1e-6), 1)
+    seconds_per_year = year_seconds(data.sample.calendar) * data.sample.year_share
+    return max(math.floor(data.run_length() * (per_year or 0) / seconds_per_year + 1e-6), 1)
 
 
 def index_draws(posterior: Posterior) -> Array:
+    """Posterior draws of theta by (chain, draw), by inverting its CDF."""
     data, rng = posterior.data, np.random.default_rng([posterior.settings.seed, 10])
-    terms = clustering.k_gaps(_above(data), data.m, run_length(data))
-    probs = posterior.rng(10).permuted(rng.random(posterior.draws["gamma"].shape))
-    return clustering.index_quantiles(terms, probs)
+    statistics = clustering.k_gaps(_exceedance_positions(data), data.m, run_length(data))
+    uniforms = posterior.rng(10).permuted(rng.random(posterior.draws["gamma"].shape))
+    return clustering.index_quantiles(statistics, uniforms)

@@ -1,4 +1,4 @@
-"""The expected loss to a layer of insurance."""
+"""The expected loss to an excess-of-loss layer of insurance or reinsurance."""
 
 from __future__ import annotations
 
@@ -21,13 +21,14 @@ from .measure import RiskMeasure
 
 @dataclass(frozen=True)
 class Layer(RiskMeasure):
-    """It pays an outcome's excess over the attachment, up to the width."""
+    """E min(max(Y - attachment, 0), width), a difference of two stop-loss premiums."""
 
-    name, is_level = "layer", False
+    name = "layer"
+    is_level = False
 
-    attachment: Any = None  # in the data's own sign
+    attachment: Any = None  # in the sign of the data
     width: Any = None
-    _sign: int = field(default=1, compare=False)  # the record's
+    _sign: int = field(default=1, compare=False)  # -1 for a lower tail; set by `on`
 
     def __post_init__(self) -> None:
         if self.attachment is None or self.width is None:
@@ -41,8 +42,8 @@ class Layer(RiskMeasure):
 
     def of(self, distribution: TailDistribution) -> Array:
         start = self._sign * self.attachment
-        beyond = distribution.stop_loss(start + self.width) if self.width < math.inf else 0.0
-        return np.maximum(distribution.stop_loss(start) - beyond, 0)
+        above_layer = distribution.stop_loss(start + self.width) if self.width < math.inf else 0.0
+        return np.maximum(distribution.stop_loss(start) - above_layer, 0)
 
     def __str__(self) -> str:
         width = exact(self.width) if self.width < math.inf else "unlimited"

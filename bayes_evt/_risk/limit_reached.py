@@ -1,4 +1,4 @@
-"""What the data alone say of a limit: how often it has already been reached."""
+"""A model-free check of a verdict: how often the data have already reached the limit."""
 
 from __future__ import annotations
 
@@ -15,50 +15,49 @@ from .measure import RiskMeasure
 _SIGNIFICANCE = 0.1
 
 
-class Reached(NamedTuple):
-    """A measure is within a limit only if the limit is reached at a rate of at most `allowed`."""
+class ExceedanceCounts(NamedTuple):
+    """The risk measure is within a limit only if P(Y >= limit) is at most `allowed_rate`."""
 
     losses: Array
     trials: int
-    allowed: float
+    allowed_rate: float
 
     def count(self, limit: float) -> int:
         return int(np.count_nonzero(self.losses >= limit))
 
     def too_often(self, limit: float) -> bool:
-        """By a one-sided binomial test."""
+        """Whether a one-sided exact binomial test rejects P(Y >= limit) <= allowed_rate."""
         n = self.count(limit)
-        return n > 0 and special.bdtrc(n - 1, self.trials, self.allowed) <= _SIGNIFICANCE
+        return n > 0 and special.bdtrc(n - 1, self.trials, self.allowed_rate) <= _SIGNIFICANCE
 
     def probability_within(self, limit: float) -> float:
-        """That the rate is at most the allowed one, under Jeffreys' prior."""
+        """P(rate <= allowed_rate). By Jeffreys' prior, rate ~ Beta(n + 1/2, trials - n + 1/2)."""
         n = self.count(limit)
-        return float(special.betainc(n + 0.5, self.trials - n + 0.5, self.allowed))
+        return float(special.betainc(n + 0.5, self.trials - n + 0.5, self.allowed_rate))
 
-    def furthest_too_often(self, start: float) -> float | None:
-        """The furthest limit, from `start` outwards, that has been reached too often."""
-        beyond = np.unique(self.losses[self.losses >= start])[::-1]
-        return next((float(limit) for limit in beyond if self.too_often(limit)), None)
+    def largest_rejected_limit(self, start: float) -> float | None:
+        """The largest limit, at or above `start`, that has been reached too often."""
+        candidates = np.unique(self.losses[self.losses >= start])[::-1]
+        return next((float(limit) for limit in candidates if self.too_often(limit)), None)
 
 
-def reached(data: TailData, risk_measure: RiskMeasure) -> Reached | None:
-    """None for a measure that allows no rate, or if a plain count does not estimate that rate."""
+def exceedance_counts(data: TailData, risk_measure: RiskMeasure) -> ExceedanceCounts | None:
+    """None if the measure implies no exceedance rate, or if a raw count does not estimate it."""
     sample, settings = data.sample, risk_measure.on(data).settings
     if data.nonstationary or sample.history or sample.weights is not None:
         return None
-    if (
-        sample.censoring.truncation_points is not None
-        and sample.censoring.truncation_points.max() > data.threshold
-    ):
+    truncation_points = sample.censoring.truncation_points
+    if truncation_points is not None and truncation_points.max() > data.threshold:
         return None
     if risk_measure.name in ("VaR", "CVaR"):
-        trials, allowed = data.outcomes.size, settings["alpha"]
+        trials, allowed_rate = data.outcomes.size, settings["alpha"]
     elif "period" not in settings:
         return None
     elif data.has_threshold:
-        trials, allowed = data.m, 1 / (settings["period"] * settings["per_year"])
-    else:
+        trials, allowed_rate = data.m, 1 / (settings["period"] * settings["per_year"])
+    else:  # for n block maxima a year, the rate is 1 - (1 - 1/T)^(1/n)
         trials = data.m
-        allowed = -math.expm1(math.log1p(-1 / settings["period"]) / settings["per_year"])
-    # Short of the fitted tail the distribution is the data's own, so it cannot disagree with them.
-    return Reached(data.peaks, trials, allowed) if allowed * trials < data.k else None
+        allowed_rate = -math.expm1(math.log1p(-1 / settings["period"]) / settings["per_year"])
+    if allowed_rate * trials < data.k:
+        return ExceedanceCounts(data.peaks, trials, allowed_rate)
+    return None  # below the threshold the fit is empirical, so it cannot disagree with the counts

@@ -1,4 +1,4 @@
-"""What every question supplies. Verdicts, plans, comparisons, plots and reports take any."""
+"""The interface of a risk measure. Decisions, plans, comparisons, plots and reports accept any."""
 
 from __future__ import annotations
 
@@ -19,28 +19,32 @@ from .._utils.arrays import Array
 from .._utils.errors import Notice
 from .._utils.quantiles import interval
 
-_IMPOSSIBLE = 0.05  # of the draws, which brings it into a 90% interval
+# Warn if this fraction of the draws has an impossible sign, as a 90% interval then includes it.
+_WRONG_SIGN_FRACTION = 0.05
 
 
 @dataclass(frozen=True)
 class RiskMeasure(ABC):
-    """One number that sums up a law's risk. The fields are its settings, such as alpha."""
+    """A scalar function of the loss distribution. The fields are its settings, such as alpha."""
 
     name: ClassVar[str]  # as in measure= and --measure
-    is_level: ClassVar[bool] = True  # a level has the data's sign, and a deviation is positive
-    per_outcome: ClassVar[bool] = True  # so that answers on different bases do not compare
+    # True for a measure that has the sign of the data, such as VaR. False for one that is
+    # positive in either tail, such as a semideviation.
+    is_level: ClassVar[bool] = True
+    # Whether it refers to one outcome, so that fits per day and per cluster are not comparable.
+    per_outcome: ClassVar[bool] = True
 
     @abstractmethod
     def of(self, distribution: TailDistribution) -> Array:
-        """The number, as a cost."""
+        """Evaluate the measure, as a loss, for each draw in `distribution`."""
 
     @abstractmethod
     def __str__(self) -> str:
-        """Its name in tables and on axes."""
+        """The label in tables and on axes."""
 
     @property
     def title(self) -> str:
-        """Its name over a picture, whose axis gives the settings."""
+        """The title of a plot whose axis label already gives the settings."""
         return str(self)
 
     def units(self, data: TailData) -> str | None:
@@ -51,53 +55,55 @@ class RiskMeasure(ABC):
         return f"The {self} is"
 
     def meaning(self, data: TailData) -> str:
-        """A sentence to follow that one."""
+        """The report's second sentence, which explains the first."""
         return f"That is per {data.basis}."
 
     def on(self, data: TailData) -> Self:
-        """The question, with the settings that it leaves to the record filled in."""
+        """This measure, with the settings that depend on the data filled in."""
         return self
 
     def check(self, posterior: Posterior) -> None:
-        """Raise UnusableSeries if the posterior has no answer."""
+        """Raise UnusableSeries if the measure is undefined for this posterior."""
         return None
 
     def notices(self, data: TailData) -> list[Notice]:
-        """What to know before trusting the answer."""
+        """The warnings that depend only on the settings and the data, such as extrapolation."""
         return []
 
     def obstacle(self, distribution: TailDistribution) -> str:
-        """Why a baseline with this law gives no answer, or "" if it gives one."""
+        """Why the measure is undefined for this baseline distribution, or "" if it is defined."""
         return ""
 
     def empirical(self, data: TailData) -> float:
-        """The figure read off the data, in their own sign, if there is one."""
+        """The empirical estimate in the sign of the data, or NaN if there is none."""
         return np.nan
 
     @classmethod
     def takes(cls) -> list[str]:
-        return [field.name for field in dataclasses.fields(cls) if field.name[0] != "_"]
+        """The names of the settings."""
+        return [field.name for field in dataclasses.fields(cls) if not field.name.startswith("_")]
 
     @property
     def settings(self) -> dict[str, Any]:
-        """The arguments of `ask` that give this question."""
+        """The arguments with which `make_measure` rebuilds this measure."""
         return {"measure": self.name} | {name: getattr(self, name) for name in self.takes()}
 
     def direction(self, sign: int) -> int:
-        """1 if larger is worse, and -1 if smaller is."""
+        """1 if a larger value is worse, and -1 if a smaller one is."""
         return sign if self.is_level else 1
 
     def draws(self, posterior: Posterior) -> Array:
-        asked = self.on(posterior.data)
-        asked.check(posterior)
-        return self.direction(posterior.sign) * asked.of(posterior.distribution)
+        """Posterior draws by (chain, draw), in the sign of the data."""
+        resolved = self.on(posterior.data)
+        resolved.check(posterior)
+        return self.direction(posterior.sign) * resolved.of(posterior.distribution)
 
     def warnings(self, posterior: Posterior) -> list[Notice]:
-        """The question's own notices, and one if a level has a sign that no value has."""
+        """`notices`, and a warning if the measure may have a sign that no observation has."""
         data = posterior.data
         if not self.is_level or data.peaks.max() > 0 or data.sample.bound < np.inf:
             return self.notices(data)
-        if np.mean(posterior.sign * self.draws(posterior) > 0) < _IMPOSSIBLE:
+        if np.mean(posterior.sign * self.draws(posterior) > 0) < _WRONG_SIGN_FRACTION:
             return self.notices(data)
         side = "below" if posterior.sign < 0 else "above"
         remedy = ": fit with --bound 0, or bound=0 in Python."
@@ -112,26 +118,26 @@ class RiskMeasure(ABC):
         return [Notice("wrong_sign", message), *self.notices(data)]
 
     def point(self, baseline: Baseline, sign: int) -> float:
-        """The baseline's answer, or NaN."""
+        """The baseline's point estimate in the sign of the data, or NaN."""
         if baseline.distribution is None or self.obstacle(baseline.distribution):
             return np.nan
         return float(self.direction(sign) * self.of(baseline.distribution))
 
     def pwme(self, posterior: Posterior) -> float:
+        """The probability-weighted moments estimate for the posterior's data, or NaN."""
         return self.on(posterior.data).point(posterior.baseline, posterior.sign)
 
     def figures(self, posterior: Posterior, prob: float) -> dict[str, float]:
-        """The median, lower, upper and pwme."""
+        """The posterior median, the ends of the credible interval, and the PWME."""
         return interval(self.draws(posterior), prob) | {"pwme": self.pwme(posterior)}
 
 
 def no_baseline(baseline: Baseline, risk_measures: Sequence[RiskMeasure] = ()) -> list[Notice]:
-    distribution = baseline.distribution
-    reasons = (
-        [baseline.absence]
-        if distribution is None
-        else [asked.obstacle(distribution) for asked in risk_measures]
-    )
+    """A warning for each distinct reason that the PWME is missing."""
+    if baseline.distribution is None:
+        reasons = [baseline.absence]
+    else:
+        reasons = [measure.obstacle(baseline.distribution) for measure in risk_measures]
     return [
         Notice("no_baseline", f"The PWME baseline does not exist. {reason}")
         for reason in dict.fromkeys(filter(None, reasons))
@@ -139,12 +145,9 @@ def no_baseline(baseline: Baseline, risk_measures: Sequence[RiskMeasure] = ()) -
 
 
 def notices_of(posterior: Posterior, risk_measures: Sequence[RiskMeasure]) -> list[Notice]:
-    """The questions' own warnings, and why the baseline cannot answer them."""
-    data = posterior.data
-    own = dict.fromkeys(
-        notice for risk_measure in risk_measures for notice in risk_measure.warnings(posterior)
+    """The distinct warnings of these measures, including those about a missing PWME."""
+    distinct_notices = dict.fromkeys(
+        notice for measure in risk_measures for notice in measure.warnings(posterior)
     )
-    return [
-        *own,
-        *no_baseline(posterior.baseline, [risk_measure.on(data) for risk_measure in risk_measures]),
-    ]
+    resolved = [measure.on(posterior.data) for measure in risk_measures]
+    return [*distinct_notices, *no_baseline(posterior.baseline, resolved)]

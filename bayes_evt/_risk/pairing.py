@@ -1,6 +1,7 @@
-"""Options that were run on the same seeds, whose errors therefore go together.
+"""Paired comparisons, of options observed on the same dates or run with common random numbers.
 
-A Gaussian copula joins their draws. That leaves each option's own posterior as it is.
+Their estimation errors are correlated, so a Gaussian copula joins their posterior draws. This
+leaves each option's marginal posterior unchanged.
 """
 
 from __future__ import annotations
@@ -21,38 +22,50 @@ from .._utils.formatting import count, exact
 if TYPE_CHECKING:
     import pandas as pd
 
-_SUSPECT = 0.5  # a rank correlation
-_SUSPECT_Z = 3.7  # one-sided p of 0.0001, as there may be many pairs
-_RELATED_Z = 2.6
-_LEAST_SHARED = 0.5  # of the longer record's dates
+# Two tests use Spearman's rank correlation r of m pairs, with z = r sqrt(m - 1).
+_LOOKS_PAIRED_R = 0.5
+_LOOKS_PAIRED_Z = 3.7  # a one-sided p of 0.0001, as there may be many pairs of options
+_CORRELATED_Z = 2.6  # a two-sided p of 0.01
+_MIN_SHARED = 0.5  # as a fraction of the longer record's dates
 
 Options = dict[Any, Posterior]
 
 
-def joined(options: Options, draws: list[Array], length: int, rng: np.random.Generator) -> Array:
-    """The options' draws by (option, pairing), for values given in the same order of runs."""
-    _check(options)
-    excess = [np.maximum(p.data.sample.losses - p.data.threshold, 0) for p in options.values()]
-    values, vectors = np.linalg.eigh(np.corrcoef(_aligned(options, excess)))
-    root = vectors * np.sqrt(np.maximum(values, 0))
-    places = special.ndtr(root @ rng.standard_normal((len(draws), length)))
+def copula_draws(
+    options: Options, marginals: list[Array], n_draws: int, rng: np.random.Generator
+) -> Array:
+    """Joint draws by (option, draw), from each option's marginal posterior draws.
+
+    The copula's correlation matrix is that of the excesses max(y - threshold, 0), run by run.
+    """
+    _check_pairable(options)
+    excesses = [
+        np.maximum(posterior.data.sample.losses - posterior.data.threshold, 0)
+        for posterior in options.values()
+    ]
+    eigenvalues, eigenvectors = np.linalg.eigh(np.corrcoef(_aligned(options, excesses)))
+    correlation_root = eigenvectors * np.sqrt(np.maximum(eigenvalues, 0))
+    uniforms = special.ndtr(correlation_root @ rng.standard_normal((len(marginals), n_draws)))
     return np.array(
         [
-            np.sort(own)[np.minimum(place * own.size, own.size - 1).astype(int)]
-            for own, place in zip(draws, places, strict=True)
+            np.sort(draws)[np.minimum(u * draws.size, draws.size - 1).astype(int)]
+            for draws, u in zip(marginals, uniforms, strict=True)
         ]
     )
 
 
 def _aligned(options: Options, columns: list[Array]) -> list[Array]:
-    """Centred, and laid out on all the dates. One that an option lacks adds no covariance."""
+    """Dated columns, centred and placed on the union of the dates. Undated ones are unchanged.
+
+    A date that an option lacks is filled with 0, so that it adds nothing to the covariance.
+    """
     times: list[Any] = [posterior.data.sample.times for posterior in options.values()]
     if times[0] is None:
         return columns
     dates, aligned = np.unique(np.concatenate(times)), []
-    for column, held in zip(columns, times, strict=True):
+    for column, column_times in zip(columns, times, strict=True):
         aligned.append(np.zeros(dates.size))
-        aligned[-1][np.searchsorted(dates, held)] = column - column.mean()
+        aligned[-1][np.searchsorted(dates, column_times)] = column - column.mean()
     return aligned
 
 
@@ -61,18 +74,18 @@ def on_shared_dates(series: dict[Any, pd.Series], sign: int) -> tuple[dict[Any, 
 
     Values that cannot be matched by date are returned as they are.
     """
-    known = {name: values.dropna() for name, values in series.items()}
-    indexes = [values.index for values in known.values()]
+    observed = {name: values.dropna() for name, values in series.items()}
+    indexes = [values.index for values in observed.values()]
     if not all(index.dtype.kind == "M" and index.is_unique for index in indexes):
         return series, []
-    shared = functools.reduce(lambda one, other: one.intersection(other), indexes)
-    lone = {name: values.drop(shared) for name, values in known.items()}
-    if shared.size < _LEAST_SHARED * max(map(len, indexes)) or not any(map(len, lone.values())):
+    shared = functools.reduce(lambda left, right: left.intersection(right), indexes)
+    unmatched = {name: values.drop(shared) for name, values in observed.items()}
+    if shared.size < _MIN_SHARED * max(map(len, indexes)) or not any(map(len, unmatched.values())):
         return series, []
     left_out = [
         f"{count(values.size, 'value')} of {name} (the worst is "
         f"{exact(sign * (sign * values).max())}, on {_date((sign * values).idxmax().asm8)})"
-        for name, values in lone.items()
+        for name, values in unmatched.items()
         if values.size
     ]
     message = (
@@ -80,74 +93,82 @@ def on_shared_dates(series: dict[Any, pd.Series], sign: int) -> tuple[dict[Any, 
         f"{' and '.join(left_out)}. If values go missing when they are extreme, the risk is "
         "understated."
     )
-    kept = {name: values[shared] for name, values in known.items()}
+    kept = {name: values[shared] for name, values in observed.items()}
     return kept, [Notice("missing_values", message)]
 
 
 def _unshared_dates(options: Options) -> list[Notice]:
+    """A warning if paired fits include dates that not all of them have."""
     times: list[Any] = [posterior.data.sample.times for posterior in options.values()]
     if times[0] is None:
         return []
-    dates, holders = np.unique(np.concatenate(times), return_counts=True)
-    if not (lone := dates[holders < len(times)]).size:
+    dates, n_options = np.unique(np.concatenate(times), return_counts=True)
+    if not (unmatched := dates[n_options < len(times)]).size:
         return []
     message = (
-        f"The options were paired on the {dates.size - lone.size:,} dates that they share. Each "
-        f"fit keeps its values on the other {lone.size:,}, from {_date(lone[0])}, which count as "
-        "unpaired. To compare on the same dates alone, fit only those."
+        f"The options were paired on the {dates.size - unmatched.size:,} dates that they share. "
+        f"Each fit keeps its values on the other {unmatched.size:,}, from {_date(unmatched[0])}, "
+        "which count as unpaired. To compare on the same dates alone, fit only those."
     )
     return [Notice("missing_values", message)]
 
 
-def _check(options: Options) -> None:
+def _check_pairable(options: Options) -> None:
     (first, reference), *_ = options.items()
     for name, posterior in options.items():
         if posterior.joint is not None:
             raise InputError(
                 "A pooled fit, or one with covariates, cannot be paired. Compare them without "
-                "pairing, which is only less sharp."
+                "pairing, which is only less precise."
             )
         if posterior.data.outcomes.size != posterior.data.m:
             raise InputError(
                 f"Option {name!r} is fitted per {posterior.data.basis}, so its outcomes are not "
                 "runs that can be paired. Fit the runs' own values."
             )
-        if fault := _mismatch(reference.data.sample, posterior.data.sample):
+        if mismatch := _mismatch(reference.data.sample, posterior.data.sample):
             raise InputError(
-                f"The runs of {first!r} and {name!r} do not match up: {fault}. Give each option "
+                f"The runs of {first!r} and {name!r} do not match up: {mismatch}. Give each option "
                 "one value for each run, in the same order."
             )
 
 
 def _mismatch(one: Sample, other: Sample) -> str:
-    """Why their runs cannot be matched, or "" if they can. Dates may differ, as holidays do."""
+    """Why two samples cannot be paired, or "" if they can. Some dates, as holidays, may differ."""
     if one.times is not None and other.times is not None:
-        for times in (one.times, other.times):  # rows of one time do not keep their order
+        for times in (one.times, other.times):  # rows with equal times may have been reordered
             if (repeats := times[1:][times[1:] == times[:-1]]).size:
                 return f"{_date(repeats[0])} has several values"
-        lone = np.setxor1d(one.times, other.times)
-        shared = (one.m + other.m - lone.size) // 2
-        if shared >= _LEAST_SHARED * max(one.m, other.m):
+        unmatched = np.setxor1d(one.times, other.times)
+        shared = (one.m + other.m - unmatched.size) // 2
+        if shared >= _MIN_SHARED * max(one.m, other.m):
             return ""
-        return f"they share only {count(shared, 'date')}, and only one has {_date(lone[0])}"
+        return f"they share only {count(shared, 'date')}, and only one has {_date(unmatched[0])}"
     if one.times is not None or other.times is not None:
         return "only one has dates, which put its values in their own order"
     if any(len(sample.blanks) != sample.missing for sample in (one, other)):
         return "a saved fit does not say which of its runs had no value"
-    runs = [np.delete(np.arange(s.m + s.missing), list(s.blanks)) for s in (one, other)]
-    lone = np.setxor1d(runs[0], runs[1])
-    return f"only one has a value for run {lone[0] + 1}, counting from 1" if lone.size else ""
+    runs = [
+        np.delete(np.arange(sample.m + sample.missing), list(sample.blanks))
+        for sample in (one, other)
+    ]
+    unmatched = np.setxor1d(runs[0], runs[1])
+    return (
+        f"only one has a value for run {unmatched[0] + 1}, counting from 1"
+        if unmatched.size
+        else ""
+    )
 
 
 def _date(time: np.datetime64) -> str:
     return str(np.datetime_as_string(time, unit="auto"))
 
 
-def unrelated(options: Options) -> list[Notice]:
-    """A warning if options that were called paired do not rise and fall together at all."""
+def _not_paired_notices(options: Options) -> list[Notice]:
+    """A warning if options that were declared paired have no significant rank correlation."""
     ranks = _aligned(options, [_ranks(posterior.data.sample) for posterior in options.values()])
-    found = np.asarray(np.corrcoef(ranks))[np.triu_indices(len(ranks), 1)]
-    if np.abs(found).max() * np.sqrt(ranks[0].size - 1) > _RELATED_Z:
+    correlations = np.asarray(np.corrcoef(ranks))[np.triu_indices(len(ranks), 1)]
+    if np.abs(correlations).max() * np.sqrt(ranks[0].size - 1) > _CORRELATED_Z:
         return []
     message = (
         "The options were compared as paired, but their values do not rise and fall together, so "
@@ -158,31 +179,36 @@ def unrelated(options: Options) -> list[Notice]:
 
 
 def about_pairing(options: Options, paired: bool) -> list[Notice]:
-    return _unshared_dates(options) + unrelated(options) if paired else look_paired(options)
+    """Warnings that the data disagree with the choice of a paired or an unpaired comparison."""
+    if paired:
+        return _unshared_dates(options) + _not_paired_notices(options)
+    return _look_paired_notices(options)
 
 
 def _ranks(sample: Sample) -> Array:
     return np.searchsorted(np.sort(sample.losses), sample.losses).astype(float)
 
 
-def look_paired(options: Options) -> list[Notice]:
-    """A warning if two options' values rise and fall together, run by run."""
+def _look_paired_notices(options: Options) -> list[Notice]:
+    """A warning if two options that were compared as independent have a high rank correlation."""
     samples = {name: posterior.data.sample for name, posterior in options.items()}
     ranks = {
         name: _ranks(sample)
         for name, sample in samples.items()
-        if np.ptp(np.sign(np.diff(sample.losses))) == 2  # sorted values all go together
+        if np.ptp(np.sign(np.diff(sample.losses)))
+        == 2  # skip sorted samples, which always correlate
     }
     for a, b in itertools.combinations(ranks, 2):
         if options[a].joint or options[b].joint or _mismatch(samples[a], samples[b]):
             continue
         pair = _aligned({a: options[a], b: options[b]}, [ranks[a], ranks[b]])
-        found = float(np.corrcoef(pair[0], pair[1])[0, 1])
-        if found > max(_SUSPECT, _SUSPECT_Z / np.sqrt(samples[a].m - 1)):
+        correlation = float(np.corrcoef(pair[0], pair[1])[0, 1])
+        if correlation > max(_LOOKS_PAIRED_R, _LOOKS_PAIRED_Z / np.sqrt(samples[a].m - 1)):
             message = (
-                f"The values of {a} and {b} rise and fall together (rank correlation {found:.2f}), "
-                "but were compared as independent, which blurs the choice. If they come from the "
-                "same runs, give --pair-by or --paired, or paired=True in Python."
+                f"The values of {a} and {b} rise and fall together (rank correlation "
+                f"{correlation:.2f}), but were compared as independent, which blurs the choice. "
+                "If they come from the same runs, give --pair-by or --paired, or paired=True in "
+                "Python."
             )
             return [Notice("look_paired", message)]
     return []

@@ -1,4 +1,8 @@
-"""What more data would be worth: simulate futures from the posterior, and refit each."""
+"""Sample size planning by preposterior analysis.
+
+Each run takes one posterior draw as the truth, simulates further data from it, and refits. The
+runs show how the credible interval would narrow, and how often a verdict would be reached.
+"""
 
 from __future__ import annotations
 
@@ -20,13 +24,13 @@ from .measure import RiskMeasure
 if TYPE_CHECKING:
     import pandas as pd
 
-_BATCH = 10  # futures that are refitted at once. They share a seed, and so their Monte Carlo error.
-_BATCH_VALUES = 1_000_000
+_BATCH_RUNS = 10  # runs refitted at once; they share a seed, and so their Monte Carlo error
+_BATCH_VALUES = 1_000_000  # the most values in one batch
 
 
 @dataclass(frozen=True)
 class Goal:
-    """What the further data are wanted for."""
+    """The risk measure that further data should pin down, and any limit to decide on."""
 
     risk_measure: RiskMeasure
     limit: float | None
@@ -39,8 +43,8 @@ class Goal:
         if self.limit is not None:
             finite("limit", self.limit)
 
-    def answer(self, posterior: Posterior) -> tuple[float, str | None]:
-        """The interval's width, and the verdict."""
+    def evaluate(self, posterior: Posterior) -> tuple[float, str | None]:
+        """The width of the credible interval, and the verdict if there is a limit."""
         draws = self.risk_measure.draws(posterior)
         _, lower, upper = quantiles(draws, self.prob)
         if self.limit is None:
@@ -57,44 +61,48 @@ def plan(
     seed: int,
     progress: Callable[[int, int], None] | None,
 ) -> pd.DataFrame:
+    """One row for each number of further values. The row for 0 is the present fit."""
     import pandas as pd
 
     posterior.data.check_plan()
-    have = posterior.data.outcomes.size
-    wanted = [have, 2 * have, 4 * have, 9 * have] if further is None else listed(further)
-    sizes = sorted({whole("The number of further values", n, 1) for n in wanted})
+    n_observed = posterior.data.outcomes.size
+    requested = (
+        [factor * n_observed for factor in (1, 2, 4, 9)] if further is None else listed(further)
+    )
+    sizes = sorted({whole("The number of further values", n, 1) for n in requested})
     if not sizes:
         raise InputError("further is empty. Give numbers of further values, such as [20, 50].")
     limits.check_size("The number of further values", sizes[-1], limits.DRAWS, "Ask for fewer.")
     limits.check_size("The number of runs", whole("runs", runs, 1), limits.RUNS, "Ask for fewer.")
-    answers: dict[int, list] = {size: [] for size in [0, *sizes]}
-    asked, model = goal.risk_measure, posterior.model
-    goal = dataclasses.replace(goal, risk_measure=asked.on(posterior.data))  # futures have no dates
-    answers[0].append(goal.answer(posterior))
+    results: dict[int, list] = {size: [] for size in [0, *sizes]}
+    risk_measure, model = goal.risk_measure, posterior.model
+    # Simulated values have no dates, so settings that depend on dates are fixed now.
+    goal = dataclasses.replace(goal, risk_measure=risk_measure.on(posterior.data))
+    results[0].append(goal.evaluate(posterior))
     rng = np.random.default_rng([whole("seed", seed, 0), 2])
-    batch = min(_BATCH, max(_BATCH_VALUES // (have + sizes[-1]), 1))
-    for done in range(0, runs, batch):
-        truths = rng.integers(posterior.draws["gamma"].size, size=min(batch, runs - done))
-        futures = [
+    batch_size = min(_BATCH_RUNS, max(_BATCH_VALUES // (n_observed + sizes[-1]), 1))
+    for done in range(0, runs, batch_size):
+        true_draws = rng.integers(posterior.draws["gamma"].size, size=min(batch_size, runs - done))
+        simulations = [
             (distribution, distribution.simulate(sizes[-1], rng))
-            for distribution in map(posterior.distribution.pick, truths)
+            for distribution in map(posterior.distribution.pick, true_draws)
         ]
-        for size in sizes:  # each future is seen at each of its lengths
+        for size in sizes:  # the shorter samples are prefixes of the longest
             try:
-                records = [
+                extended_data = [
                     posterior.data.extended(
                         losses[:size], model.threshold, distribution, _seed(rng)
                     )
-                    for distribution, losses in futures
+                    for distribution, losses in simulations
                 ]
-                answers[size] += map(goal.answer, refits(records, model, _seed(rng)))
+                results[size] += map(goal.evaluate, refits(extended_data, model, _seed(rng)))
             except UnusableSeries as error:
                 raise InputError(f"With {size:,} further values the fit fails. {error}") from error
         if progress:
-            progress(done + len(futures), runs)
-    table = pd.DataFrame([_row(found) for found in answers.values()], list(answers))
+            progress(done + len(simulations), runs)
+    table = pd.DataFrame([_summary_row(by_run) for by_run in results.values()], list(results))
     table.attrs = {name: getattr(goal, name) for name in ("limit", "confidence", "prob")}
-    table.attrs |= {"measure": str(asked), "question": asked.settings, "runs": runs}
+    table.attrs |= {"measure": str(risk_measure), "question": risk_measure.settings, "runs": runs}
     table.attrs["basis"] = posterior.data.basis
     return table.rename_axis("further")
 
@@ -103,8 +111,9 @@ def _seed(rng: np.random.Generator) -> int:
     return int(rng.integers(2**63))
 
 
-def _row(answers: list[tuple[float, str | None]]) -> dict[str, float]:
-    widths, verdicts = zip(*answers, strict=True)
+def _summary_row(results: list[tuple[float, str | None]]) -> dict[str, float]:
+    """The median and the central 80% of the runs' widths, and the frequency of each verdict."""
+    widths, verdicts = zip(*results, strict=True)
     names = ("width", "width_lower", "width_upper")
     row = dict(zip(names, quantiles(np.array(widths), 0.8), strict=True))
     if verdicts[0] is not None:

@@ -1,4 +1,4 @@
-"""What the next value might be, and how often a given level is passed."""
+"""The posterior predictive distribution, and the return period of a given level."""
 
 from __future__ import annotations
 
@@ -22,8 +22,13 @@ NOT_A_PATH = (
 
 
 def exceedance_probability(posterior: Posterior, level: float, n: int) -> float:
-    """The n values share their parameters, so the chance is compounded before it is averaged."""
-    posterior.data.check_level(loss := posterior.sign * finite("level", level))
+    """The predictive probability that at least one of the next n values exceeds the level.
+
+    It is the posterior mean of 1 - (1 - P(Y > level))^n. The n values share their parameters, so
+    the power is taken before the mean.
+    """
+    loss = posterior.sign * finite("level", level)
+    posterior.data.check_level(loss)
     if whole("n", n, 1) > 1 and posterior.data.sample.volatility:
         posterior.data.check_years()
     survival = np.minimum(posterior.distribution.survival(loss), 1)
@@ -32,6 +37,7 @@ def exceedance_probability(posterior: Posterior, level: float, n: int) -> float:
 
 
 def held_notices(posterior: Posterior, n: int) -> list[Notice]:
+    """A warning that the probability for n values holds a trend fixed at one date."""
     nonstationary = posterior.data.nonstationary
     if n == 1 or not (nonstationary and nonstationary.design.covariates.clocks):
         return []
@@ -43,35 +49,44 @@ def held_notices(posterior: Posterior, n: int) -> list[Notice]:
 
 
 def quantile(posterior: Posterior, alpha: float) -> float:
-    """By bisection over the draws' own VaRs, which bracket it, and then between two of them."""
+    """The posterior predictive quantile: the y at which the posterior mean of P(Y > y) is alpha.
+
+    It lies within the range of the draws' VaRs. A binary search finds the two neighbouring VaRs
+    that bracket it, and bisection refines it between them.
+    """
     alpha, distribution = tail_share(alpha), posterior.distribution
     VaR(alpha).check(posterior)
-    levels = np.sort(distribution.value_at_risk(alpha), axis=None)
+    sorted_vars = np.sort(distribution.value_at_risk(alpha), axis=None)
 
-    def is_rare(level: float) -> bool:
-        return bool(distribution.survival(level).mean() <= alpha)
+    def is_rare(loss: float) -> bool:
+        return bool(distribution.survival(loss).mean() <= alpha)
 
-    first, last = 0, levels.size - 1
+    first, last = 0, sorted_vars.size - 1
     while first < last:
         middle = (first + last) // 2
-        first, last = (first, middle) if is_rare(levels[middle]) else (middle + 1, last)
-    low, high = levels[max(last - 1, 0)], levels[last]
+        if is_rare(sorted_vars[middle]):
+            last = middle
+        else:
+            first = middle + 1
+    low, high = sorted_vars[max(last - 1, 0)], sorted_vars[last]
     for _ in range(30):
-        level = (low + high) / 2
-        low, high = (low, level) if is_rare(level) else (level, high)
+        midpoint = (low + high) / 2
+        if is_rare(midpoint):
+            high = midpoint
+        else:
+            low = midpoint
     return posterior.sign * float(high)
 
 
 def period_draws(posterior: Posterior, level: float, per_year: float) -> Array:
-    """The mean years between passings. Infinite in the draws whose tail ends before the level."""
+    """Draws of the return period in years. It is infinite if the level is beyond the endpoint."""
     distribution = posterior.distribution
-    return distribution.period_of(
-        distribution.rate_beyond(level_as_loss(posterior, level)), per_year
-    )
+    rate = distribution.rate_beyond(level_as_loss(posterior, level))
+    return distribution.period_of(rate, per_year)
 
 
 def level_as_loss(posterior: Posterior, level: float) -> float:
-    """The level as a cost, if the record can tell how often a year passes it."""
+    """The level as a loss. Raises InputError if the fit gives it no annual exceedance rate."""
     loss, data = posterior.sign * finite("level", level), posterior.data
     data.check_years()
     data.check_level(loss)
@@ -85,30 +100,29 @@ def level_as_loss(posterior: Posterior, level: float) -> float:
 
 
 def simulate(posterior: Posterior, n: int, seed: int) -> Array:
-    """Each outcome comes from a posterior draw of its own.
+    """n posterior predictive outcomes, each from a posterior draw chosen at random.
 
     The seed alone picks the draws, so the groups of a pooled fit keep their joint posterior.
     """
     limits.check_size("The number of outcomes", whole("n", n, 1), limits.DRAWS, "Ask for fewer.")
-    picker = np.random.default_rng([whole("seed", seed, 0), 8])
+    index_rng = np.random.default_rng([whole("seed", seed, 0), 8])
     distribution = posterior.distribution.pick(
-        picker.integers(posterior.draws["gamma"].size, size=n)
+        index_rng.integers(posterior.draws["gamma"].size, size=n)
     )
     return posterior.sign * distribution.one_of_each(posterior.rng(8, seed)) + 0.0
 
 
 def level_notices(posterior: Posterior, level: float) -> list[Notice]:
-    """The warnings of a question about a level: its chance, or its return period."""
-    loss, data, asked = posterior.sign * level, posterior.data, f"The level {exact(level)}"
+    """The warnings for the exceedance probability or the return period of a level."""
+    loss, data = posterior.sign * level, posterior.data
+    request = f"The level {exact(level)}"
     if loss < data.threshold:
-        return (
-            [extrapolation.in_body(asked, "Its rarity", data.tail_share)] if data.has_body else []
-        )
-    if (
-        np.median(posterior.distribution.survival(loss)) * data.outcomes.size * extrapolation.FAR
-        < 1
-    ):
-        return [extrapolation.far(f"{asked} is probably over {extrapolation.FAR} times")]
+        if not data.has_body:
+            return []
+        return [extrapolation.in_body_notice(request, "Its rarity", data.tail_share)]
+    expected_exceedances = np.median(posterior.distribution.survival(loss)) * data.outcomes.size
+    if expected_exceedances * extrapolation.FAR < 1:
+        return [extrapolation.far_notice(f"{request} is probably over {extrapolation.FAR} times")]
     return []
 
 

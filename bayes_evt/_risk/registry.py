@@ -1,4 +1,4 @@
-"""The questions that can be asked by name."""
+"""The risk measures that can be requested by name, with measure= or --measure."""
 
 from __future__ import annotations
 
@@ -18,30 +18,33 @@ RISK_MEASURES: list[type[RiskMeasure]] = [
     return_level.ReturnLevel,
     layer.Layer,
 ]
-_UNSET = {"alpha": 0.01, "lam": 1.0}  # the public functions' defaults; None for all the rest
+_DEFAULTS = {"alpha": 0.01, "lam": 1.0}  # of the public functions; other settings default to None
 
 
 def make_measure(
-    measure: str, offered: dict[str, Any] | None = None, **settings: Any
+    measure: str, optional_settings: dict[str, Any] | None = None, **settings: Any
 ) -> RiskMeasure:
-    """The question of this name.
+    """Build the risk measure with this name.
 
-    A setting that it does not take must be at its default, unless it is only `offered`.
+    Any of `settings` that the measure does not take must be at its default. Those in
+    `optional_settings` are used if it takes them, and are otherwise ignored.
     """
     if "return_period" in settings:
         settings["period"] = either(
             settings.pop("return_period"), settings["period"], "return_period", "period"
         )
-    kinds = {kind.name: kind for kind in RISK_MEASURES}
-    kind = kinds[one_of("measure", measure, kinds)]
+    classes = {cls.name: cls for cls in RISK_MEASURES}
+    cls = classes[one_of("measure", measure, classes)]
     for name, value in settings.items():
-        unset = value is None or (isinstance(value, int | float) and value == _UNSET.get(name))
-        if not (unset or name in kind.takes()):
+        is_default = value is None or (
+            isinstance(value, int | float) and value == _DEFAULTS.get(name)
+        )
+        if not (is_default or name in cls.takes()):
             others = ", ".join(repr(other.name) for other in RISK_MEASURES if name in other.takes())
-            own = " and ".join(f"{own}=" for own in kind.takes()) or "nothing"
+            accepted = " and ".join(f"{setting}=" for setting in cls.takes()) or "nothing"
             raise InputError(
                 f"The measure {measure!r} takes no {name}, but {value!r} was given. It takes "
-                f"{own}. Leave the {name} out, or ask for a measure that takes one: {others}."
+                f"{accepted}. Leave the {name} out, or ask for a measure that takes one: {others}."
             )
-    settings = (offered or {}) | settings
-    return kind(**{name: value for name, value in settings.items() if name in kind.takes()})
+    settings = (optional_settings or {}) | settings
+    return cls(**{name: value for name, value in settings.items() if name in cls.takes()})

@@ -1,4 +1,8 @@
-"""The level that is passed once in so many years, on average."""
+"""The T-year return level.
+
+For peaks over threshold, it is exceeded once in T years on average. For block maxima, it is
+exceeded in any one year with probability 1/T.
+"""
 
 from __future__ import annotations
 
@@ -18,18 +22,18 @@ from . import extrapolation
 from .measure import RiskMeasure
 
 DAILY = 365.25
-_COMMONEST = 0.5  # per observation; a level passed more often is no extreme
+_MAX_RATE = 0.5  # exceedances per observation; a level that is exceeded more often is not extreme
 
 
 def yearly_count(sample: Sample, per_year: float | None) -> float:
-    """Observations a year: as given, else as the fit has it, else daily."""
+    """Observations per year: `per_year` if given, else the sample's count, else daily."""
     if per_year is not None:
         return positive("per_year", per_year)
     return sample.observed.per_year if sample.observed else DAILY
 
 
 def year_notices(sample: Sample, per_year: float | None) -> list[Notice]:
-    """What to know of the count that `yearly_count` gives."""
+    """A warning if the count from `yearly_count` is assumed, or contradicts the dates."""
     observed = with_count(sample.observed, per_year)
     if observed is None:
         for_peaks = "per_year=1" if sample.censoring.any else "maxima=True"
@@ -55,10 +59,13 @@ def year_notices(sample: Sample, per_year: float | None) -> list[Notice]:
 
 @dataclass(frozen=True)
 class ReturnLevel(RiskMeasure):
-    name, per_outcome = "return_level", False
+    """The return level for `period` years."""
+
+    name = "return_level"
+    per_outcome = False
 
     period: Any = None  # years
-    per_year: Any = None  # observations; None leaves it to the record
+    per_year: Any = None  # observations per year; None takes the count from the data
 
     def __post_init__(self) -> None:
         if self.period is None:
@@ -101,6 +108,7 @@ class ReturnLevel(RiskMeasure):
             self.check_rarer()
 
     def check_chance(self) -> None:
+        """For block maxima, 1/T is a probability, so T must be over 1."""
         if self.period <= 1:
             raise UnusableSeries(
                 f"For maxima, the T-year level has a chance of 1/T in a year, so T must be over 1, "
@@ -110,26 +118,31 @@ class ReturnLevel(RiskMeasure):
             )
 
     def check_rarer(
-        self, rate: float = _COMMONEST, why: str = "half the values or more pass such a level"
+        self, rate: float = _MAX_RATE, reason: str = "half the values or more exceed such a level"
     ) -> None:
-        """The level must be passed less often than `rate`, per observation."""
+        """The return level must be exceeded less often than `rate`, per observation."""
         shortest = 1 / (self.per_year * rate)
         if self.period <= shortest:
-            raise UnusableSeries(
-                f"A return period of {self.period:g} years is too short for this tail: {why}. "
+            message = (
+                f"A return period of {self.period:g} years is too short for this tail: {reason}. "
                 f"With {count(self.per_year, 'observation')} a year it must be over "
                 f"{shortest:.3g} years."
-                + " If each value is a year's worst, and none is censored or truncated, fit them "
-                "with --maxima." * (self.per_year == 1 and self.period > 1),
-                "period_too_short",
             )
+            if self.per_year == 1 and self.period > 1:
+                message += (
+                    " If each value is a year's worst, and none is censored or truncated, fit them "
+                    "with --maxima."
+                )
+            raise UnusableSeries(message, "period_too_short")
 
     def notices(self, data: TailData) -> list[Notice]:
-        rarity = self.period * self.on(data).per_year
-        asked, notices = f"A return period of {exact(self.period)} years", []
-        if rarity * data.rate <= 1 and data.has_threshold:
-            notices.append(extrapolation.in_body(asked, "Its level", data.rate))
-        notices += extrapolation.too_far(f"{asked} was asked for", rarity / data.m)
+        observations_per_period = self.period * self.on(data).per_year
+        request, notices = f"A return period of {exact(self.period)} years", []
+        if observations_per_period * data.rate <= 1 and data.has_threshold:
+            notices.append(extrapolation.in_body_notice(request, "Its level", data.rate))
+        notices += extrapolation.warn_if_far(
+            f"{request} was asked for", observations_per_period / data.m
+        )
         return year_notices(data.sample, self.per_year) + notices
 
     def obstacle(self, distribution: TailDistribution) -> str:
@@ -143,6 +156,6 @@ class ReturnLevel(RiskMeasure):
 
 
 def at_periods(period: Any, per_year: float | None) -> list[ReturnLevel]:
-    """For one period or several, or none. Repeats count once."""
+    """A ReturnLevel for each distinct period. `period` is a number, a sequence or None."""
     periods = () if period is None else listed(period)
-    return list(dict.fromkeys(ReturnLevel(t, per_year) for t in periods))
+    return list(dict.fromkeys(ReturnLevel(years, per_year) for years in periods))

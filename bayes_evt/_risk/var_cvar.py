@@ -1,4 +1,8 @@
-"""The paper's measures of one outcome: VaR, CVaR, rho and the semideviations."""
+"""Value at risk, expected shortfall (CVaR), and the semideviations, for one loss Y with mean mu.
+
+The definitions follow Arsenault, Wang and Chapman (2022). Their closed forms under the GPD are in
+`TailDistribution.risk`, in _models/tail_distribution.py.
+"""
 
 from __future__ import annotations
 
@@ -20,8 +24,8 @@ from .measure import RiskMeasure
 
 
 @dataclass(frozen=True)
-class _Measure(RiskMeasure):
-    """Each takes both settings, so that one call serves all five."""
+class _OutcomeMeasure(RiskMeasure):
+    """All five measures accept both alpha and lam, so that the same call builds any of them."""
 
     alpha: float = 0.01
     lam: float = 1.0
@@ -32,8 +36,8 @@ class _Measure(RiskMeasure):
             raise InputError(f"lam weighs the semideviation and must be 0 to 1, not {self.lam}.")
 
 
-class _InTail(_Measure):
-    """A measure of the worst share alpha."""
+class _TailMeasure(_OutcomeMeasure):
+    """A measure of the worst fraction alpha of outcomes."""
 
     def of(self, distribution: TailDistribution) -> Array:
         return distribution.risk(self.alpha)[self.name]
@@ -63,23 +67,22 @@ class _InTail(_Measure):
             )
 
     def notices(self, data: TailData) -> list[Notice]:
-        asked, rarity = f"alpha = {self.alpha:g}", 1 / self.alpha
-        if (
-            reached := int((data.peaks >= data.sample.bound).sum())
-        ) > self.alpha * data.outcomes.size:
-            return [extrapolation.on_bound(asked, reached, data.outcomes.size)]
+        request, one_in = f"alpha = {self.alpha:g}", 1 / self.alpha
+        n_at_bound = int((data.peaks >= data.sample.bound).sum())
+        if n_at_bound > self.alpha * data.outcomes.size:
+            return [extrapolation.on_bound_notice(request, n_at_bound, data.outcomes.size)]
         if self.alpha >= data.tail_share:
-            return [extrapolation.in_body(asked, "VaR", data.tail_share)]
-        return extrapolation.too_far(
-            f"{asked} asks about 1 in {rarity:,.0f}", rarity / data.outcomes.size
+            return [extrapolation.in_body_notice(request, "VaR", data.tail_share)]
+        return extrapolation.warn_if_far(
+            f"{request} asks about 1 in {one_in:,.0f}", one_in / data.outcomes.size
         )
 
     def obstacle(self, distribution: TailDistribution) -> str:
         if self.alpha < distribution.zeta:
             return ""
         return (
-            f"It needs alpha below k/m = {distribution.zeta:.3g}, the share of the data in its tail, but "
-            f"alpha is {self.alpha:g}. Use a smaller alpha, or put more data in the tail."
+            f"It needs alpha below k/m = {distribution.zeta:.3g}, the share of the data in its "
+            f"tail, but alpha is {self.alpha:g}. Use a smaller alpha, or put more data in the tail."
         )
 
     def empirical(self, data: TailData) -> float:
@@ -87,29 +90,42 @@ class _InTail(_Measure):
         return float(self.direction(data.sample.sign) * loss)
 
 
-class VaR(_InTail):
+class VaR(_TailMeasure):
+    """Value at risk: the smallest y with P(Y > y) <= alpha."""
+
     name = "VaR"
 
     def subject(self, data: TailData) -> str:
         return f"The {self.worst(data)} of {data.basis}s begin at"
 
 
-class CVaR(_InTail):
+class CVaR(_TailMeasure):
+    """Conditional value at risk, or expected shortfall: VaR + E max(Y - VaR, 0) / alpha."""
+
     name = "CVaR"
 
     def subject(self, data: TailData) -> str:
         return f"The {self.worst(data)} of {data.basis}s average"
 
 
-class Rho(_InTail):
-    name, is_level = "rho", False
+class Rho(_TailMeasure):
+    """The extremal upper-semideviation: E[max(Y - mu, 0); Y in the worst fraction alpha].
+
+    Where VaR >= mu, it equals alpha (CVaR - mu).
+    """
+
+    name = "rho"
+    is_level = False
 
     def subject(self, data: TailData) -> str:
         return f"The extremal upper-semideviation of the {self.worst(data)} of {data.basis}s is"
 
 
-class Semideviation(_Measure):
-    name, is_level = "semideviation", False
+class Semideviation(_OutcomeMeasure):
+    """The upper semideviation: E max(Y - mu, 0)."""
+
+    name = "semideviation"
+    is_level = False
 
     def of(self, distribution: TailDistribution) -> Array:
         return distribution.semideviation()
@@ -118,7 +134,9 @@ class Semideviation(_Measure):
         return self.name
 
 
-class MeanSemideviation(_Measure):
+class MeanSemideviation(_OutcomeMeasure):
+    """The mean-upper-semideviation: mu + lam E max(Y - mu, 0)."""
+
     name = "mean_semideviation"
 
     def of(self, distribution: TailDistribution) -> Array:
@@ -128,58 +146,64 @@ class MeanSemideviation(_Measure):
         return f"mean-semideviation (lambda = {self.lam:g})"
 
 
-# Every summary gives these. They share their arithmetic, so they are worked out together.
+# Every summary gives these. They share intermediate results, so they are computed together.
 SUMMARY_MEASURES = (VaR, CVaR, Rho)
 
 
 def at_alphas(alphas: list[float]) -> list[RiskMeasure]:
-    """One question for each alpha. CVaR lies furthest out, so it has every warning of the three."""
+    """CVaR at each alpha. It is the most extreme of the three, so it has all their warnings."""
     return [CVaR(alpha) for alpha in alphas]
 
 
 def signed(risk: dict[str, Array], sign: int) -> dict[str, Array]:
-    """The three measures of cost, back in the data's own sign."""
+    """Convert VaR, CVaR and rho from losses to the sign of the data."""
     return {
-        kind.name: -risk[kind.name] if kind.is_level and sign < 0 else risk[kind.name]
-        for kind in SUMMARY_MEASURES
+        measure.name: -risk[measure.name] if measure.is_level and sign < 0 else risk[measure.name]
+        for measure in SUMMARY_MEASURES
     }
 
 
 def risk_draws(posterior: Posterior, alphas: list[float]) -> dict[str, Array]:
     """VaR, CVaR and rho by (chain, draw, alpha)."""
-    each = []
+    by_alpha = []
     for alpha in alphas:
         VaR(alpha).check(posterior)
-        each.append(signed(posterior.distribution.risk(alpha), posterior.sign))
-    if len(each) == 1:
-        return {name: draws[..., None] for name, draws in each[0].items()}
-    return {name: np.stack([risk[name] for risk in each], axis=-1) for name in each[0]}
+        by_alpha.append(signed(posterior.distribution.risk(alpha), posterior.sign))
+    if len(by_alpha) == 1:
+        return {name: draws[..., None] for name, draws in by_alpha[0].items()}
+    return {name: np.stack([risk[name] for risk in by_alpha], axis=-1) for name in by_alpha[0]}
+
+
+def baseline_risk(posterior: Posterior, alpha: float) -> dict[str, Array]:
+    """The PWME's VaR, CVaR and rho as losses. They are NaN if it does not exist at this alpha."""
+    distribution = posterior.baseline.distribution
+    if distribution is None or VaR(alpha).obstacle(distribution):
+        return {measure.name: np.array(np.nan) for measure in SUMMARY_MEASURES}
+    return distribution.risk(alpha)
 
 
 def risk_table(
     posterior: Posterior, alphas: list[float], prob: float
 ) -> dict[tuple[str, float], dict[str, float]]:
     """For each measure and alpha: median, lower, upper, pwme and empirical."""
-    draws, distribution, points = risk_draws(posterior, alphas), posterior.baseline.distribution, []
-    for alpha in alphas:
-        exists = distribution is not None and not VaR(alpha).obstacle(distribution)
-        losses = {
-            "pwme": distribution.risk(alpha)
-            if distribution and exists
-            else dict.fromkeys(draws, np.array(np.nan)),
-            "empirical": empirical_risk(posterior.data.outcomes, alpha),
+    draws, sign = risk_draws(posterior, alphas), posterior.sign
+    point_estimates = [
+        {
+            "pwme": signed(baseline_risk(posterior, alpha), sign),
+            "empirical": signed(empirical_risk(posterior.data.outcomes, alpha), sign),
         }
-        points.append({kind: signed(risk, posterior.sign) for kind, risk in losses.items()})
+        for alpha in alphas
+    ]
     return {
         (name, alpha): interval(draws[name][..., i], prob)
-        | {kind: float(risk[name]) for kind, risk in points[i].items()}
+        | {method: float(risk[name]) for method, risk in point_estimates[i].items()}
         for name in draws
         for i, alpha in enumerate(alphas)
     }
 
 
 def reachable_alpha(posterior: Posterior) -> float:
-    """0.01, or further out if the model cannot reach that."""
+    """0.01, or for a model of the tail alone, the first smaller power of ten within that tail."""
     alpha = 0.01
     while not posterior.model.draw_zeta and alpha >= posterior.data.tail_share:
         alpha /= 10

@@ -26,7 +26,7 @@ def test_the_advised_scale_keeps_the_covariates_that_it_had():
     table = pd.DataFrame(rng.uniform(-1, 1, (200, 2)), columns=["x", "z"])
     y = np.exp(table["x"] + table["z"]) * rng.gumbel(size=200)
     options = {"maxima": True, "location": "x", "covariates": table, "draws": 200, "chains": 2}
-    (notice,) = (n for n in be.fit(y, scale="z", **options).warnings if n.code == "scale_changes")
+    (notice,) = (w for w in be.fit(y, scale="z", **options).warnings if w.code == "scale_changes")
     advised = re.search("--scale '(.*?)'", notice.message)[1]
     assert advised == "z + x"
     assert "scale_changes" not in codes(be.fit(y, scale=advised, **options))

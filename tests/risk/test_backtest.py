@@ -1,3 +1,5 @@
+"""Rolling backtests of VaR and CVaR, their test statistics, and the GARCH filter."""
+
 import json
 
 import numpy as np
@@ -16,11 +18,11 @@ RETURNS = 100 * np.log(PRICES).diff().dropna()
 
 
 def test_garch_keeps_the_breaches_of_real_returns_few_and_spread():
-    found = be.backtest(RETURNS, window=1000, tail="lower", volatility="garch")
-    breach = found.table["breach"]
+    result = be.backtest(RETURNS, window=1000, tail="lower", volatility="garch")
+    breach = result.table["breach"]
     assert 0.007 <= breach.mean() <= 0.013
-    assert breach.rolling(250).sum().max() == found.summary["most_in_250"]["posterior"] <= 11
-    assert breach.equals(found.table["value"] < found.table["VaR"])
+    assert breach.rolling(250).sum().max() == result.summary["most_in_250"]["posterior"] <= 11
+    assert breach.equals(result.table["value"] < result.table["VaR"])
     assert (breach.index == RETURNS.index[1000:]).all()
     assert "not independent" in " ".join(str(be.backtest(RETURNS, tail="lower")).split())
 
@@ -52,8 +54,8 @@ def test_each_step_is_what_a_fit_of_its_window_gives():
 def test_the_likelihood_ratios_are_scipys():
     breach = np.repeat(np.random.default_rng(0).random(300) < 0.05, 2)
     counts = [breach.sum(), (~breach).sum()]
-    own = stats.power_divergence(counts, [12, 588], lambda_=0).statistic
-    assert backtest_statistics.kupiec(breach, 0.02) == pytest.approx(own)
+    g_statistic = stats.power_divergence(counts, [12, 588], lambda_=0).statistic
+    assert backtest_statistics.kupiec(breach, 0.02) == pytest.approx(g_statistic)
     table = pd.crosstab(breach[:-1], breach[1:])
     assert backtest_statistics.christoffersen(breach) == pytest.approx(
         stats.chi2_contingency(table, False, 0)[0]
@@ -63,42 +65,44 @@ def test_the_likelihood_ratios_are_scipys():
     )
 
 
-def test_the_check_of_cvar_seldom_cries_wolf_and_catches_a_low_one():
+def test_the_mcneil_frey_test_holds_its_size_and_detects_a_low_cvar():
     rng = np.random.default_rng(0)
-    right, low = (
+    size, power = (
         np.mean(
             [
-                backtest_statistics.cvar_too_low(rng.exponential(size=40) - c, rng) < 0.05
+                backtest_statistics.mcneil_frey_p_value(rng.exponential(size=40) - cvar, rng) < 0.05
                 for _ in range(150)
             ]
         )
-        for c in (1, 0.5)
+        for cvar in (1, 0.5)
     )
-    assert right < 0.05 + error_of(0.05, 150)
-    assert low > 0.9
+    assert size < 0.05 + error_of(0.05, 150)
+    assert power > 0.9
 
 
 def test_garch_gives_archs_forecast_whatever_the_units():
-    theirs = arch_model(RETURNS[:1500]).fit(disp="off").forecast().variance.iloc[-1, 0] ** 0.5
+    arch_forecast = (
+        arch_model(RETURNS[:1500]).fit(disp="off").forecast().variance.iloc[-1, 0] ** 0.5
+    )
     fit = quick(RETURNS[:1500] / 100, tail="lower", volatility="garch")
-    assert 100 * fit.to_dict()["volatility"]["next"] == pytest.approx(theirs, rel=1e-3)
+    assert 100 * fit.to_dict()["volatility"]["next"] == pytest.approx(arch_forecast, rel=1e-3)
     assert "own uncertainty is left out" in " ".join(str(fit).split())
-    for ask in (lambda: fit.return_level(10), lambda: fit.exceedance_probability(-0.05, n=10)):
+    for call in (lambda: fit.return_level(10), lambda: fit.exceedance_probability(-0.05, n=10)):
         with pytest.raises(be.InputError, match="next step alone"):
-            ask()
+            call()
 
 
-def test_own_scales_give_the_next_steps_risk(tmp_path):
+def test_user_volatilities_give_the_next_steps_risk(tmp_path):
     rng = np.random.default_rng(0)
     z, scales = rng.standard_t(5, 200), rng.lognormal(size=201)
     expected, y = quick(z).summary(), z * scales[:-1]
-    for values, given, following in (
+    for values, volatility, next_scale in (
         (y, scales, scales[-1]),
         (np.append(y, np.nan), scales, scales[-1]),
         (y, scales[:-1], scales[-2]),
     ):
-        fit = quick(values, volatility=given)
-        np.testing.assert_allclose(fit.summary(), following * expected, rtol=1e-6)
+        fit = quick(values, volatility=volatility)
+        np.testing.assert_allclose(fit.summary(), next_scale * expected, rtol=1e-6)
         assert "missing_values" not in codes(fit)
     assert "none was given" in " ".join(str(fit).split())
     fit.save(tmp_path / "fit.nc")
@@ -111,12 +115,12 @@ def test_prices_are_told_from_returns():
     assert "looks_like_prices" not in codes(be.backtest(100 + RETURNS[:600], 500))
 
 
-def test_progress_is_told_and_windows_that_fail_are_counted():
-    told, y = [], np.append(np.zeros(30), RETURNS[:70])
-    found = be.backtest(y, 20, 0.05, every=10, progress=lambda *done: told.append(done))
-    assert told == [(n, 80) for n in range(10, 81, 10)]
-    assert found.summary["steps"]["posterior"] == found.table["VaR"].notna().sum() <= 60
-    assert {"steps_skipped", "few_breaches"} <= set(codes(found))
+def test_progress_is_reported_and_windows_that_fail_are_counted():
+    progress_calls, y = [], np.append(np.zeros(30), RETURNS[:70])
+    result = be.backtest(y, 20, 0.05, every=10, progress=lambda *done: progress_calls.append(done))
+    assert progress_calls == [(n, 80) for n in range(10, 81, 10)]
+    assert result.summary["steps"]["posterior"] == result.table["VaR"].notna().sum() <= 60
+    assert {"steps_skipped", "few_breaches"} <= set(codes(result))
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+"""Comparison of options that were fitted independently or pooled."""
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -18,7 +20,7 @@ def test_twins_with_one_seed_are_equally_likely_to_be_best(sampler):
 
 def test_chances_match_the_comparison_of_every_draw_with_every_other(fit):
     fits = {"a": fit, "b": quick(losses() + 1, draws=700)}
-    a, b = (one.risk()["CVaR"].to_numpy().ravel() for one in fits.values())
+    a, b = (option.risk()["CVaR"].to_numpy().ravel() for option in fits.values())
     chance = stats.mannwhitneyu(b, a).statistic / (a.size * b.size)
     assert 0.5 < chance < 0.7
     table, pairs = be.compare(fits), be.compare_pairs(fits)

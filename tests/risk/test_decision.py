@@ -1,3 +1,5 @@
+"""Verdicts on a limit, and the posterior predictive distribution."""
+
 import re
 
 import numpy as np
@@ -22,13 +24,13 @@ def test_the_verdict_follows_the_draws(fit, measure):
         assert decision.promised_limit == draws[3599]
 
 
-def test_for_a_lower_tail_a_limit_on_a_level_is_a_floor(fit):
+def test_for_a_lower_tail_a_limit_on_var_or_cvar_is_a_floor(fit):
     lower = quick(-losses(), tail="lower")
     for measure, sign in (("VaR", -1), ("CVaR", -1), ("rho", 1)):
         limit = fit.summary().loc[(measure, 0.01), "upper"]
-        ours, mirror = lower.decide(sign * limit, measure), fit.decide(limit, measure)
-        assert (ours.probability, ours.verdict) == (mirror.probability, "within")
-        assert ours.promised_limit == sign * mirror.promised_limit
+        decision, mirror = lower.decide(sign * limit, measure), fit.decide(limit, measure)
+        assert (decision.probability, decision.verdict) == (mirror.probability, "within")
+        assert decision.promised_limit == sign * mirror.promised_limit
     assert "is at least -50" in str(lower.decide(-50))
 
 
@@ -42,7 +44,7 @@ def test_for_a_lower_tail_a_limit_on_a_level_is_a_floor(fit):
         ({"limit": 1, "lam": 2}, "0 to 1"),
     ],
 )
-def test_bad_questions(fit, options, cause):
+def test_bad_arguments_are_refused(fit, options, cause):
     with pytest.raises(be.InputError, match=cause):
         fit.decide(**options)
 
@@ -50,14 +52,14 @@ def test_bad_questions(fit, options, cause):
 def test_a_heavy_tail_is_seldom_called_safe():
     rng, runs = np.random.default_rng(0), 600
     samples = LAWS["Pareto(2)"].rvs((runs, 20), random_state=rng)
-    said = [quick(y, seed=i).decide(20).verdict == "within" for i, y in enumerate(samples)]
-    assert np.mean(said) <= 0.17 + error_of(0.17, runs)
+    called_safe = [quick(y, seed=i).decide(20).verdict == "within" for i, y in enumerate(samples)]
+    assert np.mean(called_safe) <= 0.17 + error_of(0.17, runs)
     assert np.mean([be.pwme(y).CVaR <= 20 for y in samples]) > 0.67 - error_of(0.67, runs)
 
 
 def test_the_predictive_chance_averages_over_the_posterior(fit):
-    law = stats.genpareto(draws_of(fit, "gamma"), fit.threshold, draws_of(fit, "g_s"))
-    chance = draws_of(fit, "zeta") * law.sf(30)
+    distribution = stats.genpareto(draws_of(fit, "gamma"), fit.threshold, draws_of(fit, "g_s"))
+    chance = draws_of(fit, "zeta") * distribution.sf(30)
     assert fit.exceedance_probability(30) == pytest.approx(chance.mean())
     assert fit.exceedance_probability(30, n=50) == pytest.approx(1 - np.mean((1 - chance) ** 50))
     assert fit.exceedance_probability(0) == pytest.approx(1)
@@ -73,20 +75,24 @@ def test_the_predictive_quantile_inverts_the_chance(fit, alpha):
 
 
 @pytest.mark.parametrize("name", LAWS)
-def test_new_values_seldom_pass_the_predictive_quantile(name):
+def test_new_values_seldom_exceed_the_predictive_quantile(name):
     samples = LAWS[name].rvs((150, 50), random_state=0)
-    passed = np.mean(LAWS[name].sf([quick(y, draws=250).predictive_quantile() for y in samples]))
-    assert (0 if name in ("Uniform", "Beta(1,2)") else 0.005) <= passed <= 0.02
+    exceedance_rate = np.mean(
+        LAWS[name].sf([quick(y, draws=250).predictive_quantile() for y in samples])
+    )
+    assert (0 if name in ("Uniform", "Beta(1,2)") else 0.005) <= exceedance_rate <= 0.02
 
 
 @pytest.mark.parametrize("tail", ["upper", "lower"])
 def test_the_semideviation_finds_a_known_truth(tail):
-    law, sign = stats.gamma(3), 1 if tail == "upper" else -1
-    truth = integrate.quad(law.sf, 3, np.inf)[0]  # the two sides of a mean balance
-    found = quick(law.rvs(100_000, random_state=0), tail=tail).semideviation(lam=0.5)
-    assert found["semideviation"].median() == pytest.approx(truth, abs=4 * 1.3 / 100_000**0.5)
-    both = 3 + sign * 0.5 * truth
-    assert found["mean_semideviation"].median() == pytest.approx(both, abs=4 * 2.3 / 100_000**0.5)
+    distribution, sign = stats.gamma(3), 1 if tail == "upper" else -1
+    truth = integrate.quad(distribution.sf, 3, np.inf)[0]  # upper and lower are equal
+    draws = quick(distribution.rvs(100_000, random_state=0), tail=tail).semideviation(lam=0.5)
+    assert draws["semideviation"].median() == pytest.approx(truth, abs=4 * 1.3 / 100_000**0.5)
+    mean_semideviation = 3 + sign * 0.5 * truth
+    assert draws["mean_semideviation"].median() == pytest.approx(
+        mean_semideviation, abs=4 * 2.3 / 100_000**0.5
+    )
 
 
 def test_rounding_never_makes_a_verdict_contradict_itself(fit):

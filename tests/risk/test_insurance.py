@@ -1,4 +1,4 @@
-"""Layers, simulated outcomes and a year's total, on fits. test_totals.py has known laws."""
+"""Layers, simulated outcomes and annual totals of fits. See also test_compound_sum.py."""
 
 import numpy as np
 import pandas as pd
@@ -30,7 +30,7 @@ def test_layers_add_up_and_mirror_in_a_lower_tail(fit):
     np.testing.assert_array_equal(quick(-losses(), tail="lower").layer(-20, 10), fit.layer(20, 10))
 
 
-def test_a_layer_is_a_question_like_any_other(fit):
+def test_a_layer_is_a_risk_measure_like_any_other(fit):
     layer = {"attachment": 20, "width": 10}
     decision = fit.decide(0.5, "layer", **layer)
     assert decision.probability == float((fit.layer(20, 10) <= 0.5).mean())
@@ -47,7 +47,7 @@ def test_a_layer_is_a_question_like_any_other(fit):
 
 @pytest.mark.parametrize("options", [{}, {"maxima": True}, {"bound": 40}])
 @pytest.mark.parametrize("sign", [1, -1])
-def test_simulated_outcomes_follow_the_predictive_law(options, sign):
+def test_simulated_outcomes_follow_the_predictive_distribution(options, sign):
     options = options | ({"bound": sign * 40} if "bound" in options else {})
     fit = quick(sign * losses(), tail="upper" if sign > 0 else "lower", **options)
     simulated = fit.simulate(N)
@@ -63,18 +63,21 @@ def test_a_years_total_matches_brute_force(dated):
     y = pd.Series(losses(), pd.date_range("2000", periods=60, freq="MS")) if dated else losses()
     model = be.load_model().replace(draw_mu=False)
     fit = quick(y, model=model, draws=5, per_year=None if dated else 12)
-    found, years = fit.annual_total(0.05), 40_000
+    total, years = fit.annual_total(0.05), 40_000
     counts = np.full(years, 12) if dated else np.random.default_rng(1).poisson(12, years)
     totals = (outcomes_of_first_draw(fit, (years, 40)) * (np.arange(40) < counts[:, None])).sum(1)
-    assert found.attrs == {"outcomes": 12, "count": "fixed" if dated else "Poisson"}
-    passed = np.mean(totals > float(found["VaR"][0, 0, 0]))
-    assert passed == pytest.approx(0.05, abs=error_of(0.05, years))
+    assert total.attrs == {"outcomes": 12, "count": "fixed" if dated else "Poisson"}
+    exceedance_rate = np.mean(totals > float(total["VaR"][0, 0, 0]))
+    assert exceedance_rate == pytest.approx(0.05, abs=error_of(0.05, years))
 
 
-def test_a_years_total_in_a_lower_tail_and_of_events():
-    upper, lower = (quick(s * losses(), tail=t, draws=5) for s, t in ((1, "upper"), (-1, "lower")))
+def test_a_years_total_in_a_lower_tail_and_of_cluster_maxima():
+    upper = quick(losses(), tail="upper", draws=5)
+    lower = quick(-losses(), tail="lower", draws=5)
     assert lower.annual_total(per_year=9).equals(-upper.annual_total(per_year=9))
-    events = quick(be.demo_data(daily=True), decluster="48h", draws=5)
-    assert events.annual_total().attrs["outcomes"] == pytest.approx(events.k / 4, rel=0.01)
+    declustered = quick(be.demo_data(daily=True), decluster="48h", draws=5)
+    assert declustered.annual_total().attrs["outcomes"] == pytest.approx(
+        declustered.k / 4, rel=0.01
+    )
     with pytest.raises(be.InputError, match="Give per_year"):
         upper.annual_total()

@@ -1,3 +1,5 @@
+"""Paired comparisons, of options that share their runs or their dates."""
+
 import json
 
 import numpy as np
@@ -9,8 +11,8 @@ from support import error_of, losses, quick
 import bayes_evt as be
 
 DIRECT = ("--sampler", "direct")
-COST = np.random.default_rng(0).exponential(100, 50)
-WIDE = pd.DataFrame({"A": COST, "B": 1.2 * COST}).rename_axis("seed")
+LOSS = np.random.default_rng(0).exponential(100, 50)
+WIDE = pd.DataFrame({"A": LOSS, "B": 1.2 * LOSS}).rename_axis("seed")
 LONG = WIDE.melt(var_name="design", value_name="cost", ignore_index=False).sample(
     frac=1, random_state=0
 )
@@ -22,12 +24,14 @@ def fits_of(*columns, **options):
 
 @pytest.mark.parametrize("sign", [1, -1])
 def test_an_option_that_is_worse_in_every_run_loses_and_keeps_its_interval(sign):
-    fits = fits_of(sign * COST, sign * 1.2 * COST, tail="upper" if sign > 0 else "lower")
+    fits = fits_of(sign * LOSS, sign * 1.2 * LOSS, tail="upper" if sign > 0 else "lower")
     with pytest.warns(UserWarning, match="look_paired"):
-        apart = be.compare(fits)
+        unpaired = be.compare(fits)
     paired = be.compare(fits, paired=True)
-    assert apart.loc["A", "prob_best"] < 0.75 < 0.95 < paired.loc["A", "prob_best"]
-    pd.testing.assert_frame_equal(*(t.drop(columns="prob_best") for t in (paired, apart)))
+    assert unpaired.loc["A", "prob_best"] < 0.75 < 0.95 < paired.loc["A", "prob_best"]
+    pd.testing.assert_frame_equal(
+        *(table.drop(columns="prob_best") for table in (paired, unpaired))
+    )
     difference = be.compare_pairs(fits, paired=True).iloc[0]
     assert difference["prob_better"] == paired.loc["A", "prob_best"]
     assert difference["median"] == pytest.approx(-0.2 * paired.loc["A", "median"], rel=0.25)
@@ -36,37 +40,39 @@ def test_an_option_that_is_worse_in_every_run_loses_and_keeps_its_interval(sign)
 @pytest.mark.filterwarnings("error:.*look_paired")
 def test_unrelated_runs_gain_nothing_and_sorted_ones_do_not_look_paired():
     columns = [losses(2000, seed) for seed in range(3)]
-    apart, paired = (
+    unpaired, paired = (
         be.compare(fits_of(*columns), paired=flag)["prob_best"] for flag in (False, True)
     )
-    np.testing.assert_allclose(paired, apart, atol=2 * error_of(0.5, 4e4))
+    np.testing.assert_allclose(paired, unpaired, atol=2 * error_of(0.5, 4e4))
     assert len(be.compare(fits_of(*map(np.sort, columns)))) == 3
 
 
 @pytest.mark.slow
 def test_equal_options_are_seldom_told_apart():
-    rng, runs, sure = np.random.default_rng(0), 300, []
+    rng, runs, confident = np.random.default_rng(0), 300, []
     for _ in range(runs):
         y = -stats.norm.logsf(rng.multivariate_normal([0, 0], [[1, 0.95], [0.95, 1]], 50))
-        sure.append(be.compare(fits_of(*y.T, draws=250), paired=True).loc["A", "prob_best"] >= 0.9)
-    assert np.mean(sure) <= 0.15 + error_of(0.15, runs)
+        confident.append(
+            be.compare(fits_of(*y.T, draws=250), paired=True).loc["A", "prob_best"] >= 0.9
+        )
+    assert np.mean(confident) <= 0.15 + error_of(0.15, runs)
 
 
 def test_runs_that_do_not_match_up_name_the_first(tmp_path):
-    holed = np.where(np.arange(50) == 6, np.nan, COST)
-    dated = pd.Series(COST, pd.date_range("2020", periods=50))
+    with_gap = np.where(np.arange(50) == 6, np.nan, LOSS)
+    dated = pd.Series(LOSS, pd.date_range("2020", periods=50))
     for columns, cause in (
-        ((COST, COST[:48]), "run 49"),
-        ((COST, holed), "run 7,"),
+        ((LOSS, LOSS[:48]), "run 49"),
+        ((LOSS, with_gap), "run 7,"),
         ((dated, dated.shift(40, "D")), "share only 10 dates, and only one has 2020-01-01"),
-        ((dated, COST), "only one has dates"),
+        ((dated, LOSS), "only one has dates"),
     ):
         with pytest.raises(be.InputError, match=cause):
             be.compare(fits_of(*columns), paired=True)
-    assert be.compare(fits_of(holed, 2 * holed), paired=True).loc["A", "prob_best"] > 0.99
-    quick(holed).save(tmp_path / "fit.nc")
+    assert be.compare(fits_of(with_gap, 2 * with_gap), paired=True).loc["A", "prob_best"] > 0.99
+    quick(with_gap).save(tmp_path / "fit.nc")
     with pytest.raises(be.InputError, match="saved fit"):
-        be.compare({"A": be.load(tmp_path / "fit.nc"), "B": quick(holed)}, paired=True)
+        be.compare({"A": be.load(tmp_path / "fit.nc"), "B": quick(with_gap)}, paired=True)
     with pytest.raises(be.InputError, match="per event"):
         be.compare(fits_of(dated, dated, decluster="1d"), paired=True)
 
@@ -95,10 +101,10 @@ def test_the_command_pairs_on_the_shared_dates(cli, write, long, pairing):
             cli("compare", path, *by, *pairing, "--tail=lower", *DIRECT, "--json").out
         )
 
-    facts, right = compared(with_holidays()), compared(with_holidays().dropna())
-    assert facts["pairs"] == right["pairs"] and facts["options"][0]["prob_best"] > 0.9
-    (said,) = (w["message"] for w in facts["warnings"] if w["code"] == "missing_values")
-    assert "244 dates" in said and "3 values of A" in said
+    summary, expected = compared(with_holidays()), compared(with_holidays().dropna())
+    assert summary["pairs"] == expected["pairs"] and summary["options"][0]["prob_best"] > 0.9
+    (message,) = (w["message"] for w in summary["warnings"] if w["code"] == "missing_values")
+    assert "244 dates" in message and "3 values of A" in message
 
 
 def test_fits_are_paired_on_their_shared_dates():
@@ -125,34 +131,32 @@ def test_a_pooled_fit_is_not_paired(pooled):
     ],
 )
 def test_the_command_pairs_wide_and_long_tables(cli, write, table, flags):
-    facts = json.loads(cli("compare", write(table.to_csv()), *flags, *DIRECT, "--json").out)
-    first = facts["options"][0]
-    assert (facts["paired"], first["option"], first["prob_best"] > 0.95) == (True, "A", True)
-    assert first["median"] == pytest.approx(quick(COST).summary().loc[("CVaR", 0.01), "median"])
+    summary = json.loads(cli("compare", write(table.to_csv()), *flags, *DIRECT, "--json").out)
+    first = summary["options"][0]
+    assert (summary["paired"], first["option"], first["prob_best"] > 0.95) == (True, "A", True)
+    assert first["median"] == pytest.approx(quick(LOSS).summary().loc[("CVaR", 0.01), "median"])
 
 
-def test_the_command_warns_of_undeclared_pairs_and_names_a_lone_run(cli, write):
+def test_the_command_warns_of_undeclared_pairs_and_names_an_unmatched_run(cli, write):
     run = cli("compare", write(WIDE.to_csv()), *DIRECT)
-    assert (
-        run.code,
-        "look_paired" in run.err,
-        "taken as unpaired" in " ".join(run.out.split()),
-    ) == (0, True, True)
-    lone = (LONG.index == 7) & (LONG["design"] == "B")
-    for table, fault in (
-        (LONG[~lone], "no value"),
-        (pd.concat([LONG, LONG[lone]]), "more than one value"),
+    assert run.code == 0
+    assert "look_paired" in run.err
+    assert "taken as unpaired" in " ".join(run.out.split())
+    unmatched = (LONG.index == 7) & (LONG["design"] == "B")
+    for table, problem in (
+        (LONG[~unmatched], "no value"),
+        (pd.concat([LONG, LONG[unmatched]]), "more than one value"),
     ):
         run = cli("compare", write(table.to_csv()), "--by", "design", "--pair-by", "seed", *DIRECT)
-        assert (run.code, f"option 'B' has {fault} for seed '7'" in run.err) == (2, True)
+        assert (run.code, f"option 'B' has {problem} for seed '7'" in run.err) == (2, True)
 
 
 def test_runs_in_different_orders_are_noticed_either_way(cli, write):
-    costs = np.random.default_rng(0).exponential(size=50)
+    values = np.random.default_rng(0).exponential(size=50)
     table = pd.DataFrame({"option": [*"A" * 50, *"B" * 50], "seed": [*range(50)] * 2})
-    table["cost"] = np.r_[costs, 1.2 * costs]
+    table["cost"] = np.r_[values, 1.2 * values]
     path = write(table.sample(frac=1, random_state=0).to_csv(index=False))
-    given = ("compare", path, "--by", "option", "--column", "cost", "--sampler", "direct")
-    assert "--pair-by seed" in " ".join(cli(*given).err.split())
-    assert "[not_paired]" in cli(*given, "--paired").err
-    assert "paired]" not in cli(*given, "--pair-by", "seed").err
+    arguments = ("compare", path, "--by", "option", "--column", "cost", "--sampler", "direct")
+    assert "--pair-by seed" in " ".join(cli(*arguments).err.split())
+    assert "[not_paired]" in cli(*arguments, "--paired").err
+    assert "paired]" not in cli(*arguments, "--pair-by", "seed").err

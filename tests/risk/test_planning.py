@@ -1,3 +1,5 @@
+"""Sample size planning: what further data would do to the interval and the verdict."""
+
 import numpy as np
 import pytest
 from support import LAWS, error_of, losses, quick
@@ -34,8 +36,8 @@ def test_predicted_widths_match_what_further_samples_give():
     assert abs(np.mean(np.log(ratios))) < 4 * np.std(np.log(ratios)) / 60**0.5
 
 
-def test_lower_tails_and_events_can_be_planned(fit):
+def test_lower_tails_and_declustered_fits_can_be_planned(fit):
     mirror = quick(-losses(), tail="lower").plan(50, limit=-35, runs=5)
     np.testing.assert_allclose(mirror, fit.plan(50, limit=35, runs=5))
-    events = quick(be.demo_data(daily=True), decluster="48h").plan(1000, runs=20)
-    assert events["width"].is_monotonic_decreasing
+    declustered = quick(be.demo_data(daily=True), decluster="48h").plan(1000, runs=20)
+    assert declustered["width"].is_monotonic_decreasing

@@ -1,4 +1,4 @@
-"""A new question needs its class and one entry in the registry, and nothing else."""
+"""A new risk measure needs its class and one entry in the registry, and nothing else."""
 
 import json
 from dataclasses import dataclass
@@ -16,8 +16,8 @@ from bayes_evt._risk.measure import RiskMeasure
 class Mean(RiskMeasure):
     name = "mean"
 
-    def of(self, law):
-        return np.asarray(law.mu)
+    def of(self, distribution):
+        return np.asarray(distribution.mu)
 
     def __str__(self):
         return "mean"
@@ -25,7 +25,7 @@ class Mean(RiskMeasure):
 
 @pytest.fixture(autouse=True)
 def registered(monkeypatch):
-    monkeypatch.setattr(registry, "QUESTIONS", [*registry.RISK_MEASURES, Mean])
+    monkeypatch.setattr(registry, "RISK_MEASURES", [*registry.RISK_MEASURES, Mean])
 
 
 def test_verdicts_plans_and_comparisons_take_it(fit):
