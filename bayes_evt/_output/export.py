@@ -24,7 +24,9 @@ def flat_table(result: xr.Dataset) -> pd.DataFrame:
             columns |= {f"{name}_{stat}": array.sel(stat=stat, drop=True) for stat in STATS}
         else:
             columns[str(name)] = array
-    order = [*result["status"].dims, "alpha", *["period"] * ("return_level" in result)]
+    order = [*result["status"].dims, "alpha"]
+    if "return_level" in result:
+        order.append("period")
     return xr.Dataset(columns).to_dataframe(order).reset_index()
 
 
@@ -36,23 +38,27 @@ def check_suffix(path: PathLike) -> str:
 
 
 def write_csv(table: pd.DataFrame, path: PathLike) -> None:
-    """Control characters are spelt out, and an apostrophe keeps text from running as a formula."""
+    """Write a CSV file that is safe to open in a spreadsheet.
 
-    def inert(cell: object) -> object:
+    Control characters are escaped, and text that would run as a formula gets a leading apostrophe.
+    """
+
+    def escape(cell: object) -> object:
         if not isinstance(cell, str):
             return cell
         text = printable(cell)
-        formula = text.lstrip().startswith(("=", "+", "-", "@"))
-        return f"'{text}" if formula and pd.isna(pd.to_numeric(text, errors="coerce")) else text
+        is_formula = text.lstrip().startswith(("=", "+", "-", "@"))
+        return f"'{text}" if is_formula and pd.isna(pd.to_numeric(text, errors="coerce")) else text
 
     safe = table.copy()
     for name in table.select_dtypes(exclude=["number", "datetime", "bool"]):
-        safe[name] = table[name].map(inert)
+        safe[name] = table[name].map(escape)
     with atomic(path) as scratch:
-        safe.rename(columns=inert).to_csv(scratch, index=False, lineterminator="\r\n")
+        safe.rename(columns=escape).to_csv(scratch, index=False, lineterminator="\r\n")
 
 
 def write(result: xr.Dataset, path: PathLike) -> None:
+    """Write CSV, Parquet or NetCDF, according to the suffix."""
     suffix = check_suffix(path)
     if suffix == ".csv":
         return write_csv(flat_table(result), path)
@@ -60,8 +66,8 @@ def write(result: xr.Dataset, path: PathLike) -> None:
         if suffix == ".parquet":
             flat_table(result).to_parquet(scratch, index=False)
         else:
-            slashed = {
+            without_slashes = {
                 name: str(name).replace("/", "_") for name in result.dims if "/" in str(name)
             }
             raster = georeferencing.in_raster_order(result).assign_attrs(Conventions="CF-1.8")
-            raster.rename(slashed).to_netcdf(scratch, engine="h5netcdf")
+            raster.rename(without_slashes).to_netcdf(scratch, engine="h5netcdf")

@@ -40,7 +40,7 @@ _REFERENCES = (
     *("bounds", "climatology", "ancillary_variables", "cell_measures", "formula_terms"),
     *("coordinates", "grid_mapping", "geometry", "nodes"),
 )
-_AXES = {  # an axis attribute, standard name, unit or name that marks each
+_AXES = {  # patterns for the axis attribute, standard name, unit or name of each
     "Y": r"y|r?lat|(grid_)?latitude|northing|projection_y_.*|degrees?_?n(orth)?",
     "X": r"x|r?lon|(grid_)?longitude|easting|projection_x_.*|degrees?_?e(ast)?",
 }
@@ -80,7 +80,7 @@ def grid_mappings(array: xr.DataArray) -> dict[str, list[str]]:
 
 
 def _scalar(crs: xr.DataArray) -> xr.Variable:
-    """Only its attributes matter, though some files give it a dimension or a character."""
+    """A CRS variable as a scalar. Only its attributes matter, though some files give it data."""
     return xr.Variable((), np.int32(0), crs.attrs)
 
 
@@ -96,8 +96,8 @@ def with_crs(array: xr.DataArray, dataset: xr.Dataset) -> xr.DataArray:
 
 
 def georeferenced(result: xr.Dataset, data: xr.DataArray) -> xr.Dataset:
-    """With the data's CRS on each variable, and no attribute that names an absent variable."""
-    result, truncation_points = result.copy(), []
+    """Put the data's CRS on each variable, and drop attributes that name an absent variable."""
+    result, mappings = result.copy(), []
     for crs, names in grid_mappings(data).items():
         if crs not in data.coords or crs in result.dims:
             _log.warning(
@@ -110,21 +110,23 @@ def georeferenced(result: xr.Dataset, data: xr.DataArray) -> xr.Dataset:
             result = result.assign_coords({crs: _scalar(data[crs])})
         present = [name for name in names if name in result.coords]
         if present or not names:
-            truncation_points.append(f"{crs}: {' '.join(present)}" if names else crs)
+            mappings.append(f"{crs}: {' '.join(present)}" if names else crs)
     for name in result.coords:
         variable = result.variables[name]
         for key in _REFERENCES:
-            named = [word for word in _attribute(variable, key).split() if not word.endswith(":")]
-            if not {*named} <= {*result.variables}:
+            referenced = [
+                word for word in _attribute(variable, key).split() if not word.endswith(":")
+            ]
+            if not {*referenced} <= {*result.variables}:
                 variable.attrs.pop(key, None)
                 variable.encoding.pop(key, None)
-    for name in result.data_vars if truncation_points else ():
-        result[name].attrs["grid_mapping"] = " ".join(truncation_points)
+    for name in result.data_vars if mappings else ():
+        result[name].attrs["grid_mapping"] = " ".join(mappings)
     return result
 
 
 def with_bounds(result: xr.Dataset, dataset: xr.Dataset) -> xr.Dataset:
-    """With the file's cell bounds, which a DataArray cannot carry for their extra dimension."""
+    """Add the file's cell bounds, which a DataArray cannot carry for their extra dimension."""
     for name in [name for name in result.coords if name in dataset.coords]:
         bounds = _attribute(dataset[name], "bounds")
         if bounds in dataset.variables and bounds not in result.variables:
@@ -136,19 +138,21 @@ def with_bounds(result: xr.Dataset, dataset: xr.Dataset) -> xr.Dataset:
 
 
 def without_grid_variables(result: xr.Dataset) -> xr.Dataset:
-    """Without the CRS and the cell bounds, which have no place in a table."""
+    """Drop the CRS and the cell bounds, which have no place in a table."""
     bounds = [_attribute(coordinate, "bounds") for coordinate in result.coords.values()]
     return result.drop_vars([*grid_mappings(result["status"]), *bounds], errors="ignore")
 
 
 def in_raster_order(result: xr.Dataset) -> xr.Dataset:
-    """GDAL takes a variable's last two dimensions as y and x, and makes bands of the others."""
-    series = result["status"].dims
-    if len(series) < 2 or not result["status"].coords:  # no map: nothing says where the cells are
+    """Put y and x last: GDAL reads those two dimensions as the map, and the others as bands."""
+    series_dims = result["status"].dims
+    if (
+        len(series_dims) < 2 or not result["status"].coords
+    ):  # no map: nothing says where the cells are
         return result
-    order = sorted(series, key=lambda dim: _axis(result, dim))
-    figures = without_grid_variables(result).data_vars
-    return result.assign({name: result[name].variable.transpose(..., *order) for name in figures})
+    order = sorted(series_dims, key=lambda dim: _axis(result, dim))
+    variables = without_grid_variables(result).data_vars
+    return result.assign({name: result[name].variable.transpose(..., *order) for name in variables})
 
 
 def _axis(result: xr.Dataset, dim: Hashable) -> int:

@@ -1,4 +1,4 @@
-"""A posterior, or the groups of a pooled one, as ArviZ's container."""
+"""A posterior, or the groups of a pooled one, as ArviZ's InferenceData or DataTree."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ GROUPS = ("log_likelihood", "log_prior", "posterior_predictive")
 
 
 def default_groups(members: Sequence[Posterior]) -> tuple[str, ...]:
+    """The groups of `fit.idata`: the pointwise log likelihood, unless it would be too large."""
     cells = sum(member.data.k * member.draws["gamma"].size for member in members)
     return ("log_likelihood",) if cells <= limits.POINTWISE_CELLS else ()
 
@@ -32,38 +33,43 @@ def build(
     groups: Any,
     **coords: Any,
 ) -> Any:
-    """Draws are thinned, in every group alike, if a pointwise group would pass the limit."""
+    """Assemble the container. `members` holds one posterior, or one for each pooled group.
+
+    If a pointwise group would exceed the size limit, the draws are thinned in every group alike.
+    """
     import xarray as xr
 
-    wanted = [one_of("group", group, GROUPS) for group in listed(groups)]
-    observed = np.concatenate([m.data.peaks - m.data.thresholds for m in members])
-    chains, length = draws["gamma"].shape[:2]
+    requested = [one_of("group", group, GROUPS) for group in listed(groups)]
+    observed = np.concatenate([member.data.peaks - member.data.thresholds for member in members])
+    chains, n_draws = draws["gamma"].shape[:2]
     keep = slice(None)
-    if set(wanted) - {"log_prior"}:
-        room = limits.POINTWISE_CELLS // (chains * observed.size)
-        if room < min(length, 4):
+    if set(requested) - {"log_prior"}:
+        max_draws = limits.POINTWISE_CELLS // (chains * observed.size)
+        if max_draws < min(n_draws, 4):
             raise InputError(
                 f"{observed.size:,} exceedances are too many for pointwise groups. "
                 "Put fewer values in the tail."
             )
-        keep = slice(None, None, -(-length // room))
+        keep = slice(None, None, -(-n_draws // max_draws))
 
     def thinned(arrays: dict[str, Array], **labels: Any) -> xr.Dataset:
         return as_dataset({name: value[:, keep].copy() for name, value in arrays.items()}, **labels)
 
     def pointwise(function: Any) -> xr.Dataset:
-        out, start = np.empty((*draws["gamma"][:, keep].shape[:2], observed.size)), 0
+        values, start = np.empty((*draws["gamma"][:, keep].shape[:2], observed.size)), 0
         for member in members:
             span = slice(start, start := start + member.data.k)
             for chain in range(chains):  # one at a time, to keep the temporaries small
-                own = {name: value[chain, keep, None] for name, value in member.draws.items()}
-                out[chain, :, span] = function(member.data, own)
-        return as_dataset({"excess": out}, exceedance=range(observed.size))
+                chain_draws = {
+                    name: value[chain, keep, None] for name, value in member.draws.items()
+                }
+                values[chain, :, span] = function(member.data, chain_draws)
+        return as_dataset({"excess": values}, exceedance=range(observed.size))
 
     rng = members[0].rng(1)
 
-    def replicate(data: TailData, own: Draws) -> Array:
-        distribution = data.fitted_distribution(own)
+    def replicate(data: TailData, chain_draws: Draws) -> Array:
+        distribution = data.fitted_distribution(chain_draws)
         survival = np.exp(-rng.standard_exponential((len(distribution.gamma), data.k)))
         excess = (
             distribution.level_in_tail(survival * data.entry_survival(distribution))
@@ -71,45 +77,45 @@ def build(
         )
         return excess if data.nonstationary else data.as_recorded(excess)
 
-    def terms(data: TailData, own: Draws) -> Array:
-        return data.pointwise(slice(None), own)
+    def log_likelihood(data: TailData, chain_draws: Draws) -> Array:
+        return data.pointwise(slice(None), chain_draws)
 
     index = {"exceedance": np.arange(observed.size)}
-    found = {
+    datasets = {
         "posterior": thinned(draws, **coords),
         "observed_data": xr.Dataset({"excess": ("exceedance", observed)}, index),
     }
     # Independent draws cannot diverge, but ArviZ's plots look for the field.
-    found["sample_stats"] = thinned(
-        members[0].stats or {"diverging": np.zeros((chains, length), bool)}
+    datasets["sample_stats"] = thinned(
+        members[0].stats or {"diverging": np.zeros((chains, n_draws), bool)}
     )
-    if "log_likelihood" in wanted:
-        found["log_likelihood"] = pointwise(terms)
-    if "log_prior" in wanted and members[0].settings.sampler != OWN:  # whose priors are not known
-        found["log_prior"] = thinned(log_prior, **coords)
-    if "posterior_predictive" in wanted:
-        found["posterior_predictive"] = pointwise(replicate)
-    return compat.inference_data(found)
+    if "log_likelihood" in requested:
+        datasets["log_likelihood"] = pointwise(log_likelihood)
+    # The priors of a user's own PyMC model are not known.
+    if "log_prior" in requested and members[0].settings.sampler != OWN:
+        datasets["log_prior"] = thinned(log_prior, **coords)
+    if "posterior_predictive" in requested:
+        datasets["posterior_predictive"] = pointwise(replicate)
+    return compat.inference_data(datasets)
 
 
 def log_priors(posterior: Posterior) -> dict[str, Array]:
     """The log prior densities of gamma, g_s and any effects, each up to a constant."""
     model, data, gamma = posterior.model, posterior.data.stationary, posterior.draws["gamma"]
     log_g = np.log(posterior.draws.get("scale", posterior.draws["g_s"]) / data.unit)
-    found = {
+    densities = {
         "gamma": model.gamma._log_density(np, gamma, model.gamma._parameters(data)),
         "g_s": model.g_s._log_density(np, gamma, log_g, model.g_s._parameters(data)) - log_g,
     }
-    for own in (
-        posterior.data.nonstationary.effects.values() if posterior.data.nonstationary else ()
-    ):
-        for name, mean, sd in zip(own.names, own.mean, own.sd, strict=True):
-            found[name] = -0.5 * ((own.sign * posterior.draws[name] - mean) / sd) ** 2
-    return found
+    nonstationary = posterior.data.nonstationary
+    for effects in nonstationary.effects.values() if nonstationary else ():
+        for name, mean, sd in zip(effects.names, effects.mean, effects.sd, strict=True):
+            densities[name] = -0.5 * ((effects.sign * posterior.draws[name] - mean) / sd) ** 2
+    return densities
 
 
 def pooled_log_priors(pool: PooledPosterior) -> dict[str, Array]:
-    """Those at the top of the hierarchy, and each group's g_s."""
+    """The log prior densities of the hyperparameters, and of each group's g_s."""
     common, prior = pool.common, pool.first.model.gamma
     return {
         "gamma_centre": prior._log_density(np, common["gamma_centre"], prior._parameters(None)),

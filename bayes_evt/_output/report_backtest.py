@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._utils.files import PathLike
 from ..plots._backtest import draw_breaches, draw_values
-from . import text_backtest as words
+from . import text_backtest
 from .report_page import Section, panel, write_page
 from .summary import Summary
 
@@ -24,14 +24,14 @@ def write_report(table: pd.DataFrame, summary: Summary, path: PathLike, keep: li
         (name, str(summary[name])) for name in ("model", "window", "every", "draws", "seed")
     ]
     sections = [
-        Section("The tests", tables=[words.rows(summary)], terms=words.TERMS),
+        Section("The tests", tables=[text_backtest.rows(summary)], terms=text_backtest.TERMS),
         Section("Step by step", panels=panels),
         Section("To repeat this", terms=settings),
     ]
     trust = "It passes.", "That is evidence about the past, and no promise for the future."
-    if words.failures(summary["methods"]["posterior"], summary["alpha"]):
+    if text_backtest.failures(summary["methods"]["posterior"], summary["alpha"]):
         trust = "It fails a test.", "Each test fails by chance 1 time in 20, even if all is well."
     elif summary["warnings"]:
         trust = "Read the warnings.", "No test finds a fault, but they may be unable to."
-    answer = [words.verdict_sentence(summary), words.setup_sentence(summary)]
-    return write_page(path, keep, summary, answer, trust, sections, words.heading(summary))
+    answer = [text_backtest.verdict_sentence(summary), text_backtest.setup_sentence(summary)]
+    return write_page(path, keep, summary, answer, trust, sections, text_backtest.heading(summary))

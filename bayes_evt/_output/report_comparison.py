@@ -18,7 +18,13 @@ from .summary import Summary, setup_summary
 if TYPE_CHECKING:
     import pandas as pd
 
-_PICTURED = 12  # options, the likeliest best first
+_MAX_CURVES = 12  # drawn for the options that are most likely to be the best
+_TERMS = [
+    ("VaR", "value at risk: where the worst outcomes, of the stated share, begin"),
+    ("CVaR", "expected shortfall: the average of those worst outcomes"),
+    ("credible interval", "a range that holds the true figure with the stated probability"),
+    ("PWME", "a point estimate by probability-weighted moments, as a baseline"),
+]
 
 
 def write_report(
@@ -26,15 +32,16 @@ def write_report(
 ) -> Path:
     first = next(iter(options.values()))
     summary = setup_summary(first, summary["prob"]) | summary
-    both = [text_decisions.comparison_rows(table), text_decisions.pair_rows(pairs)]
+    tables = [text_decisions.comparison_rows(table), text_decisions.pair_rows(pairs)]
     risk_measure = make_measure(**table.attrs["question"])
     curves = [
         curve_panel(options[name], risk_measure, summary["prob"], str(name))
-        for name in table["prob_best"].nlargest(_PICTURED).index
+        for name in table["prob_best"].nlargest(_MAX_CURVES).index
     ]
     sections = [
-        dataclasses.replace(comparison_section(table), text=(), tables=both),
+        dataclasses.replace(comparison_section(table), text=(), tables=tables),
         Section("Each option's tail", panels=curves),
+        Section("Terms", terms=_TERMS),
         repeat_section([*options.values()], versions(first.settings.sampler)),
     ]
     observed = text.observed_by_name((row["option"], row["observed"]) for row in summary["options"])

@@ -1,4 +1,4 @@
-"""The report of one fit."""
+"""The HTML report of one fit. `write_report` lists its sections in order."""
 
 from __future__ import annotations
 
@@ -30,9 +30,15 @@ from ..plots._sensitivity import draw_mean_excess, draw_prior_sensitivity, draw_
 from . import report_lead, text_decisions
 from . import text as describe
 from .report_page import Section, panel, repeat_section, write_page
-from .report_sections import comparison_section, curve_panel, measure_in, sampler_parts
+from .report_sections import (
+    comparison_section,
+    curve_panel,
+    measure_in,
+    report_glossary,
+    sampler_parts,
+)
 from .summary import Request, Summary, fit_summary
-from .table_cells import shown
+from .table_cells import format_figures
 from .text_covariates import effect_sentences, effect_tables, trend_sentences
 from .text_insurance import insurance_parts
 
@@ -40,6 +46,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FEWEST_DRAWS = 100  # for ArviZ's estimates of error
+_HISTOGRAM_GUIDE = "Taller bars are more likely values, and the dark part is the credible interval."
 
 
 @dataclass(frozen=True)
@@ -55,12 +62,12 @@ class Extras:
             raise InputError(
                 f"decision must be the result of fit.decide(limit), not {self.decision!r}."
             )
-        found = [
+        measures = [
             self.decision and measure_of(self.decision),
             measure_in(self.plan, "plan", "fit.plan()"),
             measure_in(self.comparison, "comparison", "be.compare(fits)"),
         ]
-        return [risk_measure for risk_measure in found if risk_measure]
+        return [risk_measure for risk_measure in measures if risk_measure]
 
 
 def write_report(
@@ -72,71 +79,77 @@ def write_report(
     versions: dict[str, str],
 ) -> Path:
     check_output(path, keep)
-    posterior, prob, asked = diagnostics.posterior, request.prob, extras.risk_measures()
-    for risk_measure in reversed(asked):
+    posterior, prob, extra_measures = diagnostics.posterior, request.prob, extras.risk_measures()
+    for risk_measure in reversed(extra_measures):
         request = request.with_measure(risk_measure, posterior.data)
     summary = fit_summary(diagnostics, request)
-    lead = [
-        *request.return_levels,
-        *asked,
-        *filter(None, [request.layer]),
-        CVaR(request.alphas[0]),
-    ][0]
-    answer, sections = report_lead.answer(posterior, lead, prob), [_figures(summary)]
-    if request.years or not (request.return_levels or asked or request.layer):
+    # The report opens with the first measure that was requested, or else with CVaR.
+    requested = [*request.return_levels, *extra_measures, *filter(None, [request.layer])]
+    headline = requested[0] if requested else CVaR(request.alphas[0])
+    answer, sections = report_lead.answer(posterior, headline, prob), [_figures_section(summary)]
+    if request.years or not requested:
         answer = describe.level_sentences(summary)[:1] + answer
     answer += describe.observed_sentences(summary) + trend_sentences(summary)
-    sections += _changes(posterior, summary, lead if lead.is_level else VaR(request.alphas[0]))
-    sections += _insurance(posterior, request, summary)
+    sections += _covariate_sections(
+        posterior, summary, headline if headline.is_level else VaR(request.alphas[0])
+    )
+    sections += _insurance_sections(posterior, request, summary)
     if extras.decision is not None:
-        limited = measure_of(extras.decision)
-        same = limited.on(posterior.data) == lead.on(posterior.data)
-        aside = "" if same else f"The limit is on the {limited}, not on the {lead}. "
+        decision_measure = measure_of(extras.decision)
+        same = decision_measure.on(posterior.data) == headline.on(posterior.data)
+        aside = "" if same else f"The limit is on the {decision_measure}, not on the {headline}. "
         answer.insert(2, f"{aside}{extras.decision}")
         summary = summary | {"decision": text_decisions.decision_summary(extras.decision)}
-        sections.append(_decision(posterior, extras.decision, prob))
+        sections.append(_decision_section(posterior, extras.decision, prob))
     if extras.comparison is not None:
         answer.append(text_decisions.comparison_sentence(extras.comparison))
         sections.append(comparison_section(extras.comparison))
     if extras.plan is not None:
-        sections.append(_plan(extras.plan))
-    sway = sensitivity.prior_sway(sensitivity.across_priors(posterior, lead, prob))
-    usual: list[RiskMeasure] = [kind(request.alphas[0]) for kind in SUMMARY_MEASURES]
-    pictured = usual if lead in usual else [lead, *usual]
+        sections.append(_plan_section(extras.plan))
+    prior_shift = sensitivity.prior_sway(sensitivity.across_priors(posterior, headline, prob))
+    standard_measures: list[RiskMeasure] = [
+        measure_class(request.alphas[0]) for measure_class in SUMMARY_MEASURES
+    ]
+    plotted = standard_measures if headline in standard_measures else [headline, *standard_measures]
     sections += [
-        _risk(posterior, request, pictured, "per_year" in summary),
-        _tail(posterior, summary),
-        _predictive(posterior, summary, prob),
-        _choices(posterior, lead, prob, sway),
-        _sampling(posterior, summary, pictured, prob),
+        _risk_section(posterior, request, plotted, "per_year" in summary),
+        _parameter_section(posterior, summary),
+        _predictive_check_section(posterior, summary, prob),
+        _sensitivity_section(posterior, headline, prob, prior_shift),
+        _sampling_section(posterior, summary, plotted, prob),
         repeat_section([posterior], versions),
     ]
     used = f"the {summary['k']:,} most extreme of" if summary["k"] < summary["m"] else "all"
-    reason = f"It rests on {used} {summary['m']:,} values. {report_lead.who_decides(sway)}"
-    trust = report_lead.trust(summary, reason, sway >= 0.25)
+    reason = f"It rests on {used} {summary['m']:,} values. "
+    reason += report_lead.prior_influence_sentence(prior_shift)
+    trust = report_lead.trust(summary, reason, prior_shift >= 0.25)
     return write_page(path, keep, summary, answer, trust, sections)
 
 
-def _figures(summary: Summary) -> Section:
-    row, found = summary["risk"][0], [describe.risk_rows(summary)]
-    following = shown([row["VaR"] | {"next": row["predictive_quantile"]}])[0]["next"]
+def _figures_section(summary: Summary) -> Section:
+    row, tables = summary["risk"][0], [describe.risk_rows(summary)]
+    predictive_quantile = format_figures([row["VaR"] | {"next": row["predictive_quantile"]}])[0][
+        "next"
+    ]
     odds = f"a {percent(row['alpha'])} chance of going beyond"
     if row["predictive_quantile"] == summary["bound"]:
         odds = f"at least a {percent(row['alpha'])} chance of reaching"
     text = [
         describe.origin_sentence(summary),
         f"Counting all the uncertainty, {describe.next_outcomes(summary)} has {odds} "
-        f"{following}{describe.unit_suffix(summary)}.",
+        f"{predictive_quantile}{describe.unit_suffix(summary)}.",
         *describe.level_sentences(summary),
         *describe.cluster_sentences(summary),
     ]
     if "return_levels" in summary:
         text.append(describe.rate_sentence(summary))
-        found.append(describe.return_level_rows(summary))
-    return Section("The figures", text, found, terms=describe.glossary(summary))
+        tables.append(describe.return_level_rows(summary))
+    return Section("The figures", text, tables, terms=report_glossary(summary))
 
 
-def _changes(posterior: Posterior, summary: Summary, risk_measure: RiskMeasure) -> list[Section]:
+def _covariate_sections(
+    posterior: Posterior, summary: Summary, risk_measure: RiskMeasure
+) -> list[Section]:
     if not summary["covariates"]:
         return []
     guide = "The figure as this covariate changes, and the others stay as stated, over the data."
@@ -145,19 +158,26 @@ def _changes(posterior: Posterior, summary: Summary, risk_measure: RiskMeasure) 
         for name in (row["covariate"] for row in summary["covariates"]["loo"])
     ]
     return [
-        Section("How the tail changes", effect_sentences(summary), effect_tables(summary), panels)
+        Section(
+            "How the tail changes (a nonstationary fit)",
+            effect_sentences(summary),
+            effect_tables(summary),
+            panels,
+        )
     ]
 
 
-def _insurance(posterior: Posterior, request: Request, summary: Summary) -> list[Section]:
-    (text, found), panels = insurance_parts(summary), []
-    for alpha in request.alphas[:1] * request.annual_total:
-        total = annual_total(posterior, alpha, request.per_year)
-        guide = "Taller bars are more likely values, and the dark part is the interval."
+def _insurance_sections(posterior: Posterior, request: Request, summary: Summary) -> list[Section]:
+    text, tables = insurance_parts(summary)
+    if not (text or tables):
+        return []
+    panels = []
+    if request.annual_total:
+        total = annual_total(posterior, request.alphas[0], request.per_year)
         panels = [
             panel(
                 f"A year's total: {name}",
-                guide,
+                _HISTOGRAM_GUIDE,
                 draw_annual_total,
                 posterior,
                 total,
@@ -166,41 +186,42 @@ def _insurance(posterior: Posterior, request: Request, summary: Summary) -> list
             )
             for name in total.draws
         ]
-    return [Section("Layers, totals and simulations", text, found, panels)] * bool(text or found)
+    return [Section("Layers, totals and simulations", text, tables, panels)]
 
 
-def _decision(posterior: Posterior, decision: Decision, prob: float) -> Section:
+def _decision_section(posterior: Posterior, decision: Decision, prob: float) -> Section:
     guide = (
         f"The share of the area on the safe side of the limit is {chance(decision.probability)}."
     )
-    asked = measure_of(decision), prob, decision.limit
-    picture = panel("The limit", guide, draw_posterior, posterior, *asked)
+    risk_measure = measure_of(decision)
+    picture = panel(
+        "The limit", guide, draw_posterior, posterior, risk_measure, prob, decision.limit
+    )
     return Section("Is it within the limit?", panels=[picture])
 
 
-def _plan(plan: pd.DataFrame) -> Section:
-    guide = "The line is the interval's likely width after so many more values."
-    picture, text = (
-        panel("More data", guide, draw_plan, plan),
-        text_decisions.plan_sentence(plan),
-    )
+def _plan_section(plan: pd.DataFrame) -> Section:
+    guide = "The line is the credible interval's likely width after so many more values."
+    picture = panel("More data", guide, draw_plan, plan)
+    text = text_decisions.plan_sentence(plan)
     return Section("Is more data worth it?", [text], [text_decisions.plan_rows(plan)], [picture])
 
 
-def _risk(
-    posterior: Posterior, request: Request, pictured: list[RiskMeasure], in_years: bool
+def _risk_section(
+    posterior: Posterior, request: Request, plotted: list[RiskMeasure], in_years: bool
 ) -> Section:
     prob = request.prob
-    guide = "Only the blue values are fitted. They should be spread through the record."
-    guide = guide if posterior.data.has_threshold else "All are fitted. They should show no trend."
-    guide = (
-        "The blue values are fitted, with their covariates."
-        if posterior.data.nonstationary
-        else guide
-    )
+    if posterior.data.nonstationary:
+        guide = "The blue values are fitted, with their covariates."
+    elif posterior.data.has_threshold:
+        guide = "Only the blue values are fitted. They should be spread through the record."
+    else:
+        guide = "All are fitted. They should show no trend."
     panels = [panel("The data", guide, draw_data, posterior)]
-    guide = "Taller bars are more likely values, and the dark part is the interval."
-    panels += [panel(q.title, guide, draw_posterior, posterior, q, prob, None) for q in pictured]
+    panels += [
+        panel(measure.title, _HISTOGRAM_GUIDE, draw_posterior, posterior, measure, prob, None)
+        for measure in plotted
+    ]
     panels.append(curve_panel(posterior, VaR(min(request.alphas)), prob))
     if in_years:
         period = max((level.period for level in request.return_levels), default=100)
@@ -208,7 +229,7 @@ def _risk(
     return Section("The data and the risk", panels=panels)
 
 
-def _tail(posterior: Posterior, summary: Summary) -> Section:
+def _parameter_section(posterior: Posterior, summary: Summary) -> Section:
     text = describe.baseline_sentences(summary)
     panels = [
         panel(
@@ -229,18 +250,18 @@ def _tail(posterior: Posterior, summary: Summary) -> Section:
     return Section("The tail", text, [describe.parameter_rows(summary)], panels)
 
 
-def _predictive(posterior: Posterior, summary: Summary, prob: float) -> Section:
+def _predictive_check_section(posterior: Posterior, summary: Summary, prob: float) -> Section:
     check = summary["predictive_check"]
     verdict = "fails" if check["p_value"] <= predictive_check.LEVEL else "passes"
-    weak = " With so few exceedances it can catch very little." if summary["k"] < 10 else ""
+    caveat = " With so few exceedances it can catch very little." if summary["k"] < 10 else ""
     text = (
         f"The tail {verdict} the posterior predictive check, with a p-value of "
-        f"{check['p_value']:.3f}; {predictive_check.LEVEL} or less fails.{weak} The chance that a record "
-        f"like this one holds a worse value than its own worst is {chance(check['p_largest'])}."
+        f"{check['p_value']:.3f}; {predictive_check.LEVEL} or less fails.{caveat} The chance that "
+        "a record like this one holds a worse value than its own worst is "
+        f"{chance(check['p_largest'])}."
     )
-    text += " The checks are of the residuals, with the covariates taken out." * bool(
-        summary["covariates"]
-    )
+    if summary["covariates"]:
+        text += " The checks are of the residuals, with the covariates taken out."
     panels = [
         panel(
             "Quantiles", "Most dots should lie inside the band.", draw_quantiles, posterior, prob
@@ -255,33 +276,51 @@ def _predictive(posterior: Posterior, summary: Summary, prob: float) -> Section:
     return Section("Does the model fit?", [text], panels=panels)
 
 
-def _choices(posterior: Posterior, lead: RiskMeasure, prob: float, sway: float) -> Section:
-    stable = "It should not drift by more than its band."
-    straight = "It should be about straight from the threshold used outward."
-    close = "The closer these are, the less the prior matters."
+def _sensitivity_section(
+    posterior: Posterior, headline: RiskMeasure, prob: float, prior_shift: float
+) -> Section:
+    stability_guide = "It should not drift by more than its band."
+    mean_excess_guide = "It should be about straight from the threshold used outward."
+    prior_guide = "The closer these are, the less the prior matters."
     if not posterior.data.has_threshold:
-        stable = f"Milder values count only as being so. {stable}"
+        stability_guide = (
+            f"Values short of the threshold are treated as censored. {stability_guide}"
+        )
+    refitted: list[tuple[str, RiskMeasure | None]] = [("Shape", None)]
+    if not posterior.data.nonstationary:
+        refitted.append((headline.title, headline))
     panels = [
-        panel(f"{title} by threshold", stable, draw_threshold_stability, posterior, of, prob)
-        for title, of in [
-            ("Shape", None),
-            *[(lead.title, lead)] * (not posterior.data.nonstationary),
-        ]
+        panel(
+            f"{title} by threshold",
+            stability_guide,
+            draw_threshold_stability,
+            posterior,
+            measure,
+            prob,
+        )
+        for title, measure in refitted
     ]
     if posterior.data.has_threshold:
-        panels.insert(0, panel("Mean excess", straight, draw_mean_excess, posterior))
+        panels.insert(0, panel("Mean excess", mean_excess_guide, draw_mean_excess, posterior))
     panels.append(
-        panel(f"{lead.title} by prior", close, draw_prior_sensitivity, posterior, lead, prob)
+        panel(
+            f"{headline.title} by prior",
+            prior_guide,
+            draw_prior_sensitivity,
+            posterior,
+            headline,
+            prob,
+        )
     )
     text = (
-        f"{report_lead.who_decides(sway)} The largest move of the median or of an end is "
-        f"{sway:.0%} of the interval's width."
+        f"{report_lead.prior_influence_sentence(prior_shift)} The largest move of the median or "
+        f"of an end is {prior_shift:.0%} of the interval's width."
     )
     return Section("Do the threshold and the prior matter?", [text], panels=panels)
 
 
-def _sampling(
-    posterior: Posterior, summary: Summary, pictured: list[RiskMeasure], prob: float
+def _sampling_section(
+    posterior: Posterior, summary: Summary, plotted: list[RiskMeasure], prob: float
 ) -> Section:
     if summary["draws"] * summary["chains"] < _FEWEST_DRAWS:
         return Section("Sampling", ["There are too few draws for diagnostics. Ask for more."])
@@ -289,19 +328,22 @@ def _sampling(
         {name: posterior.draws[name] for name in ("gamma", "g_s")}, summary
     )
     errors = [["Monte Carlo error", "median", "lower end", "upper end"]]
-    for risk_measure in pictured:
+    for risk_measure in plotted:
         draws, probs = risk_measure.draws(posterior), (0.5, (1 - prob) / 2, (1 + prob) / 2)
         errors.append(
             [str(risk_measure), *(number(compat.quantile_mcse(draws, p), None, 2) for p in probs)]
         )
-    found = loo(posterior)
-    used = (
-        "" if found.ranks.size == summary["k"] else f", on {found.ranks.size} of the exceedances,"
+    loo_result = loo(posterior)
+    subset = (
+        ""
+        if loo_result.ranks.size == summary["k"]
+        else f", on {loo_result.ranks.size} of the exceedances,"
     )
-    high = int(np.count_nonzero(found.pareto_k > PARETO_K_LIMIT))
+    n_influential = int(np.count_nonzero(loo_result.pareto_k > PARETO_K_LIMIT))
     text.append(
-        f"PSIS-LOO{used} gives an expected log predictive density of {found.elpd:,.1f} (standard "
-        f"error {found.error:.1f}), with {count(high, 'Pareto k value')} above {PARETO_K_LIMIT}. "
+        f"PSIS-LOO{subset} gives an expected log predictive density of {loo_result.elpd:,.1f} "
+        f"(standard error {loo_result.error:.1f}), with "
+        f"{count(n_influential, 'Pareto k value')} above {PARETO_K_LIMIT}. "
         "Never compare it across thresholds, since the data differ."
     )
     guide = "A high first dot is usual: the most extreme value says the most about a tail."

@@ -1,4 +1,4 @@
-"""The sentences of the report's first screen."""
+"""The report's opening: the headline figure, and how far to trust it."""
 
 from __future__ import annotations
 
@@ -9,9 +9,10 @@ from .._risk.var_cvar import CVaR, VaR
 from .._sampling.posterior import Posterior
 from .._utils.formatting import percent
 from .summary import Summary
-from .table_cells import shown
+from .table_cells import format_figures
 
-_GRAVE = {
+# The codes of the warnings that can make the result wrong altogether.
+_SERIOUS_WARNINGS = {
     "assumed_daily",
     "per_year_differs",
     "wrong_sign",
@@ -37,12 +38,15 @@ def answer(posterior: Posterior, risk_measure: RiskMeasure, prob: float) -> list
     """The figure and its interval, what it means, and where the baselines fall."""
     data = posterior.data
     figures = risk_measure.figures(posterior, prob) | {"empirical": risk_measure.empirical(data)}
-    beside = (
+    var_figures = (
         [VaR(risk_measure.alpha).figures(posterior, prob)] if isinstance(risk_measure, CVaR) else []
     )
-    (text, *others), unit = shown([figures, *beside]), f" {risk_measure.units(data) or ''}".rstrip()
+    (text, *others), unit = (
+        format_figures([figures, *var_figures]),
+        f" {risk_measure.units(data) or ''}".rstrip(),
+    )
 
-    def placed(name: str) -> str:
+    def against_interval(name: str) -> str:
         side = "above" if figures[name] > figures["upper"] else "inside"
         side = "below" if figures[name] < figures["lower"] else side
         if text[name] in (text["lower"], text["upper"]):
@@ -53,29 +57,33 @@ def answer(posterior: Posterior, risk_measure: RiskMeasure, prob: float) -> list
     if isinstance(risk_measure, CVaR):
         (var,) = others
         meaning += (
-            f" The {risk_measure.worst(data)} begin at about {var['median']}{unit} ({var['lower']} to "
-            f"{var['upper']}), which is the VaR."
+            f" The {risk_measure.worst(data)} begin at about {var['median']}{unit} "
+            f"({var['lower']} to {var['upper']}), which is the value at risk (VaR)."
         )
     pwme = (
-        "does not exist for these data" if math.isnan(figures["pwme"]) else f"is {placed('pwme')}"
+        "does not exist for these data"
+        if math.isnan(figures["pwme"])
+        else f"is {against_interval('pwme')}"
     )
-    blind_to = ", which is blind to the covariates," * bool(data.nonstationary)
-    baselines = f"For the {risk_measure}, the classical point estimate (PWME){blind_to} {pwme}."
+    caveat = ", which ignores the covariates," if data.nonstationary else ""
+    baselines = f"For the {risk_measure}, the classical point estimate (PWME){caveat} {pwme}."
     if not math.isnan(figures["empirical"]):
-        blind = risk_measure.settings.get("alpha", 1) * data.outcomes.size < 1
-        baselines += f" The data alone (empirical) give {placed('empirical')}"
-        baselines += ", but they cannot see past their own worst value." if blind else "."
+        too_few_values = risk_measure.settings.get("alpha", 1) * data.outcomes.size < 1
+        baselines += f" The data alone (empirical) give {against_interval('empirical')}"
+        baselines += ", but they cannot see past their own worst value." if too_few_values else "."
     lead = (
-        f"{risk_measure.subject(data)} about {text['median']}{unit}. With {percent(prob)} probability "
-        f"the true figure lies between {text['lower']} and {text['upper']}{unit}."
+        f"{risk_measure.subject(data)} about {text['median']}{unit}. With {percent(prob)} "
+        f"probability the true figure lies between {text['lower']} and {text['upper']}{unit} "
+        "(the credible interval)."
     )
     return [lead, meaning, baselines]
 
 
-def who_decides(sway: float) -> str:
-    if sway < 0.25:
+def prior_influence_sentence(shift: float) -> str:
+    """`shift` is the most that another prior moves the result, over the interval's width."""
+    if shift < 0.25:
         return "The data decide this figure: other reasonable priors barely move it."
-    if sway < 0.5:
+    if shift < 0.5:
         return (
             "The data and the prior share the say: other reasonable priors move the range somewhat."
         )
@@ -85,7 +93,7 @@ def who_decides(sway: float) -> str:
 def trust(summary: Summary, reason: str, prior_matters: bool) -> tuple[str, str]:
     """A verdict in a few words, and why."""
     codes = {notice["code"] for notice in summary["warnings"]}
-    if codes & _GRAVE:
+    if codes & _SERIOUS_WARNINGS:
         return "Do not rely on this before reading the warnings.", reason
     if codes:
         return "Use this with care.", reason

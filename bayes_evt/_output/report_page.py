@@ -1,4 +1,4 @@
-"""The parts of a page, and how they become one file."""
+"""The parts of an HTML report, and how they are rendered into one file."""
 
 from __future__ import annotations
 
@@ -31,6 +31,8 @@ _STYLE = {"svg.fonttype": "none", "svg.hashsalt": "bayes-evt", "font.size": 10.5
 
 @dataclass(frozen=True)
 class Panel:
+    """A plot with its title, and a sentence on how to read it."""
+
     title: str
     guide: str
     picture: str  # SVG, in base64
@@ -38,6 +40,8 @@ class Panel:
 
 @dataclass(frozen=True)
 class Section:
+    """A heading, then paragraphs, tables, definitions (`terms`) and plots."""
+
     title: str
     text: Sequence[str] = ()
     tables: Sequence[describe.Table] = ()
@@ -49,15 +53,16 @@ def panel(
     title: str, guide: str, plot: Callable, *args: Any, rows: int = 0, **options: Any
 ) -> Panel:
     """Draw a plot off screen, apart from the user's own matplotlib settings."""
-    text = io.BytesIO()
+    svg = io.BytesIO()
     with silenced("Glyph .* missing"), matplotlib.style.context(["default", _STYLE]):
         figure = Figure((SIZE[0], max(SIZE[1], 0.9 + 0.27 * rows)), layout="constrained")
         plot(*args, ax=figure.subplots(), **options)
-        figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
-    return Panel(title, guide, base64.b64encode(text.getvalue()).decode())
+        figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+    return Panel(title, guide, base64.b64encode(svg.getvalue()).decode())
 
 
 def repeat_section(members: Sequence[Posterior], versions: dict[str, str]) -> Section:
+    """What is needed to reproduce the fit: model, sampler, versions and a hash of the data."""
     first, digest = members[0], hashlib.sha256()
     for member in members:
         digest.update((member.data.sample.values + 0.0).astype("<f8").tobytes())
@@ -73,14 +78,20 @@ def repeat_section(members: Sequence[Posterior], versions: dict[str, str]) -> Se
             listing(tables["threshold"]) or ("automatic" if first.data.has_threshold else "none"),
         ),
         *first.data.terms(),
-        *[(name, listing(tables[name])) for name in ("gamma", "g_s") if settings.sampler != "own"],
-        *[("effects", listing(WIDTHS | first.model.effects))] * bool(first.model.covariates),
-        *[("volatility", listing(first.data.sample.volatility or {}))]
-        * bool(first.data.sample.volatility),
-        ("drawn", ", ".join(name for name, on in tables["draw"].items() if on) or "nothing else"),
-        *[("bound", f"{first.sign * first.data.sample.bound + 0:g}")]
-        * (first.data.sample.bound < math.inf),
-        ("tail", first.data.sample.tail),
+    ]
+    sample = first.data.sample
+    if settings.sampler != "own":
+        terms += [(name, listing(tables[name])) for name in ("gamma", "g_s")]
+    if first.model.covariates:
+        terms.append(("effects", listing(WIDTHS | first.model.effects)))
+    if sample.volatility:
+        terms.append(("volatility", listing(sample.volatility)))
+    drawn = [name for name, is_drawn in tables["draw"].items() if is_drawn]
+    terms.append(("drawn", ", ".join(drawn) or "nothing else"))
+    if sample.bound < math.inf:
+        terms.append(("bound", f"{first.sign * sample.bound + 0:g}"))
+    terms += [
+        ("tail", sample.tail),
         ("sampler", f"{settings.sampler}, {settings.chains} chains of {settings.draws:,} draws"),
         ("seed", str(settings.seed)),
         ("versions", ", ".join(f"{name} {number}" for name, number in versions.items())),
@@ -98,6 +109,10 @@ def write_page(
     sections: list[Section],
     title: str = "",
 ) -> Path:
+    """Render the page to `path`, which must not be one of the input files in `keep`.
+
+    `answer` holds the opening paragraphs, and `trust` the verdict and its reason.
+    """
     environment = jinja2.Environment(
         autoescape=True,
         trim_blocks=True,

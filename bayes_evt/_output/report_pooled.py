@@ -20,7 +20,7 @@ from ..plots._sensitivity import draw_forest
 from . import report_lead, text_decisions
 from . import text as describe
 from .report_page import Section, panel, repeat_section, write_page
-from .report_sections import comparison_section, measure_in, sampler_parts
+from .report_sections import comparison_section, measure_in, report_glossary, sampler_parts
 from .summary import Summary, pooled_summary
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ def write_report(
             "The figures",
             describe.observed_by_group(summary),
             tables=[describe.group_rows(summary, name) for name in MEASURES],
-            terms=describe.glossary(summary | summary["groups"][0]),
+            terms=report_glossary(summary | summary["groups"][0]),
         ),
         Section("Sampling", text, panels=ranks),
         repeat_section([*pool.members.values()], pool.versions),
@@ -69,6 +69,7 @@ def write_report(
 
 
 def _answer(pool: PooledPosterior, summary: Summary, risk_measure: RiskMeasure) -> list[str]:
+    """The opening paragraphs: the group at most risk, the common shape, and the gain by pooling."""
     prob, direction = summary["prob"], risk_measure.direction(pool.first.sign)
     figures = {label: risk_measure.figures(member, prob) for label, member in pool.members.items()}
     worst = max(figures, key=lambda label: direction * figures[label]["median"])
@@ -76,14 +77,18 @@ def _answer(pool: PooledPosterior, summary: Summary, risk_measure: RiskMeasure) 
     unit = f" {risk_measure.units(data) or ''}".rstrip()
     widths = np.array(
         [
-            [np.ptp(quantiles(risk_measure.draws(each), prob)) for each in (member, alone(member))]
+            [
+                np.ptp(quantiles(risk_measure.draws(posterior), prob))
+                for posterior in (member, alone(member))
+            ]
             for member in pool.members.values()
         ]
     )
     return [
-        f"The most extreme {risk_measure.title} is that of {worst}. {risk_measure.subject(data)} about "
-        f"{median}{unit} there, and with {percent(prob)} probability {span}{unit}.",
+        f"The most extreme {risk_measure.title} is that of {worst}. "
+        f"{risk_measure.subject(data)} about {median}{unit} there, and with {percent(prob)} "
+        f"probability {span}{unit}.",
         describe.pooled_sentence(summary),
-        f"A typical group's interval is {np.median(widths[:, 0] / widths[:, 1]):.0%} as wide as "
-        "it would be on its own.",
+        f"A typical group's credible interval is {np.median(widths[:, 0] / widths[:, 1]):.0%} "
+        "as wide as it would be on its own.",
     ]

@@ -11,7 +11,7 @@ from .._risk.return_level import ReturnLevel
 from .._sampling.posterior import Posterior
 from .._utils import compat
 from .._utils.errors import InputError
-from .._utils.formatting import count, number
+from .._utils.formatting import count, number, percent
 from ..plots._checks import draw_ranks
 from ..plots._curves import draw_return_levels, draw_risk_curve
 from ..plots._decisions import draw_comparison
@@ -25,18 +25,16 @@ if TYPE_CHECKING:
 
 
 def measure_in(table: Any, role: str, source: str) -> RiskMeasure | None:
-    """What a plan or a comparison is about, unless the table has lost its attributes."""
+    """The risk measure of a plan or a comparison, or None if the table has lost its attributes."""
     if table is not None and not hasattr(table, "attrs"):
         raise InputError(f"{role} must be the result of {source}, not {table!r}.")
-    return (
-        make_measure(**table.attrs["question"])
-        if "question" in getattr(table, "attrs", ())
-        else None
-    )
+    if "question" not in getattr(table, "attrs", ()):
+        return None
+    return make_measure(**table.attrs["question"])
 
 
 def comparison_section(comparison: pd.DataFrame) -> Section:
-    guide = "Where the intervals overlap widely, the data do not separate the options."
+    guide = "Where the credible intervals overlap widely, the data do not separate the options."
     return Section(
         "Which option?",
         [text_decisions.comparison_sentence(comparison)],
@@ -46,6 +44,7 @@ def comparison_section(comparison: pd.DataFrame) -> Section:
 
 
 def sampler_parts(draws: Draws, summary: Summary) -> tuple[list[str], list[Panel]]:
+    """The sentences on convergence, and the rank plots."""
     if summary["sampler"] == "direct":
         reason = "R-hat, rank plots and divergences check Markov chains, so they do not apply."
         return [f"{describe.sampler_sentence(summary)} {reason} The ESS is their number."], []
@@ -55,23 +54,59 @@ def sampler_parts(draws: Draws, summary: Summary) -> tuple[list[str], list[Panel
         "least 400, and no step should diverge."
     )
     guide = compat.rank_guide()
-    drawn = draws if summary["chains"] > 1 else {}
-    return [text], [panel(f"Ranks of {name}", guide, draw_ranks, draws, name) for name in drawn]
+    plotted = draws if summary["chains"] > 1 else {}
+    return [text], [panel(f"Ranks of {name}", guide, draw_ranks, draws, name) for name in plotted]
 
 
 def curve_panel(
     posterior: Posterior, risk_measure: RiskMeasure, prob: float, title: str = ""
 ) -> Panel:
-    """Risk against rarity: in years if the question has a period, or else in outcomes."""
+    """The return level plot if the measure has a return period, or else the risk curve."""
     settings = risk_measure.on(posterior.data).settings
     if "period" in settings:
-        level = ReturnLevel(settings["period"], settings["per_year"])
-        guide = (
-            f"The level passed once in so many years, at {count(level.per_year, 'value')} a year."
-        )
+        return_level = ReturnLevel(settings["period"], settings["per_year"])
+        values = count(return_level.per_year, "value")
+        guide = f"The level exceeded once in so many years, at {values} a year."
         if not posterior.data.has_threshold:
-            guide = "The level that has a chance of one in so many of being passed in a year."
-        return panel(title or "Return levels", guide, draw_return_levels, posterior, level, prob)
+            guide = "The level that has a chance of one in so many of being exceeded in a year."
+        return panel(
+            title or "Return levels", guide, draw_return_levels, posterior, return_level, prob
+        )
     guide, alpha = "In the grey zone the curves are extrapolated.", settings.get("alpha", 0.01)
-    guide = guide if posterior.data.nonstationary else f"The dots should follow VaR. {guide}"
+    if not posterior.data.nonstationary:
+        guide = f"The dots should follow VaR. {guide}"
     return panel(title or "Risk against rarity", guide, draw_risk_curve, posterior, alpha, prob)
+
+
+def report_glossary(summary: Summary) -> list[tuple[str, str]]:
+    """The text summary's glossary, and the other statistical terms that a report uses."""
+    terms = describe.glossary(summary)
+    terms += [
+        ("posterior", "what the data and the prior (the assumptions made beforehand) say together"),
+        (
+            "credible interval",
+            f"a range that holds the true figure with {percent(summary['prob'])} probability, "
+            "if the model is right",
+        ),
+    ]
+    if summary["maxima"]:
+        terms.append(("exceedance", "here, any of the fitted values: one for each block"))
+    else:
+        terms.append(
+            (
+                "exceedance",
+                "a value beyond the threshold; fitting these is called peaks over threshold",
+            )
+        )
+    if "per_year" in summary:
+        terms.append(("return level", "the T-year level is exceeded about once in T years"))
+    if summary["covariates"]:
+        terms.append(("nonstationary", "the distribution changes with covariates, such as time"))
+    if summary["censored"] or summary["truncated"]:
+        terms.append(
+            (
+                "Kaplan-Meier",
+                "an estimate of a distribution that allows for capped or unseen values",
+            )
+        )
+    return terms

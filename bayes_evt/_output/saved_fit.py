@@ -1,4 +1,4 @@
-"""The saved fit: one NetCDF-4 file of arrays and JSON. docs/formats.md describes it."""
+"""The saved fit: one NetCDF-4 file of arrays and JSON. docs/file-formats.md describes it."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ from .._models.model import Model, prior_kinds
 from .._models.model_files import from_tables, to_tables
 from .._models.preprocessing import restore
 from .._models.specification import SamplerSettings
+from .._models.tail_data import TailData
 from .._sampling.pooled import PooledPosterior
 from .._sampling.posterior import Joint, Posterior
 from .._utils import limits
@@ -42,84 +43,102 @@ _SAMPLE_FIELDS = (
 _NO_TIME = np.iinfo(np.int64).min
 
 
-def write(found: Posterior | PooledPosterior, versions: dict[str, str], path: PathLike) -> None:
+def _series_metadata(data: TailData) -> dict[str, Any]:
+    """All that is saved of one series, other than its arrays."""
+    sample = data.sample
+    return {field: getattr(sample, field) for field in _SAMPLE_FIELDS} | {
+        "m": sample.m,
+        "tail": sample.tail,
+        "dated": sample.times is not None,
+        "observed": sample.observed
+        and {field: getattr(sample.observed, field) for field in ObservedTime.SAVED_FIELDS},
+        "bound": None if sample.bound == np.inf else sample.sign * sample.bound,
+        "copies": sample.copies,
+        "blocks": sample.blocks and sample.blocks._asdict(),
+        "stale_run": sample.stale_run and sample.stale_run._asdict(),
+        "history": sample.history and dataclasses.asdict(sample.history),
+        "columns": [
+            {"name": name, "labels": sorted({*column}) if column.dtype == object else None}
+            for name, column in sample.covariates.items()
+        ],
+        "threshold": sample.sign * data.threshold,
+        **data.settings(),
+    }
+
+
+def _optional_arrays(sample: Sample) -> dict[str, Any]:
+    """The arrays that a sample may lack, in which case they are None."""
+    censored, truncation_points = sample.censoring
+    return {
+        "time_weight": sample.observed and sample.observed.weights,
+        "season_weight": sample.weights,
+        "censored": None if censored is None else 1.0 * censored,
+        "truncated_at": None if truncation_points is None else sample.sign * truncation_points,
+    }
+
+
+def _observation_arrays(samples: list[Sample]) -> dict[str, Any]:
+    """The arrays with one entry for each observation, with the samples joined end to end."""
+    arrays = {"value": np.concatenate([sample.values for sample in samples])}
+    if any(sample.times is not None for sample in samples):
+        arrays["microseconds"] = np.concatenate(
+            [
+                np.full(sample.m, _NO_TIME) if sample.times is None else sample.times.view(np.int64)
+                for sample in samples
+            ]
+        )
+    optional = [_optional_arrays(sample) for sample in samples]
+    for name in optional[0]:
+        parts = [sample_arrays[name] for sample_arrays in optional]
+        if any(part is not None for part in parts):
+            arrays[name] = np.concatenate(
+                [
+                    np.full(sample.m, np.nan) if part is None else part
+                    for sample, part in zip(samples, parts, strict=True)
+                ]
+            )
+    for i, column in enumerate(samples[0].covariates.values()):  # a pooled fit has none
+        is_categorical = column.dtype == object
+        arrays[f"covariate_{i}"] = (
+            np.unique(column, return_inverse=True)[1] if is_categorical else column
+        )
+    return arrays
+
+
+def write(posterior: Posterior | PooledPosterior, versions: dict[str, str], path: PathLike) -> None:
     import xarray as xr
 
-    if isinstance(found, PooledPosterior):
-        members, draws = (
-            [*found.members.values()],
-            as_dataset(found.draws, group=range(len(found.members))),
-        )
-        pool = {"by": found.by, "labels": [*found.members], "skipped": found.skipped}
+    if isinstance(posterior, PooledPosterior):
+        members = [*posterior.members.values()]
+        draws = as_dataset(posterior.draws, group=range(len(members)))
+        pool = {"by": posterior.by, "labels": [*posterior.members], "skipped": posterior.skipped}
     else:
-        members, draws, pool = [found], as_dataset(found.draws), None
+        members, draws, pool = [posterior], as_dataset(posterior.draws), None
     first = members[0]
-    samples = [member.data.sample for member in members]
-    summary = {
+    metadata = {
         "model": to_tables(_without_code(first.model)),
         "settings": dataclasses.asdict(first.settings),
         "versions": versions,
         "pool": pool,
-        "series": [
-            {field: getattr(sample, field) for field in _SAMPLE_FIELDS}
-            | {
-                "m": sample.m,
-                "tail": sample.tail,
-                "dated": sample.times is not None,
-                "observed": sample.observed
-                and {n: getattr(sample.observed, n) for n in ObservedTime.SAVED_FIELDS},
-                "bound": None if sample.bound == np.inf else sample.sign * sample.bound,
-                "copies": sample.copies,
-                "blocks": sample.blocks and sample.blocks._asdict(),
-                "stale_run": sample.stale_run and sample.stale_run._asdict(),
-                "history": sample.history and dataclasses.asdict(sample.history),
-                "columns": [
-                    {"name": name, "labels": sorted({*own}) if own.dtype == object else None}
-                    for name, own in sample.covariates.items()
-                ],
-                "threshold": sample.sign * member.data.threshold,
-                **member.data.settings(),
-            }
-            for member, sample in zip(members, samples, strict=True)
-        ],
+        "series": [_series_metadata(member.data) for member in members],
     }
-    data = {"value": np.concatenate([sample.values for sample in samples])}
-    if any(sample.times is not None for sample in samples):
-        data["microseconds"] = np.concatenate(
-            [np.full(s.m, _NO_TIME) if s.times is None else s.times.view(np.int64) for s in samples]
-        )
-    optional: dict[str, list[Any]] = {
-        "time_weight": [s.observed and s.observed.weights for s in samples],
-        "season_weight": [s.weights for s in samples],
-        "censored": [None if (c := s.censoring.censored) is None else 1.0 * c for s in samples],
-        "truncated_at": [
-            None if (e := s.censoring.truncation_points) is None else s.sign * e for s in samples
-        ],
-    }
-    for name, own in optional.items():
-        if any(weights is not None for weights in own):
-            filled = (
-                np.full(s.m, np.nan) if w is None else w for s, w in zip(samples, own, strict=True)
-            )
-            data[name] = np.concatenate(list(filled))
-    for i, own in enumerate(samples[0].covariates.values()):  # a pooled fit has none
-        data[f"covariate_{i}"] = (
-            np.unique(own, return_inverse=True)[1] if own.dtype == object else own
-        )
-    attrs = {"format": FORMAT_NAME, "format_version": FORMAT_VERSION, "facts": json.dumps(summary)}
+    data = _observation_arrays([member.data.sample for member in members])
+    attrs = {"format": FORMAT_NAME, "format_version": FORMAT_VERSION, "facts": json.dumps(metadata)}
     groups = {
         "/": xr.Dataset(attrs=attrs),
         "/posterior": draws,
-        "/constant_data": xr.Dataset({name: ("observation", v) for name, v in data.items()}),
+        "/constant_data": xr.Dataset(
+            {name: ("observation", array) for name, array in data.items()}
+        ),
     }
     if first.stats:
         groups["/sample_stats"] = as_dataset(first.stats)
-    checked = {
+    checksums = {
         name: {str(variable): {"fletcher32": True} for variable in group.data_vars}
         for name, group in groups.items()
     }
     with atomic(path, keep=[first.data.sample.source]) as scratch:
-        xr.DataTree.from_dict(groups).to_netcdf(scratch, engine="h5netcdf", encoding=checked)
+        xr.DataTree.from_dict(groups).to_netcdf(scratch, engine="h5netcdf", encoding=checksums)
 
 
 def _without_code(model: Model) -> Model:
@@ -147,18 +166,21 @@ def _without_code(model: Model) -> Model:
 
 
 def read(path: PathLike) -> tuple[Posterior | PooledPosterior, dict[str, str]]:
-    """What was saved, and the versions that drew it."""
-    found = check_input(path)
+    """The saved posterior, and the versions of the packages that sampled it."""
+    file_path = check_input(path)
     limits.check_size(
-        f"The size in bytes of {found}", found.stat().st_size, limits.FILE_BYTES, "Check the path."
+        f"The size in bytes of {file_path}",
+        file_path.stat().st_size,
+        limits.FILE_BYTES,
+        "Check the path.",
     )
     try:
-        return _read(found)
+        return _read(file_path)
     except InputError:
         raise
     except Exception as error:  # HDF5 reports damage through many kinds of exception
         raise InputError(
-            f"{found} is not a whole fit saved by bayes-evt: it is cut off, damaged or another "
+            f"{file_path} is not a whole fit saved by bayes-evt: it is cut off, damaged or another "
             f"kind of file ({type(error).__name__}). Copy it again, or fit and save anew."
         ) from error
 
@@ -177,41 +199,50 @@ def _read(path: Path) -> tuple[Posterior | PooledPosterior, dict[str, str]]:
                 f"{path} has format version {file.attrs['format_version']}, but this release "
                 f"reads up to {FORMAT_VERSION}. Upgrade bayes-evt."
             )
-        summary = json.loads(file.attrs["facts"])
-        settings = SamplerSettings(**summary["settings"])
+        metadata = json.loads(file.attrs["facts"])
+        settings = SamplerSettings(**metadata["settings"])
         draws, data = _arrays(file["posterior"]), _arrays(file["constant_data"])
         stats = _arrays(file["sample_stats"]) if "sample_stats" in file else {}
     if stats or settings.sampler == "nuts":
         stats["diverging"] = stats["diverging"].astype(bool)
     if version <= 4:
-        summary["model"], draws = with_logic_spelt_out(summary["model"], draws)
-    model, members, start = from_tables(summary["model"]), [], 0
-    pool, versions = summary["pool"], summary["versions"]
+        metadata["model"], draws = with_logic_spelt_out(metadata["model"], draws)
+    model, members, start = from_tables(metadata["model"]), [], 0
+    pool, versions = metadata["pool"], metadata["versions"]
     joint = Joint() if pool or model.covariates else None
-    for i, series in enumerate(summary["series"]):
+    for i, series in enumerate(metadata["series"]):
         span = slice(start, start := start + series["m"])
         series = from_format_2(series) if version <= 2 else series
         series = from_format_3(series) if version <= 3 else series
         series = from_format_4(series) if version <= 4 else series
         sample = _sample(series, {name: array[span] for name, array in data.items()}, version)
-        tail = restore(sample, sample.sign * series["threshold"], series, model)
+        tail_data = restore(sample, sample.sign * series["threshold"], series, model)
         # A fit from before format 5 has no draws of the mass at the bound, and keeps the tail's.
-        names = [name for name in tail.drawn(model) if name != "at_bound" or name in draws]
-        own = {n: draws[n] if pool is None else draws[n][..., i].copy() for n in names}
-        whole = all(value.shape == (settings.chains, settings.draws) for value in own.values())
-        if not (whole and sample.m == series["m"] and np.isfinite(list(own.values())).all()):
+        names = [name for name in tail_data.drawn(model) if name != "at_bound" or name in draws]
+        member_draws = {
+            name: draws[name] if pool is None else draws[name][..., i].copy() for name in names
+        }
+        shapes_match = all(
+            value.shape == (settings.chains, settings.draws) for value in member_draws.values()
+        )
+        if not (
+            shapes_match
+            and sample.m == series["m"]
+            and np.isfinite(list(member_draws.values())).all()
+        ):
             raise ValueError("the arrays do not match their description")
-        members.append(Posterior(tail, model, settings, own, stats, joint))
+        members.append(Posterior(tail_data, model, settings, member_draws, stats, joint))
     if pool is None:
         return members[0], versions
-    common = {n: draws[n] for n in ("gamma_centre", "gamma_spread")}
-    labelled_members = dict(zip(pool["labels"], members, strict=True))
-    return PooledPosterior(
-        labelled_members, common, pool["by"], pool["skipped"], versions
-    ), versions
+    common = {name: draws[name] for name in ("gamma_centre", "gamma_spread")}
+    by_label = dict(zip(pool["labels"], members, strict=True))
+    pooled = PooledPosterior(by_label, common, pool["by"], pool["skipped"], versions)
+    return pooled, versions
 
 
 def _sample(series: dict[str, Any], data: dict[str, Any], version: int) -> Sample:
+    """Rebuild one series from its metadata and its slice of the arrays."""
+
     def optional(name: str) -> Array | None:
         return data[name] if name in data and not np.isnan(data[name][0]) else None
 
@@ -219,7 +250,11 @@ def _sample(series: dict[str, Any], data: dict[str, Any], version: int) -> Sampl
     times = data["microseconds"].view("datetime64[us]") if series["dated"] else None
     if version == 1:
         series = from_format_1(series, times)
-    capped, cut = optional("censored"), optional("truncated_at")
+    censored, truncation_points = optional("censored"), optional("truncated_at")
+    covariates = {}
+    for i, column in enumerate(series["columns"]):
+        stored, labels = data[f"covariate_{i}"], column["labels"]
+        covariates[column["name"]] = np.array(labels, object)[stored] if labels else stored
     return Sample(
         sign * data["value"],
         sign,
@@ -231,20 +266,18 @@ def _sample(series: dict[str, Any], data: dict[str, Any], version: int) -> Sampl
         copies=tuple(series["copies"]),
         weights=optional("season_weight"),
         censoring=Censoring(
-            None if capped is None else capped == 1, None if cut is None else sign * cut
+            None if censored is None else censored == 1,
+            None if truncation_points is None else sign * truncation_points,
         ),
         blocks=series["blocks"] and Blocks(**series["blocks"]),
         stale_run=series["stale_run"] and StaleRun(**series["stale_run"]),
         history=series["history"] and History(**series["history"]),
-        covariates={
-            own["name"]: np.array(own["labels"], object)[stored] if own["labels"] else stored
-            for i, own in enumerate(series["columns"])
-            for stored in [data[f"covariate_{i}"]]
-        },
+        covariates=covariates,
     )
 
 
 def _arrays(group: Any) -> dict[str, Any]:
+    """Read an HDF5 group's variables, after checking the size of each."""
     arrays = {}
     for name, variable in group.variables.items():
         if name not in group.dimensions:

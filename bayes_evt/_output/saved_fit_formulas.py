@@ -17,7 +17,7 @@ from .._utils.arrays import Array
 def with_logic_spelt_out(
     tables: dict[str, Any], draws: dict[str, Array]
 ) -> tuple[dict[str, Any], dict[str, Array]]:
-    """A saved model's tables, and its draws."""
+    """Return a saved model's tables and its draws, with the formulas and effect names rewritten."""
     renamed: dict[str, str] = {}
     covariates = {}
     for part, formula in tables.get("covariates", {}).items():
@@ -35,6 +35,7 @@ def with_logic_spelt_out(
 
 
 def _in_effect(factor: str) -> str:
+    """A factor as it is written in an effect's name, where NetCDF allows no slash."""
     return factor.replace("/", "\u00f7")
 
 
@@ -55,6 +56,8 @@ def _rewritten(parsed: formulas.Parsed, formula: str) -> tuple[str, dict[str, st
 
 
 class _Logical(ast.NodeTransformer):
+    """Rewrites `a + b` as `a + b > 0`, and `-a` as `a == 0`, where a and b are comparisons."""
+
     def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
         self.generic_visit(node)
         if isinstance(node.op, ast.Add) and formulas.is_boolean(node):

@@ -1,4 +1,4 @@
-"""Bringing an older saved fit up to today's format. Its figures stay as they were."""
+"""Upgrading an older saved fit to the current format. Its results stay as they were."""
 
 from __future__ import annotations
 
@@ -15,18 +15,22 @@ _YEAR = 365.25 * _DAY
 
 
 def from_format_1(series: dict[str, Any], times: Times | None) -> dict[str, Any]:
-    """Format 1 kept no account of time, so its count a year is worked out as it was then."""
-    found, share = None, series["year_share"]
+    """Format 1 did not store the observed time, so the values a year are inferred as it did."""
+    observed, year_share = None, series["year_share"]
     if times is not None and (
-        today := observed_time(times, np.ones(times.size, bool), None, share)
+        current := observed_time(times, np.ones(times.size, bool), None, year_share)
     ):
-        found = dataclasses.replace(today.given(_per_year(times, share)), source="format 1")
-    account = found and {name: getattr(found, name) for name in ObservedTime.SAVED_FIELDS}
-    return series | {"observed": account, "bound": None, "calendar": None, "copies": [0, 0]}
+        observed = dataclasses.replace(
+            current.given(_per_year(times, year_share)), source="format 1"
+        )
+    saved_fields = observed and {
+        name: getattr(observed, name) for name in ObservedTime.SAVED_FIELDS
+    }
+    return series | {"observed": saved_fields, "bound": None, "calendar": None, "copies": [0, 0]}
 
 
 def from_format_2(series: dict[str, Any]) -> dict[str, Any]:
-    """Until format 3 there were no maxima or histories, and clusters widened nothing."""
+    """Until format 3 there were no maxima or histories, and no likelihood weight ("worth")."""
     return series | {"blocks": None, "history": None, "worth": 1.0, "gap_chosen": False}
 
 
@@ -41,12 +45,13 @@ def from_format_4(series: dict[str, Any]) -> dict[str, Any]:
 
 
 def _per_year(times: Times, year_share: float) -> float:
+    """Format 1's estimate of the number of values a year, from the intervals between times."""
     steps = np.diff(times) / np.timedelta64(1, "s")
-    pauses = steps[steps > 0]
-    usual = np.quantile(pauses, 0.25, method="lower")
-    regular = pauses[np.abs(pauses - usual) <= 0.12 * usual]  # months differ by up to 11%
+    intervals = steps[steps > 0]
+    usual = np.quantile(intervals, 0.25, method="lower")
+    regular = intervals[np.abs(intervals - usual) <= 0.12 * usual]  # months differ by up to 11%
     span = steps.sum() + usual + (1 - year_share) * _YEAR
-    if regular.size >= 0.5 * steps.size and pauses.size >= 0.95 * steps.size:
+    if regular.size >= 0.5 * steps.size and intervals.size >= 0.95 * steps.size:
         per_year = _YEAR / float(regular.mean())
         if 28 * _DAY <= usual <= 370 * _DAY:  # months, quarters and years, whatever their days
             months = round(12 / per_year)
@@ -56,11 +61,11 @@ def _per_year(times: Times, year_share: float) -> float:
         if usual < year_share * _YEAR:  # or else the steps already leap the months left out
             per_year *= year_share
     else:
-        long = pauses > 10 * np.quantile(pauses, 0.8)
+        is_gap = intervals > 10 * np.quantile(intervals, 0.8)
         if year_share < 1:  # only whole seasons can be told from the months left out
-            observed = span - (pauses[long] // _YEAR).sum() * _YEAR
+            observed = span - (intervals[is_gap] // _YEAR).sum() * _YEAR
         else:
-            observed = pauses[~long].mean() * (pauses.size + 1)
+            observed = intervals[~is_gap].mean() * (intervals.size + 1)
         per_year = times.size * _YEAR / observed
     return float(per_year)
 

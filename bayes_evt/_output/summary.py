@@ -43,8 +43,8 @@ class Request:
     layer: Layer | None = None
     annual_total: bool = False
     simulate: int | None = None
-    years: range | None = None  # that the chances of the levels are for
-    others: tuple[RiskMeasure, ...] = ()  # answered elsewhere, but their warnings belong here
+    years: range | None = None  # the design life, over which `levels` may be exceeded
+    others: tuple[RiskMeasure, ...] = ()  # reported elsewhere; only their warnings are added
 
     @classmethod
     def of(
@@ -61,28 +61,38 @@ class Request:
         simulate: int | None = None,
         during: Any = None,
     ) -> Request:
+        """Check the arguments of `Fit.to_dict` and its kin, and gather them."""
         periods, levels = at_periods(return_period, per_year), listed(level)
         for value in levels:
             finite("level", value)
         layer = None if attachment is None and width is None else Layer(attachment, width)
         years = None if during is None else design_life.years_of(during)
         if years and (not levels or within != 1):
-            raise InputError("during needs a level to pass, and takes the place of within.")
-        insured = layer, bool(annual_total), simulate, years
-        return cls(tail_shares(alpha), prob, periods, levels, within, per_year, *insured)
+            raise InputError("during needs a level to exceed, and takes the place of within.")
+        return cls(
+            alphas=tail_shares(alpha),
+            prob=prob,
+            return_levels=periods,
+            levels=levels,
+            within=within,
+            per_year=per_year,
+            layer=layer,
+            annual_total=bool(annual_total),
+            simulate=simulate,
+            years=years,
+        )
 
     def with_measure(self, risk_measure: RiskMeasure, data: TailData) -> Request:
-        """The request of an output that also holds a verdict, a plan or a choice."""
+        """Add the risk measure of a decision, a plan or a comparison that is reported too."""
         settings = risk_measure.settings
         if "period" not in settings:
             return dataclasses.replace(self, others=(*self.others, risk_measure))
         per_year = self.per_year or settings["per_year"]
-        if (own := risk_measure.on(data).settings["per_year"]) != yearly_count(
-            data.sample, per_year
-        ):
+        measure_per_year = risk_measure.on(data).settings["per_year"]
+        if measure_per_year != yearly_count(data.sample, per_year):
             raise InputError(
-                f"The {risk_measure} was found with {own:g} observations a year, but the report has "
-                f"per_year={per_year:g}. Give both the same per_year."
+                f"The {risk_measure} was found with {measure_per_year:g} observations a year, but "
+                f"the report has per_year={per_year:g}. Give both the same per_year."
             )
         periods = [settings["period"], *(level.period for level in self.return_levels)]
         return dataclasses.replace(
@@ -94,6 +104,7 @@ class Request:
 
 
 def setup_summary(posterior: Posterior, prob: float) -> Summary:
+    """What was fitted, and with which model and sampler settings."""
     sample = posterior.data.sample
     return {
         "name": sample.name,
@@ -122,22 +133,20 @@ def observed_time_summary(sample: Sample, per_year: float | None = None) -> Summ
 def tail_summary(
     posterior: Posterior, alphas: list[float], prob: float, per_year: float | None = None
 ) -> Summary:
+    """The threshold, parameters, baseline and risk measures of one series."""
     data, baseline = posterior.data, posterior.baseline
-    rows, distribution, sign = (
-        risk_table(posterior, alphas, prob),
-        baseline.distribution,
-        posterior.sign,
-    )
+    rows = risk_table(posterior, alphas, prob)
+    pwme, sign = baseline.distribution, posterior.sign
     parameters = data.parameters(posterior.draws)
-    points = {
-        "gamma": distribution and distribution.gamma,
-        "g_s": distribution and distribution.g_s,
+    pwme_parameters = {
+        "gamma": pwme and pwme.gamma,
+        "g_s": pwme and pwme.g_s,
     }
     if "location" in parameters:
-        points |= {
+        pwme_parameters |= {
             "g_s": None,
-            "location": distribution and sign * distribution.threshold,
-            "scale": distribution and distribution.g_s,
+            "location": pwme and sign * pwme.threshold,
+            "scale": pwme and pwme.g_s,
         }
     return {
         "m": data.m,
@@ -152,7 +161,7 @@ def tail_summary(
         "baseline": {
             "k": baseline.k,
             "threshold": posterior.sign * baseline.threshold,
-            **points,
+            **pwme_parameters,
             "blind": bool(data.sample.censoring.any or data.sample.history or data.nonstationary),
         },
         "risk": [
@@ -165,18 +174,19 @@ def tail_summary(
 
 
 def fit_summary(diagnostics: Diagnostics, request: Request) -> Summary:
+    """The dictionary that `Fit.to_dict` returns."""
     posterior, prob = diagnostics.posterior, request.prob
-    data, count = posterior.data, yearly_count(posterior.data.sample, request.per_year)
+    data, per_year = posterior.data, yearly_count(posterior.data.sample, request.per_year)
     summary = setup_summary(posterior, prob) | tail_summary(
         posterior, request.alphas, prob, request.per_year
     )
-    asked = [*at_alphas(request.alphas), *request.return_levels, *filter(None, [request.layer])]
-    notices = diagnostics.notices([*asked, *request.others])
+    measures = [*at_alphas(request.alphas), *request.return_levels, *filter(None, [request.layer])]
+    notices = diagnostics.notices([*measures, *request.others])
     in_years = bool(request.return_levels or request.per_year or data.sample.observed)
     in_years = in_years and not data.why_no_years()
     if in_years:
-        summary["per_year"] = count
-        summary["exceedances_per_year"] = count * data.count / data.m
+        summary["per_year"] = per_year
+        summary["exceedances_per_year"] = per_year * data.count / data.m
     if request.return_levels:
         summary["return_levels"] = [
             {"period": level.period} | level.figures(posterior, prob)
@@ -194,7 +204,9 @@ def fit_summary(diagnostics: Diagnostics, request: Request) -> Summary:
             row |= interval(chances, prob)
             notices += design_life.notices(posterior, years, request.per_year)
         if in_years:
-            row["return_period"] = interval(predictive.period_draws(posterior, level, count), prob)
+            row["return_period"] = interval(
+                predictive.period_draws(posterior, level, per_year), prob
+            )
         summary.setdefault("levels", []).append(row)
         notices += predictive.level_notices(posterior, level)
         notices += predictive.held_notices(posterior, request.within)
@@ -205,8 +217,8 @@ def fit_summary(diagnostics: Diagnostics, request: Request) -> Summary:
         notices += simulation_notices(data.sample)
     summary["extremal_index"] = None
     if not extremal_index.obstacle(data):
-        found = interval(extremal_index.index_draws(posterior), prob)
-        summary["extremal_index"] = found | {"K": extremal_index.run_length(data)}
+        index_interval = interval(extremal_index.index_draws(posterior), prob)
+        summary["extremal_index"] = index_interval | {"K": extremal_index.run_length(data)}
     summary["diagnostics"] = diagnostics.convergence
     summary["predictive_check"] = diagnostics.predictive_check
     summary["warnings"] = [dataclasses.asdict(notice) for notice in dict.fromkeys(notices)]
@@ -214,6 +226,7 @@ def fit_summary(diagnostics: Diagnostics, request: Request) -> Summary:
 
 
 def _insurance_summary(posterior: Posterior, request: Request) -> Summary:
+    """The layer, the year's total and the simulated outcomes, if they were requested."""
     summary: Summary = {}
     if layer := request.layer:
         summary["layer"] = {
@@ -223,7 +236,7 @@ def _insurance_summary(posterior: Posterior, request: Request) -> Summary:
         }
         summary["layer"] |= layer.figures(posterior, request.prob)
         summary["layer"]["empirical"] = layer.empirical(posterior.data)
-    for alpha in request.alphas * request.annual_total:
+    for alpha in request.alphas if request.annual_total else ():
         total = annual_total(posterior, alpha, request.per_year)
         row: Summary = {"alpha": alpha, "outcomes": total.outcomes, "fixed_count": total.fixed}
         for name, draws in total.draws.items():
@@ -238,6 +251,7 @@ def _insurance_summary(posterior: Posterior, request: Request) -> Summary:
 def pooled_summary(
     diagnostics: PooledDiagnostics, alphas: list[float], prob: float, *others: RiskMeasure
 ) -> Summary:
+    """The dictionary that `PooledFit.to_dict` returns."""
     pool, notices = diagnostics.pool, diagnostics.notices([*at_alphas(alphas), *others])
     return formatting.strict(
         setup_summary(pool.first, prob)

@@ -1,4 +1,4 @@
-"""Intervals as the rounded cells of a table."""
+"""Posterior medians and credible intervals as the rounded cells of a table."""
 
 from __future__ import annotations
 
@@ -16,8 +16,11 @@ Named = list[tuple[str, Summary]]
 _FIGURES = (*STATS, "pwme", "empirical", "next")
 
 
-def shown(rows: Iterable[Summary], digits: int = 2) -> list[dict[str, str]]:
-    """Figures that are read together, rounded together. JSON's null is infinite in an interval."""
+def format_figures(rows: Iterable[Summary], digits: int = 2) -> list[dict[str, str]]:
+    """Format figures that are read together to the same precision.
+
+    In a summary, None stands for an infinite median or interval end, or for a missing baseline.
+    """
 
     def filled(key: str, value: float | None) -> float:
         return (math.inf if key in STATS else math.nan) if value is None else value
@@ -26,28 +29,30 @@ def shown(rows: Iterable[Summary], digits: int = 2) -> list[dict[str, str]]:
     return formatting.rounded(figures, digits)
 
 
-def cell_rows(rows: Iterable[Summary], digits: int, *more: str) -> Table:
+def cell_rows(rows: Iterable[Summary], digits: int, *extra_keys: str) -> Table:
+    """For each row: the median, the interval as "lower to upper", and the `extra_keys`."""
     return [
-        [text["median"], f"{text['lower']} to {text['upper']}", *(text[key] for key in more)]
-        for text in shown(rows, digits)
+        [text["median"], f"{text['lower']} to {text['upper']}", *(text[key] for key in extra_keys)]
+        for text in format_figures(rows, digits)
     ]
 
 
-def cells(stats: Summary, digits: int, *more: str) -> list[str]:
-    return cell_rows([stats], digits, *more)[0]
+def cells(stats: Summary, digits: int, *extra_keys: str) -> list[str]:
+    return cell_rows([stats], digits, *extra_keys)[0]
 
 
-def named_rows(rows: Named, digits: int, *more: str) -> Table:
-    found = cell_rows((stats for _, stats in rows), digits, *more)
-    return [[name, *own] for (name, _), own in zip(rows, found, strict=True)]
+def named_rows(rows: Named, digits: int, *extra_keys: str) -> Table:
+    """As `cell_rows`, with each row's name in front."""
+    cell_table = cell_rows((stats for _, stats in rows), digits, *extra_keys)
+    return [[name, *row] for (name, _), row in zip(rows, cell_table, strict=True)]
 
 
 def by_measure(rows: list[Summary], names: Iterable[str]) -> Named:
     return [(f"{name} at {percent(row['alpha'])}", row[name]) for row in rows for name in names]
 
 
-def header(summary: Summary, first: str, *more: str) -> list[str]:
-    return [first, "median", f"{percent(summary['prob'])} interval", *more]
+def header(summary: Summary, first: str, *extra_columns: str) -> list[str]:
+    return [first, "median", f"{percent(summary['prob'])} credible interval", *extra_columns]
 
 
 def unit_suffix(summary: Summary) -> str:

@@ -1,4 +1,4 @@
-"""A fit's facts in words and tables, for a terminal, a notebook or the report."""
+"""A fit's summary in sentences and tables, for a terminal, a notebook or the report."""
 
 from __future__ import annotations
 
@@ -10,8 +10,17 @@ from .._models.preprocessing import KINDS
 from .._models.tail_distribution import MEASURES
 from .._utils import formatting
 from .._utils.formatting import exact, number, percent, printable
-from .table_cells import Summary, Table, by_measure, cells, header, named_rows, shown, unit_suffix
-from .text_covariates import effect_sentences, effect_tables, life_sentence
+from .table_cells import (
+    Summary,
+    Table,
+    by_measure,
+    cells,
+    format_figures,
+    header,
+    named_rows,
+    unit_suffix,
+)
+from .text_covariates import design_life_sentence, effect_sentences, effect_tables
 from .text_insurance import insurance_parts
 from .text_observation import maxima_sentence, observation_sentences
 
@@ -24,18 +33,14 @@ def risk_rows(summary: Summary, digits: int = 2) -> Table:
 
 
 def parameter_rows(summary: Summary, digits: int = 2) -> Table:
-    labels = {"gamma": "shape, gamma", "g_s": "scale, g_s"}
+    family, labels = "GPD", {"gamma": "shape, gamma", "g_s": "scale, g_s"}
     if summary["maxima"]:
-        labels = {"location": "location", "scale": "scale", "gamma": "shape, gamma"}
-    return [header(summary, "law" if summary["maxima"] else "tail", "PWME")] + [
-        [
-            label,
-            *cells(
-                summary["parameters"][name] | {"pwme": summary["baseline"][name]}, digits, "pwme"
-            ),
-        ]
-        for name, label in labels.items()
-    ]
+        family, labels = "GEV", {"location": "location", "scale": "scale", "gamma": "shape, gamma"}
+    rows = [header(summary, family, "PWME")]
+    for name, label in labels.items():
+        figures = summary["parameters"][name] | {"pwme": summary["baseline"][name]}
+        rows.append([label, *cells(figures, digits, "pwme")])
+    return rows
 
 
 def return_level_rows(summary: Summary, digits: int = 2) -> Table:
@@ -44,18 +49,17 @@ def return_level_rows(summary: Summary, digits: int = 2) -> Table:
 
 
 def origin_sentence(summary: Summary) -> str:
+    """Which values were fitted, and what one outcome is."""
     side, unit = "above" if summary["tail"] == "upper" else "below", unit_suffix(summary)
-    text = (
-        f"Of {summary['m']:,} values, {summary['k']:,} {KINDS[summary['basis']].beyond} {side} the "
-        f"threshold {summary['threshold']:,.8g}{unit}."
-    )
+    beyond = KINDS[summary["basis"]].beyond
+    counts = f"Of {summary['m']:,} values, {summary['k']:,} {beyond} {side}"
+    text = f"{counts} the threshold {summary['threshold']:,.8g}{unit}."
     if summary["maxima"]:
         text = maxima_sentence(summary)
     elif summary["covariates"] and summary["covariates"]["moving_threshold"]:
         text = (
-            f"Of {summary['m']:,} values, {summary['k']:,} {KINDS[summary['basis']].beyond} {side} a "
-            f"threshold that moves with the location, and here stands at {summary['threshold']:,.5g}"
-            f"{unit}."
+            f"{counts} a threshold that moves with the location, and here stands at "
+            f"{summary['threshold']:,.5g}{unit}."
         )
     elif (step := summary["rounding"]) and abs(summary["threshold"] / step % 1 - 0.5) < 1e-6:
         text += f" It lies between two of their steps of {step:.3g}, as they are rounded."
@@ -63,16 +67,14 @@ def origin_sentence(summary: Summary) -> str:
         text += f" No outcome can go {side} {exact(summary['bound'])}{unit}"
         reached = summary["at_bound"]
         text += f", and {reached:,} reached it." if reached else "."
-    return (
-        f"{text} Figures{', and so alpha,' * bool(summary['maxima'])} are per {summary['basis']}."
-    )
+    subject = "Figures, and so alpha," if summary["maxima"] else "Figures"
+    return f"{text} {subject} are per {summary['basis']}."
 
 
 def observed_sentences(summary: Summary) -> list[str]:
-    """What was taken for granted about how the values were observed."""
-    return ([summary["observed"]["text"]] if summary["observed"] else []) + observation_sentences(
-        summary
-    )
+    """What was assumed about how the values were observed."""
+    observed_time = [summary["observed"]["text"]] if summary["observed"] else []
+    return observed_time + observation_sentences(summary)
 
 
 def cluster_sentences(summary: Summary) -> list[str]:
@@ -96,6 +98,7 @@ def observed_by_name(parts: Iterable[tuple[object, Summary | None]]) -> list[str
 
 
 def records_by_name(options: list[Summary]) -> list[str]:
+    """For each option, how its data were observed: maxima, censoring, covariates and so on."""
     return [f"{row['option']}: {' '.join(row['record'])}" for row in options if row["record"]]
 
 
@@ -104,10 +107,12 @@ def observed_by_group(summary: Summary) -> list[str]:
 
 
 def rate_sentence(summary: Summary) -> str:
+    """How a return period relates to the observations."""
     if summary["maxima"]:
         return (
-            "The T-year level has a chance of 1/T of being passed in a year. A fit of exceedances "
-            "counts every passing instead, so this is about its level for T - 0.5 years."
+            "The T-year level has a chance of 1/T of being exceeded in a year. A peaks over "
+            "threshold fit counts every exceedance instead, so this is about its level for "
+            "T - 0.5 years."
         )
     kind = KINDS[summary["basis"]].counted
     return (
@@ -117,7 +122,7 @@ def rate_sentence(summary: Summary) -> str:
 
 
 def next_outcomes(summary: Summary, n: int = 1) -> str:
-    """With covariates they are not the record's next, but any at the stated ones."""
+    """A phrase for n future outcomes. With covariates, they are any at the stated values."""
     if summary["covariates"]:
         return f"{'one' if n == 1 else f'any of {n:,}'} such {summary['basis']}{'s' * (n > 1)}"
     return (
@@ -126,21 +131,25 @@ def next_outcomes(summary: Summary, n: int = 1) -> str:
 
 
 def level_sentences(summary: Summary) -> list[str]:
+    """The probability of exceeding each requested level, and its return period."""
     side = "above" if summary["tail"] == "upper" else "below"
     sentences = []
     for row in summary.get("levels", ()):
         subject = next_outcomes(summary, row["within"] or 1)
-        risk = row["probability"]
-        odds = (
-            f"{number(100 * risk, digits=2)}%" if 1e-6 < risk < 0.995 else formatting.chance(risk)
-        )
+        probability = row["probability"]
+        if probability <= 1e-6:
+            chance_text = "under 1 in a million"
+        elif probability < 0.995:
+            chance_text = f"{number(100 * probability, digits=2)}%"
+        else:
+            chance_text = formatting.chance(probability)
         event = "reaches the bound of" if row["level"] == summary["bound"] else f"is {side}"
         text = (
             f"The chance that {subject} {event} {exact(row['level'])}{unit_suffix(summary)} is "
-            f"{odds if risk > 1e-6 else 'under 1 in a million'}."
+            f"{chance_text}."
         )
         if "during" in row:
-            text = life_sentence(row, summary, odds if risk > 1e-6 else "under 1 in a million")
+            text = design_life_sentence(row, summary, chance_text)
         elif "return_period" in row:
             text += " " + _period_sentence(row["return_period"], summary["prob"])
         sentences.append(text)
@@ -148,7 +157,7 @@ def level_sentences(summary: Summary) -> list[str]:
 
 
 def _period_sentence(stats: Summary, prob: float) -> str:
-    (text,) = shown([stats], 1)
+    (text,) = format_figures([stats], 1)
     if stats["upper"] is not None:
         return f"It returns every {text['median']} years ({text['lower']} to {text['upper']})."
     if stats["lower"] is None:
@@ -162,6 +171,7 @@ def _period_sentence(stats: Summary, prob: float) -> str:
 
 
 def baseline_sentences(summary: Summary) -> list[str]:
+    """A note on the PWME's threshold, where it differs from the fit's."""
     baseline = summary["baseline"]
     if (
         baseline["gamma"] is None
@@ -178,29 +188,33 @@ def baseline_sentences(summary: Summary) -> list[str]:
 def glossary(summary: Summary) -> list[tuple[str, str]]:
     worst = f"the worst {percent(summary['risk'][0]['alpha'])}"
     side = "excess over" if summary["tail"] == "upper" else "shortfall below"
+    family = ("GPD", "the generalized Pareto distribution, fitted beyond the threshold")
+    if summary["maxima"]:
+        family = ("GEV", "the generalized extreme value distribution, fitted to block extremes")
     return [
-        ("VaR", f"the level where {worst} of {summary['basis']}s begin"),
-        ("CVaR", f"the average of {worst}"),
+        ("VaR", f"value at risk: where {worst} of {summary['basis']}s begin"),
+        ("CVaR", f"expected shortfall: the average of {worst}"),
         ("rho", f"the {side} the mean in {worst}, averaged over all {summary['basis']}s"),
         ("PWME", "a point estimate by probability-weighted moments, as a baseline"),
         ("empirical", "the figure read off the data, with no model"),
-        ("gamma", "below 0 the tail has an end; above 0 it is heavy"),
+        family,
+        ("gamma", "the shape: below 0 the tail has an end; above 0 it is heavy"),
     ]
 
 
 def sampler_sentence(summary: Summary) -> str:
-    found, total = summary["diagnostics"], summary["draws"] * summary["chains"]
+    convergence, total = summary["diagnostics"], summary["draws"] * summary["chains"]
     if summary["sampler"] == "direct":
         return f"Model {summary['model']}, {total:,} independent draws."
     source = f"Model {summary['model']}, {total:,} NUTS draws"
     if summary["sampler"] == "own":
         source = f"Your own model, {total:,} draws of gamma and g_s"
     diverged = "divergences not known"
-    if found["divergences"] is not None:
-        diverged = formatting.count(found["divergences"], "divergence")
+    if convergence["divergences"] is not None:
+        diverged = formatting.count(convergence["divergences"], "divergence")
     return (
-        f"{source}: R-hat {number(found['r_hat'], digits=4)}, bulk ESS "
-        f"{number(found['ess_bulk'])}, {diverged}."
+        f"{source}: R-hat {number(convergence['r_hat'], digits=4)}, bulk ESS "
+        f"{number(convergence['ess_bulk'])}, {diverged}."
     )
 
 
@@ -250,10 +264,11 @@ def as_text(summary: Summary, with_warnings: bool = False) -> str:
     text, tables = insurance_parts(summary)
     parts += map(formatting.table, tables)
     parts += map(wrap, [*text, *level_sentences(summary), *cluster_sentences(summary)])
-    return _finish(parts, summary, with_warnings)
+    return _join_with_footer(parts, summary, with_warnings)
 
 
-def _finish(parts: list[str], summary: Summary, with_warnings: bool) -> str:
+def _join_with_footer(parts: list[str], summary: Summary, with_warnings: bool) -> str:
+    """Join the parts of a text summary, and add the glossary, the sampler and the warnings."""
     parts.append("\n".join(f"{term:<10} {meaning}" for term, meaning in glossary(summary)))
     parts.append(wrap(sampler_sentence(summary)))
     if with_warnings:
@@ -291,9 +306,9 @@ def group_rows(summary: Summary, measure: str = "CVaR") -> Table:
     """One measure for each group of a pooled fit."""
     rows = [[summary["by"], "measure", "m", "k", *header(summary, "", "PWME", "empirical")[1:]]]
     for group in summary["groups"]:
-        own = risk_rows(summary | group)[1 + MEASURES.index(measure) :: len(MEASURES)]
+        measure_rows = risk_rows(summary | group)[1 + MEASURES.index(measure) :: len(MEASURES)]
         counts = f"{group['m']:,}", f"{group['k']:,}"
-        rows += [[str(group["group"]), name, *counts, *figures] for name, *figures in own]
+        rows += [[str(group["group"]), name, *counts, *figures] for name, *figures in measure_rows]
     return rows
 
 
@@ -315,4 +330,4 @@ def pooled_text(summary: Summary, with_warnings: bool = False) -> str:
         )
     ]
     parts += [formatting.table(group_rows(summary, measure), left=2) for measure in MEASURES]
-    return _finish(parts, summary | summary["groups"][0], with_warnings)
+    return _join_with_footer(parts, summary | summary["groups"][0], with_warnings)

@@ -1,4 +1,4 @@
-"""A backtest's facts in words and tables."""
+"""A backtest's summary in sentences and tables."""
 
 from __future__ import annotations
 
@@ -9,22 +9,24 @@ from ..plots._labels import METHOD_LABELS
 from .table_cells import Summary, Table
 from .text import title, warning_text, wrap
 
-LEVEL = 0.05
+SIGNIFICANCE = 0.05
 TERMS = [
+    ("breach", "a value beyond the value at risk (VaR) that was predicted for it"),
     ("Kupiec", "whether the number of breaches is right"),
     ("independence", "whether a breach makes one at the next step likelier"),
     ("Christoffersen", "both at once"),
-    ("CVaR", "whether the breaches go further than the CVaR foretold"),
-    ("p", f"under {LEVEL} fails. Passing shows only that the test found no fault."),
+    ("CVaR", "whether the breaches go further than the predicted expected shortfall"),
+    ("p", f"under {SIGNIFICANCE} fails. Passing shows only that the test found no fault."),
 ]
 
 
 def setup_sentence(summary: Summary) -> str:
     volatility = {
-        None: "The values are taken to share one law within a window.",
-        "garch": "They are over GARCH's volatility, which moves at every step; its own "
+        None: "The values are taken to share one distribution within a window.",
+        "garch": "They are divided by GARCH's volatility, which moves at every step; its own "
         "uncertainty is left out.",
-        "given": "They are over your scales, each of which is taken to be known before its step.",
+        "given": "They are divided by your scales, each of which is taken to be known before "
+        "its step.",
     }
     how_often = "at every step" if summary["every"] == 1 else f"every {summary['every']:,} steps"
     return (
@@ -34,49 +36,56 @@ def setup_sentence(summary: Summary) -> str:
     )
 
 
-def failures(own: Summary, alpha: float) -> list[str]:
-    found = {
-        "kupiec_p": "too many" if own["rate"] > alpha else "too few",
+def failures(results: Summary, alpha: float) -> list[str]:
+    """What is wrong with one method's breaches, as a phrase for each test that fails."""
+    fault_by_test = {
+        "kupiec_p": "too many" if results["rate"] > alpha else "too few",
         "independence_p": "not independent from one step to the next",
-        "CVaR_p": "larger than the CVaR foretold",
+        "CVaR_p": "larger than the CVaR predicted",
     }
-    faults = [text for key, text in found.items() if own[key] is not None and own[key] < LEVEL]
-    return faults or ["too many or too close together"] * (own["christoffersen_p"] < LEVEL)
+    faults = [
+        text
+        for key, text in fault_by_test.items()
+        if results[key] is not None and results[key] < SIGNIFICANCE
+    ]
+    if not faults and results["christoffersen_p"] < SIGNIFICANCE:
+        return ["too many or too close together"]
+    return faults
 
 
 def verdict_sentence(summary: Summary) -> str:
-    own, alpha = summary["methods"]["posterior"], summary["alpha"]
-    faults = failures(own, alpha)
+    results, alpha = summary["methods"]["posterior"], summary["alpha"]
+    faults = failures(results, alpha)
     verdict = f"The breaches are {', and '.join(faults)}." if faults else "No test finds a fault."
     if not faults and any(notice["code"] == "few_breaches" for notice in summary["warnings"]):
         verdict = "No test finds a fault, but so few steps can hide a large one."
     return (
-        f"Our VaR at {percent(alpha)} was passed {count(own['breaches'], 'time')}, where "
-        f"{alpha * own['steps']:,.1f} were due, and at most {own[f'most_in_{SPAN}']:,} in any "
-        f"{min(SPAN, own['steps'])} steps. {verdict}"
+        f"Our VaR at {percent(alpha)} was exceeded {count(results['breaches'], 'time')}, where "
+        f"{alpha * results['steps']:,.1f} were expected, and at most "
+        f"{results[f'most_in_{SPAN}']:,} in any {min(SPAN, results['steps'])} steps. {verdict}"
     )
 
 
-def _p(value: float | None) -> str:
+def _format_p_value(value: float | None) -> str:
     return formatting.ABSENT if value is None else "<0.001" if value < 0.001 else f"{value:.3f}"
 
 
 def rows(summary: Summary) -> Table:
-    lines = {
-        "steps predicted": lambda own: f"{own['steps']:,}",
-        "breaches": lambda own: f"{own['breaches']:,} ({own['rate']:.2%})",
-        f"most in {SPAN} steps": lambda own: f"{own[f'most_in_{SPAN}']:,.0f}",
-        "Kupiec p": lambda own: _p(own["kupiec_p"]),
-        "independence p": lambda own: _p(own["independence_p"]),
-        "Christoffersen p": lambda own: _p(own["christoffersen_p"]),
-        "mean breach": lambda own: number(own["mean_breach"]),
-        "mean CVaR at those steps": lambda own: number(own["mean_CVaR"]),
-        "CVaR p": lambda own: _p(own["CVaR_p"]),
+    formatters = {
+        "steps predicted": lambda results: f"{results['steps']:,}",
+        "breaches": lambda results: f"{results['breaches']:,} ({results['rate']:.2%})",
+        f"most in {SPAN} steps": lambda results: f"{results[f'most_in_{SPAN}']:,.0f}",
+        "Kupiec p": lambda results: _format_p_value(results["kupiec_p"]),
+        "independence p": lambda results: _format_p_value(results["independence_p"]),
+        "Christoffersen p": lambda results: _format_p_value(results["christoffersen_p"]),
+        "mean breach": lambda results: number(results["mean_breach"]),
+        "mean CVaR at those steps": lambda results: number(results["mean_CVaR"]),
+        "CVaR p": lambda results: _format_p_value(results["CVaR_p"]),
     }
     methods = [summary["methods"][name] for name in METHOD_LABELS]
     return [[f"at {percent(summary['alpha'])}", *METHOD_LABELS.values()]] + [
-        [name, *(cell(own) if own["steps"] else formatting.ABSENT for own in methods)]
-        for name, cell in lines.items()
+        [name, *(cell(results) if results["steps"] else formatting.ABSENT for results in methods)]
+        for name, cell in formatters.items()
     ]
 
 
@@ -91,4 +100,6 @@ def as_text(summary: Summary, with_warnings: bool = False) -> str:
         formatting.table(rows(summary)),
         "\n".join(f"{term:<15} {meaning}" for term, meaning in TERMS),
     ]
-    return "\n\n".join([*parts, *map(warning_text, summary["warnings"] * with_warnings)])
+    if with_warnings:
+        parts += map(warning_text, summary["warnings"])
+    return "\n\n".join(parts)

@@ -1,4 +1,4 @@
-"""Covariates and volatility, as facts and in words."""
+"""Covariates and volatility: their part of the summary, and its sentences and tables."""
 
 from __future__ import annotations
 
@@ -21,44 +21,48 @@ _SUBJECTS = {"location": "location", "scale": "scale", "rate": "odds of an excee
 
 
 def covariate_values_summary(data: Nonstationary) -> Summary:
-    """What the figures are for."""
+    """The formulas, and the covariate values that the results are for."""
     covariates = data.design.covariates
-    held = covariates.held(data.at)
+    fixed_values = covariates.held(data.at)
     return {
         "formulas": data.design.formulas,
-        "at": {covariate_label(name): value for name, value in held.items()},
-        "averaged": [covariate_label(name) for name in covariates.columns if name not in held],
+        "at": {covariate_label(name): value for name, value in fixed_values.items()},
+        "averaged": [
+            covariate_label(name) for name in covariates.columns if name not in fixed_values
+        ],
         "moving_threshold": bool(data.slopes.any()),
         "waves": data.design.n_harmonics,
-        "text": _where_sentence(data),
+        "text": _covariate_values_sentence(data),
     }
 
 
-def _where_sentence(data: Nonstationary) -> str:
+def _covariate_values_sentence(data: Nonstationary) -> str:
     covariates, parts = data.design.covariates, []
-    for name, value in (held := covariates.held(data.at)).items():
+    fixed_values = covariates.held(data.at)
+    for name, value in fixed_values.items():
         if name == SEASON:
             parts.append(f"for {season_in_words(value)}, as if it lasted all year")
             continue
         text = value if isinstance(value, str) else f"{value:.6g}"
-        parts.append(f"for {name} = {text}" + ", the record's last" * (name not in data.at))
-    for name in (name for name in covariates.columns if name not in held):
+        source = "" if name in data.at else ", the record's last"
+        parts.append(f"for {name} = {text}{source}")
+    for name in (name for name in covariates.columns if name not in fixed_values):
         over = "the seasons of a year" if name == SEASON else f"the record's values of {name}"
         parts.append(f"averaged over {over}")
     return (
-        f"Figures are {'; '.join(parts)}. The PWME and the empirical figures are blind to the "
-        "covariates."
+        f"Figures are {'; '.join(parts)}. The PWME and the empirical figures ignore the covariates."
     )
 
 
 def covariate_summary(posterior: Posterior, prob: float) -> Summary:
+    """The above, with the effects, the seasonal amplitudes and the LOO comparisons."""
     data: Nonstationary = posterior.data.nonstationary
     effects = [
-        {"name": name, "part": part, "column": column, "per": _per(data, column)}
+        {"name": name, "part": part, "column": column, "per": _effect_unit(data, column)}
         | interval(posterior.draws[name], prob)
         | {"prob_positive": float(np.mean(posterior.draws[name] > 0))}
-        for part, own in data.effects.items()
-        for name, column in zip(own.names, data.design.names[part], strict=True)
+        for part, part_effects in data.effects.items()
+        for name, column in zip(part_effects.names, data.design.names[part], strict=True)
     ]
     seasons = [
         {"part": part, "peak": swing.peak} | interval(swing.draws, prob)
@@ -71,16 +75,17 @@ def covariate_summary(posterior: Posterior, prob: float) -> Summary:
     return covariate_values_summary(data) | {"effects": effects, "seasons": seasons, "loo": loo}
 
 
-def _per(data: Nonstationary, column: str) -> str:
+def _effect_unit(data: Nonstationary, column: str) -> str:
+    """What an effect is measured per, or against which category."""
     if column in data.design.covariates.clocks:
         return "a year"
     if "[T." in column and ":" not in column:
-        own = data.design.covariates.columns.get(column.partition("[T.")[0])
-        return f"against {'the first label' if own is None else min(own)}"
+        categories = data.design.covariates.columns.get(column.partition("[T.")[0])
+        return f"against {'the first label' if categories is None else min(categories)}"
     return "per unit"
 
 
-def _change(row: Summary, units: str | None) -> list[str]:
+def _effect_cells(row: Summary, units: str | None) -> list[str]:
     """The median and the interval, in words. A modest change in a logarithm is a percentage."""
     stats, unit = {key: row[key] for key in STATS}, f" {units or ''}".rstrip()
     if row["part"] != "location":
@@ -94,20 +99,20 @@ def _change(row: Summary, units: str | None) -> list[str]:
 
 
 def effect_tables(summary: Summary) -> list[Table]:
-    """One, or none. A season's single waves mean little, so a sentence gives their sum."""
+    """The table of effects, if any. Single harmonics are left out: a sentence gives their sum."""
     rows = [
-        [f"{row['column']} on the {_SUBJECTS[row['part']]}", *_change(row, summary["units"])]
+        [f"{row['column']} on the {_SUBJECTS[row['part']]}", *_effect_cells(row, summary["units"])]
         for row in summary["covariates"]["effects"]
         if not re.fullmatch(r"(season|harmonics\(\d+\))\[(sin|cos)\d*\]", row["column"])
     ]
-    return [[header(summary, "effect"), *rows]] * bool(rows)
+    return [[header(summary, "effect"), *rows]] if rows else []
 
 
 def trend_sentences(summary: Summary) -> list[str]:
     sentences = []
     for row in (summary["covariates"] or {}).get("effects", ()):
         if row["per"] == "a year":
-            (size, span), rising = _change(row, summary["units"]), row["prob_positive"]
+            (size, span), rising = _effect_cells(row, summary["units"]), row["prob_positive"]
             sentences.append(
                 f"The {_SUBJECTS[row['part']]} changes by {size} ({span}). The chance that it is "
                 f"{'rising' if rising >= 0.5 else 'falling'} is {chance(max(rising, 1 - rising))}."
@@ -116,8 +121,8 @@ def trend_sentences(summary: Summary) -> list[str]:
 
 
 def effect_sentences(summary: Summary) -> list[str]:
-    sentences, found = trend_sentences(summary), summary["covariates"]
-    for row in found["seasons"]:
+    sentences, covariates = trend_sentences(summary), summary["covariates"]
+    for row in covariates["seasons"]:
         stats: dict[str, Any] = {key: row[key] for key in STATS}
         if row["part"] == "location":
             median, span = cells(stats, 1)
@@ -129,12 +134,14 @@ def effect_sentences(summary: Summary) -> list[str]:
             f"The season takes the {_SUBJECTS[row['part']]} furthest in "
             f"{season_in_words(row['peak'])}, to {size} the mildest."
         )
-    if found["waves"] > 1:
-        sentences.append(f"It is a sum of {found['waves']} waves, a number chosen from the data.")
+    if covariates["waves"] > 1:
+        sentences.append(
+            f"It is a sum of {covariates['waves']} harmonics, a number chosen from the data."
+        )
     verdicts = (
         f"{row['covariate']} {row['verdict']} ({row['elpd']:+,.1f}, standard error "
         f"{row['error']:,.1f})"
-        for row in found["loo"]
+        for row in covariates["loo"]
     )
     return [
         *sentences,
@@ -144,34 +151,36 @@ def effect_sentences(summary: Summary) -> list[str]:
 
 
 def volatility_sentence(summary: Summary) -> str:
-    found, unit = summary["volatility"], unit_suffix(summary)
-    sizes = f"{number(found['next'])}{unit}, against a typical {number(found['typical'])}"
-    if found["filter"] == "garch":
-        source, doubt = "that GARCH(1, 1) gives for it", "The filter's own uncertainty"
+    volatility, unit = summary["volatility"], unit_suffix(summary)
+    sizes = f"{number(volatility['next'])}{unit}, against a typical {number(volatility['typical'])}"
+    if volatility["filter"] == "garch":
+        source, ignored_error = "that GARCH(1, 1) gives for it", "The filter's own uncertainty"
     else:
-        source, doubt = "that was given for it", "Any error in the scales"
-        if not found["next_given"]:
+        source, ignored_error = "that was given for it", "Any error in the scales"
+        if not volatility["next_given"]:
             source = "of the last value, as none was given for it"
-    last = f", after {found['after']}" if found.get("after") else ""
+    last = f", after {volatility['after']}" if volatility.get("after") else ""
     return (
         f"Figures are for the next step{last}. Each value was rescaled to the volatility {source}: "
-        f"{sizes}. The threshold and the baselines are of those values. {doubt} is left out of "
-        "the intervals."
+        f"{sizes}. The threshold and the baselines are of those values. {ignored_error} is left "
+        "out of the intervals."
     )
 
 
-def life_sentence(row: Summary, summary: Summary, odds: str) -> str:
+def design_life_sentence(row: Summary, summary: Summary, chance_text: str) -> str:
+    """The probability of at least one exceedance during a span of years."""
     (first, last), side = row["during"], "above" if summary["tail"] == "upper" else "below"
     span = " to ".join(f"{number(100 * row[end], digits=2)}%" for end in ("lower", "upper"))
-    held = [
+    fixed = [
         name for name in (summary["covariates"] or {}).get("at", ()) if name not in row["moving"]
     ]
-    taken = "The tail is taken to stay as it is."
+    assumption = "The tail is taken to stay as it is."
     if row["moving"]:
-        taken = f"The trend in {' and '.join(row['moving'])} is taken to go on."
-        taken += f" Held as above: {', '.join(held)}." * bool(held)
+        assumption = f"The trend in {' and '.join(row['moving'])} is taken to go on."
+        if fixed:
+            assumption += f" Held as above: {', '.join(fixed)}."
     return (
         f"The chance of going {side} {exact(row['level'])}{unit_suffix(summary)} at least "
-        f"once in the {last - first + 1:,} years from {first} to {last} is {odds} "
-        f"(the posterior mean; {percent(summary['prob'])} interval {span}). {taken}"
+        f"once in the {last - first + 1:,} years from {first} to {last} is {chance_text} "
+        f"(the posterior mean; {percent(summary['prob'])} credible interval {span}). {assumption}"
     )

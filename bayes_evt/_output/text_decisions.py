@@ -20,21 +20,26 @@ def decision_summary(decision: Decision) -> Summary:
 
 
 def records(table: pd.DataFrame) -> list[Summary]:
+    """The rows of a table, ready for JSON."""
     return strict(table.reset_index().to_dict("records"))
 
 
 def _interval_name(table: pd.DataFrame) -> str:
-    return f"{percent(table.attrs['prob'])} interval"
+    return f"{percent(table.attrs['prob'])} credible interval"
 
 
 def comparison_sentence(table: pd.DataFrame) -> str:
     best = table["prob_best"].idxmax()
-    picks = " or ".join(map(str, table.index[table["pwme_best"]]))
-    pwme = f"would choose {picks}" if picks else "cannot choose, as it does not exist for them all"
-    close = " The data do not separate the options." * bool(table["prob_best"].max() < 0.6)
+    pwme_choices = " or ".join(map(str, table.index[table["pwme_best"]]))
+    pwme = (
+        f"would choose {pwme_choices}"
+        if pwme_choices
+        else "cannot choose, as it does not exist for them all"
+    )
+    caveat = " The data do not separate the options." if table["prob_best"].max() < 0.6 else ""
     return (
         f"By the {table.attrs['measure']}, {best} is most likely the best option, with the "
-        f"least risk: the chance is {chance(table['prob_best'].max())}.{close} The PWME {pwme}."
+        f"least risk: the chance is {chance(table['prob_best'].max())}.{caveat} The PWME {pwme}."
         f" The options' runs are taken as {'paired' if table.attrs.get('paired') else 'unpaired'}."
     )
 
@@ -42,8 +47,8 @@ def comparison_sentence(table: pd.DataFrame) -> str:
 def comparison_rows(table: pd.DataFrame) -> Table:
     figures = cell_rows(table.to_dict("records"), 2, "pwme")
     rows = [["option", "chance of being best", "median", _interval_name(table), "PWME"]] + [
-        [str(name), chance(best), *own]
-        for (name, best), own in zip(table["prob_best"].items(), figures, strict=True)
+        [str(name), chance(best), *option_cells]
+        for (name, best), option_cells in zip(table["prob_best"].items(), figures, strict=True)
     ]
     if "per_year" not in table:
         return rows

@@ -10,7 +10,7 @@ from .table_cells import Summary, Table, by_measure, cells, header, named_rows
 
 
 def insurance_parts(summary: Summary) -> tuple[list[str], list[Table]]:
-    """Empty unless one of them was asked for."""
+    """The sentences and the tables. Both are empty unless one of the three was requested."""
     text, tables = [], []
     if layer := summary.get("layer"):
         row = [f"expected {layer['text']}", *cells(layer, 2, "pwme", "empirical")]
@@ -22,20 +22,22 @@ def insurance_parts(summary: Summary) -> tuple[list[str], list[Table]]:
         rows = named_rows(by_measure(totals, ("VaR", "CVaR")), 2, "pwme")
         tables.append([header(summary, "a year's total", "PWME"), *rows])
         outcomes = count(totals[0]["outcomes"], f"independent {summary['basis']}")
-        text.append(
-            f"A year's total is taken as the sum of {outcomes}"
-            f"{'' if totals[0]['fixed_count'] else ' on average, whose number is Poisson'}."
-            + " It is of whole outcomes, not of the layer." * bool(layer)
-            + " Each event adds only its peak." * bool(summary["decluster"])
-            + " These come in clusters, so the total's risk is understated."
-            * bool(summary["effective_k"])
-        )
+        on_average = "" if totals[0]["fixed_count"] else " on average, whose number is Poisson"
+        sentence = f"A year's total is taken as the sum of {outcomes}{on_average}."
+        if layer:
+            sentence += " It is of whole outcomes, not of the layer."
+        if summary["decluster"]:
+            sentence += " Each cluster adds only its peak."
+        if summary["effective_k"]:
+            sentence += " These come in clusters, so the total's risk is understated."
+        text.append(sentence)
     if values := summary.get("simulated"):
-        least, middle, most = (number(x) for x in np.quantile(values, [0, 0.5, 1]))
-        text.append(
+        lowest, median, highest = (number(x) for x in np.quantile(values, [0, 0.5, 1]))
+        sentence = (
             f"{count(len(values), 'simulated ' + summary['basis'])}, each from its own posterior "
-            f"draw: from {least} to {most}, with a median of {middle}."
-            + f" {NOT_A_PATH}"
-            * bool(summary.get("volatility"))
+            f"draw: from {lowest} to {highest}, with a median of {median}."
         )
+        if summary.get("volatility"):
+            sentence += f" {NOT_A_PATH}"
+        text.append(sentence)
     return text, tables

@@ -1,4 +1,4 @@
-"""Series that were fitted side by side, as a table for a terminal."""
+"""The result of `fit_many` as a table for a terminal."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
-_SHOWN = 60  # rows
+_MAX_ROWS = 60
 
 
 def _risk_cells(row: dict[str, Any]) -> list[str]:
@@ -23,10 +23,10 @@ def _risk_cells(row: dict[str, Any]) -> list[str]:
     return [str(row["alpha"]), var[0], *cvar, rho[0]]
 
 
-def _level_cells(row: dict[str, Any]) -> list[str]:
-    seen = [formatting.number(row["years_observed"]), f"{row['per_year']:,.5g}"]
+def _return_level_cells(row: dict[str, Any]) -> list[str]:
+    observed = [formatting.number(row["years_observed"]), f"{row['per_year']:,.5g}"]
     return [
-        *(seen if row["status"] == "ok" else ["", ""]),
+        *(observed if row["status"] == "ok" else ["", ""]),
         formatting.exact(row["period"]),
         *_cells(row, "return_level")[0],
     ]
@@ -51,49 +51,52 @@ def _observed_line(table: pd.DataFrame) -> str:
     return f"{line}, {span('missing_share', '.0%')} missing." if known else f"{line} as given."
 
 
-def _worst(result: xr.Dataset, table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    """The rows of as many series as fit, ranked by the first question, and a word on the rest."""
+def _most_extreme_series(result: xr.Dataset, table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """The rows of as many series as fit on the screen, and a sentence on the rest.
+
+    Series are ranked by the first return level, or else by the first CVaR.
+    """
     size, upper = result["status"].size, result.attrs["tail"] == "upper"
     rows, first = np.arange(len(table)).reshape(size, -1), table.iloc[0]
-    name, asked = "CVaR", f"CVaR at {formatting.percent(first['alpha'])}"
+    name, measure_label = "CVaR", f"CVaR at {formatting.percent(first['alpha'])}"
     if "return_level" in result:
-        name, asked = "return_level", f"{formatting.exact(first['period'])}-year level"
+        name, measure_label = "return_level", f"{formatting.exact(first['period'])}-year level"
     medians = table[f"{name}_median"].to_numpy()[rows[:, 0]]
     chosen = np.argsort(-medians if upper else medians, kind="stable")  # NaN comes last
-    chosen = chosen[: max(_SHOWN // rows.shape[1], 1)]
+    chosen = chosen[: max(_MAX_ROWS // rows.shape[1], 1)]
     low, middle, high = map(formatting.number, np.nanquantile(medians, [0, 0.5, 1]))
     return table.iloc[rows[chosen].ravel()], (
         f"These are the {chosen.size} of {size:,} series with the "
-        f"{'highest' if upper else 'lowest'} {asked}, which is partly chance. Over all that were "
-        f"fitted it runs from {low} to {high}, and is {middle} in the middle."
+        f"{'highest' if upper else 'lowest'} {measure_label}, which is partly chance. Over all "
+        f"that were fitted it runs from {low} to {high}, and is {middle} in the middle."
     )
 
 
 def series_text(result: xr.Dataset, table: pd.DataFrame, written: bool) -> str:
     """The return levels if they were asked for, or else the risk measures."""
     names = [*map(str, result["status"].dims), "status", "m", "k"]
-    spread = f"{formatting.percent(result.attrs['prob'])} interval"
+    interval_label = f"{formatting.percent(result.attrs['prob'])} interval"
     units = f" in {result.attrs['units']}" if "units" in result.attrs else ""
     if "return_level" in result:
         table = table[table["alpha"] == table["alpha"].iloc[0]]
         cells, header = (
-            _level_cells,
-            ["years observed", "values a year", "period", "level", spread, "PWME"],
+            _return_level_cells,
+            ["years observed", "values a year", "period", "level", interval_label, "PWME"],
         )
-        lead = f"Return levels{units}: the posterior median, its interval and the PWME."
+        lead = f"Return levels{units}: the posterior median, its credible interval and the PWME."
     else:
-        cells, header = _risk_cells, ["alpha", "VaR", "CVaR", spread, "PWME", "rho"]
+        cells, header = _risk_cells, ["alpha", "VaR", "CVaR", interval_label, "PWME", "rho"]
         lead = f"Posterior medians{units}, per {result.attrs['basis']}. "
-        lead += "The interval and PWME are CVaR's."
+        lead += "The credible interval and PWME are CVaR's."
     if observed := _observed_line(table):
         lead += f" {observed}"
     if "baselines" in result.attrs:
         lead += f" The PWME is {result.attrs['baselines']}."
-    more = "The file has every figure." if written else "--output or --json gives every figure."
-    if len(table) > _SHOWN and result["status"].size > 1:
-        table, choice = _worst(result, table)
-        more = f"{choice} {more}"
-    shown = table.to_dict("records")
-    rows = [names + header, *([str(row[name]) for name in names] + cells(row) for row in shown)]
+    footer = "The file has every figure." if written else "--output or --json gives every figure."
+    if len(table) > _MAX_ROWS and result["status"].size > 1:
+        table, choice = _most_extreme_series(result, table)
+        footer = f"{choice} {footer}"
+    records = table.to_dict("records")
+    rows = [names + header, *([str(row[name]) for name in names] + cells(row) for row in records)]
     body = formatting.table(rows, left=len(names) - 2)
-    return "\n\n".join([text.wrap(lead), body, text.wrap(more)])
+    return "\n\n".join([text.wrap(lead), body, text.wrap(footer)])

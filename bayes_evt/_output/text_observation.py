@@ -1,23 +1,24 @@
-"""How the values were observed, as facts and in words."""
+"""How the values were observed: block maxima, censoring, truncation, history and clusters.
+
+This module builds that part of the summary, and puts it into sentences.
+"""
 
 from __future__ import annotations
 
 import dataclasses
 import math
-from typing import Any
 
 from .._data.block_maxima import in_words
 from .._models.tail_data import TailData
 from .._utils.formatting import count, exact
-from .table_cells import unit_suffix
+from .table_cells import Summary, unit_suffix
 from .text_covariates import covariate_values_summary, volatility_sentence
 
-Summary = dict[str, Any]
-_BLOCK_FACTS = ("name", "values", "missing", "left_out", "worst_left_out")
+_BLOCK_FIELDS = ("name", "values", "missing", "left_out", "worst_left_out")
 
 
 def observation_summary(data: TailData) -> Summary:
-    """Each is None for a record that it does not bear on."""
+    """An entry is None where it does not apply to these data."""
     sample, settings = data.sample, data.settings()
     blocks, (censored, truncation_points) = sample.blocks, sample.censoring
     summary: Summary = dict.fromkeys(("maxima", "censored", "truncated", "decluster"))
@@ -25,7 +26,7 @@ def observation_summary(data: TailData) -> Summary:
     summary |= {"volatility": sample.volatility}
     if blocks and sample.observed:
         block = in_words(blocks.name, sample.observed.per_year, sample.year_share)
-        summary["maxima"] = {name: getattr(blocks, name) for name in _BLOCK_FACTS}
+        summary["maxima"] = {name: getattr(blocks, name) for name in _BLOCK_FIELDS}
         summary["maxima"]["block"] = f"{block} ({blocks.season} only)" if blocks.season else block
     if censored is not None:
         summary["censored"] = {"values": int(censored.sum()), "in_tail": int(data.censored.sum())}
@@ -46,28 +47,35 @@ def observation_summary(data: TailData) -> Summary:
 
 def observation_sentences(summary: Summary) -> list[str]:
     side, unit = "above" if summary["tail"] == "upper" else "below", unit_suffix(summary)
-    sentences = _incomplete(summary, side, unit)
+    sentences = _censoring_sentences(summary, side, unit)
     if summary["covariates"]:
         sentences.append(summary["covariates"]["text"])
     if summary["volatility"]:
         sentences.append(volatility_sentence(summary))
-    if past := summary["history"]:
-        passed = "; ".join(map(exact, past["values"]))
-        which = f"only {count(len(past['values']), 'value')} ({passed})" if passed else "nothing"
+    if history := summary["history"]:
+        listed_values = "; ".join(map(exact, history["values"]))
+        which = (
+            f"only {count(len(history['values']), 'value')} ({listed_values})"
+            if listed_values
+            else "nothing"
+        )
         sentences.append(
-            f"In {count(past['years'], 'year')} before the record, {which} went {side} "
-            f"{exact(past['level'])}{unit}. Those years are taken to be like the record's. The "
-            "PWME and the empirical figures are blind to them."
+            f"In {count(history['years'], 'year')} before the record, {which} went {side} "
+            f"{exact(history['level'])}{unit}. Those years are taken to be like the record's. The "
+            "PWME and the empirical figures ignore them."
         )
     if moved := summary["moved_to_history"]:
         sentences.append(
             f"Left out of the record: {count(moved, 'row')} that the history lists, so that "
             "nothing is counted twice."
         )
-    if (events := summary["decluster"]) and events["chosen"]:
-        hours = events["hours"]
-        pause = count(hours / 24, "day") if hours % 24 == 0 else count(hours, "hour")
-        sentences.append(f"A pause of over {pause} ends an event; that was chosen from the data.")
+    if (declustering := summary["decluster"]) and declustering["chosen"]:
+        hours = declustering["hours"]
+        run_length = count(hours / 24, "day") if hours % 24 == 0 else count(hours, "hour")
+        sentences.append(
+            f"A cluster ends after more than {run_length} with no exceedance; that run length was "
+            "chosen from the data."
+        )
     if summary["effective_k"]:
         sentences.append(
             f"The exceedances cluster, so they are weighed as {summary['effective_k']:,.0f} "
@@ -76,40 +84,41 @@ def observation_sentences(summary: Summary) -> list[str]:
     return sentences
 
 
-def _incomplete(summary: Summary, side: str, unit: str) -> list[str]:
+def _censoring_sentences(summary: Summary, side: str, unit: str) -> list[str]:
     sentences = []
-    if capped := summary["censored"]:
+    if censored := summary["censored"]:
         sentences.append(
-            f"Censored: {count(capped['values'], 'value')}, {capped['in_tail']:,} of them in the "
-            "tail. Figures are for outcomes with no cap, and take the caps to be unrelated to them."
+            f"Censored: {count(censored['values'], 'value')}, {censored['in_tail']:,} of them in "
+            "the tail. Figures are for outcomes with no cap, and take the caps to be unrelated to "
+            "them."
         )
-    if cut := summary["truncated"]:
-        sentences.append(f"Truncated: {count(cut['values'], 'value')}.")
-        if cut["floor"] is not None:
+    if truncated := summary["truncated"]:
+        sentences.append(f"Truncated: {count(truncated['values'], 'value')}.")
+        if truncated["floor"] is not None:
             sentences.append(
-                f"Figures are for the outcomes {side} {exact(cut['floor'])}{unit}, and the data "
-                "say nothing of the rest."
+                f"Figures are for the outcomes {side} {exact(truncated['floor'])}{unit}, and the "
+                "data say nothing of the rest."
             )
-        if cut["unused"]:
+        if truncated["unused"]:
             sentences.append(
-                f"That leaves {count(cut['unused'], 'value')} unused, as no value leads from them "
-                "to the others."
+                f"That leaves {count(truncated['unused'], 'value')} unused: the risk set is empty "
+                "between them and the others, so the Kaplan-Meier estimate is undefined there."
             )
     if sentences:
         sentences.append(
-            "The tail's share, the body and so the mean allow for that, by the product-limit "
-            "estimate. The PWME and the empirical figures are blind to it."
+            "The tail's share, the body and so the mean allow for that, by the Kaplan-Meier "
+            "estimate. The PWME and the empirical figures ignore it."
         )
     return [" ".join(sentences)] if sentences else []
 
 
 def maxima_sentence(summary: Summary) -> str:
-    found, kind = summary["maxima"], "maxima" if summary["tail"] == "upper" else "minima"
+    blocks, kind = summary["maxima"], "maxima" if summary["tail"] == "upper" else "minima"
     source = f"The {summary['m']:,} values are taken as {kind}"
-    if found["values"]:
-        blank = f" ({found['missing']:,} more are missing)" if found["missing"] else ""
-        source = f"From {found['values']:,} values{blank}, {summary['m']:,} {kind} were taken"
+    if blocks["values"]:
+        missing = f" ({blocks['missing']:,} more are missing)" if blocks["missing"] else ""
+        source = f"From {blocks['values']:,} values{missing}, {summary['m']:,} {kind} were taken"
     return (
-        f"{source}, one for each block of {found['block']}. All are fitted, by the generalized "
-        "extreme value law."
+        f"{source}, one for each block of {blocks['block']}. All are fitted, by the generalized "
+        "extreme value distribution (GEV)."
     )

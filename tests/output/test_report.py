@@ -69,7 +69,9 @@ def test_the_page_has_the_figures_of_the_json(cli, show, tmp_path):
         for text, value in zip(shown, summary["risk"][0][name].values(), strict=True):
             assert_rounds_to(text, value)
     lead = re.search(r"about ([\d.]+) mm.* between ([\d.]+) and ([\d.]+)", page.inner_text(".lead"))
-    for text, value in zip(lead.groups(), [*summary["return_levels"][0].values()][1:], strict=False):
+    for text, value in zip(
+        lead.groups(), [*summary["return_levels"][0].values()][1:], strict=False
+    ):
         assert_rounds_to(text, value)
     titles = page.locator("figcaption b").all_inner_texts()
     assert {"Return levels.", "Ranks of gamma.", "50-year level by prior.", "Influence."} <= set(

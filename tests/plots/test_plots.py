@@ -50,7 +50,7 @@ def test_a_plot_refuses_the_wrong_kind_of_result(fit, pooled):
     for plot, subject, message in (
         (plots.shape, pooled, "Expected a Fit, as be.fit gives, not a PooledFit"),
         (plots.ranks, [1.0], "Expected a Fit, as be.fit gives, not a list"),
-        (plots.forest, fit, "Expected a PooledFit, as be.fit_pooled gives, not a Fit"),
+        (plots.forest, fit, "Expected a PooledFit, as be.fit_pooled gives, not a bayes_evt.Fit"),
         (plots.backtest, fit, "Expected the result of be.backtest, not a Fit"),
     ):
         with pytest.raises(be.InputError, match=message):
