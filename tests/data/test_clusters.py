@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from kept import rough_winters
-from laws import Dependent
+from distributions import Dependent
+from simulated_records import rough_winters
 from support import (
     SAMPLERS,
     assert_quantiles,

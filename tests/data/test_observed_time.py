@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from kept import two_steps
+from simulated_records import two_steps
 from support import codes, losses, quick
 
 import bayes_evt as be

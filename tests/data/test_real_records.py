@@ -4,8 +4,8 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from kept import KINDS, capped_claims, noise, rising_peaks, rough_winters
 from scipy import stats
+from simulated_records import KINDS, capped_claims, noise, rising_peaks, rough_winters
 from support import codes, error_of, losses, quick
 
 import bayes_evt as be
