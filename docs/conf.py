@@ -1,5 +1,7 @@
 """Sphinx's settings. `make docs` builds the site."""
 
+import re
+
 from bayes_evt import __version__
 
 project, release = "bayes-evt", __version__
@@ -25,5 +27,13 @@ def _hide_constructor(app, what, name, *_):
     return ("", None) if name.removeprefix("bayes_evt.") in results else None
 
 
+def _separate_footnotes(app, what, name, obj, options, lines):
+    """Give each docstring's references labels of their own, since all share one page."""
+    lines[:] = [
+        re.sub(r"(?<=\.\. )\[(\d+)\]|\[(\d+)\](?=_)", rf"[#{name}-\1\2]", line) for line in lines
+    ]
+
+
 def setup(app):
+    app.connect("autodoc-process-docstring", _separate_footnotes)
     app.connect("autodoc-process-signature", _hide_constructor)
