@@ -61,7 +61,7 @@ def _infinite_mean_probability_on_mesh(density: LogPosterior) -> float:
     """The fallback where the grid is too coarse. A posterior that no mesh holds is heavy-tailed."""
     try:
         with np.errstate(over="ignore", invalid="ignore"):
-            mesh = build_mesh(density, slack=2, most=100)
+            mesh = build_mesh(density, slack=2, max_new_rows=100)
     except UnusableSeries:
         return 1.0
     marginal = np.exp(mesh.log_marginal - mesh.log_marginal.max())

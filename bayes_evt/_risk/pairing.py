@@ -134,7 +134,7 @@ def _check_pairable(options: Options) -> None:
 
 
 def _mismatch(one: Sample, other: Sample) -> str:
-    """Why two samples cannot be paired, or "" if they can. Some dates, as holidays, may differ."""
+    """Why two samples cannot be paired, or "" if they can. A few dates may differ."""
     if one.times is not None and other.times is not None:
         for times in (one.times, other.times):  # rows with equal times may have been reordered
             if (repeats := times[1:][times[1:] == times[:-1]]).size:
