@@ -148,14 +148,14 @@ CASES = {
         f"--censored capped {TEN}", DAILY_10, never="Pick the peaks"),
     "censored cluster maxima": Advice(
         CAPPED_STORMS, f"--decluster 3d --censored capped {TEN}", "error",
-        "only the row of each event's peak, with its date", f"--censored capped {TEN}", STORM_10,
-        STORM_PEAKS),
+        "only the row of each cluster's maximum, with its date", f"--censored capped {TEN}",
+        STORM_10, STORM_PEAKS),
     "maxima on the bound": Advice(
         capped(DAYS, 2100), f"--maxima year --bound 2100 {TEN}", "error",
         "Keep it, and fit all the values, without --maxima", "--bound 2100 --return-period 2",
         LOSS.isf(1 / 730.5)),
     "censoring with covariates": Advice(
-        capped(SHIFTED, 1400), "--censored capped --location era", "error",
+        capped(SHIFTED, 1400), "--censored capped --location era --sampler nuts", "error",
         "fit, without them, only the rows whose covariates are near",
         "--censored capped --where era=1", VAR, never="one of the two"),
     "values on the bound with covariates": Advice(

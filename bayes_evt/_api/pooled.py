@@ -319,7 +319,3 @@ def pooled_diagnostics_of(pooled: PooledFit) -> PooledDiagnostics:
             f"Expected a PooledFit, as be.fit_pooled gives, not a {type_name(pooled)}."
         )
     return pooled._diagnostics
-
-
-def pooled_posterior_of(pooled: PooledFit) -> PooledPosterior:
-    return pooled_diagnostics_of(pooled).pool
