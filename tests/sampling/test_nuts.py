@@ -85,7 +85,7 @@ def test_the_built_model_works_with_pm_sample():
     import pymc as pm
 
     with be.build_model(losses()):
-        trace = pm.sample(500, tune=500, nuts_fit=2, cores=1, random_seed=0, progressbar=False)
+        trace = pm.sample(500, tune=500, chains=2, cores=1, random_seed=0, progressbar=False)
     exact = quick(losses(), draws=50_000)
     for name in ("gamma", "g_s"):
         draws = trace.posterior[name].to_numpy()
