@@ -1,4 +1,4 @@
-"""A record whose values may be censored, as by policy limits, or truncated, as by deductibles."""
+"""Data that are right-censored, as by policy limits, or left-truncated, as by deductibles."""
 
 from __future__ import annotations
 
@@ -23,9 +23,9 @@ from .tail_distribution import TailDistribution
 
 @dataclass(frozen=True)
 class CensoredOrTruncated(Observations):
-    """Its law is that of an uncapped outcome, given that it reaches the floor.
+    """The distribution is that of an uncensored outcome, given that it reaches `floor`.
 
-    The body and the tail's share come from the product-limit estimate.
+    The body and the exceedance probability come from the Kaplan-Meier estimate.
     """
 
     exact_tail = False
@@ -33,11 +33,11 @@ class CensoredOrTruncated(Observations):
     below: kaplan_meier.BodyEstimate
 
     @classmethod
-    def of(cls, sample: Sample, threshold: float, **flags: Any) -> Self:
+    def of(cls, sample: Sample, threshold: float, **options: Any) -> Self:
         positions, _ = split(sample, threshold)
-        below = kaplan_meier.below(sample.losses, *_filled(sample), threshold)
+        below = kaplan_meier.below(sample.losses, *_censoring_arrays(sample), threshold)
         body = Body(below.body, threshold, below.body.size)
-        return cls(sample, threshold, positions, body, below, **flags)
+        return cls(sample, threshold, positions, body, below, **options)
 
     def __post_init__(self) -> None:
         if (exact := int(np.count_nonzero(~self.censored))) < 2:
@@ -60,19 +60,18 @@ class CensoredOrTruncated(Observations):
 
     @property
     def ranked(self) -> tuple[Array, Array]:  # type: ignore[override]
-        losses, chances = kaplan_meier.positions(
+        losses, probabilities = kaplan_meier.positions(
             self.peaks, self.censored, self.truncation_points + self.threshold
         )
-        return losses, chances * (self.count + 1)
+        return losses, probabilities * (self.count + 1)
 
-    def _rate_numbers(self) -> tuple[float, float]:
-        _, chance, trials, _ = self.below
-        return self.likelihood_weight * chance * trials + 1, self.likelihood_weight * max(
-            (1 - chance) * trials, 1
-        )
+    def _rate_beta_parameters(self) -> tuple[float, float]:
+        _, probability, trials, _ = self.below
+        weight = self.likelihood_weight
+        return weight * probability * trials + 1, weight * max((1 - probability) * trials, 1)
 
     def fitted_distribution(self, draws: Draws) -> TailDistribution:
-        """It starts at the floor, if that lies past the threshold."""
+        """The GPD from the threshold, or from the floor if that is higher."""
         distribution, start = super().fitted_distribution(draws), max(self.floor, self.threshold)
         return replace(
             distribution,
@@ -89,7 +88,7 @@ class CensoredOrTruncated(Observations):
         return replace(self.fitted_distribution(draws), zeta=zeta, mu=mu, body=self.body)
 
     def _mean(self, draws: Draws) -> Any:
-        """The values' mean is blind to the caps, so even a model that fixes mu has the law's."""
+        """The sample mean ignores censoring, so even a fixed mu is the fitted distribution's."""
         if "mu" in draws:
             return super()._mean(draws)
         zeta = draws.get("zeta", self.tail_share)
@@ -109,10 +108,10 @@ class CensoredOrTruncated(Observations):
         if truncation_points is None or truncation_points.max() == truncation_points.min():
             return ""
         furthest = as_typed(self.sample.sign * truncation_points.max())
-        other = "Leave out the history, and ask" if self.sample.history else "Ask"
+        ask = "Leave out the history, and ask" if self.sample.history else "Ask"
         return (
             "The values are truncated at different points, so their count does not tell how many "
-            f"outcomes a year holds, and no figure in years can be given. {other} per observation. "
+            f"outcomes a year holds, and no figure in years can be given. {ask} per observation. "
             f"Or keep only the rows past the furthest point, {furthest}, and give that number as "
             "--truncated-at for them all."
         )
@@ -120,20 +119,22 @@ class CensoredOrTruncated(Observations):
     def extended(
         self, losses: Array, rule: Threshold, truth: TailDistribution, seed: int
     ) -> TailData:
-        """Further values meet limits like those seen, and are truncated only at the floor."""
-        censored, truncation_points = _filled(self.sample)
+        """New values are censored at limits like those seen, and truncated at the floor."""
+        censored, truncation_points = _censoring_arrays(self.sample)
         rng = np.random.default_rng([seed, 7])
         caps = kaplan_meier.simulated_caps(self.sample.losses, censored, losses.size, rng)
         caps = np.where(caps > self.floor, caps, np.inf)
-        marks = Censoring(
+        censoring = Censoring(
             np.append(censored, losses >= caps),
             np.append(truncation_points, np.full(losses.size, self.floor)),
         )
-        sample = replace(self._undated(np.minimum(losses, caps), None), censoring=marks.used())
-        return self.of(sample, find_threshold(sample, rule), **self._flags)
+        sample = replace(
+            self._extended_sample(np.minimum(losses, caps), None), censoring=censoring.used()
+        )
+        return self.of(sample, find_threshold(sample, rule), **self._refit_options)
 
 
-def _filled(sample: Sample) -> tuple[Mask, Array]:
+def _censoring_arrays(sample: Sample) -> tuple[Mask, Array]:
     censored, truncation_points = sample.censoring
     return (
         np.zeros(sample.m, bool) if censored is None else censored,

@@ -1,4 +1,4 @@
-"""A declustered record: each run of exceedances is one event, and its peak is the outcome."""
+"""Runs declustering: each cluster of exceedances is one outcome, represented by its maximum."""
 
 from __future__ import annotations
 
@@ -23,17 +23,17 @@ from .tail_distribution import TailDistribution
 
 @dataclass(frozen=True)
 class ClusterMaxima(TailData):
-    """Every event lies in the tail. The drawn zeta is the rate of events per observation."""
+    """Every cluster maximum is in the tail. zeta is the rate of clusters per observation."""
 
     basis, counted, beyond = "event", "events", "events peak"
     has_body = may_cluster = False
 
-    run_length_seconds: float  # the pause that ends an event
+    run_length_seconds: float  # the time without an exceedance that ends a cluster
     run_length_chosen: bool = False  # from the data
 
     @staticmethod
     def of(
-        sample: Sample, threshold: float, run_length_seconds: float, **flags: Any
+        sample: Sample, threshold: float, run_length_seconds: float, **options: Any
     ) -> ClusterMaxima:
         positions, body = split(sample, threshold)
         peaks = cluster_peaks(
@@ -41,11 +41,13 @@ class ClusterMaxima(TailData):
         )
         if peaks.size < 2:
             raise UnusableSeries(
-                "Declustering leaves one event, and at least 2 exceedances are needed. "
+                "Declustering leaves one cluster, and at least 2 exceedances are needed. "
                 "Use a shorter --decluster gap, or another threshold.",
                 "few_exceedances",
             )
-        return ClusterMaxima(sample, threshold, positions[peaks], body, run_length_seconds, **flags)
+        return ClusterMaxima(
+            sample, threshold, positions[peaks], body, run_length_seconds, **options
+        )
 
     @property
     def outcomes(self) -> Array:
@@ -75,30 +77,33 @@ class ClusterMaxima(TailData):
         )
 
     def baseline(self, rule: Threshold) -> Baseline:
-        found = pwme_of(self)
-        return replace(
-            found,
-            distribution=found.distribution
-            and self._with_rates(found.distribution, self.k / self.m),
-        )
+        estimate = pwme_of(self)
+        if estimate.distribution is None:
+            return estimate
+        distribution = self._with_rates(estimate.distribution, self.k / self.m)
+        return replace(estimate, distribution=distribution)
 
     def at_threshold(self, threshold: float) -> TailData:
-        return self._of_peaks(np.empty(0), threshold, self.m)
+        return self._for_refit(np.empty(0), threshold, self.m)
 
     def extended(
         self, losses: Array, rule: Threshold, truth: TailDistribution, seed: int
     ) -> TailData:
         rate = float(truth.rate_beyond(self.threshold))
-        quiet = np.random.default_rng([seed, 6]).negative_binomial(losses.size, rate)
-        return self._of_peaks(losses, self.threshold, self.m + losses.size + int(quiet))
+        non_exceedances = np.random.default_rng([seed, 6]).negative_binomial(losses.size, rate)
+        return self._for_refit(losses, self.threshold, self.m + losses.size + int(non_exceedances))
 
-    def _of_peaks(self, further: Array, threshold: float, span: float) -> TailData:
+    def _for_refit(self, new_losses: Array, threshold: float, span: float) -> TailData:
         weights = self.sample.weights
-        sample = self._undated(further, None if weights is None else weights[self.positions])
+        sample = self._extended_sample(
+            new_losses, None if weights is None else weights[self.positions]
+        )
         if sample.weights is not None:
-            mean = float(sample.weights.mean())
-            sample, span = replace(sample, weights=sample.weights / mean), span / mean
-        return _Peaks(sample, threshold, *split(sample, threshold), span, **self._flags)
+            mean_weight = float(sample.weights.mean())
+            sample, span = replace(sample, weights=sample.weights / mean_weight), span / mean_weight
+        return _ClusterMaximaRefit(
+            sample, threshold, *split(sample, threshold), span, **self._refit_options
+        )
 
     def run_length(self) -> float:
         return self.run_length_seconds
@@ -114,8 +119,8 @@ class ClusterMaxima(TailData):
 
 
 @dataclass(frozen=True)
-class _Peaks(Observations):
-    """Events for a refit: their peaks alone, and the number of observations that held them."""
+class _ClusterMaximaRefit(Observations):
+    """Cluster maxima for a refit, with `span`, the number of observations that held them."""
 
     has_body = False
 
@@ -128,10 +133,10 @@ class _Peaks(Observations):
         return draws
 
     def _draw_zeta(self, draws: Draws, rng: np.random.Generator) -> Array:
-        return rng.beta(*self._beta_numbers(self.count, self.m), draws["gamma"].shape)
+        return rng.beta(*self._beta_parameters(self.count, self.m), draws["gamma"].shape)
 
-    def _rate_numbers(self) -> tuple[float, float]:
-        return self._beta_numbers(self.count, self.span)
+    def _rate_beta_parameters(self) -> tuple[float, float]:
+        return self._beta_parameters(self.count, self.span)
 
     def distribution(self, draws: Draws) -> TailDistribution:
         distribution = super().distribution(draws)

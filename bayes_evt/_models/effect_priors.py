@@ -1,4 +1,4 @@
-"""A model's formulas, and the priors on their effects."""
+"""Validation of a model's covariate formulas, and of the priors on their coefficients."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ from .._data import formulas
 from .._utils.arguments import finite, positive
 from .._utils.errors import InputError, suggestion
 
-# The prior deviation of what one standard deviation of a covariate does: to the location, in
-# standard deviations of the values; to the log of the scale; and to the log odds of an exceedance.
+# Priors on coefficients are autoscaled: Normal(0, 2.5 sd(y) / sd(x)) for the location,
+# Normal(0, 1 / sd(x)) for the log scale, and Normal(0, 2.5 / sd(x)) for the exceedance log odds.
 WIDTHS = {"location": 2.5, "scale": 1.0, "rate": 2.5}
 
 
@@ -32,16 +32,16 @@ def checked_formulas(table: Any) -> dict[str, str]:
 def checked_effects(table: Any) -> dict[str, Any]:
     if not isinstance(table, Mapping):
         raise InputError("A model's effects must be a table, such as location = 2.5.")
-    found: dict[str, Any] = {}
+    effects: dict[str, Any] = {}
     for name, value in table.items():
         if name in WIDTHS:
-            found[name] = positive(f"The width of the effects on {name}", value)
+            effects[name] = positive(f"The width of the effects on {name}", value)
         elif isinstance(value, Mapping) and set(value) == {"mean", "sd"}:
             mean = finite(f"The mean of {name}", value["mean"])
-            found[name] = {"mean": mean, "sd": positive(f"The sd of {name}", value["sd"])}
+            effects[name] = {"mean": mean, "sd": positive(f"The sd of {name}", value["sd"])}
         else:
             raise InputError(
                 f"Cannot use {name!r} in [effects]. Give a width for {', '.join(WIDTHS)}, or one "
                 "effect's prior, as in location_year = { mean = 0.002, sd = 0.001 }."
             )
-    return found
+    return effects

@@ -1,4 +1,4 @@
-"""The effects of covariates on one part of a law, with their prior."""
+"""Regression coefficients for one part of the model (location, scale or rate), with their prior."""
 
 from __future__ import annotations
 
@@ -18,18 +18,18 @@ from .effect_priors import WIDTHS
 
 @dataclass(frozen=True, eq=False)
 class Effects:
-    """Coefficients are per unit of each column. Draws of the location's have the data's own sign.
+    """Coefficients per unit of each column. Draws for the location have the data's sign.
 
-    The sampler moves in scores, which are unit normals before the data, and nearly independent
-    after them.
+    The sampler moves in scores z, where coefficients = mean + diag(sd) Q z for a rotation Q. The
+    scores are standard normal in the prior, and nearly independent in the posterior.
     """
 
     names: list[str]
-    sign: int  # from a draw to a cost
-    centre: Array  # the covariates at which the law's other parameters hold
-    x: Array  # less the centre, for every value
-    rows: Any  # those that inform the effects most
-    mean: Array  # of the prior, as a cost
+    sign: int  # converts a draw to the sign of the losses
+    centre: Array  # the covariates at which the other parameters hold
+    x: Array  # the centred design matrix, with a row for every value
+    rows: Any  # the rows that inform the coefficients most
+    mean: Array  # of the normal prior, with the sign of the losses
     sd: Array
 
     @cached_property
@@ -39,28 +39,30 @@ class Effects:
 
     @cached_property
     def in_scores(self) -> Array:
-        """For every value: the prior's mean of its sum of effects, and what each score adds."""
+        """The matrix [offset, X], such that the linear predictor is offset + X @ scores."""
         return np.column_stack([self.x @ self.mean, self.x @ self._from_scores])
 
     def coefficients(self, scores: Array) -> Array:
         return self.mean + scores @ self._from_scores.T
 
     def draws(self, scores: Array) -> dict[str, Array]:
-        found = self.sign * self.coefficients(scores)
-        return {name: found[..., i].copy() for i, name in enumerate(self.names)}
+        coefficients = self.sign * self.coefficients(scores)
+        return {name: coefficients[..., i].copy() for i, name in enumerate(self.names)}
 
     def sum_for(self, x: Array, draws: Mapping[str, Array]) -> Any:
-        """For centred covariates, whose rows broadcast against the draws."""
+        """The linear predictor for centred covariates, whose rows broadcast against the draws."""
         return self.sign * sum(x[..., i] * draws[name] for i, name in enumerate(self.names))
 
     def without(self, dropped: Any) -> Effects:
+        """A copy with the coefficients in the mask `dropped` fixed at zero."""
         return replace(self, mean=self.mean * ~dropped, sd=self.sd * ~dropped)
 
 
 def effects_of(
     design: Design, sample: Sample, positions: Any, priors: Mapping[str, Any]
 ) -> dict[str, Effects]:
-    found = {}
+    """The coefficients of each part, with autoscaled priors unless `priors` names them."""
+    by_part = {}
     for part, matrix in design.matrix.items():
         names = [f"{part}_{name}".replace("/", "\u00f7") for name in design.names[part]]
         rows = slice(None) if part == "location" else positions
@@ -70,10 +72,10 @@ def effects_of(
             if name in priors:
                 mean[i], sd[i] = sign * priors[name]["mean"], priors[name]["sd"]
         centre = matrix[rows].mean(axis=0)
-        found[part] = Effects(names, sign, centre, matrix - centre, rows, mean, sd)
-    known = [name for effects in found.values() for name in effects.names]
+        by_part[part] = Effects(names, sign, centre, matrix - centre, rows, mean, sd)
+    known = [name for effects in by_part.values() for name in effects.names]
     for name in set(priors) - {*known, *WIDTHS}:
         raise InputError(
             f"The model has a prior on {name!r}, no effect of this fit. {suggestion(name, known)}"
         )
-    return found
+    return by_part

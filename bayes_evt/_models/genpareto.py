@@ -1,4 +1,4 @@
-"""The generalized Pareto law as a PyMC distribution. Importing this module imports PyMC."""
+"""The generalized Pareto distribution (GPD) for PyMC. Importing this module imports PyMC."""
 
 from __future__ import annotations
 
@@ -40,12 +40,21 @@ class GenParetoRV(SymbolicRandomVariable):
 
 
 class GenPareto(PositiveContinuous):
-    """The generalized Pareto law of an excess over a threshold, as a PyMC distribution.
+    r"""The generalized Pareto distribution (GPD) of an excess over a threshold, for PyMC.
 
-    It is SciPy's ``genpareto(c=gamma, scale=g_s)``, and smooth through gamma = 0. For gamma < 0 it
-    ends at -g_s / gamma. Use it as any other: ``be.GenPareto("excess", gamma=..., g_s=...,
-    observed=...)``, or `dist` for an unnamed one. The guide "Your own PyMC model" shows how to
-    avoid divergences.
+    The density is
+
+    .. math::
+
+        f(x) = \frac{1}{g_s} \left(1 + \frac{\gamma x}{g_s}\right)^{-1 - 1/\gamma},
+
+    with the exponential limit :math:`\exp(-x / g_s) / g_s` at :math:`\gamma = 0`. The support is
+    :math:`x \ge 0` for :math:`\gamma \ge 0`, and :math:`0 \le x \le -g_s / \gamma` for
+    :math:`\gamma < 0`. The mean is :math:`g_s / (1 - \gamma)` for :math:`\gamma < 1`.
+
+    It is SciPy's ``genpareto(c=gamma, scale=g_s)``, and smooth through gamma = 0. Use it as any
+    other: ``be.GenPareto("excess", gamma=..., g_s=..., observed=...)``, or `dist` for an unnamed
+    one. The guide "Your own PyMC model" shows how to avoid divergences.
 
     Parameters
     ----------
@@ -55,6 +64,13 @@ class GenPareto(PositiveContinuous):
         The scale, above 0.
     **kwargs
         As for any PyMC distribution, such as `observed`.
+
+    References
+    ----------
+    E. Arsenault, Y. Wang and M. P. Chapman, "Toward Scalable Risk Analysis for Stochastic Systems
+    Using Extreme Value Theory", 2022, Section II.
+
+    SciPy reference guide, ``scipy.stats.genpareto``.
     """
 
     rv_type = GenParetoRV
@@ -88,19 +104,24 @@ class GenPareto(PositiveContinuous):
 
     def logp(value: Any, gamma: Any, g_s: Any) -> Any:
         """The log density."""
-        reach, inside = gamma * value / g_s, pt.ge(value, 0) & pt.gt(gamma * value / g_s, -1)
+        scaled = gamma * value / g_s
+        inside = pt.ge(value, 0) & pt.gt(gamma * value / g_s, -1)
         at_end = pt.where(pt.eq(gamma, -1), -pt.log(g_s), pt.where(gamma < -1, np.inf, -np.inf))
-        edge = pt.where(pt.eq(reach, -1) & (value > 0), at_end, -np.inf)
-        found = pt.where(inside, gpd.logpdf(pt.where(inside, value, 0.0), gamma, g_s, pt), edge)
-        return check_parameters(found, g_s > 0, msg="g_s > 0")
+        edge = pt.where(pt.eq(scaled, -1) & (value > 0), at_end, -np.inf)
+        log_density = pt.where(
+            inside, gpd.logpdf(pt.where(inside, value, 0.0), gamma, g_s, pt), edge
+        )
+        return check_parameters(log_density, g_s > 0, msg="g_s > 0")
 
     def logcdf(value: Any, gamma: Any, g_s: Any) -> Any:
         """The log of the distribution function."""
-        found = pt.log1mexp(-gpd.hazard(pt.maximum(value, 0.0), gamma, g_s, pt))
-        return check_parameters(pt.where(pt.isposinf(value), 0.0, found), g_s > 0, msg="g_s > 0")
+        log_probability = pt.log1mexp(-gpd.hazard(pt.maximum(value, 0.0), gamma, g_s, pt))
+        return check_parameters(
+            pt.where(pt.isposinf(value), 0.0, log_probability), g_s > 0, msg="g_s > 0"
+        )
 
     def icdf(value: Any, gamma: Any, g_s: Any) -> Any:
         """The quantile function."""
         end = pt.where(gamma < 0, -g_s / pt.where(gamma < 0, gamma, -1.0), np.inf)
-        found = pt.where(value < 1, gpd.excess_at(-pt.log1p(-value), gamma, g_s, pt), end)
-        return check_icdf_parameters(check_icdf_value(found, value), g_s > 0, msg="g_s > 0")
+        quantile = pt.where(value < 1, gpd.excess_at(-pt.log1p(-value), gamma, g_s, pt), end)
+        return check_icdf_parameters(check_icdf_value(quantile, value), g_s > 0, msg="g_s > 0")

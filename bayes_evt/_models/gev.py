@@ -1,4 +1,4 @@
-"""The generalized extreme value law of a block's maximum, and its classical estimate."""
+"""The generalized extreme value (GEV) distribution of block maxima, and its PWM estimate."""
 
 from __future__ import annotations
 
@@ -18,56 +18,68 @@ _NEAR_ZERO = 1e-7  # formulas that divide by gamma take this in place of anythin
 
 @dataclass(frozen=True)
 class GevDistribution(TailDistribution):
-    """-log F is the survival of a tail whose threshold is the location, and whose g_s the scale."""
+    """The GEV distribution. `threshold` holds its location, and `g_s` its scale.
+
+    With G the gamma function, g(a, x) the lower incomplete gamma function, and no bound::
+
+        t(y) = (1 + gamma (y - location) / scale)^(-1 / gamma),    F(y) = exp(-t(y))
+        mu   = location + scale (G(1 - gamma) - 1) / gamma
+        VaR  = location + scale (a^(-gamma) - 1) / gamma,          a = -log(1 - alpha)
+        CVaR = location + scale (g(1 - gamma, a) / alpha - 1) / gamma
+        rho  = alpha (CVaR - mu), if VaR >= mu
+
+    t has the form of the GPD's survival function, so the GPD's formulas are reused.
+    """
 
     @staticmethod
     def of(location: Any, scale: Any, gamma: Any, bound: float = np.inf) -> GevDistribution:
-        shape = _off_zero(gamma)
+        shape = _away_from_zero(gamma)
         mean = location + scale * np.expm1(special.gammaln(1 - shape)) / shape
         distribution = GevDistribution(location, gamma, scale, 1.0, mean, bound=bound)
-        return (
-            distribution
-            if bound == np.inf
-            else replace(distribution, mu=mean - distribution._open_stop_loss(bound))
-        )
+        if bound == np.inf:
+            return distribution
+        return replace(distribution, mu=mean - distribution._unbounded_stop_loss(bound))
 
-    def _passings(self, level: Any) -> Array:
-        """-log F. It is infinite under a heavy tail's lower end."""
-        excess = np.asarray(level, dtype=float) - self.threshold
+    def _expected_exceedances(self, loss: Any) -> Array:
+        """t(y) = -log F(y). For gamma > 0, it is infinite below the lower end of the support."""
+        excess = np.asarray(loss, dtype=float) - self.threshold
         hazard = gpd.hazard(excess, self.gamma, self.g_s)
         with np.errstate(over="ignore"):
             return np.where((hazard == np.inf) & (excess < 0), np.inf, np.exp(-hazard))
 
-    def log_density(self, level: Any) -> Array:
-        n_exceedances = self._passings(level)
+    def log_density(self, loss: Any) -> Array:
+        n_exceedances = self._expected_exceedances(loss)
         return (1 + self.gamma) * np.log(n_exceedances) - n_exceedances - np.log(self.g_s)
 
-    def survival_in_tail(self, level: Any) -> Array:
-        return -np.expm1(-self._passings(level))
+    def survival_in_tail(self, loss: Any) -> Array:
+        return -np.expm1(-self._expected_exceedances(loss))
 
     def level_in_tail(self, survival: Any) -> Array:
         return super().level_in_tail(-np.log1p(-np.minimum(survival, 1 - 1e-16)))
 
-    def survival(self, level: Any) -> Array:
-        return self.survival_in_tail(level) * (np.asarray(level) <= self.bound)
+    def survival(self, loss: Any) -> Array:
+        return self.survival_in_tail(loss) * (np.asarray(loss) <= self.bound)
 
     def value_at_risk(self, alpha: Any) -> Array:
         return np.minimum(self.level_in_tail(alpha), self.bound)
 
-    def _open_stop_loss(self, level: Any) -> Array:
-        n_exceedances, shape = self._passings(level), _off_zero(self.gamma)
-        chance = -np.expm1(-n_exceedances)
-        partial = special.gamma(1 - shape) * special.gammainc(1 - shape, n_exceedances)
-        total = (self.threshold - level) * chance + self.g_s * (partial - chance) / shape
+    def _unbounded_stop_loss(self, loss: Any) -> Array:
+        """(location - y) p + scale (g(1 - gamma, t(y)) - p) / gamma, where p = 1 - F(y)."""
+        n_exceedances, shape = self._expected_exceedances(loss), _away_from_zero(self.gamma)
+        probability = -np.expm1(-n_exceedances)
+        incomplete_gamma = special.gamma(1 - shape) * special.gammainc(1 - shape, n_exceedances)
+        total = (self.threshold - loss) * probability + self.g_s * (
+            incomplete_gamma - probability
+        ) / shape
         return np.maximum(total, 0)
 
-    def _open_cvar(self, var: Array, alpha: float) -> Array:
+    def _unbounded_cvar(self, var: Array, alpha: float) -> Array:
         return var + self.stop_loss(var) / alpha
 
     def return_level(self, period: float, per_year: float) -> Array:
-        """The level that a year's maximum passes with chance 1 / period."""
-        chance = -math.expm1(math.log1p(-1 / period) / per_year)
-        return (self.rates or self).value_at_risk(chance)
+        """The loss that the annual maximum exceeds with probability 1 / period."""
+        probability = -math.expm1(math.log1p(-1 / period) / per_year)
+        return (self.rates or self).value_at_risk(probability)
 
     def period_of(self, rate: Any, per_year: float) -> Any:
         with np.errstate(divide="ignore", over="ignore"):
@@ -80,12 +92,18 @@ class GevDistribution(TailDistribution):
         return self.value_at_risk(1 - rng.random(n))
 
 
-def _off_zero(gamma: Any) -> Array:
+def _away_from_zero(gamma: Any) -> Array:
     return np.where(np.abs(gamma) < _NEAR_ZERO, _NEAR_ZERO, gamma)
 
 
 def fit_by_pwm(maxima: Array) -> tuple[float, float, float]:
     """Location, scale and gamma by probability-weighted moments (Hosking, Wallis and Wood 1985).
+
+    With b_r the unbiased estimate of E[Y F(Y)^r], and G the gamma function, bisection solves::
+
+        (3^gamma - 1) / (2^gamma - 1) = (3 b2 - b0) / (2 b1 - b0)
+        scale    = (2 b1 - b0) gamma / ((2^gamma - 1) G(1 - gamma))
+        location = b0 - scale (G(1 - gamma) - 1) / gamma
 
     gamma reaches 1 only if all the values but the largest are the same.
     """
@@ -97,7 +115,7 @@ def fit_by_pwm(maxima: Array) -> tuple[float, float, float]:
         gamma = (low + high) / 2
         ratio = math.expm1(gamma * math.log(3)) / math.expm1(gamma * math.log(2))
         low, high = (gamma, high) if ratio < target else (low, gamma)
-    shape = float(_off_zero(gamma))
+    shape = float(_away_from_zero(gamma))
     scale = (2 * b1 - b0) * shape / math.expm1(shape * math.log(2)) / math.gamma(1 - shape)
     location = maxima.min() + b0 - scale * math.expm1(math.lgamma(1 - shape)) / shape
     return float(location), float(scale), gamma

@@ -1,8 +1,8 @@
-"""The generalized Pareto law of an excess, accurate through gamma = 0.
+"""Formulas for the generalized Pareto distribution (GPD) of an excess, accurate near gamma = 0.
 
 Functions with an `xp` argument take `numpy` or `pytensor.tensor`, so that both samplers and the
-pooled model share one likelihood. Each branch gets a harmless argument where it is not chosen,
-which keeps gradients finite.
+pooled model share one likelihood. Each branch of a `where` gets a harmless argument where it is not
+selected, which keeps gradients finite.
 """
 
 from __future__ import annotations
@@ -18,7 +18,10 @@ _EXP_FROM = 0.02  # from here exp(x) - 1 is within 1e-14 of expm1, in half the t
 
 
 def hazard(excess: Any, gamma: Any, g_s: Any, xp: Any = np) -> Any:
-    """The cumulative hazard, -log P(E > excess). Infinite from the law's end point on."""
+    """The cumulative hazard, H = -log P(E > excess) = log(1 + gamma excess / g_s) / gamma.
+
+    For gamma < 0, it is infinite from the upper end point, -g_s / gamma, onwards.
+    """
     scaled = excess / g_s
     w = gamma * scaled
     if xp is np and not np.count_nonzero((w <= -1) | (w == 0)):
@@ -31,28 +34,31 @@ def hazard(excess: Any, gamma: Any, g_s: Any, xp: Any = np) -> Any:
 
 
 def logpdf(excess: Any, gamma: Any, g_s: Any, xp: Any = np) -> Any:
-    """The log density of a non-negative excess, for gamma > -1."""
+    """The log density, -log g_s - (1 + gamma) H, for excess >= 0 and gamma > -1."""
     return -xp.log(g_s) - (1 + gamma) * hazard(excess, gamma, g_s, xp)
 
 
 def excess_at(h: Any, gamma: Any, g_s: Any, xp: Any = np) -> Array:
-    """The excess whose cumulative hazard is h. A unit exponential h gives a random excess."""
+    """The inverse of `hazard`: g_s (exp(gamma h) - 1) / gamma.
+
+    If h is a unit exponential variable, the result follows the GPD.
+    """
     if xp is not np:
         return g_s * h * xp.exp(log_exprel(gamma * h, xp))
     x = np.asarray(gamma * h, dtype=float)
-    grown, small = np.asarray(np.exp(x) - 1), np.abs(x) < _EXP_FROM
-    grown[small] = exact = np.expm1(x[small])
+    expm1_x, small = np.asarray(np.exp(x) - 1), np.abs(x) < _EXP_FROM
+    expm1_x[small] = exact = np.expm1(x[small])
     if np.count_nonzero(exact) == exact.size:
-        return g_s * grown / gamma
-    return g_s * h * np.divide(grown, x, out=np.ones_like(x), where=x != 0)
+        return g_s * expm1_x / gamma
+    return g_s * h * np.divide(expm1_x, x, out=np.ones_like(x), where=x != 0)
 
 
 def scale_from_hazard(gamma: Any, h: Any, log_h: Any, xp: Any = np) -> tuple[Any, Any]:
     """log g_s when the excess 1 has cumulative hazard h, and log |d log g_s / d log h|.
 
-    With the largest excess scaled to 1, every pair (gamma, h > 0) keeps all the data inside the
-    law's support, so a sampler in these coordinates meets no wall.
+    Here g_s = gamma / (exp(gamma h) - 1). With the largest excess scaled to 1, every pair (gamma, h
+    > 0) keeps all the data inside the support, so a sampler in these coordinates meets no boundary.
     """
     x = gamma * h
-    bend = log_exprel(x, xp)
-    return -log_h - bend, x - bend
+    log_ratio = log_exprel(x, xp)
+    return -log_h - log_ratio, x - log_ratio

@@ -27,7 +27,7 @@ class Likelihood:
     is_smooth = True  # in gamma and H, which the grid needs
 
     def __init__(self, data: Exceedances) -> None:
-        # It keeps no link to the record, which keeps it: a circle would outlive the fit.
+        # `data` caches this object, so keeping a reference to it would make a cycle.
         self._observed = data.peaks - data.threshold
         self.size: float = data.k
         self.largest = data.unit
@@ -38,7 +38,7 @@ class Likelihood:
         return LogSum(self.standard)
 
     def first_guess(self, gamma: Array) -> tuple[Any, Any]:
-        """Of log H's centre, and the log of its width. They decide only the samplers' speed.
+        """Approximate the centre and log width of log H. They affect only the samplers' speed.
 
         At gamma = 0, H is 1 / mean. At -1 it is the largest of k unit exponentials. The curve
         through those two is a fit to simulated samples.
@@ -53,7 +53,7 @@ class Likelihood:
         return light + nearness * bend, math.log(self.size) * (-0.5 - 0.12 * np.tanh(3 * gamma))
 
     def logp(self, log_density: Array, gamma: Array, h: Array, log_g: Array) -> Array:
-        """For the direct sampler."""
+        """Add the log likelihood to `log_density`, for the direct sampler."""
         return log_density - self.size * log_g - (1 + gamma) * h * self.log_sum(gamma * h)
 
     def pointwise(self, at: Any, gamma: Array, g_s: Array) -> Array:
@@ -125,38 +125,42 @@ class WeightedLikelihood(Likelihood):
 
 
 class StackedLikelihood(Likelihood):
-    """Several with the same k, for arrays that have the series along their first axis."""
+    """Several likelihoods with the same k, for arrays with the series along their first axis."""
 
-    def __init__(self, each: Sequence[Likelihood]) -> None:
-        self._each, self.size = each, each[0].size
-        self._at_once = self.size <= _AT_ONCE and all(type(own) is Likelihood for own in each)
+    def __init__(self, members: Sequence[Likelihood]) -> None:
+        self._members, self.size = members, members[0].size
+        self._at_once = self.size <= _AT_ONCE and all(
+            type(likelihood) is Likelihood for likelihood in members
+        )
         if self._at_once:
-            self.standard = np.array([own.standard for own in each])
+            self.standard = np.array([likelihood.standard for likelihood in members])
             self.log_sum = partial(log_sums, self.standard)
 
-    def take(self, some: Sequence[int]) -> StackedLikelihood:
-        return StackedLikelihood([self._each[i] for i in some])
+    def take(self, indices: Sequence[int]) -> StackedLikelihood:
+        return StackedLikelihood([self._members[i] for i in indices])
 
     def first_guess(self, gamma: Array) -> tuple[Any, Any]:
         if self._at_once:
             return super().first_guess(gamma)
-        guesses = [np.broadcast_arrays(*own.first_guess(gamma)) for own in self._each]
+        guesses = [
+            np.broadcast_arrays(*likelihood.first_guess(gamma)) for likelihood in self._members
+        ]
         return tuple(np.swapaxes(guesses, 0, 1).copy())
 
     def logp(self, log_density: Array, gamma: Array, h: Array, log_g: Array) -> Array:
         if self._at_once:
             return super().logp(log_density, gamma, h, log_g)
-        rows = zip(self._each, log_density, gamma, h, log_g, strict=True)
-        return np.array([own.logp(*rest) for own, *rest in rows])
+        rows = zip(self._members, log_density, gamma, h, log_g, strict=True)
+        return np.array([likelihood.logp(*rest) for likelihood, *rest in rows])
 
 
 def likelihoods(groups: Sequence[Exceedances]) -> list[Likelihood]:
-    """One for each, all of the simplest kind that serves them all."""
-    plain = all(
+    """A likelihood for each group, all of the simplest class that serves every group."""
+    unweighted = all(
         g.sample.weights is None and g.likelihood_weight == 1 and g.peaks.max() < g.sample.bound
         for g in groups
     )
-    return [(Likelihood if plain else WeightedLikelihood)(data) for data in groups]
+    return [(Likelihood if unweighted else WeightedLikelihood)(data) for data in groups]
 
 
 def weighted_term(excess: Any, gamma: Any, g_s: Any, weight: Any, censored: Any, xp: Any) -> Any:

@@ -1,7 +1,7 @@
-"""The likelihood of any record: censored, truncated, with old floods, or of maxima.
+"""The likelihood for censored or truncated data, historical values and block maxima.
 
-Beside each value's own terms in the cumulative hazard H, it may hold a rate that has been
-integrated out. That adds -passings log T, where T sums amount x exp(-H) over some levels.
+Besides each value's terms in the cumulative hazard H, it may hold a rate that has been integrated
+out. That adds -n_exceedances log T, where T = sum_j amount_j exp(-H(excess_j)).
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from .survival_sums import condensed, sums
 
 
 class Exposure(NamedTuple):
-    """For how long each level could have been passed, and how often the threshold was."""
+    """For how long each excess could have been exceeded, and the number of exceedances."""
 
     excess: Array
     amount: Array
@@ -33,20 +33,22 @@ NO_EXPOSURE = Exposure(np.zeros(1), np.ones(1), 0.0)
 class GeneralLikelihood(Likelihood):
     def __init__(self, data: Exceedances, exposure: Exposure = NO_EXPOSURE) -> None:
         super().__init__(data)
-        old = data.sample.historical_losses - data.threshold
-        old = old[old >= 0] if exposure.of_maxima else old[old > 0]  # a maximum may lie on it
-        self._excess = np.append(self._observed, old)
-        self._weights = np.append(data.tail_weights, np.ones(old.size))
-        self._censored = np.append(data.censored.astype(float), np.zeros(old.size))
-        self._entries = np.append(data.truncation_points, np.zeros(old.size))
+        historical = data.sample.historical_losses - data.threshold
+        historical = (
+            historical[historical >= 0] if exposure.of_maxima else historical[historical > 0]
+        )  # a maximum may lie on it
+        self._excess = np.append(self._observed, historical)
+        self._weights = np.append(data.tail_weights, np.ones(historical.size))
+        self._censored = np.append(data.censored.astype(float), np.zeros(historical.size))
+        self._entries = np.append(data.truncation_points, np.zeros(historical.size))
         self.exposure, exact = exposure, self._weights * (1 - self._censored)
         self.size = float(exact.sum())
-        self.is_smooth = not (exposure.excess > 0).any()  # a level may lie past the tail's end
-        self._levels = exposure.excess / self.largest
+        self.is_smooth = not (exposure.excess > 0).any()  # one may lie past the tail's end
+        self._exposed_excess = exposure.excess / self.largest
         self._amounts = np.array([np.zeros(exposure.amount.size), exposure.amount])
         if exposure.of_maxima:
-            few, weights = condensed(self._excess / self.largest)
-            self._levels = np.append(self._levels, few)
+            nodes, weights = condensed(self._excess / self.largest)
+            self._exposed_excess = np.append(self._exposed_excess, nodes)
             self._amounts = np.hstack([self._amounts, [weights, weights]])
         self._exact = None if exposure.of_maxima else self._summed(self._excess, exact)
         self._reached = self._summed(
@@ -56,8 +58,10 @@ class GeneralLikelihood(Likelihood):
 
     def _summed(self, excess: Array, weights: Array) -> LogSum | None:
         used = (excess > 0) & (weights != 0)
-        levels, at = np.unique(excess[used], return_inverse=True)
-        return LogSum(levels / self.largest, np.bincount(at, weights[used])) if used.any() else None
+        distinct, at = np.unique(excess[used], return_inverse=True)
+        return (
+            LogSum(distinct / self.largest, np.bincount(at, weights[used])) if used.any() else None
+        )
 
     def first_guess(self, gamma: Array) -> tuple[Any, Any]:
         if not self.exposure.of_maxima:
@@ -75,28 +79,30 @@ class GeneralLikelihood(Likelihood):
         if self._reached:
             total -= h * self._reached(x)
         if self.exposure.n_exceedances:
-            hazard, exposed = sums(self._levels, self._amounts, gamma, h)
+            hazard, exposed = sums(self._exposed_excess, self._amounts, gamma, h)
             total -= (1 + gamma) * hazard + self.exposure.n_exceedances * np.log(exposed)
         return total
 
     def exposed(self, gamma: Array, g_s: Array) -> Array:
         """T, for draws."""
-        return sums(self._levels, self._amounts, gamma, gpd.hazard(self.largest, gamma, g_s))[1]
+        return sums(
+            self._exposed_excess, self._amounts, gamma, gpd.hazard(self.largest, gamma, g_s)
+        )[1]
 
     def pointwise(self, at: Any, gamma: Array, g_s: Array) -> Array:
         rows = np.arange(self._observed.size)[at]
-        own = (part[rows] for part in (self._weights, self._censored, self._entries))
-        return _term(self._excess[rows], gamma, g_s, *own, xp=np)  # type: ignore[misc]
+        columns = (part[rows] for part in (self._weights, self._censored, self._entries))
+        return _term(self._excess[rows], gamma, g_s, *columns, xp=np)  # type: ignore[misc]
 
     def inputs(self) -> dict[str, Array]:
-        own = self._excess if self.exposure.of_maxima else np.empty(0)
+        maxima = self._excess if self.exposure.of_maxima else np.empty(0)
         return {
             "observed_excess": self._excess,
             "weight": self._weights,
             "censored": self._censored,
             "entry": self._entries,
-            "exposed_excess": np.append(self.exposure.excess, own),
-            "exposed_amount": np.append(self.exposure.amount, np.ones(own.size)),
+            "exposed_excess": np.append(self.exposure.excess, maxima),
+            "exposed_amount": np.append(self.exposure.amount, np.ones(maxima.size)),
             "rate_powers": np.array([self.exposure.n_exceedances, self.exposure.of_maxima], float),
         }
 
@@ -124,5 +130,5 @@ class GeneralLikelihood(Likelihood):
 def _term(
     excess: Any, gamma: Any, g_s: Any, weight: Any, censored: Any, entry: Any, xp: Any
 ) -> Any:
-    own = weighted_term(excess, gamma, g_s, weight, censored, xp)
-    return own + weight * gpd.hazard(entry, gamma, g_s, xp)
+    term = weighted_term(excess, gamma, g_s, weight, censored, xp)
+    return term + weight * gpd.hazard(entry, gamma, g_s, xp)

@@ -47,7 +47,7 @@ def log_sums(excess: Array, x: Array) -> Array:
 
 
 class LogSum:
-    """S(x) / x, at a cost for each x that does not grow with k.
+    """S(x) / x, in a time for each x that does not grow with k.
 
     Each term of S is a softplus of x + logit(e_i), analytic within pi of the real line, and a
     straight line to machine precision once x is 40 away from its bend. So panels of width 2

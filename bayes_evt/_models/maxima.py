@@ -1,7 +1,8 @@
-"""A record of block maxima, which follow the generalized extreme value law.
+"""Block maxima, which follow the generalized extreme value (GEV) distribution.
 
-With the threshold at the smallest maximum, -log F = lambda exp(-H). The usual prior, flat in the
-location and 1/scale, is then flat in g_s and 1/lambda, and lambda integrates out.
+With the threshold at the smallest maximum, -log F = lambda exp(-H), where H is the GPD's cumulative
+hazard. The usual prior, p(location, scale) = 1 / scale, is then flat in g_s and proportional to 1 /
+lambda, and lambda integrates out.
 """
 
 from __future__ import annotations
@@ -29,7 +30,7 @@ from .tail_distribution import TailDistribution
 
 @dataclass(frozen=True)
 class Maxima(TailData):
-    """At a higher threshold, as in a check, the maxima under it count only as being so."""
+    """Block maxima. If a diagnostic raises the threshold, those below it are left-censored."""
 
     basis, counted, beyond = "block", "maxima", "lie"
     has_body = may_cluster = has_threshold = exact_tail = False
@@ -37,8 +38,8 @@ class Maxima(TailData):
     @staticmethod
     def of(sample: Sample, threshold: float | None = None) -> Maxima:
         if threshold is None:
-            old = [sample.sign * sample.history.level] if sample.history else []
-            threshold = float(min([sample.losses.min(), *old]))
+            historical = [sample.sign * sample.history.level] if sample.history else []
+            threshold = float(min([sample.losses.min(), *historical]))
         positions = np.flatnonzero(sample.losses >= threshold)
         return Maxima(sample, threshold, positions, Body(sample.losses[:0], threshold, 0))
 
@@ -46,7 +47,7 @@ class Maxima(TailData):
         if self.censored.any():
             raise UnusableSeries(
                 f"{self.censored.sum()} of the maxima lie on the bound, which the distribution of "
-                "maxima cannot fit yet. Do not leave out the bound: the figures could then pass "
+                "maxima cannot fit yet. Do not leave out the bound: the figures could then exceed "
                 f"it. Keep it, and fit {all_the_values(self.sample)}."
             )
         tied = np.count_nonzero(self.peaks == self.threshold)
@@ -63,18 +64,19 @@ class Maxima(TailData):
 
     @cached_property
     def likelihood(self) -> GeneralLikelihood:
-        levels, blocks, n_exceedances = (
-            [0.0],
-            [float(self.m - self.k)],
-            self.k,
-        )  # that stayed under each
+        # blocks[i] counts the blocks whose maximum is known only to lie below excesses[i].
+        excesses, blocks = [0.0], [float(self.m - self.k)]
+        n_exceedances = self.k
         if self.sample.history:
-            (level, years), old = self._past(), self.sample.historical_losses
-            n_exceedances += int(np.count_nonzero(old >= self.threshold))
-            blocks = [self.m + old.size - n_exceedances, years - old.size]
-            levels.append(max(level, 0))
+            (perception_excess, years), historical = (
+                self._history_exposure(),
+                self.sample.historical_losses,
+            )
+            n_exceedances += int(np.count_nonzero(historical >= self.threshold))
+            blocks = [self.m + historical.size - n_exceedances, years - historical.size]
+            excesses.append(max(perception_excess, 0))
         exposure = Exposure(
-            np.array(levels), np.array(blocks, float), n_exceedances, of_maxima=True
+            np.array(excesses), np.array(blocks, float), n_exceedances, of_maxima=True
         )
         return GeneralLikelihood(self, exposure)
 
@@ -82,6 +84,7 @@ class Maxima(TailData):
         return ["gamma", "g_s", "location", "scale"]
 
     def sample_nuisance(self, draws: Draws, model: Model, rng: np.random.Generator) -> Draws:
+        """Draw lambda from its gamma conditional, and convert to the GEV's location and scale."""
         gamma, g_s, likelihood = draws["gamma"], draws["g_s"], self.likelihood
         log_rate = np.log(
             rng.gamma(likelihood.exposure.n_exceedances, 1 / likelihood.exposed(gamma, g_s))
@@ -121,5 +124,7 @@ class Maxima(TailData):
     def extended(
         self, losses: Array, rule: Threshold, truth: TailDistribution, seed: int
     ) -> TailData:
-        further = np.minimum(losses, np.nextafter(self.sample.bound, -np.inf))
-        return Maxima.of(replace(self._undated(further, None), blocks=self.sample.blocks))
+        new_maxima = np.minimum(losses, np.nextafter(self.sample.bound, -np.inf))
+        return Maxima.of(
+            replace(self._extended_sample(new_maxima, None), blocks=self.sample.blocks)
+        )

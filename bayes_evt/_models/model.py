@@ -1,4 +1,4 @@
-"""A model: the threshold's rule, the priors, and what else is uncertain."""
+"""The model: the rule for the threshold, the priors, and which other parameters are uncertain."""
 
 from __future__ import annotations
 
@@ -75,16 +75,20 @@ class Model:
         >>> be.load_model().replace(gamma=be.priors.Bounded()).name
         'custom'
         """
-        known_keys(changes, [own.name for own in dataclasses.fields(self)], "Model.replace")
+        known_keys(
+            changes, [attribute.name for attribute in dataclasses.fields(self)], "Model.replace"
+        )
         return dataclasses.replace(self, **{"name": "custom", **changes})
 
 
 def prior_kinds(part: str) -> dict[str, Any]:
+    """The prior classes for "gamma" or "g_s", by their names in a model file."""
     classes = (getattr(priors, name) for name in priors.__all__)
     return {kind._name: kind for kind in classes if issubclass(kind, _FAMILIES[part])}
 
 
 def known_keys(table: Iterable[str], known: list[str], where: str) -> None:
+    """Raise InputError, with a suggestion, if `table` has a key that is not in `known`."""
     for key in table:
         if key not in known:
             raise InputError(f"Unknown key {key!r} in {where}. {suggestion(key, known)}")

@@ -1,4 +1,4 @@
-"""The TOML files that state a model."""
+"""Reading a model from a TOML file, and converting it to and from that file's tables."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from .model import Model, known_keys, prior_kinds
 _log = logging.getLogger("bayes_evt")
 FORMAT = 2
 _BASES = {1: "tapered", 2: "default"}  # by format: the model whose tables stand in for absent ones
-_RESERVED = ("default", "flat", "paper")  # any other name gives way to a file that has it
+_RESERVED = ("default", "flat", "paper")  # for other names, a file of that name comes first
 _OPTIONAL = ("covariates", "effects")
 _MAX_BYTES = 1 << 20
 
@@ -49,27 +49,27 @@ def load_model(model: ModelLike = "default") -> Model:
     if isinstance(model, Model):
         return model
     name = model if isinstance(model, str) else ""
-    if name in _RESERVED or (name in _shipped() and not as_path(name).is_file()):
-        return _named(name)
+    if name in _RESERVED or (name in _shipped_paths() and not as_path(name).is_file()):
+        return _shipped_model(name)
     path = as_path(model)
     if not path.suffix and not path.exists():
         raise InputError(
-            f"Unknown model {str(model)!r}. {suggestion(model, _shipped())} "
+            f"Unknown model {str(model)!r}. {suggestion(model, _shipped_paths())} "
             "Or give the path of a model file."
         )
     return _from_file(check_input(path))
 
 
 @cache
-def _shipped() -> dict[str, Path]:
+def _shipped_paths() -> dict[str, Path]:
     package = Path(__file__).parent.parent
     folder = package / "models" if (package / "models").is_dir() else package.parent / "models"
     return {path.stem: path for path in sorted(folder.glob("*.toml"))}
 
 
 @cache
-def _named(name: str) -> Model:
-    return _from_file(_shipped()[name])
+def _shipped_model(name: str) -> Model:
+    return _from_file(_shipped_paths()[name])
 
 
 def _from_file(path: Path) -> Model:
@@ -79,18 +79,18 @@ def _from_file(path: Path) -> Model:
         if len(raw) > _MAX_BYTES:
             raise InputError("It is over 1 MB, so it cannot be a model. Check the path.")
         tables = tomllib.loads(decode(raw).decode())
-        unstated, tables = "format" not in tables, {"format": 1, "name": path.stem} | tables
-        base = _BASES[_format(tables)]
-        if path != _shipped()[base]:
-            given, whole_base = tables.get("draw"), to_tables(_named(base))
-            if unstated and "gamma" not in tables:
+        lacks_format, tables = "format" not in tables, {"format": 1, "name": path.stem} | tables
+        base = _BASES[_checked_format(tables)]
+        if path != _shipped_paths()[base]:
+            stated_draw, base_tables = tables.get("draw"), to_tables(_shipped_model(base))
+            if lacks_format and "gamma" not in tables:
                 _log.warning(
                     f"{path.name} states no format, so gamma has the prior of 'tapered'. For the "
                     "default's, start it with the line: format = 2"
                 )
-            tables = whole_base | tables
-            if isinstance(given, dict):
-                tables["draw"] = whole_base["draw"] | given
+            tables = base_tables | tables
+            if isinstance(stated_draw, dict):
+                tables["draw"] = base_tables["draw"] | stated_draw
         return from_tables(tables)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"The model file {path} is not valid TOML: {error}.") from error
@@ -98,7 +98,7 @@ def _from_file(path: Path) -> Model:
         raise InputError(f"In the model file {path}: {error}") from error
 
 
-def _format(tables: dict[str, Any]) -> int:
+def _checked_format(tables: dict[str, Any]) -> int:
     if (number := whole("format", tables["format"], 1)) > FORMAT:
         raise InputError(
             f"Its format is {number}, but this release reads up to format {FORMAT}. "
@@ -111,7 +111,7 @@ def from_tables(tables: dict[str, Any]) -> Model:
     """A model from the tables of a complete model file."""
     known = ["format", "name", "threshold", "gamma", "g_s", "draw", *_OPTIONAL]
     known_keys(tables, known, "the top level")
-    _format(tables)
+    _checked_format(tables)
     for name in ("threshold", "gamma", "g_s", "draw"):
         if not isinstance(tables[name], dict):
             raise InputError(f"{name} must be a table: write [{name}] above its keys.")
@@ -151,7 +151,7 @@ def _prior(part: str, table: dict[str, Any]) -> Any:
     kind = kinds[one_of(f"prior on {part}", table["prior"], kinds)]
     fields = dataclasses.fields(kind)
     known_keys(table, ["prior", *(field.name for field in fields)], f"[{part}]")
-    absent = [f.name for f in fields if f.default is dataclasses.MISSING and f.name not in table]
-    if absent:
-        raise InputError(f"The {kind._name} prior in [{part}] also needs {' and '.join(absent)}.")
+    missing = [f.name for f in fields if f.default is dataclasses.MISSING and f.name not in table]
+    if missing:
+        raise InputError(f"The {kind._name} prior in [{part}] also needs {' and '.join(missing)}.")
     return kind(**{key: value for key, value in table.items() if key != "prior"})

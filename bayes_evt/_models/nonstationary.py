@@ -1,7 +1,8 @@
-"""A record whose law changes with covariates.
+"""Data whose distribution depends on covariates.
 
-An outcome is a steady one, stretched about a pivot and then shifted. For maxima the pivot is the
-location, and for exceedances the threshold, which is passed with log odds that change too.
+Covariates enter through a location-scale regression, y = pivot + a.x + exp(b.z) r, where r is
+stationary. For block maxima, the pivot is the GEV's location. For exceedances it is the threshold,
+and the log odds of an exceedance may depend on covariates too.
 """
 
 from __future__ import annotations
@@ -29,18 +30,18 @@ from .pwme import Baseline
 from .tail_data import Draws, TailData
 from .tail_distribution import TailDistribution
 
-_CASES = 64  # that a law is averaged over
-_ONE_LAW = ("basis", "counted", "beyond", "has_body", "has_threshold", "may_cluster")
+_MAX_CASES = 64  # the most covariate rows that the distribution is averaged over
+_SHARED_WITH_STATIONARY = ("basis", "counted", "beyond", "has_body", "has_threshold", "may_cluster")
 Rows = dict[str, Array]  # centred covariates, by part
 
 
 @dataclass(frozen=True, eq=False)
 class Nonstationary(TailData):
-    """`threshold`, `count` and `law` are for the covariates in `at`."""
+    """`threshold`, `count` and `distribution` are for the covariate values in `at`."""
 
     exact_tail = False
 
-    level: TailData  # the same, with the threshold's movement taken out of the values
+    level: TailData  # the detrended data: the values minus the threshold's regression
     without_covariates: TailData  # the same without covariates, for the baseline
     design: Design
     effects: dict[str, Effects]
@@ -48,7 +49,7 @@ class Nonstationary(TailData):
     at: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        for name in _ONE_LAW:
+        for name in _SHARED_WITH_STATIONARY:
             object.__setattr__(self, name, getattr(self.level, name))
 
     @property
@@ -60,12 +61,12 @@ class Nonstationary(TailData):
         return self
 
     def at_covariates(self, at: Mapping[str, Any]) -> Nonstationary:
-        found = replace(self, at={**self.at, **at})
+        data = replace(self, at={**self.at, **at})
         if self.slopes.any():
-            rows, weights = found.cases
+            rows, weights = data.cases
             moved = self.level.threshold + float(weights @ rows["location"] @ self.slopes)
-            object.__setattr__(found, "threshold", moved)
-        return found
+            object.__setattr__(data, "threshold", moved)
+        return data
 
     def in_year(self, year: float) -> TailData:
         clocks = self.design.covariates.clocks
@@ -74,9 +75,13 @@ class Nonstationary(TailData):
     def without(self, covariate: str) -> Nonstationary:
         """With every effect that involves it held at zero."""
         uses = {
-            part: np.array([covariate in u for u in own]) for part, own in self.design.uses.items()
+            part: np.array([covariate in names for names in columns])
+            for part, columns in self.design.uses.items()
         }
-        return replace(self, effects={p: own.without(uses[p]) for p, own in self.effects.items()})
+        return replace(
+            self,
+            effects={part: effects.without(uses[part]) for part, effects in self.effects.items()},
+        )
 
     @cached_property
     def all_thresholds(self) -> Array:
@@ -89,18 +94,19 @@ class Nonstationary(TailData):
 
     @cached_property
     def hits(self) -> Array:
+        """The exceedance indicator of each value."""
         return np.bincount(self.positions, minlength=self.m).astype(float)
 
     @cached_property
     def log_time(self) -> Array:
-        """Where the step changes, an event is likelier in a longer one."""
+        """The offset to the log odds where the sampling interval varies: its log length."""
         observed = self.sample.observed
         weights = observed.weights if observed and not self.may_cluster else None
         return np.zeros(self.m) if weights is None else np.log(weights)
 
     @property
     def models_rate(self) -> bool:
-        """Whether the values short of the threshold bear on the effects."""
+        """Whether the non-exceedances inform the effects."""
         return self.has_threshold and bool({"location", "rate"} & set(self.effects))
 
     @cached_property
@@ -108,58 +114,64 @@ class Nonstationary(TailData):
         if not self.models_rate:
             return None
         x = self.effects["rate" if "rate" in self.effects else "location"].in_scores[:, 1:]
-        found = regression.logistic(x, self.hits, self.log_time)
-        return special.expit(found[0] + x @ found[1:] + self.log_time)
+        coefficients = regression.logistic(x, self.hits, self.log_time)
+        return special.expit(coefficients[0] + x @ coefficients[1:] + self.log_time)
 
     @cached_property
     def guess(self) -> dict[str, Array]:
-        """Rough scores for each part. The rate's are led by their intercept."""
-        found, at, effects = {}, self.positions, self.effects
-        rest = self.peaks - self.thresholds
+        """Starting values of each part's scores. For the rate, the intercept comes first."""
+        scores, at, effects = {}, self.positions, self.effects
+        residual = self.peaks - self.thresholds
         if "location" in effects:
             prior, x = np.hsplit(effects["location"].in_scores, [1])
-            aim = self.sample.losses
+            target = self.sample.losses
             if self.has_threshold:
-                aim = effects["location"].x @ regression.quantile_slopes(
-                    effects["location"].x, aim, 1 - self.k / (self.m + 1)
+                target = effects["location"].x @ regression.quantile_slopes(
+                    effects["location"].x, target, 1 - self.k / (self.m + 1)
                 )
-            found["location"] = regression.ridge(x, aim - prior[:, 0], rest.var() * self.m / self.k)
+            scores["location"] = regression.ridge(
+                x, target - prior[:, 0], residual.var() * self.m / self.k
+            )
             if not self.has_threshold:
-                rest = rest - prior[:, 0] - x @ found["location"]
+                residual = residual - prior[:, 0] - x @ scores["location"]
         if "scale" in effects:
             prior, x = np.hsplit(effects["scale"].in_scores[at], [1])
-            size = rest if self.has_threshold else np.abs(rest - np.quantile(rest, 0.37))
-            found["scale"] = regression.ridge(
+            size = (
+                residual if self.has_threshold else np.abs(residual - np.quantile(residual, 0.37))
+            )
+            scores["scale"] = regression.ridge(
                 x, np.log(size + 0.02 * size.mean()) - prior[:, 0], 1.5
             )
         if "rate" in effects:
             prior, x = np.hsplit(effects["rate"].in_scores, [1])
-            found["rate"] = regression.logistic(x, self.hits, prior[:, 0] + self.log_time)
-        return found
+            scores["rate"] = regression.logistic(x, self.hits, prior[:, 0] + self.log_time)
+        return scores
 
     def rough(self, part: str, x: Array) -> Array:
-        """A part's sum of effects for centred rows, by the guess."""
-        own = self.effects[part]
-        return x @ own.coefficients(self.guess[part][-len(own.names) :])
+        """A part's linear predictor for centred rows, at the starting values."""
+        effects = self.effects[part]
+        return x @ effects.coefficients(self.guess[part][-len(effects.names) :])
 
     @cached_property
     def cases(self) -> tuple[Rows, Array]:
-        """The rows that the law is averaged over, and their weights."""
+        """The covariate rows that the distribution is averaged over, and their weights."""
         columns, weights = self.design.covariates.cases(self.at)
         rows = {p: x - self.effects[p].centre for p, x in self.design.rows(columns).items()}
         units = {"location": 1 / self.peaks.std(), "scale": 3.0, "rate": 1.0}  # of log rarity
-        places = np.column_stack([units[part] * self.rough(part, x) for part, x in rows.items()])
-        labels = regression.groups(places, _CASES)
-        found = {part: regression.means(x, labels, weights) for part, x in rows.items()}
-        return found, np.bincount(labels, weights)
+        predictors = np.column_stack(
+            [units[part] * self.rough(part, x) for part, x in rows.items()]
+        )
+        labels = regression.groups(predictors, _MAX_CASES)
+        group_means = {part: regression.means(x, labels, weights) for part, x in rows.items()}
+        return group_means, np.bincount(labels, weights)
 
     @cached_property
     def count(self) -> float:  # type: ignore[override]
         if "rate" not in self.effects:
             return self.k
         rows, weights = self.cases
-        odds = self.guess["rate"][0] + self.rough("rate", rows["rate"])
-        return self.m * float(weights @ special.expit(odds))
+        log_odds = self.guess["rate"][0] + self.rough("rate", rows["rate"])
+        return self.m * float(weights @ special.expit(log_odds))
 
     @property
     def outcomes(self) -> Array:
@@ -171,11 +183,11 @@ class Nonstationary(TailData):
 
     @cached_property
     def ranked(self) -> tuple[Array, Array]:  # type: ignore[override]
-        """No value was observed under the law that is asked about."""
+        """Empty, since no value was observed under the distribution at `at`."""
         return np.empty(0), np.empty(0)
 
     def drawn(self, model: Model) -> list[str]:
-        names = [name for own in self.effects.values() for name in own.names]
+        names = [name for effects in self.effects.values() for name in effects.names]
         if not self.has_threshold:
             return ["gamma", "g_s", "location", "scale", *names]
         zeta = self.models_rate or "zeta" in self.level.drawn(model)
@@ -192,16 +204,21 @@ class Nonstationary(TailData):
         return {name: draws[name] for name in names}
 
     def _case(self, rows: Rows, draws: Draws, log_time: Any = 0.0) -> tuple[Any, TailDistribution]:
-        """The shift and the law of one observation, for rows that broadcast against the draws."""
+        """One observation's shift and distribution, for rows that broadcast against the draws."""
         sums = {part: self.effects[part].sum_for(x, draws) for part, x in rows.items()}
-        shift, stretch = sums.get("location", 0.0), np.exp(np.clip(sums.get("scale", 0), -200, 200))
+        shift = sums.get("location", 0.0)
+        scale_factor = np.exp(np.clip(sums.get("scale", 0), -200, 200))
         gamma, sign = draws["gamma"], self.sample.sign
         if not self.has_threshold:
             return shift, GevDistribution.of(
-                sign * draws["location"], draws["scale"] * stretch, gamma
+                sign * draws["location"], draws["scale"] * scale_factor, gamma
             )
-        odds = special.logit(draws.get("zeta", self.k / self.m)) + sums.get("rate", 0.0) + log_time
-        start, g_s, zeta = self.level.threshold, draws["g_s"] * stretch, special.expit(odds)
+        log_odds = (
+            special.logit(draws.get("zeta", self.k / self.m)) + sums.get("rate", 0.0) + log_time
+        )
+        start = self.level.threshold
+        g_s = draws["g_s"] * scale_factor
+        zeta = special.expit(log_odds)
         body: Any = self.body.values.mean() if self.body.size else start
         body = sign * draws["body_mean"] if "body_mean" in draws else body
         mu = zeta * (start + g_s / (1 - gamma)) + (1 - zeta) * body
@@ -223,15 +240,15 @@ class Nonstationary(TailData):
             )
         if self.has_body:
             return distribution
-        events = [
+        cluster_cases = [
             Case(
-                w * own.zeta / distribution.zeta,
+                share * component.zeta / distribution.zeta,
                 shift,
-                replace(own, zeta=1.0, mu=_tail_mean(own), body=None),
+                replace(component, zeta=1.0, mu=_tail_mean(component), body=None),
             )
-            for w, shift, own in cases
+            for share, shift, component in cases
         ]
-        return Mixture.of(events, bound, distribution)
+        return Mixture.of(cluster_cases, bound, distribution)
 
     def parameters(self, draws: Draws) -> Draws:
         rows, weights = self.cases
@@ -250,11 +267,11 @@ class Nonstationary(TailData):
         }
 
     def _distributions_of_rows(self, rows: Any, draws: Draws) -> tuple[Any, TailDistribution]:
-        own = {part: effects.x[rows] for part, effects in self.effects.items()}
-        return self._case(own, draws, self.log_time[rows] if self.models_rate else 0.0)
+        centred = {part: effects.x[rows] for part, effects in self.effects.items()}
+        return self._case(centred, draws, self.log_time[rows] if self.models_rate else 0.0)
 
     def fitted_distribution(self, draws: Draws, at: Any = slice(None)) -> TailDistribution:
-        """Of each fitted value, along the draws' last axis."""
+        """The distribution of each fitted value, along the draws' last axis."""
         shift, distribution = self._distributions_of_rows(self.positions[at], draws)
         if not self.has_threshold:
             return replace(distribution, threshold=distribution.threshold + shift)
@@ -276,7 +293,7 @@ class Nonstationary(TailData):
         )
 
     def passing(self, rows: Any, draws: Draws) -> Array:
-        """The chance of some values' passing their thresholds, along the draws' last axis."""
+        """The exceedance probability of the values in `rows`, along the draws' last axis."""
         shift, distribution = self._distributions_of_rows(rows, draws)
         excess = self.all_thresholds[rows] - distribution.threshold - shift
         return np.minimum(
@@ -285,17 +302,17 @@ class Nonstationary(TailData):
         )
 
     def residuals(self, draws: Draws) -> TailData:
-        middle = {name: np.array(np.median(value)) for name, value in draws.items()}
-        own = self.fitted_distribution(middle)
-        standard = (self.peaks - own.threshold) / own.g_s
+        medians = {name: np.array(np.median(value)) for name, value in draws.items()}
+        fitted = self.fitted_distribution(medians)
+        standardized = (self.peaks - fitted.threshold) / fitted.g_s
         if not self.has_threshold:
             return self.with_peaks(
-                self.sample.sign * middle["location"] + middle["scale"] * standard
+                self.sample.sign * medians["location"] + medians["scale"] * standardized
             )
-        return self.with_peaks(self.level.threshold + middle["g_s"] * standard)
+        return self.with_peaks(self.level.threshold + medians["g_s"] * standardized)
 
     def with_peaks(self, peaks: Array) -> TailData:
-        """A record of one law, with these in place of the fitted values."""
+        """Stationary data with `peaks` in place of the fitted values."""
         losses = self.level.sample.losses.copy()
         losses[self.positions] = peaks
         sample = replace(self.level.sample, losses=losses)

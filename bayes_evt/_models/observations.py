@@ -1,4 +1,4 @@
-"""The plain record: each value is one outcome, and those past the threshold are the tail."""
+"""Peaks over threshold for a stationary series: each value is one outcome."""
 
 from __future__ import annotations
 
@@ -20,14 +20,19 @@ from .tail_distribution import TailDistribution
 
 @dataclass(frozen=True)
 class Observations(TailData):
+    """The exceedances follow the GPD, and the values below the threshold form the body."""
+
     basis, counted, beyond = "observation", "exceedances", "lie"
 
     @classmethod
-    def of(cls, sample: Sample, threshold: float, **flags: Any) -> Self:
-        return cls(sample, threshold, *split(sample, threshold), **flags)
+    def of(cls, sample: Sample, threshold: float, **options: Any) -> Self:
+        return cls(sample, threshold, *split(sample, threshold), **options)
 
     def sample_nuisance(self, draws: Draws, model: Model, rng: np.random.Generator) -> Draws:
-        """zeta and the body's mean are independent of the tail, and drawn exactly."""
+        """Draw zeta and the body's mean exactly, as they are independent of the tail.
+
+        The overall mean is mu = zeta * tail mean + (1 - zeta) * body mean.
+        """
         draws, shape, body = dict(draws), draws["gamma"].shape, self.body
         if "zeta" in self.drawn(model):
             draws["zeta"] = self._draw_zeta(draws, rng)
@@ -36,9 +41,9 @@ class Observations(TailData):
         if model.draw_mu:
             mu = self._tail_mean(draws)
             if body.size:
-                mean, error = body.mean_and_error(self.likelihood_weight)
+                mean, standard_error = body.mean_and_error(self.likelihood_weight)
                 zeta = draws.get("zeta", self.tail_share)
-                mu = zeta * mu + (1 - zeta) * rng.normal(mean, error, shape)
+                mu = zeta * mu + (1 - zeta) * rng.normal(mean, standard_error, shape)
             draws["mu"] = self.sample.sign * mu
         return draws
 
@@ -50,17 +55,17 @@ class Observations(TailData):
         return self._tail_distribution(draws, zeta, mu, self.body)
 
     def baseline(self, rule: Threshold) -> Baseline:
-        """At the user's threshold if there is one, or else at the paper's."""
+        """The PWME at the user's threshold if there is one, or else at the 0.9 quantile."""
         if rule._automatic:
             return paper_baseline(self.sample)
-        given = find_threshold(self.sample, rule)  # which rounding does not move
-        return pwme_of(Observations.of(self.sample, given))
+        threshold = find_threshold(self.sample, rule)  # not adjusted for rounded values
+        return pwme_of(Observations.of(self.sample, threshold))
 
     def at_threshold(self, threshold: float) -> TailData:
-        return self.of(self.sample, threshold, **self._flags)
+        return self.of(self.sample, threshold, **self._refit_options)
 
     def extended(
         self, losses: Array, rule: Threshold, truth: TailDistribution, seed: int
     ) -> TailData:
-        sample = self._undated(losses, self.sample.weights)
-        return Observations.of(sample, find_threshold(sample, rule), **self._flags)
+        sample = self._extended_sample(losses, self.sample.weights)
+        return Observations.of(sample, find_threshold(sample, rule), **self._refit_options)

@@ -1,7 +1,7 @@
 """The point mass at a bound that some values have reached, such as crashes at a gap of 0.
 
-The GPD's own mass past the bound can be far too small, since reaching it often has a cause of its
-own. So the mass has its own binomial posterior, under Jeffreys' prior.
+The GPD's mass beyond the bound can be far too small, since reaching the bound often has a separate
+cause. So the point mass gets a beta posterior, under Jeffreys' prior.
 """
 
 from __future__ import annotations
@@ -20,12 +20,12 @@ def reaches_bound(data: Exceedances) -> bool:
 def draw_share_at_bound(
     data: Exceedances, shape: tuple[int, ...], rng: np.random.Generator
 ) -> Array:
-    """Of the exceedances: Beta(n + 1/2, k - n + 1/2), if n of the k lie at the bound."""
+    """Draw P(at bound | exceedance) from Beta(n + 1/2, k - n + 1/2), for n of k at the bound."""
     at_bound = data.peaks >= data.sample.bound
     if data.sample.censoring.any:  # by Kaplan-Meier, with Greenwood's effective number of trials
-        just_short = float(np.nextafter(data.sample.bound, -np.inf))
+        just_below = float(np.nextafter(data.sample.bound, -np.inf))
         truncation_points = data.truncation_points + data.threshold
-        estimate = kaplan_meier.below(data.peaks, data.censored, truncation_points, just_short)
+        estimate = kaplan_meier.below(data.peaks, data.censored, truncation_points, just_below)
         share, trials = estimate.chance, data.likelihood_weight * estimate.trials
     else:
         trials = float(data.tail_weights.sum())

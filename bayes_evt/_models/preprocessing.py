@@ -35,6 +35,7 @@ KINDS: dict[str, type[TailData]] = {
 
 
 def checked_sample(specification: Specification, y: Any) -> Sample:
+    """Validate the values, attach their censoring and covariates, and filter out volatility."""
     options, rows, units = specification.data_options, specification.rows, specification.units
     if rows.volatility is not None:
         volatility = Volatility(rows.volatility, y)
@@ -48,13 +49,14 @@ def checked_sample(specification: Specification, y: Any) -> Sample:
 
 
 def select_tail(specification: Specification, sample: Sample) -> TailData:
+    """Choose the threshold or take block maxima, and return the data for the likelihood."""
     model, stationary = specification.model, _select_stationary_tail(specification, sample)
     if not model.covariates:
         return stationary
     settings = stationary.settings() | {"worth": 1.0}
-    place = partial(_threshold, model=model, run_length=settings["decluster_seconds"])
-    make = partial(_stationary_data, settings=settings, model=model)
-    return nonstationary_setup.with_covariates(stationary, model, place, make)
+    choose_threshold = partial(_threshold, model=model, run_length=settings["decluster_seconds"])
+    make_stationary = partial(_stationary_data, settings=settings, model=model)
+    return nonstationary_setup.with_covariates(stationary, model, choose_threshold, make_stationary)
 
 
 def tail_as_stated(specification: Specification, sample: Sample) -> TailData:
@@ -83,7 +85,7 @@ def _select_stationary_tail(specification: Specification, sample: Sample) -> Tai
     threshold = _threshold(sample, model, run_length)
     settings = {"decluster_seconds": run_length, "gap_chosen": chosen, "worth": 1.0}
     data = _stationary_data(sample, threshold, settings, model)
-    if model.covariates:  # they, not weights, account for the seasons
+    if model.covariates:  # the covariates, not weights, account for the seasons
         return data
     season = thin_season(sample) if may_weight and not sample.censoring.any else None
     if season and (weights := season.weights(sample, data.positions)) is not None:
@@ -96,18 +98,22 @@ def _select_stationary_tail(specification: Specification, sample: Sample) -> Tai
 
 
 def threshold_for_rounding(sample: Sample, threshold: float, model: Model) -> float:
-    """The threshold for rounded values. A model that fixes zeta keeps the paper's."""
+    """Move the threshold between rounded values, unless the model fixes zeta."""
     return between_steps(sample.losses, threshold) if model.draw_zeta else threshold
 
 
 def restore(sample: Sample, threshold: float, settings: dict[str, Any], model: Model) -> TailData:
-    """The record with this threshold, as a cost, and these `Record.settings`."""
-    make = partial(_stationary_data, settings=settings, model=model)
-    if own := settings.get("covariates"):
+    """Rebuild the data from a threshold, with the sign of the losses, and `TailData.settings`."""
+    make_stationary = partial(_stationary_data, settings=settings, model=model)
+    if covariate_settings := settings.get("covariates"):
         return nonstationary_setup.restored(
-            make(sample, threshold), model, make, own["threshold"], own
+            make_stationary(sample, threshold),
+            model,
+            make_stationary,
+            covariate_settings["threshold"],
+            covariate_settings,
         )
-    return make(sample, threshold)
+    return make_stationary(sample, threshold)
 
 
 def _stationary_data(
@@ -115,11 +121,11 @@ def _stationary_data(
 ) -> TailData:
     if sample.blocks:
         return Maxima.of(sample, threshold)
-    flags = {"likelihood_weight": settings["worth"], "fixed_rate": not model.draw_zeta}
-    if gap := settings["decluster_seconds"]:
+    options = {"likelihood_weight": settings["worth"], "fixed_rate": not model.draw_zeta}
+    if run_length := settings["decluster_seconds"]:
         return ClusterMaxima.of(
-            sample, threshold, gap, run_length_chosen=settings["gap_chosen"], **flags
+            sample, threshold, run_length, run_length_chosen=settings["gap_chosen"], **options
         )
     return (CensoredOrTruncated if sample.censoring.any else Observations).of(
-        sample, threshold, **flags
+        sample, threshold, **options
     )

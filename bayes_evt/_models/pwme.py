@@ -1,4 +1,4 @@
-"""The PWME baseline: the probability-weighted moment estimate of Arsenault and others (2022)."""
+"""The baseline point estimate: the probability-weighted moment estimator (PWME) of the GPD."""
 
 from __future__ import annotations
 
@@ -20,7 +20,18 @@ PAPER_THRESHOLD = Threshold(quantile=PAPER_QUANTILE)
 def pwme_parameters(excess: Array) -> tuple[Array, Array]:
     """gamma and g_s by probability-weighted moments, from excesses in descending order.
 
-    Trailing zeros are padding, so rows may hold different numbers of excesses, at least 2 each.
+    For the excesses e_0 >= ... >= e_(k-1)::
+
+        P = sum(e_i) / k,                 Q = sum((i / k) e_i) / k
+        gamma = (P - 4 Q) / (P - 2 Q),    g_s = 2 P Q / (P - 2 Q)
+
+    The estimates always satisfy gamma < 1 and g_s > 0, rounding aside. Trailing zeros are padding,
+    so rows may hold different numbers of excesses, at least 2 each.
+
+    References
+    ----------
+    E. Arsenault, Y. Wang and M. P. Chapman, "Toward Scalable Risk Analysis for Stochastic Systems
+    Using Extreme Value Theory", 2022, Section IV.
     """
     k = np.count_nonzero(excess, axis=-1 if excess.ndim > 1 else None)
     p = excess.sum(axis=-1) / k
@@ -30,7 +41,7 @@ def pwme_parameters(excess: Array) -> tuple[Array, Array]:
 
 @dataclass(frozen=True)
 class Baseline:
-    """The PWME's tail law, or in `absence` the reason why there is none."""
+    """The distribution that the PWME estimates, or in `absence` the reason why there is none."""
 
     k: int
     threshold: float
@@ -39,6 +50,7 @@ class Baseline:
 
 
 def pwme_of(data: Exceedances) -> Baseline:
+    """The PWME at the threshold of `data`, with zeta and mu at their sample values."""
     gamma, g_s = pwme_parameters(data.excess)
     if not (gamma < 1 and g_s > 0):  # only rounding can bring this about
         reason = "Its gamma reaches 1, where CVaR is infinite. Check the largest value."
@@ -51,6 +63,7 @@ def pwme_of(data: Exceedances) -> Baseline:
 
 
 def paper_baseline(sample: Sample) -> Baseline:
+    """The PWME with the threshold at the 0.9 quantile, as in Arsenault and others (2022)."""
     threshold = find_threshold(sample, PAPER_THRESHOLD)
     try:
         return pwme_of(Exceedances(sample, threshold, *split(sample, threshold)))

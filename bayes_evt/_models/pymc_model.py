@@ -1,7 +1,7 @@
 """The PyMC models. Importing this module imports PyMC.
 
-Everything that varies between fits enters as `pm.Data`, named as in `inputs.py`, so a compiled
-model serves new data of any length.
+Everything that varies between fits enters as `pm.Data`, named as in `_sampling/nuts_inputs.py`, so
+a compiled model serves new data of any length.
 """
 
 from __future__ import annotations
@@ -51,10 +51,10 @@ def pooled_model(
         pm.Deterministic("gamma_spread", pt.abs(spread))
         # Measure each group from where its own data would put it. That is the non-centred form
         # for a small group and the centred form for a large one, so neither makes a funnel.
-        own, precision = data["own_logit"], data["own_precision"]
+        unpooled_logit, precision = data["own_logit"], data["own_precision"]
         shrink = 1 / (1 + precision * spread**2)
         free = pm.Flat("shape_offset", shape=groups)
-        score = (own - middle) * precision * spread * shrink + pt.sqrt(shrink) * free
+        score = (unpooled_logit - middle) * precision * spread * shrink + pt.sqrt(shrink) * free
         pm.Potential("common_law", pt.sum(pt.log(shrink) - score**2) / 2)
         gamma = pm.Deterministic(
             "gamma", lower + (upper - lower) * pt.sigmoid(middle + spread * score)
@@ -79,11 +79,11 @@ def nonstationary_model(
         data = {name: pm.Data(name, value) for name, value in inputs.items()}
         gamma, offset = _shape("gamma", gamma_prior, data), pm.Flat("hazard_offset")
         sizes = {p: inputs[f"fitted_{p}"].shape[1] - 1 for p in PARTS if f"fitted_{p}" in inputs}
-        has_level = "rate" in sizes if has_threshold else "scale" in sizes
-        level = pm.Flat("level") if has_level else 0.0
+        has_intercept = "rate" in sizes if has_threshold else "scale" in sizes
+        intercept = pm.Flat("level") if has_intercept else 0.0
         scores = {part: pm.Normal(part, shape=size) for part, size in sizes.items() if size}
         unit, rough_odds, rough_chance = (data["rough"][i] for i in range(3))
-        pivot = 0.0 if has_threshold else unit * level
+        pivot = 0.0 if has_threshold else unit * intercept
 
         def effect(rows: str, part: str) -> Any:
             if (x := data.get(f"{rows}_{part}")) is None:
@@ -94,18 +94,22 @@ def nonstationary_model(
             shifted = data[f"{rows}_excess"][:, 0] - pivot - effect(rows, "location")
             return shifted * pt.exp(-effect(rows, "scale"))
 
-        own, weight, moves = residual("fitted"), data["fitted_weight"], "quiet_excess" in data
-        origin, lift = pt.zeros(()) if has_threshold else own.min(), 0.0
-        if moves:  # the shears here and in the odds undo most of what the origin's moving does
-            origin = pt.minimum(pt.minimum(own.min(), residual("quiet").min()), 0.0)
+        residuals = residual("fitted")
+        weight = data["fitted_weight"]
+        threshold_moves = "quiet_excess" in data
+        origin, lift = pt.zeros(()) if has_threshold else residuals.min(), 0.0
+        if (
+            threshold_moves
+        ):  # the shears here and in the odds undo most of what the origin's moving does
+            origin = pt.minimum(pt.minimum(residuals.min(), residual("quiet").min()), 0.0)
             lift = pt.log1p(-origin / data["largest_excess"])
-        largest = own.max() - origin
+        largest = residuals.max() - origin
         log_g, log_jacobian = _log_scale(gamma, offset, data, lift)
         g_s = pm.Deterministic("g_s", largest * pt.exp(log_g))
-        hazard = gpd.hazard(own - origin, gamma, g_s, pt)
+        hazard = gpd.hazard(residuals - origin, gamma, g_s, pt)
         to_pivot = gpd.hazard(-origin, gamma, g_s, pt)
         terms = -pt.log(g_s) - effect("fitted", "scale") - (1 + gamma) * hazard
-        # The priors are those of the plain model, on the law at the pivot.
+        # The priors are those of the stationary model, on the distribution at the pivot.
         log_prior = log_jacobian - gamma * to_pivot
         if has_threshold:
             at_pivot = pt.log(g_s / data["largest_excess"]) + gamma * to_pivot
@@ -113,17 +117,23 @@ def nonstationary_model(
                 pt, gamma, at_pivot, data.get("g_s_prior_numbers")
             )
             anchor = pt.zeros(())
-            if has_level:
-                odds = rough_odds + level - origin / unit / (1 - rough_chance)
+            if has_intercept:
+                odds = rough_odds + intercept - origin / unit / (1 - rough_chance)
                 anchor = pt.sigmoid(odds) * pt.exp(-to_pivot)
                 log_prior += pt.log(anchor) - pt.log1p(-anchor) - pt.softplus(odds)
                 terms -= pt.softplus(-odds - effect("fitted", "rate"))
-                quiet = -pt.softplus(quiet_odds := odds + effect("quiet", "rate"))
-                if moves:
+                non_exceedance_terms = -pt.softplus(
+                    non_exceedance_odds := odds + effect("quiet", "rate")
+                )
+                if threshold_moves:
                     beyond = gpd.hazard(residual("quiet") - origin, gamma, g_s, pt)
-                    quiet = pt.log1p(-pt.sigmoid(quiet_odds) * pt.exp(-beyond))
-                pm.Potential("short_of_threshold", pt.sum(data["quiet_weight"] * quiet))
-        elif has_level:
+                    non_exceedance_terms = pt.log1p(
+                        -pt.sigmoid(non_exceedance_odds) * pt.exp(-beyond)
+                    )
+                pm.Potential(
+                    "short_of_threshold", pt.sum(data["quiet_weight"] * non_exceedance_terms)
+                )
+        elif has_intercept:
             anchor, terms = pivot, terms + to_pivot - pt.exp(to_pivot - hazard)
         else:  # the rate of maxima integrates out, as without covariates
             anchor = pt.sum(weight * pt.exp(-hazard))

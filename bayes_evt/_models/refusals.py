@@ -7,7 +7,7 @@ from collections.abc import Collection
 from .._utils.errors import InputError
 
 # What to do about each pair of options that cannot be fitted together. To leave out one of the
-# two is seldom right: the fit then runs, and answers another question.
+# two is seldom right: the fit then runs, but estimates another quantity.
 CENSORING = "censored or truncated values"
 _KEEP_CENSORING = "Do not leave out censored or truncated_at: that would bias the figures."
 _CENSORING_WITH = {
@@ -17,8 +17,8 @@ _CENSORING_WITH = {
         "or truncation and without maxima."
     ),
     "decluster": (
-        "Keep only the row of each event's peak, with its date and its censoring or truncation, "
-        "and fit those rows without decluster."
+        "Keep only the row of each cluster's maximum, with its date and its censoring or "
+        "truncation, and fit those rows without decluster."
     ),
 }
 _COVARIATES_WITH = {
@@ -52,7 +52,7 @@ _VOLATILITY_WITH = {
 
 
 def refuse_combinations(options: Collection[str]) -> None:
-    """`options` names those in use, in the words of the tables above."""
+    """Raise InputError for an unsupported pair in `options`, which uses the keys above."""
     for option, remedies in (("volatility", _VOLATILITY_WITH), ("covariates", _COVARIATES_WITH)):
         for other, remedy in remedies.items():
             if option in options and other in options:

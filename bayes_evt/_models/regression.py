@@ -1,4 +1,7 @@
-"""Small regressions, and the grouping of their rows. Columns come centred."""
+"""Small regressions for thresholds and starting values, and the grouping of similar rows.
+
+The columns of every design matrix must be centred.
+"""
 
 from __future__ import annotations
 
@@ -18,8 +21,8 @@ def quantile_slopes(x: Array, y: Array, quantile: float) -> Array:
     rows = np.linspace(0, y.size - 1, min(y.size, _QUANTILE_ROWS)).astype(int)
     design = np.column_stack([np.ones(rows.size), x[rows] / x.std(axis=0)])
     values, totals = (y[rows] - y.mean()) / y.std(), (1 - quantile) * design.sum(axis=0)
-    found = linprog(-values, A_eq=design.T, b_eq=totals, bounds=(0, 1), method="highs-ipm")
-    return -found.eqlin.marginals[1:] * y.std() / x.std(axis=0)
+    solution = linprog(-values, A_eq=design.T, b_eq=totals, bounds=(0, 1), method="highs-ipm")
+    return -solution.eqlin.marginals[1:] * y.std() / x.std(axis=0)
 
 
 def ridge(x: Array, y: Array, variance: float) -> Array:
@@ -27,19 +30,21 @@ def ridge(x: Array, y: Array, variance: float) -> Array:
     return np.linalg.solve(x.T @ x + variance * np.eye(x.shape[1]), x.T @ (y - y.mean()))
 
 
-def logistic(x: Array, hits: Array, offset: Array | float = 0.0) -> Array:
+def logistic(x: Array, exceeded: Array, offset: Array | float = 0.0) -> Array:
     """The intercept and the slopes at the posterior's mode, if the slopes are unit normals."""
     design, penalty = np.column_stack([np.ones(len(x)), x]), np.append(0.0, np.ones(x.shape[1]))
-    found = np.append(special.logit(hits.sum() / (hits.size + 1)), np.zeros(x.shape[1]))
+    coefficients = np.append(
+        special.logit(exceeded.sum() / (exceeded.size + 1)), np.zeros(x.shape[1])
+    )
     for _ in range(50):
-        p = special.expit(offset + design @ found)
+        p = special.expit(offset + design @ coefficients)
         curvature = (design.T * (p * (1 - p))) @ design + np.diag(penalty + 1e-9)
-        step = np.linalg.solve(curvature, design.T @ (hits - p) - penalty * found)
-        reach = np.abs(design @ step).max()
-        found += step / max(reach / 2, 1)
-        if reach < 1e-6:
+        step = np.linalg.solve(curvature, design.T @ (exceeded - p) - penalty * coefficients)
+        largest_change = np.abs(design @ step).max()
+        coefficients += step / max(largest_change / 2, 1)
+        if largest_change < 1e-6:
             break
-    return found
+    return coefficients
 
 
 def groups(points: Array, most: int, loss: float = 0.0) -> NDArray[np.intp]:
@@ -53,12 +58,14 @@ def groups(points: Array, most: int, loss: float = 0.0) -> NDArray[np.intp]:
         return labels.ravel()
     labels, rows = np.zeros(len(points), np.intp), np.arange(len(points))
     for halvings in range(40):
-        apart = points - means(points, labels)[labels]
-        kept = not loss or (apart.var(axis=0) <= loss * points.var(axis=0) + 1e-20).all()
-        if 2 ** (halvings + 1) > most and kept:
+        deviations = points - means(points, labels)[labels]
+        variance_kept = (
+            not loss or (deviations.var(axis=0) <= loss * points.var(axis=0) + 1e-20).all()
+        )
+        if 2 ** (halvings + 1) > most and variance_kept:
             break
-        widest = means(apart**2, labels).argmax(axis=1)[labels]
-        labels = np.unique(2 * labels + (apart[rows, widest] > 0), return_inverse=True)[1]
+        widest = means(deviations**2, labels).argmax(axis=1)[labels]
+        labels = np.unique(2 * labels + (deviations[rows, widest] > 0), return_inverse=True)[1]
     return labels
 
 

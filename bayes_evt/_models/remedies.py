@@ -1,4 +1,4 @@
-"""Which options a fit of each kind would take, so that no message advises one that is refused."""
+"""Which options each kind of fit accepts, so that no message advises one that is refused."""
 
 from __future__ import annotations
 
@@ -36,25 +36,26 @@ def takes_covariates(sample: Sample) -> bool:
 
 
 def as_typed(value: float) -> str:
-    """A number for a flag: exact, and with no thousands separator."""
+    """Format a number for a command-line flag: exact, and with no thousands separator."""
     return repr(float(value) + 0.0).removesuffix(".0")
 
 
 def all_the_values(sample: Sample) -> str:
-    """What a fit of exceedances needs in place of these maxima."""
+    """The phrase for the data that a peaks-over-threshold fit needs in place of these maxima."""
     if sample.blocks and sample.blocks.values is not None:
         return "all the values, without --maxima"
     return "all the values that the maxima were taken from, if you have them, without --maxima"
 
 
 def without_the_mildest(sample: Sample) -> str:
-    """For maxima with a point mass at their mild end, which a threshold leaves out of the tail."""
-    lead = "They cannot be censored yet, and dropping them would overstate the risk."
+    """The remedy for maxima that are tied at their mildest value."""
+    reason = "They cannot be censored yet, and dropping them would overstate the risk."
     if sample.blocks and sample.blocks.values is not None:
         longer = "Use --maxima year, or fit" if sample.blocks.name == "month" else "Fit"
-        return f"{lead} {longer} {all_the_values(sample)}."
+        return f"{reason} {longer} {all_the_values(sample)}."
     per_year = sample.observed.per_year if sample.observed else 1
     return (
-        f"{lead} Keep them, and give --per-year {per_year:g} in place of --maxima. That is another "
-        "model, a generalized Pareto tail for the worst maxima alone, so its intervals are wider."
+        f"{reason} Keep them, and give --per-year {per_year:g} in place of --maxima. That is "
+        "another model, a generalized Pareto tail for the worst maxima alone, so its intervals are "
+        "wider."
     )

@@ -73,7 +73,7 @@ class RowOptions(NamedTuple):
 
 @dataclass(frozen=True)
 class Specification:
-    model: Model  # with the threshold and the formulas that were given beside it
+    model: Model  # with the threshold and the formulas from the arguments merged in
     settings: SamplerSettings
     data_options: DataOptions
     rows: RowOptions
@@ -131,7 +131,7 @@ class Specification:
 
     @property
     def basis(self) -> str:
-        """What one outcome is."""
+        """What one outcome is: a block, a cluster ("event") or an observation."""
         return "block" if self.block else "event" if self.declusters else "observation"
 
     @property
@@ -174,16 +174,16 @@ class Specification:
             )
 
     def check_takes_censoring(self) -> None:
-        """Apart from the rest, since only the data show whether any value is censored."""
+        """Refuse options that exclude censoring, once the data show that there is some."""
         refusals.refuse_censoring_with(self._options_in_use)
 
 
 def _with_formulas(
     model: Model, formulas: dict[str, str | None], of_maxima: bool, takes_covariates: bool
 ) -> Model:
-    if given := {part: text for part, text in formulas.items() if text is not None}:
-        model = dataclasses.replace(model, covariates=model.covariates | given)
-    model = nonstationary_setup.settled(model, of_maxima)
+    if stated := {part: text for part, text in formulas.items() if text is not None}:
+        model = dataclasses.replace(model, covariates=model.covariates | stated)
+    model = nonstationary_setup.resolve_formulas(model, of_maxima)
     if model.covariates and not takes_covariates:
         raise InputError(
             f"The model {model.name!r} has covariates, which only a fit of one series takes. "
@@ -194,17 +194,17 @@ def _with_formulas(
 
 
 def _for_maxima(model: Model, threshold: Any, decluster: Any) -> Model:
-    """Of a model, only the prior on gamma bears on maxima."""
-    paper = model.threshold == PAPER_THRESHOLD and not (model.draw_zeta or model.draw_mu)
-    for fault, what in (
-        (threshold is not None or not (paper or model.threshold._automatic), "threshold"),
+    """The model for block maxima, to which only the prior on gamma applies."""
+    is_paper_model = model.threshold == PAPER_THRESHOLD and not (model.draw_zeta or model.draw_mu)
+    for is_set, option in (
+        (threshold is not None or not (is_paper_model or model.threshold._automatic), "threshold"),
         (decluster is not None, "decluster"),
         (model.g_s != Reciprocal(), "prior on g_s"),
     ):
-        if fault:
+        if is_set:
             raise InputError(
-                f"Maxima take no {what}: each block gives one value, all are fitted, and the prior "
-                f"on their scale is 1/scale. Leave out the {what}. It is for a fit of all the "
-                "values, and not of their maxima."
+                f"Maxima take no {option}: each block gives one value, all are fitted, and the "
+                f"prior on their scale is 1/scale. Leave out the {option}. It is for a fit of all "
+                "the values, and not of their maxima."
             )
     return dataclasses.replace(model, threshold=Threshold(), draw_zeta=True, draw_mu=True)

@@ -1,7 +1,7 @@
-"""Sums over levels of the cumulative hazard and of the survival chance: the work of maxima.
+"""Sums of the cumulative hazard and of the survival function, for the GEV likelihood.
 
-With the largest excess scaled to 1 and x = gamma H, a level e has the hazard
-log(1 + e expm1(x)) / gamma.
+With the largest excess scaled to 1 and x = gamma H, an excess e has the cumulative hazard log(1 + e
+expm1(x)) / gamma.
 """
 
 from __future__ import annotations
@@ -17,49 +17,49 @@ _TOLERANCE = 1e-3  # in the log likelihood
 _PROBES = np.array(np.meshgrid([-0.8, -0.4, 0.05, 0.4, 0.8], [0.0, 1.5, 3.5])).reshape(2, -1)
 
 
-def sums(levels: Array, weights: Array, gamma: Array, h: Array) -> Array:
-    """The sum of the hazards by `weights[0]`, and of the survival chances by `weights[1]`."""
+def sums(excesses: Array, weights: Array, gamma: Array, h: Array) -> Array:
+    """The sum of the hazards by `weights[0]`, and of the survival function by `weights[1]`."""
     gamma = np.where(gamma == 0, 1e-100, gamma)
     x = gamma * h
     shape, x, h = x.shape, x.ravel(), np.ravel(h)
-    top, zero = weights @ (levels == 1), weights @ (levels == 0)  # their hazards are h and 0
+    top, zero = weights @ (excesses == 1), weights @ (excesses == 0)  # their hazards are h and 0
     total = np.array([top[0] * h, top[1] * np.exp(-h) + max(zero[1], 1e-300)])
-    inner = (levels != 0) & (levels != 1)
-    levels, weights, width = levels[inner, None], weights[:, inner], _CELLS // inner.size + 1
+    inner = (excesses != 0) & (excesses != 1)
+    excesses, weights, width = excesses[inner, None], weights[:, inner], _CELLS // inner.size + 1
     slope, power = np.expm1(np.minimum(x, _MAX_X)), np.broadcast_to(-1 / gamma, shape).ravel()
     for start in range(0, x.size, width):
-        some = slice(start, start + width)
-        terms = levels * slope[some]
-        if (levels > 1).any():  # a history's level may lie past the tail's end
+        chunk = slice(start, start + width)
+        terms = excesses * slope[chunk]
+        if (excesses > 1).any():  # a history's perception threshold may lie past the tail's end
             np.maximum(terms, -1 + 1e-16, out=terms)
         np.log1p(terms, out=terms)
-        if x[some].max() > _MAX_X:
-            terms += np.maximum(x[some] - _MAX_X, 0)
-        terms *= power[some]
-        total[0, some] -= weights[0] @ terms
-        total[1, some] += weights[1] @ np.exp(terms, out=terms)
+        if x[chunk].max() > _MAX_X:
+            terms += np.maximum(x[chunk] - _MAX_X, 0)
+        terms *= power[chunk]
+        total[0, chunk] -= weights[0] @ terms
+        total[1, chunk] += weights[1] @ np.exp(terms, out=terms)
     return total.reshape(2, *shape)
 
 
-def condensed(levels: Array) -> tuple[Array, Array]:
-    """A few levels, and their weights, whose sums stand for those of these many.
+def condensed(excesses: Array) -> tuple[Array, Array]:
+    """A few weighted excesses whose sums approximate those of all the `excesses`.
 
-    Each term is smooth in logit(e), so Gauss's rule for the levels' own distribution serves. Nodes
-    are added until the log likelihood agrees at probes all round the posterior.
+    Each term is smooth in logit(e), so Gaussian quadrature for their empirical distribution serves.
+    Nodes are added until the log likelihood agrees at probes all round the posterior.
     """
-    ends, n = (levels <= 0) | (levels >= 1), levels.size
-    distinct, counts = np.unique(levels[~ends], return_counts=True)
+    ends, n = (excesses <= 0) | (excesses >= 1), excesses.size
+    distinct, counts = np.unique(excesses[~ends], return_counts=True)
     gamma, h = _PROBES[0], np.log(n) + _PROBES[1]
-    exact = sums(levels, np.ones((2, n)), gamma, h)
+    exact = sums(excesses, np.ones((2, n)), gamma, h)
     for size in range(8, min(distinct.size // 2, 60), 2):
         nodes, weights = _gauss(special.logit(distinct), counts.astype(float), size)
-        few = np.append(levels[ends], special.expit(nodes))
+        condensed_excesses = np.append(excesses[ends], special.expit(nodes))
         weights = np.append(np.ones(np.count_nonzero(ends)), weights)
-        hazard, survival = sums(few, np.array([weights, weights]), gamma, h)
+        hazard, survival = sums(condensed_excesses, np.array([weights, weights]), gamma, h)
         error = (1 + gamma) * (hazard - exact[0]) + n * np.log(survival / exact[1])
         if np.abs(error).max() < _TOLERANCE:
-            return few, weights
-    return levels, np.ones(n)
+            return condensed_excesses, weights
+    return excesses, np.ones(n)
 
 
 def _gauss(points: Array, counts: Array, size: int) -> tuple[Array, Array]:

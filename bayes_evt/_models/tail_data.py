@@ -1,4 +1,8 @@
-"""What every kind of record supplies. Later layers use this, and never ask which kind it is."""
+"""The interface that every kind of data offers to the samplers, risk measures and diagnostics.
+
+The subclasses are `Observations` (peaks over threshold), `ClusterMaxima`, `CensoredOrTruncated`,
+`Maxima` (block maxima) and `Nonstationary`.
+"""
 
 from __future__ import annotations
 
@@ -24,19 +28,19 @@ from .pwme import Baseline
 from .tail_distribution import TailDistribution
 
 Draws = dict[str, Array]
-_SURE = 1e6  # a count so large that its rate is as good as fixed
+_FIXED_RATE_COUNT = 1e6  # a count so large that the rate has practically no uncertainty
 
 
 @dataclass(frozen=True)
 class TailData(Exceedances, ABC):
-    """Exceedances, and what they say about the law that gave them."""
+    """Exceedances, with their likelihood and the map from posterior draws to a distribution."""
 
     basis: ClassVar[str]  # the noun for one outcome
     counted: ClassVar[str]  # the noun for what k counts
     beyond: ClassVar[str]  # follows k in "k ... above the threshold"
     may_cluster: ClassVar[bool] = True
-    has_threshold: ClassVar[bool] = True  # or else one law is fitted to all the outcomes
-    exact_tail: ClassVar[bool] = True  # whether the excesses are a sample of one Pareto tail
+    has_threshold: ClassVar[bool] = True  # False for block maxima, which are all fitted
+    exact_tail: ClassVar[bool] = True  # whether the excesses are a complete sample from one GPD
 
     fixed_rate: bool = field(default=False, kw_only=True)  # as under a model that fixes zeta
 
@@ -52,19 +56,23 @@ class TailData(Exceedances, ABC):
     def likelihood(self) -> Likelihood:
         if self.sample.history is None:
             return likelihoods([self])[0] if self.exact_tail else GeneralLikelihood(self)
-        # A gamma law with the mean and variance of the rate's beta lets the rate integrate out.
-        a, b = self._rate_numbers()
-        count = _SURE if self.fixed_rate else a * (a + b + 1) / b
+        # The rate's Beta(a, b) is replaced by a gamma distribution with the same mean and
+        # variance, so that the rate can be integrated out.
+        a, b = self._rate_beta_parameters()
+        count = _FIXED_RATE_COUNT if self.fixed_rate else a * (a + b + 1) / b
         mean = self.rate if self.fixed_rate else a / (a + b)
-        level, observations = self._past()
-        passed = np.count_nonzero(self.sample.historical_losses > self.threshold)
+        perception_excess, observations = self._history_exposure()
+        historical_exceedances = np.count_nonzero(self.sample.historical_losses > self.threshold)
         amounts = np.array([count / mean, observations])
         return GeneralLikelihood(
-            self, Exposure(np.array([0, max(level, 0)]), amounts, count + passed)
+            self,
+            Exposure(
+                np.array([0, max(perception_excess, 0)]), amounts, count + historical_exceedances
+            ),
         )
 
-    def _past(self) -> tuple[float, float]:
-        """The history's level as an excess, and the observations that its years stand for."""
+    def _history_exposure(self) -> tuple[float, float]:
+        """The history's perception threshold as an excess, and its length in observations."""
         history, observed = self.sample.history, self.sample.observed
         if history is None or observed is None:
             for_peaks = (
@@ -85,48 +93,49 @@ class TailData(Exceedances, ABC):
 
     @property
     def stationary(self) -> TailData:
-        """The record of one law whose threshold and body this one shares."""
+        """The stationary data that share this threshold and body."""
         return self
 
     @property
     def nonstationary(self) -> Any:
-        """Its covariates' side, a `Changing`, or None if it has none."""
+        """This object if it is a `Nonstationary`, and otherwise None."""
         return None
 
     @property
     def thresholds(self) -> Any:
-        """The one that each fitted value passed."""
+        """The threshold of each exceedance."""
         return self.threshold
 
     @property
     def chances(self) -> Array | None:
-        """Roughly, each value's of being fitted, if covariates make those differ."""
+        """Each value's approximate exceedance probability, if covariates make those differ."""
         return None
 
     def residuals(self, draws: Draws) -> TailData:
-        """The record as it would be under one law, which the checks run on."""
+        """The data with the covariates' effects removed, on which the diagnostics run."""
         return self
 
     def parameters(self, draws: Draws) -> Draws:
-        """Those to show."""
+        """The draws of the parameters that summaries show."""
         return {n: draws[n] for n in ("gamma", "g_s", "location", "scale") if n in draws}
 
     def in_year(self, year: float) -> TailData:
+        """The same data, with any time covariate set to this year."""
         return self
 
     def check_plan(self) -> None:
-        """Raise InputError if `extended` cannot be."""
+        """Raise InputError if `extended` is not supported, so that no plan can be made."""
 
     def pointwise(self, at: Any, draws: Draws) -> Array:
-        """The log likelihood of some exceedances, for draws whose last axis is left for them."""
+        """The log likelihood of the exceedances `at`, along the last axis of the draws."""
         return self.likelihood.pointwise(at, draws["gamma"], draws["g_s"])
 
     def fitted_distribution(self, draws: Draws) -> TailDistribution:
-        """Its `survival_in_tail` and `level_in_tail` describe the values that were fitted."""
+        """The distribution of the values in the likelihood: conditional on an exceedance."""
         return self._tail_distribution(draws, 1.0, np.nan)
 
     def entry_survival(self, distribution: TailDistribution, at: Any = slice(None)) -> Any:
-        """The chance, under the fitted law, of each exceedance's being recorded at all."""
+        """The fitted probability of exceeding each exceedance's truncation point."""
         if self.sample.censoring.truncation_points is None:
             return 1.0
         return distribution.survival_in_tail(
@@ -135,14 +144,14 @@ class TailData(Exceedances, ABC):
 
     @property
     def floor(self) -> float:
-        """The law is that of the outcomes that reach this cost."""
+        """The truncation point that the distribution is conditional on: Y >= floor."""
         return -np.inf
 
     def check_level(self, loss: float) -> None:
-        """Raise UnusableSeries if the record cannot tell how often this level is passed."""
+        """Raise UnusableSeries if the data cannot estimate the exceedance rate of `loss`."""
 
     def why_no_years(self) -> str:
-        """Why it cannot tell how many outcomes a year holds, or "" if it can."""
+        """The reason why no figure in years can be given, or "" if one can."""
         if self.sample.volatility is None:
             return ""
         return (
@@ -159,15 +168,15 @@ class TailData(Exceedances, ABC):
 
     @abstractmethod
     def sample_nuisance(self, draws: Draws, model: Model, rng: np.random.Generator) -> Draws:
-        """The draws of gamma and g_s, with those of the law's other parameters."""
+        """Add draws of the other parameters, such as zeta and mu, to those of gamma and g_s."""
 
     @abstractmethod
     def distribution(self, draws: Draws) -> TailDistribution:
-        """The law of one outcome's cost, for each draw."""
+        """The distribution of one outcome's loss, for each draw."""
 
     @abstractmethod
     def baseline(self, rule: Threshold) -> Baseline:
-        """The classical point estimate of that law."""
+        """The classical point estimate of that distribution."""
 
     @abstractmethod
     def at_threshold(self, threshold: float) -> TailData:
@@ -177,54 +186,59 @@ class TailData(Exceedances, ABC):
     def extended(
         self, losses: Array, rule: Threshold, truth: TailDistribution, seed: int
     ) -> TailData:
-        """The record once these further outcomes, which `truth` gave, have been seen."""
+        """The data with these further `losses` appended, which were simulated from `truth`."""
 
     def basis_text(self) -> str:
-        """Figures of two records compare only if this is the same."""
+        """What the figures are per. Two fits are comparable only if this is the same."""
         return f"per {self.basis}"
 
     def run_length(self) -> float:
-        """Exceedances nearer in time than this are one outcome."""
+        """The run length for declustering, in seconds, or 0 without declustering."""
         return 0.0
 
     def drawn(self, model: Model) -> list[str]:
-        """The names in `completed`."""
+        """The names of the draws that `sample_nuisance` returns."""
         zeta = model.draw_zeta and self.body.size > 0
         at_bound = reaches_bound(self)
         return ["gamma", "g_s", *["zeta"] * zeta, *["at_bound"] * at_bound, *["mu"] * model.draw_mu]
 
     def settings(self) -> dict[str, Any]:
-        """What `restore` needs to make this record again from its sample and threshold."""
+        """What `preprocessing.restore` needs besides the sample and threshold.
+
+        The keys are stored in saved fits. "worth" is the likelihood weight.
+        """
         return {"decluster_seconds": None, "worth": self.likelihood_weight}
 
     def terms(self) -> list[tuple[str, str]]:
-        """The same, for people."""
+        """The settings as (name, value) pairs for display."""
         return []
 
-    def _undated(self, further: Array, weights: Array | None) -> Sample:
-        """The outcomes, which have these weights, and further ones from every season alike."""
+    def _extended_sample(self, new_losses: Array, weights: Array | None) -> Sample:
+        """An undated sample of the outcomes, with `weights`, and `new_losses`, with weight 1."""
         if weights is not None:
-            weights = np.concatenate([weights, np.ones(further.size)])
-        losses = np.concatenate([self.outcomes, further])
-        own, observed = self.sample, self.sample.observed
-        if own.history and observed:  # its years are counted in observations
-            past = {
-                "history": own.history,
+            weights = np.concatenate([weights, np.ones(new_losses.size)])
+        losses = np.concatenate([self.outcomes, new_losses])
+        sample, observed = self.sample, self.sample.observed
+        if sample.history and observed:  # its years are counted in observations
+            history_fields = {
+                "history": sample.history,
                 "observed": ObservedTime(observed.per_year, source="given"),
             }
-            return Sample(losses, own.sign, bound=own.bound, weights=weights, **past)  # type: ignore[arg-type]
-        return Sample(losses, own.sign, bound=own.bound, weights=weights)
+            return Sample(
+                losses, sample.sign, bound=sample.bound, weights=weights, **history_fields
+            )  # type: ignore[arg-type]
+        return Sample(losses, sample.sign, bound=sample.bound, weights=weights)
 
     @property
-    def _flags(self) -> dict[str, Any]:
-        """What a refit of the same outcomes keeps."""
+    def _refit_options(self) -> dict[str, Any]:
+        """The options that a refit of the same outcomes keeps."""
         return {"likelihood_weight": self.likelihood_weight, "fixed_rate": self.fixed_rate}
 
-    def _rate_numbers(self) -> tuple[float, float]:
-        """Of the beta law of the chance that an observation is counted in k."""
-        return self._beta_numbers(self.count, self.m)
+    def _rate_beta_parameters(self) -> tuple[float, float]:
+        """The parameters of the beta posterior of the exceedance rate per observation."""
+        return self._beta_parameters(self.count, self.m)
 
-    def _beta_numbers(self, count: float, trials: float) -> tuple[float, float]:
+    def _beta_parameters(self, count: float, trials: float) -> tuple[float, float]:
         share = float(self.tail_weights.sum()) / self.count
         return share * count + 1, share * max(trials - count, 1)
 
@@ -233,9 +247,10 @@ class TailData(Exceedances, ABC):
         if isinstance(likelihood, GeneralLikelihood) and self.sample.history:
             exposed = likelihood.exposed(draws["gamma"], draws["g_s"])
             return np.minimum(rng.gamma(likelihood.exposure.n_exceedances, 1 / exposed), 1.0)
-        return rng.beta(*self._rate_numbers(), draws["gamma"].shape)
+        return rng.beta(*self._rate_beta_parameters(), draws["gamma"].shape)
 
     def _tail_mean(self, draws: Draws) -> Array:
+        """E[Y | Y > threshold], which is threshold + g_s / (1 - gamma) without a bound."""
         if self.sample.bound == np.inf:
             return self.threshold + draws["g_s"] / (1 - draws["gamma"])
         return self.threshold + self._tail_distribution(draws, 1.0, np.nan).stop_loss(
@@ -250,5 +265,5 @@ class TailData(Exceedances, ABC):
         return TailDistribution(self.threshold, shape, scale, zeta, mu, body, None, bound, at_bound)
 
     def _mean(self, draws: Draws) -> Any:
-        """As a cost. Draws of mu have the data's own sign."""
+        """The mean loss. The draws of mu have the data's sign, so they are converted."""
         return self.sample.sign * draws["mu"] if "mu" in draws else self.outcomes.mean()

@@ -1,8 +1,8 @@
-"""Priors on the tail's shape, gamma, and on its scale, g_s.
+"""Priors on the shape gamma and the scale g_s of the generalized Pareto distribution (GPD).
 
 Each prior states its log density once, as a formula over `numpy` or `pytensor.tensor`, and both
-samplers read that formula. Its numbers are passed in as data, so that one compiled model serves
-every prior of a kind.
+samplers evaluate that formula. Its hyperparameters enter as data, so that one compiled model serves
+every prior of a class.
 """
 
 from ._default import FromBody

@@ -1,4 +1,4 @@
-"""What every prior shares."""
+"""The base class of all priors, which validates their hyperparameters."""
 
 from __future__ import annotations
 
@@ -8,12 +8,12 @@ from typing import ClassVar
 from .._utils.arguments import finite
 from .._utils.errors import InputError
 
-NARROWEST = 1e-4  # a narrower prior is a constant in all but name
+NARROWEST = 1e-4  # the least width of a prior; a narrower one would in effect fix the parameter
 
 
 @dataclass(frozen=True)
 class Prior:
-    _name: ClassVar[str]  # in a model file
+    _name: ClassVar[str]  # the prior's name in a model file
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -22,7 +22,7 @@ class Prior:
         self._check()
 
     def _check(self) -> None:
-        """Raise InputError if the numbers make no prior."""
+        """Raise InputError if the hyperparameters are invalid."""
 
     def _require(self, holds: bool, rule: str) -> None:
         if not holds:

@@ -1,4 +1,4 @@
-"""Priors on the tail's scale, g_s."""
+"""Priors on the scale g_s of the generalized Pareto distribution (GPD)."""
 
 from __future__ import annotations
 
@@ -22,28 +22,42 @@ class ScalePrior(Prior):
     """A prior on g_s, given gamma. Its formulas take log g_s in units of the largest excess."""
 
     def _parameters(self, data: Exceedances) -> tuple[float, ...]:
+        """The hyperparameters that `_log_density` takes."""
         return ()
 
     @staticmethod
     def _log_density(xp: Any, gamma: Any, log_g: Any, parameters: Any) -> Any:
-        """Of log g_s, up to a constant."""
+        """The log density of log g_s, up to a constant."""
         return 0.0
 
     def _cdf(self, gamma: Array, log_g: Array, data: Exceedances) -> Array | None:
-        """None for an improper prior."""
+        """The prior's distribution function, or None if the prior is improper."""
         return None
 
 
 @dataclass(frozen=True)
 class Reciprocal(ScalePrior):
-    """The density 1/g_s, which says nothing about the scale, in any units."""
+    r"""The improper, scale-invariant prior, which is flat in log g_s.
+
+    .. math::
+
+        p(g_s) \propto 1 / g_s, \qquad g_s > 0.
+
+    References
+    ----------
+    The reference manual of the R package revdbayes, ``gp_flat``.
+    """
 
     _name = "reciprocal"
 
 
 @dataclass(frozen=True)
 class LogNormal(ScalePrior):
-    """g_s has this `median` in the data's units, and its logarithm has deviation `sigma`.
+    r"""A log-normal prior on g_s.
+
+    .. math::
+
+        \log g_s \sim \mathrm{Normal}(\log \mathrm{median}, \sigma^2), \qquad g_s > 0.
 
     Parameters
     ----------
@@ -51,6 +65,11 @@ class LogNormal(ScalePrior):
         In the data's units.
     sigma
         The standard deviation of log g_s.
+
+    References
+    ----------
+    The reference manual of the R package revdbayes, ``gp_norm``, describes a joint normal prior
+    on the log scale and the shape.
     """
 
     _name = "lognormal"
@@ -75,7 +94,11 @@ class LogNormal(ScalePrior):
 
 @dataclass(frozen=True)
 class Gamma(ScalePrior):
-    """g_s follows a gamma law with this `shape`, and this `scale` in the data's units.
+    r"""A gamma-distributed prior on g_s.
+
+    .. math::
+
+        p(g_s) \propto g_s^{\mathrm{shape} - 1} \exp(-g_s / \mathrm{scale}), \qquad g_s > 0.
 
     Parameters
     ----------
@@ -106,19 +129,35 @@ class Gamma(ScalePrior):
 
 @dataclass(frozen=True)
 class OneIn(ScalePrior):
-    """The statement "the 1-in-`n` value is `about` this, and `hardly_beyond` that".
+    r"""The statement "the 1-in-`n` value is `about` this, and `hardly_beyond` that".
 
-    It stands in for a prior on g_s. The value's excess over the threshold is log-normal, with
-    its median at `about` and a share `belief` short of `hardly_beyond`.
+    It is a prior on a quantile, which implies one on g_s > 0 given gamma. With k of the m values
+    above the threshold s, the quantile is
+
+    .. math::
+
+        q = s + g_s \frac{(n k / m)^\gamma - 1}{\gamma}.
+
+    Its excess q - s is log-normal, so that the median of q is `about`, and q falls short of
+    `hardly_beyond` with probability `belief`. If `about` does not exceed the threshold, the
+    log-normal is measured from a lower origin, and truncated at the threshold.
 
     Parameters
     ----------
     n
-        The value is passed by one outcome in n.
+        The value is exceeded by one outcome in n.
     about, hardly_beyond
-        A best guess at it, and a level that it hardly passes, in the data's units and sign.
+        A best guess at it, and a value that it hardly exceeds, in the data's units and sign.
     belief
         The probability that it falls short of `hardly_beyond`.
+
+    References
+    ----------
+    E. Arsenault, Y. Wang and M. P. Chapman, "Toward Scalable Risk Analysis for Stochastic Systems
+    Using Extreme Value Theory", 2022, Section III, for the quantile.
+
+    The reference manual of the R package evdbayes, ``prior.quant``, describes a related prior on
+    differences of quantiles.
     """
 
     _name = "one_in"

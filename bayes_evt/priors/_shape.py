@@ -1,4 +1,4 @@
-"""Priors on the tail's shape, gamma, that do not depend on the data."""
+"""Priors on the shape gamma of the GPD or GEV that do not depend on the data."""
 
 from __future__ import annotations
 
@@ -31,16 +31,16 @@ class GammaPrior(Prior):
 
     @property
     def _is_gentle(self) -> bool:
-        """Whether 160 cells across its range can follow it."""
+        """Whether the density is smooth enough for a grid of 160 cells across its support."""
         return True
 
     def _parameters(self, data: Exceedances | None) -> tuple[float, ...]:
-        """The numbers for `_log_density`. There are no data for the centre of a pooled fit."""
+        """The hyperparameters for `_log_density`. `data` is None for a pooled fit's centre."""
         return ()
 
     @staticmethod
     def _log_density(xp: Any, gamma: Any, parameters: Any) -> Any:
-        """Up to a constant."""
+        """The log density of gamma, up to a constant."""
         return xp.zeros_like(gamma)
 
     def _cdf(self, gamma: Array, data: Exceedances | None) -> Array:
@@ -51,12 +51,21 @@ class GammaPrior(Prior):
 
 @dataclass(frozen=True, kw_only=True)
 class Uniform(GammaPrior):
-    """Every gamma between `lower` and `upper` is as likely as any other.
+    r"""A uniform prior on gamma.
+
+    .. math::
+
+        p(\gamma) = \frac{1}{\mathrm{upper} - \mathrm{lower}},
+        \qquad \mathrm{lower} \le \gamma \le \mathrm{upper}.
 
     Parameters
     ----------
     lower, upper
         gamma's range, within -1 to 1.
+
+    References
+    ----------
+    The reference manual of the R package revdbayes, ``gp_flat``.
     """
 
     _name = "uniform"
@@ -64,12 +73,23 @@ class Uniform(GammaPrior):
 
 @dataclass(frozen=True, kw_only=True)
 class Bounded(GammaPrior):
-    """The statement "the tail is bounded": gamma is uniform below 0.
+    r"""The statement "the tail is bounded": gamma is uniform below 0.
+
+    .. math::
+
+        p(\gamma) \propto 1, \qquad \mathrm{lower} \le \gamma \le \mathrm{upper} \le 0.
+
+    The tail then ends at :math:`s - g_s / \gamma`, where s is the threshold.
 
     Parameters
     ----------
     lower, upper
         gamma's range, within -1 to 0.
+
+    References
+    ----------
+    E. Arsenault, Y. Wang and M. P. Chapman, "Toward Scalable Risk Analysis for Stochastic Systems
+    Using Extreme Value Theory", 2022, Section III, for the end point.
     """
 
     _name = "bounded"
@@ -82,7 +102,14 @@ class Bounded(GammaPrior):
 
 @dataclass(frozen=True)
 class Tapered(GammaPrior):
-    """Flat up to gamma = 0, then 1 - gamma**power, which vanishes at CVaR's pole.
+    r"""A prior that is flat up to gamma = 0, and falls to zero at gamma = 1.
+
+    .. math::
+
+        p(\gamma) \propto 1 - \max(\gamma, 0)^{\mathrm{power}},
+        \qquad \mathrm{lower} \le \gamma \le \mathrm{upper}.
+
+    The zero offsets the factor :math:`1 / (1 - \gamma)` in expected shortfall (CVaR).
 
     Parameters
     ----------
@@ -90,6 +117,11 @@ class Tapered(GammaPrior):
         At least 1. The larger it is, the later the density falls.
     lower, upper
         gamma's range, within -1 to 1.
+
+    References
+    ----------
+    E. Arsenault, Y. Wang and M. P. Chapman, "Toward Scalable Risk Analysis for Stochastic Systems
+    Using Extreme Value Theory", 2022, Section III, for CVaR.
     """
 
     _name = "tapered"
@@ -108,8 +140,8 @@ class Tapered(GammaPrior):
 
 
 @dataclass(frozen=True)
-class _Bell(GammaPrior):
-    """A cut normal law. `_parameters` gives its mean and deviation before the cut."""
+class _TruncatedNormalBase(GammaPrior):
+    """A truncated normal prior. `_parameters` gives its mean and sd before truncation."""
 
     @property
     def _is_gentle(self) -> bool:
@@ -127,15 +159,25 @@ class _Bell(GammaPrior):
 
 
 @dataclass(frozen=True)
-class TruncatedNormal(_Bell):
-    """A normal law with this `mean` and `sd`, cut at `lower` and `upper`.
+class TruncatedNormal(_TruncatedNormalBase):
+    r"""A normal prior on gamma, truncated at `lower` and `upper`.
+
+    .. math::
+
+        p(\gamma) \propto \exp\left(-\frac{(\gamma - \mathrm{mean})^2}{2\, \mathrm{sd}^2}\right),
+        \qquad \mathrm{lower} \le \gamma \le \mathrm{upper}.
 
     Parameters
     ----------
     mean, sd
-        Of the normal law, before the cut.
+        Of the normal distribution, before truncation.
     lower, upper
         gamma's range, within -1 to 1.
+
+    References
+    ----------
+    The reference manual of the R package revdbayes, ``gp_norm``, describes a joint normal prior
+    on the log scale and the shape, with bounds on the shape.
     """
 
     _name = "truncated_normal"
@@ -151,10 +193,15 @@ class TruncatedNormal(_Bell):
 
 
 @dataclass(frozen=True)
-class Between(_Bell):
-    """The statement "gamma is between `low` and `high`, with this `belief`".
+class Between(_TruncatedNormalBase):
+    r"""The statement "gamma is between `low` and `high`, with this `belief`".
 
-    It is a truncated normal, centred between the two, that puts exactly `belief` there.
+    It is a `TruncatedNormal` on the support from `lower` to `upper`. Its `mean` is (low + high) /
+    2, and its `sd` solves
+
+    .. math::
+
+        P(\mathrm{low} \le \gamma \le \mathrm{high}) = \mathrm{belief}.
 
     Parameters
     ----------
@@ -178,8 +225,10 @@ class Between(_Bell):
             self.lower <= self.low <= self.high - 10 * NARROWEST and self.high <= self.upper,
             f"{self.lower:g} <= low < high <= {self.upper:g}",
         )
-        least = self._belief_at(100)
-        self._require(self.belief > least, f"a belief above the {least:.2f} of a flat prior")
+        flat_belief = self._belief_at(100)
+        self._require(
+            self.belief > flat_belief, f"a belief above the {flat_belief:.2f} of a flat prior"
+        )
 
     def _belief_at(self, sd: float) -> float:
         edges = np.array([self.lower, self.low, self.high, self.upper])
@@ -187,6 +236,7 @@ class Between(_Bell):
         return float((c - b) / (d - a))
 
     def _parameters(self, data: Exceedances | None) -> tuple[float, ...]:
+        """The mean, and the sd by bisection on its logarithm."""
         narrow, wide = 1e-6, 100.0
         for _ in range(40):
             sd = math.sqrt(narrow * wide)
@@ -196,14 +246,23 @@ class Between(_Bell):
 
 @dataclass(frozen=True)
 class ScaledBeta(GammaPrior):
-    """A Beta(a, b) law, stretched to run from `lower` to `upper`.
+    r"""A Beta(a, b) prior on gamma, rescaled to the support from `lower` to `upper`.
+
+    .. math::
+
+        p(\gamma) \propto (\gamma - \mathrm{lower})^{a - 1} (\mathrm{upper} - \gamma)^{b - 1}.
 
     Parameters
     ----------
     a, b
-        The beta law's two numbers, each at least 0.5.
+        The beta distribution's shape parameters, each at least 0.5.
     lower, upper
         gamma's range, within -1 to 1.
+
+    References
+    ----------
+    The reference manual of the R package revdbayes, ``gev_beta``, describes a prior of this form
+    for the GEV's shape.
     """
 
     _name = "scaled_beta"
@@ -212,7 +271,7 @@ class ScaledBeta(GammaPrior):
 
     def _check(self) -> None:
         super()._check()
-        # Under 0.5, real mass lies nearer to an end than floating point can tell.
+        # Below 0.5, appreciable mass lies closer to an end than floating point can resolve.
         self._require(0.5 <= self.a <= 1e7 and 0.5 <= self.b <= 1e7, "a and b from 0.5 to 1e7")
 
     @property
@@ -229,5 +288,5 @@ class ScaledBeta(GammaPrior):
         return (parameters[0] - 1) * above + (parameters[1] - 1) * below
 
     def _cdf(self, gamma: Array, data: Exceedances | None) -> Array:
-        place = np.clip((gamma - self.lower) / (self.upper - self.lower), 0, 1)
-        return special.betainc(self.a, self.b, place)
+        position = np.clip((gamma - self.lower) / (self.upper - self.lower), 0, 1)
+        return special.betainc(self.a, self.b, position)

@@ -6,11 +6,11 @@ import bayes_evt as be
 
 
 def test_the_constructed_sample_gives_the_papers_figures():
-    found = be.pwme(CONSTRUCTED, alpha=0.01)
-    assert (found.k, found.threshold) == (2, 24.45)
-    assert found.gamma == pytest.approx(0.87108, abs=5e-6)
-    assert found.VaR == pytest.approx(25.99203, abs=5e-6)
-    assert found.rho == pytest.approx(0.225812, abs=5e-7)
+    estimate = be.pwme(CONSTRUCTED, alpha=0.01)
+    assert (estimate.k, estimate.threshold) == (2, 24.45)
+    assert estimate.gamma == pytest.approx(0.87108, abs=5e-6)
+    assert estimate.VaR == pytest.approx(25.99203, abs=5e-6)
+    assert estimate.rho == pytest.approx(0.225812, abs=5e-7)
     assert be.empirical(CONSTRUCTED).rho == pytest.approx(0.5935)
     assert be.empirical(CONSTRUCTED, k=2).rho == pytest.approx(1.512)
 
@@ -23,10 +23,10 @@ def test_pwme_follows_the_papers_formulas():
     gamma, g_s = (p - 4 * q) / (p - 2 * q), 2 * p * q / (p - 2 * q)
     alpha = np.array([0.01, 0.002])
     var = s + g_s * ((e.size / 73 / alpha) ** gamma - 1) / gamma
-    found = be.pwme(y, alpha)
-    assert (found.gamma, found.g_s) == pytest.approx((gamma, g_s))
-    assert found.VaR == pytest.approx(var)
-    assert found.rho == pytest.approx(alpha * ((var + g_s - gamma * s) / (1 - gamma) - y.mean()))
+    estimate = be.pwme(y, alpha)
+    assert (estimate.gamma, estimate.g_s) == pytest.approx((gamma, g_s))
+    assert estimate.VaR == pytest.approx(var)
+    assert estimate.rho == pytest.approx(alpha * ((var + g_s - gamma * s) / (1 - gamma) - y.mean()))
 
 
 @pytest.mark.parametrize("percent", range(1, 50))
@@ -49,9 +49,9 @@ def test_theorem_2_is_checked():
     with pytest.raises(be.InputError, match="needs 2 exceedances"):
         be.pwme(CONSTRUCTED[:15])
     y = [*range(18), 18, 1e6]
-    found = be.pwme(y, 0.09)
-    assert found.VaR < np.mean(y)
-    assert found.rho > 0.09 * (found.CVaR - np.mean(y))
+    estimate = be.pwme(y, 0.09)
+    assert estimate.VaR < np.mean(y)
+    assert estimate.rho > 0.09 * (estimate.CVaR - np.mean(y))
 
 
 def test_the_baseline_uses_the_papers_threshold_or_else_the_users():

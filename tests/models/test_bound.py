@@ -1,4 +1,4 @@
-"""A bound that no outcome can pass, and the likelihood with censored and weighted terms."""
+"""A bound that no outcome can exceed, and the likelihood with censored and weighted terms."""
 
 import json
 
@@ -19,17 +19,19 @@ DRY = {"tail": "lower", "bound": 0}
 
 @pytest.mark.parametrize("gamma", [-0.5, 0.0, 0.9])
 @pytest.mark.parametrize("alpha", [0.001, 0.1])
-def test_the_bounded_law_matches_integration(gamma, alpha):
-    def level(t):
+def test_the_bounded_distribution_matches_integration(gamma, alpha):
+    def quantile(t):
         return min(5 + stats.genpareto.isf(min(t / 0.2, 1), gamma, scale=2), 8)
 
-    law, kink = (
+    distribution, kink = (
         TailDistribution(5, gamma, 2, 0.2, 5.2, bound=8),
         0.2 * stats.genpareto.sf(3, gamma, scale=2),
     )
-    cvar = integrate.quad(level, 0, alpha, points=[min(kink, alpha)])[0] / alpha
-    assert [*law.risk(alpha).values()] == pytest.approx([level(alpha), cvar, alpha * (cvar - 5.2)])
-    assert law.survival([8 - 1e-9, 8, 8 + 1e-9]) == pytest.approx([kink, kink, 0])
+    cvar = integrate.quad(quantile, 0, alpha, points=[min(kink, alpha)])[0] / alpha
+    assert [*distribution.risk(alpha).values()] == pytest.approx(
+        [quantile(alpha), cvar, alpha * (cvar - 5.2)]
+    )
+    assert distribution.survival([8 - 1e-9, 8, 8 + 1e-9]) == pytest.approx([kink, kink, 0])
 
 
 def quadrature(excess, weights, censored):
@@ -73,7 +75,7 @@ def test_weighted_seasons_match_quadrature(sampler):
 @pytest.mark.parametrize(
     "y", [FLOWS, FLOWS + 0.05, (FLOWS - 1.2).clip(0)], ids=["dry", "never dry", "mostly dry"]
 )
-def test_no_figure_passes_the_bound(y, tmp_path):
+def test_no_figure_exceeds_the_bound(y, tmp_path):
     quick(y, per_year=1, **DRY).save(tmp_path / "fit.nc")
     fit = be.load(tmp_path / "fit.nc")
     risk = fit.risk([0.001, 0.2])
@@ -85,12 +87,22 @@ def test_no_figure_passes_the_bound(y, tmp_path):
     assert "wrong_sign" not in [notice["code"] for notice in fit.to_dict()["warnings"]]
 
 
-def test_a_river_that_often_runs_dry_has_a_level_of_zero(cli, write, tmp_path):
+def test_a_river_that_often_runs_dry_has_a_return_level_of_zero(cli, write, tmp_path):
     path = write(pd.Series(FLOWS, pd.RangeIndex(1980, 2020, name="year"), name="flow").to_csv())
-    asked = "fit", path, "--tail", "lower", "--return-period", 10, "--sampler", "direct", "--json"
-    facts = json.loads(cli(*asked, "--bound", 0, "--report", tmp_path / "r.html").out)
-    assert (facts["return_levels"][0]["median"], facts["bound"]) == (0, 0)
-    assert "ties_at_maximum" not in [notice["code"] for notice in facts["warnings"]]
+    arguments = (
+        "fit",
+        path,
+        "--tail",
+        "lower",
+        "--return-period",
+        10,
+        "--sampler",
+        "direct",
+        "--json",
+    )
+    summary = json.loads(cli(*arguments, "--bound", 0, "--report", tmp_path / "r.html").out)
+    assert (summary["return_levels"][0]["median"], summary["bound"]) == (0, 0)
+    assert "ties_at_maximum" not in [notice["code"] for notice in summary["warnings"]]
     assert "No outcome can go below 0" in (tmp_path / "r.html").read_text()
 
 

@@ -1,4 +1,4 @@
-"""Censored and truncated values, and old floods beside exceedances."""
+"""Censored and truncated values, and historical floods with exceedances."""
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,7 @@ SHAPE, GAP = np.ix_(np.linspace(-0.995, 0.995, 200), np.geomspace(1e-4, 30, 300)
 
 
 def tail_grid(largest):
-    """The tapered prior's log mass, and the laws, on a grid that follows the support's edge."""
+    """The tapered prior's log mass, and the GPDs, on a grid that follows the support's edge."""
     g_s = np.maximum(-SHAPE, 0) * largest + GAP
     return np.log((1 - np.maximum(SHAPE, 0) ** 8) * GAP / g_s), stats.genpareto(SHAPE, scale=g_s)
 
@@ -33,11 +33,11 @@ def claims(rng, k, shape=0.2, scale=1.0, cut=True, capped=True):
     excess = entry + stats.genpareto.rvs(shape, scale=scale + shape * entry, random_state=rng)
     cap = entry + rng.choice([1.5, 3, np.inf], k) if capped else np.full(k, np.inf)
     body = np.zeros(3 * k + 4)
-    marks = {
+    censoring = {
         "censored": np.r_[body, excess > cap],
         "truncated_at": np.r_[body - 5, np.where(entry, entry, -5)],
     }
-    return np.minimum(excess, cap), excess > cap, entry, marks
+    return np.minimum(excess, cap), excess > cap, entry, censoring
 
 
 @pytest.mark.parametrize("sampler", SAMPLERS)
@@ -45,37 +45,49 @@ def claims(rng, k, shape=0.2, scale=1.0, cut=True, capped=True):
     ("k", "cut", "capped"), [(20, False, True), (20, True, False), (70, True, True)]
 )
 def test_draws_match_quadrature(k, cut, capped, sampler):
-    excess, censored, entry, marks = claims(np.random.default_rng(0), k, cut=cut, capped=capped)
-    mass, law = tail_grid(excess.max())
+    excess, censored, entry, censoring = claims(np.random.default_rng(0), k, cut=cut, capped=capped)
+    mass, distribution = tail_grid(excess.max())
     for x, at_least, start in zip(excess, censored, entry, strict=True):
-        mass = mass + (law.logsf if at_least else law.logpdf)(x) - law.logsf(start)
-    fit = be.fit(with_tail(excess), "tapered", 0, sampler=sampler, **marks)
+        mass = (
+            mass
+            + (distribution.logsf if at_least else distribution.logpdf)(x)
+            - distribution.logsf(start)
+        )
+    fit = be.fit(with_tail(excess), "tapered", 0, sampler=sampler, **censoring)
     assert fit.diagnostics["divergences"] == 0
     assert_quantiles(draws_of(fit, "gamma"), points_of(SHAPE, mass), least_ess(fit))
-    assert_quantiles(draws_of(fit, "g_s"), points_of(law.kwds["scale"], mass), least_ess(fit))
+    assert_quantiles(
+        draws_of(fit, "g_s"), points_of(distribution.kwds["scale"], mass), least_ess(fit)
+    )
 
 
 @pytest.mark.parametrize("sampler", SAMPLERS)
 @pytest.mark.parametrize("past", [be.History(150, 4, [9, 4.5]), be.History(150, 6)])
 def test_old_floods_match_quadrature_with_the_exact_binomial(past, sampler):
     excess = stats.genpareto(0.1).rvs(14, random_state=0)
-    mass, law = tail_grid(max([*excess, *past.values]))
-    mass = (mass + sum(map(law.logpdf, [*excess, *past.values])))[..., None]
+    mass, distribution = tail_grid(max([*excess, *past.values]))
+    mass = (mass + sum(map(distribution.logpdf, [*excess, *past.values])))[..., None]
     zeta, old = np.linspace(0.05, 0.55, 51), len(past.values)
     mass = mass + stats.beta.logpdf(zeta, 15, 46) + old * np.log(zeta)
-    mass += (150 - old) * np.log1p(-zeta * law.sf(past.level)[..., None])
+    mass += (150 - old) * np.log1p(-zeta * distribution.sf(past.level)[..., None])
     fit = be.fit(with_tail(excess), "tapered", 0, sampler=sampler, per_year=1, history=past)
     assert fit.diagnostics["divergences"] == 0
     assert_quantiles(draws_of(fit, "gamma"), points_of(SHAPE[..., None], mass), least_ess(fit))
-    level = stats.genpareto.isf(0.01 / zeta, SHAPE[..., None], scale=law.kwds["scale"][..., None])
-    assert_quantiles(fit.return_level(100).to_numpy(), points_of(level, mass), least_ess(fit))
+    return_level = stats.genpareto.isf(
+        0.01 / zeta, SHAPE[..., None], scale=distribution.kwds["scale"][..., None]
+    )
+    assert_quantiles(
+        fit.return_level(100).to_numpy(), points_of(return_level, mass), least_ess(fit)
+    )
 
 
-def test_a_model_that_fixes_zeta_keeps_it_fixed_beside_a_history():
+def test_a_model_that_fixes_zeta_keeps_it_fixed_with_a_history():
     excess = stats.genpareto(0.1).rvs(14, random_state=0)
-    mass, law = tail_grid(9)
-    mass = mass - np.log1p(-(np.maximum(SHAPE, 0) ** 8)) + sum(map(law.logpdf, [*excess, 9]))
-    mass -= 1500 * 14 / 60 * law.sf(7)
+    mass, distribution = tail_grid(9)
+    mass = (
+        mass - np.log1p(-(np.maximum(SHAPE, 0) ** 8)) + sum(map(distribution.logpdf, [*excess, 9]))
+    )
+    mass -= 1500 * 14 / 60 * distribution.sf(7)
     fit = quick(
         with_tail(excess), model="flat", threshold=0, per_year=10, history=be.History(150, 7, [9])
     )
@@ -83,7 +95,7 @@ def test_a_model_that_fixes_zeta_keeps_it_fixed_beside_a_history():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", ["marks", "history"])
+@pytest.mark.parametrize("kind", ["censoring", "history"])
 def test_simulation_based_calibration(kind):
     priors = {
         "gamma": be.priors.TruncatedNormal(0.2, 0.2, lower=0),
@@ -95,7 +107,7 @@ def test_simulation_based_calibration(kind):
             "gamma": stats.truncnorm.rvs(-1, 4, 0.2, 0.2, random_state=rng),
             "g_s": rng.lognormal(0, 0.3),
         }
-        excess, _, _, options = claims(rng, 12, *truth.values(), *[kind == "marks"] * 2)
+        excess, _, _, options = claims(rng, 12, *truth.values(), *[kind == "censoring"] * 2)
         if kind == "history":
             truth["zeta"] = rng.beta(13, 40)  # as 12 exceedances in 52 values leave it
             old = stats.genpareto.rvs(
@@ -117,9 +129,9 @@ def test_simulation_based_calibration(kind):
     "options",
     [{"censored": [False] * 60}, {"truncated_at": -np.inf}, {"history": be.History(0, 30)}],
 )
-def test_with_nothing_to_add_the_draws_are_those_of_a_plain_fit(options, sampler):
-    plain, other = (be.fit(losses(), sampler=sampler, draws=50, **o) for o in ({}, options))
-    assert other.risk().equals(plain.risk())
+def test_with_nothing_to_add_the_draws_are_those_of_an_uncensored_fit(options, sampler):
+    reference, other = (be.fit(losses(), sampler=sampler, draws=50, **o) for o in ({}, options))
+    assert other.risk().equals(reference.risk())
 
 
 def test_a_truncation_point_under_every_value_changes_only_the_words(fit):
@@ -142,7 +154,7 @@ def test_the_tails_share_is_scipys_product_limit_estimate():
     assert draws_of(fit, "zeta").std() == pytest.approx(np.ptp(ends) / 2, rel=0.03)
 
 
-def test_deductibles_and_caps_in_the_body_leave_the_true_law():
+def test_deductibles_and_caps_in_the_body_leave_the_true_distribution():
     rng = np.random.default_rng(0)
     loss, start, cap = 1 + rng.exponential(size=40_000), *rng.choice([1.0, 2.0, 4.0], (2, 40_000))
     seen, cap = loss >= start, start + cap
@@ -163,31 +175,34 @@ def test_deductibles_and_caps_in_the_body_leave_the_true_law():
 
 def test_values_that_no_other_leads_from_are_named_and_set_aside():
     y = np.r_[losses(), 1.0, 2.0]
-    facts = quick(y, truncated_at=np.r_[np.full(60, 10), 0, 0]).to_dict()
-    assert facts["truncated"] == {"values": 62, "floor": 10, "unused": 2}
+    summary = quick(y, truncated_at=np.r_[np.full(60, 10), 0, 0]).to_dict()
+    assert summary["truncated"] == {"values": 62, "floor": 10, "unused": 2}
 
 
-def test_a_truncation_point_past_the_threshold_is_where_the_law_starts():
-    shifted, plain = quick(losses(), threshold=9.5, truncated_at=10), quick(losses(), threshold=10)
+def test_a_truncation_point_past_the_threshold_is_where_the_distribution_starts():
+    shifted, reference = (
+        quick(losses(), threshold=9.5, truncated_at=10),
+        quick(losses(), threshold=10),
+    )
     for name in ("VaR", "rho"):
-        median = float(plain.risk()[name].median())
+        median = float(reference.risk()[name].median())
         assert_quantiles(shifted.risk()[name].to_numpy(), [median], 2000, [0.5])
 
 
-def test_marks_follow_their_values_through_dates_blanks_and_a_lower_tail():
+def test_censoring_follows_its_values_through_dates_blanks_and_a_lower_tail():
     y = pd.Series(np.minimum(losses(), 18), pd.date_range("2000", periods=60))
-    plain = quick(y, censored=y == 18)
+    reference = quick(y, censored=y == 18)
     mixed = -y.reindex(pd.date_range("2000", periods=64)).sample(frac=1, random_state=0)
-    marks = (mixed == -18).astype("boolean").where(mixed.notna())
+    censoring = (mixed == -18).astype("boolean").where(mixed.notna())
     np.testing.assert_array_equal(
-        quick(mixed, censored=marks, tail="lower").risk()["VaR"], -plain.risk()["VaR"]
+        quick(mixed, censored=censoring, tail="lower").risk()["VaR"], -reference.risk()["VaR"]
     )
 
 
 def test_a_saturated_sensor_still_leaves_exact_values_in_the_tail():
     y = np.minimum(losses(200), 13)
-    facts = quick(y, censored=y == 13).to_dict()
-    assert facts["k"] - facts["censored"]["in_tail"] >= 17
+    summary = quick(y, censored=y == 13).to_dict()
+    assert summary["k"] - summary["censored"]["in_tail"] >= 17
     (notice,) = (
         n for n in quick(np.minimum(losses(200), 20)).warnings if n.code == "ties_at_maximum"
     )
@@ -225,7 +240,7 @@ def test_a_history_needs_to_know_a_year():
         quick(losses(), history=be.History(50, 30))
 
 
-def test_marks_the_wrong_way_round_warn():
+def test_inverted_censoring_warns():
     y = np.minimum(losses(200), 20)
     assert "mostly_censored" in codes(quick(y, censored=y < 20))
     assert "mostly_censored" not in codes(quick(y, censored=y == 20))

@@ -7,7 +7,7 @@ import bayes_evt as be
 
 pytestmark = pytest.mark.slow
 SHAPES = np.array([[-1.5], [-1], [-0.5], [-1e-9], [0], [1e-9], [0.3], [1.5]])
-PLAIN = {"mode": "FAST_COMPILE"}
+UNCOMPILED = {"mode": "FAST_COMPILE"}
 
 
 @pytest.mark.parametrize(
@@ -22,9 +22,11 @@ def test_it_agrees_with_scipy(ours, theirs, values):
     import pymc as pm
 
     with np.errstate(all="ignore"):
-        found = getattr(pm, ours)(be.GenPareto.dist(SHAPES, 3), np.array(values)).eval(**PLAIN)
+        actual = getattr(pm, ours)(be.GenPareto.dist(SHAPES, 3), np.array(values)).eval(
+            **UNCOMPILED
+        )
         expected = getattr(stats.genpareto, theirs)(values, SHAPES, scale=3)
-    np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-15)
+    np.testing.assert_allclose(actual, expected, rtol=1e-9, atol=1e-15)
 
 
 def test_its_gradient_is_smooth_through_zero_and_a_bad_scale_is_refused():
@@ -33,12 +35,12 @@ def test_its_gradient_is_smooth_through_zero_and_a_bad_scale_is_refused():
     from pymc.logprob.utils import ParameterValueError
 
     slope = pt.grad(pm.logp(be.GenPareto.dist(gamma := pt.dscalar(), 2.0), 3.0), gamma)
-    assert slope.eval({gamma: 0.0}, **PLAIN) == pytest.approx(1.5**2 / 2 - 1.5)
+    assert slope.eval({gamma: 0.0}, **UNCOMPILED) == pytest.approx(1.5**2 / 2 - 1.5)
     with np.errstate(all="ignore"), pytest.raises(ParameterValueError):
-        pm.logp(be.GenPareto.dist(0.1, -1.0), 1.0).eval(**PLAIN)
+        pm.logp(be.GenPareto.dist(0.1, -1.0), 1.0).eval(**UNCOMPILED)
 
 
-def test_prior_and_posterior_predictive_draws_follow_the_law():
+def test_prior_and_posterior_predictive_draws_follow_the_gpd():
     import pymc as pm
 
     with pm.Model():
@@ -55,21 +57,25 @@ def test_prior_and_posterior_predictive_draws_follow_the_law():
         assert_quantiles(chances, [0.05, 0.5, 0.95], chances.size)
 
 
-def own_draws(fit):
+def external_draws(fit):
     return {name: draws_of(fit, name).reshape(4, -1) for name in ("gamma", "g_s")}
 
 
-def test_own_draws_answer_as_the_fit_that_made_them(fit, tmp_path):
-    own = be.from_draws(losses(), fit.idata, threshold=fit.threshold)
+def test_external_draws_answer_as_the_fit_that_made_them(fit, tmp_path):
+    external_fit = be.from_draws(losses(), fit.idata, threshold=fit.threshold)
     points = np.quantile(fit.risk()["rho"], [0.05, 0.5, 0.95])
-    assert_quantiles(own.risk()["rho"].values, points, 2000)
-    assert own.summary()["pwme"].equals(quick(losses(), threshold=fit.threshold).summary()["pwme"])
-    assert own.diagnostics["r_hat"] < 1.01
-    assert "draws_conflict" not in codes(own)
-    own = be.from_draws(losses(), own_draws(fit), fit.threshold)
-    own.save(tmp_path / "own.nc")
-    assert be.load(tmp_path / "own.nc").to_dict() == own.to_dict()
-    page = own.report(tmp_path / "own.html", plan=own.plan(50, runs=5)).read_text()
+    assert_quantiles(external_fit.risk()["rho"].values, points, 2000)
+    assert external_fit.summary()["pwme"].equals(
+        quick(losses(), threshold=fit.threshold).summary()["pwme"]
+    )
+    assert external_fit.diagnostics["r_hat"] < 1.01
+    assert "draws_conflict" not in codes(external_fit)
+    external_fit = be.from_draws(losses(), external_draws(fit), fit.threshold)
+    external_fit.save(tmp_path / "own.nc")
+    assert be.load(tmp_path / "own.nc").to_dict() == external_fit.to_dict()
+    page = external_fit.report(
+        tmp_path / "own.html", plan=external_fit.plan(50, runs=5)
+    ).read_text()
     assert "Your own model" in page
     assert "divergences not known" in page
 
@@ -86,12 +92,12 @@ def test_own_draws_answer_as_the_fit_that_made_them(fit, tmp_path):
 )
 def test_draws_that_cannot_be_of_these_values_are_refused(fit, change, message):
     with pytest.raises(be.InputError, match=message):
-        be.from_draws(losses(), change(own_draws(fit)), fit.threshold)
+        be.from_draws(losses(), change(external_draws(fit)), fit.threshold)
 
 
 def test_another_threshold_or_other_units_are_noticed(fit):
     with pytest.raises(be.InputError, match="observed excess is not"):
         be.from_draws(losses(), fit.idata, fit.threshold - 0.5)
     assert "draws_conflict" in codes(
-        be.from_draws(losses() / 10, own_draws(fit), fit.threshold / 10)
+        be.from_draws(losses() / 10, external_draws(fit), fit.threshold / 10)
     )

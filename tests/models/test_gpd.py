@@ -12,9 +12,9 @@ SHAPES = [-0.99, -0.5, -1e-3, -1e-5, -1e-13, 0.0, 1e-13, 1e-5, 1e-3, 0.5, 0.99]
 
 @pytest.mark.parametrize("gamma", SHAPES)
 def test_density_hazard_and_quantile_match_scipy(gamma):
-    law, chances = stats.genpareto(gamma, scale=2.5), np.array([0.999, 0.5, 0.01, 1e-4])
-    x = law.isf(chances)
-    np.testing.assert_allclose(gpd.logpdf(x, gamma, 2.5), law.logpdf(x), rtol=1e-10)
+    reference, chances = stats.genpareto(gamma, scale=2.5), np.array([0.999, 0.5, 0.01, 1e-4])
+    x = reference.isf(chances)
+    np.testing.assert_allclose(gpd.logpdf(x, gamma, 2.5), reference.logpdf(x), rtol=1e-10)
     np.testing.assert_allclose(gpd.hazard(x, gamma, 2.5), -np.log(chances), rtol=1e-10)
     np.testing.assert_allclose(gpd.excess_at(-np.log(chances), gamma, 2.5), x, rtol=1e-10)
 
@@ -40,14 +40,14 @@ def test_the_change_of_variables_has_the_right_jacobian(gamma):
 def test_maximum_likelihood_matches_scipy(gamma):
     excess = np.sort(stats.genpareto(gamma, scale=2).rvs(200, random_state=0))[::-1]
     shape, _, scale = stats.genpareto.fit(excess, floc=0)
-    found = mle_parameters(excess[None], highest=0.9)
-    np.testing.assert_allclose(np.ravel(found), [shape, scale], atol=5e-3)
+    estimate = mle_parameters(excess[None], highest=0.9)
+    np.testing.assert_allclose(np.ravel(estimate), [shape, scale], atol=5e-3)
 
 
-@pytest.mark.parametrize(("gamma", "found"), [(-2.0, -1), (2.0, 0.9)])
-def test_maximum_likelihood_stays_in_its_range(gamma, found):
+@pytest.mark.parametrize(("gamma", "expected"), [(-2.0, -1), (2.0, 0.9)])
+def test_maximum_likelihood_stays_in_its_range(gamma, expected):
     excess = np.sort(stats.genpareto(gamma).rvs(200, random_state=0))[::-1]
-    assert mle_parameters(excess[None], highest=0.9)[0] == found
+    assert mle_parameters(excess[None], highest=0.9)[0] == expected
 
 
 def test_the_branch_for_gradients_matches_scipy():

@@ -1,4 +1,4 @@
-"""The parameters that each kind of record adds to gamma and g_s, against their stated laws."""
+"""The parameters that each kind of data adds to gamma and g_s, against their posteriors."""
 
 import numpy as np
 import pandas as pd
@@ -33,11 +33,11 @@ def test_the_bodys_mean_is_normal_with_its_standard_error(count, draw_zeta):
     model, body = be.load_model().replace(draw_zeta=draw_zeta), np.sort(losses(20))[:-count]
     fit = quick(losses(20), model=model, threshold=be.Threshold(count=count), draws=N, chains=1)
     zeta = draws_of(fit, "zeta") if draw_zeta else count / 20
-    found = (draws_of(fit, "mu") - zeta * tail_mean(fit)) / (1 - zeta)
+    body_mean = (draws_of(fit, "mu") - zeta * tail_mean(fit)) / (1 - zeta)
     if body.size == 1:
-        np.testing.assert_allclose(found, body[0], rtol=1e-5)
+        np.testing.assert_allclose(body_mean, body[0], rtol=1e-5)
     else:
-        assert_quantiles(found, stats.norm.ppf(PROBS, body.mean(), stats.sem(body)), N)
+        assert_quantiles(body_mean, stats.norm.ppf(PROBS, body.mean(), stats.sem(body)), N)
 
 
 @pytest.mark.parametrize("decluster", [None, "48h"])
@@ -48,7 +48,7 @@ def test_rho_is_measured_from_the_drawn_mean(decluster):
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-def test_an_events_mean_and_rate(sign):
+def test_the_mean_and_rate_of_cluster_maxima(sign):
     fit = quick(sign * RAIN, decluster="48h", tail="upper" if sign > 0 else "lower")
     np.testing.assert_allclose(draws_of(fit, "mu"), tail_mean(fit, sign))
     at_threshold = fit.return_period(fit.threshold).to_numpy().ravel()
@@ -60,7 +60,7 @@ def test_an_events_mean_and_rate(sign):
 
 
 @pytest.mark.parametrize("model", ["default", "flat"])
-def test_further_events_take_their_time(model):
+def test_further_clusters_take_their_time(model):
     posterior = posterior_of(quick(-RAIN, decluster="48h", tail="lower", model=model))
     data, truth = posterior.data, posterior.distribution.pick(0)
     futures = [data.extended(np.tile(data.peaks, 3), None, truth, seed) for seed in range(200)]
@@ -68,8 +68,8 @@ def test_further_events_take_their_time(model):
         np.array([f.k / f.rate - data.m for f in futures]),
         truth.rate_beyond(data.threshold),
     )
-    law = stats.nbinom(3 * data.k, rate, loc=3 * data.k)
-    assert waits.mean() == pytest.approx(law.mean(), abs=4 * law.std() / 200**0.5)
+    reference = stats.nbinom(3 * data.k, rate, loc=3 * data.k)
+    assert waits.mean() == pytest.approx(reference.mean(), abs=4 * reference.std() / 200**0.5)
     future = refit(futures[0], posterior.model, 0)
     rates = future.distribution.rate_beyond(data.threshold)
     assert (future.sign, rates.mean()) == (-1, pytest.approx(futures[0].rate, rel=0.01))
@@ -77,11 +77,11 @@ def test_further_events_take_their_time(model):
     assert rates.std() / rates.mean() == pytest.approx(spread, rel=0.1, abs=1e-12)
 
 
-def test_declustering_needs_dates_and_two_events():
+def test_declustering_needs_dates_and_two_clusters():
     y = pd.Series(np.arange(20.0), pd.date_range("2020", periods=20))
     with pytest.raises(be.InputError, match="needs dates"):
         quick(y.to_numpy(), decluster="1d")
-    with pytest.raises(be.InputError, match="leaves one event"):
+    with pytest.raises(be.InputError, match="leaves one cluster"):
         quick(y, decluster="1d")
     assert (
         be.fit_many(y.rename_axis("time").to_xarray(), decluster="1d")["status"]
@@ -96,19 +96,19 @@ def test_a_baseline_that_does_not_exist_says_why():
         (np.arange(12.0), {}, 1, "leaves 1"),
         ([*np.arange(-10.0, 0), 1e-20, 1], {"threshold": 0}, 2, "gamma reaches 1"),
     ):
-        facts = quick(y, **options).to_dict()
+        summary = quick(y, **options).to_dict()
         threshold = options.get("threshold", 10)
-        assert facts["baseline"] == {
+        assert summary["baseline"] == {
             "k": k,
             "threshold": threshold,
             "gamma": None,
             "g_s": None,
             "blind": False,
         }
-        assert cause in {w["code"]: w["message"] for w in facts["warnings"]}["no_baseline"]
+        assert cause in {w["code"]: w["message"] for w in summary["warnings"]}["no_baseline"]
 
 
 def test_the_baselines_semideviation_counts_the_body():
     y = losses(2000)
-    own = np.maximum(y - y.mean(), 0).mean()
-    assert quick(y).decide(1, "semideviation").pwme == pytest.approx(own, rel=0.02)
+    semideviation = np.maximum(y - y.mean(), 0).mean()
+    assert quick(y).decide(1, "semideviation").pwme == pytest.approx(semideviation, rel=0.02)

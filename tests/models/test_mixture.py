@@ -26,13 +26,13 @@ def mixture(gamma, bound=np.inf):
 @pytest.mark.parametrize("alpha", [0.3, 0.01, 1e-6])
 def test_risks_agree_with_quadrature(alpha):
     shapes = np.array([-0.6, 0.0, 0.3])
-    found = mixture(shapes).risk(alpha)
+    actual = mixture(shapes).risk(alpha)
     for i, gamma in enumerate(shapes):
         var = optimize.brentq(lambda x, g=gamma: survival(x, g) - alpha, 0, 1e4, xtol=1e-13)
         end = 10 + 3 / -gamma if gamma < 0 else np.inf
         area = integrate.quad(survival, var, end, (gamma,), epsabs=0, limit=200)[0]
-        assert found["VaR"][i] == pytest.approx(var, rel=1e-7)
-        assert found["CVaR"][i] == pytest.approx(var + area / alpha, rel=1e-5)
+        assert actual["VaR"][i] == pytest.approx(var, rel=1e-7)
+        assert actual["CVaR"][i] == pytest.approx(var + area / alpha, rel=1e-5)
 
 
 def test_a_bound_holds_the_answers():
@@ -41,7 +41,7 @@ def test_a_bound_holds_the_answers():
     assert risk["VaR"] < risk["CVaR"] < 20 == mixture(0.2, 20.0).value_at_risk(1e-4)
 
 
-def test_a_level_in_the_body_is_one_of_its_values():
+def test_a_quantile_in_the_body_is_one_of_its_values():
     body = Body(np.arange(10.0), 10, 10)
     cases = [
         Case(0.5, shift, TailDistribution(10, 0.1, 1.0, 0.01, 5.0, body)) for shift in (0.0, 2.5)
@@ -51,9 +51,11 @@ def test_a_level_in_the_body_is_one_of_its_values():
 
 def test_blocks_that_come_in_turn_multiply():
     cases = [Case(0.5, shift, GevDistribution.of(0.0, 1.0, 0.0)) for shift in (0.0, 3.0)]
-    law = Mixture.of(cases, np.inf, Mixture(0, 0, 0, 0, 0, cases=cases, in_turn=True))
-    level = law.return_level(2, per_year=2)
-    assert stats.gumbel_r.cdf(level) * stats.gumbel_r.cdf(level - 3) == pytest.approx(0.5)
+    distribution = Mixture.of(cases, np.inf, Mixture(0, 0, 0, 0, 0, cases=cases, in_turn=True))
+    return_level = distribution.return_level(2, per_year=2)
+    assert stats.gumbel_r.cdf(return_level) * stats.gumbel_r.cdf(return_level - 3) == pytest.approx(
+        0.5
+    )
 
 
 def test_quantile_regression_minimises_its_loss():
@@ -66,9 +68,9 @@ def test_quantile_regression_minimises_its_loss():
         rest -= np.quantile(rest, 0.8, method="inverted_cdf")
         return rest @ (0.8 - (rest < 0))
 
-    found = regression.quantile_slopes(x, y, 0.8)
-    nearby = found + rng.normal(size=(200, 2)) * [0.02, 2e-5]
-    assert loss(found) <= min(map(loss, nearby))
+    actual = regression.quantile_slopes(x, y, 0.8)
+    nearby = actual + rng.normal(size=(200, 2)) * [0.02, 2e-5]
+    assert loss(actual) <= min(map(loss, nearby))
 
 
 @pytest.mark.parametrize("columns", [1, 5])

@@ -27,8 +27,8 @@ def rising():
 
 def seasonal_days(seed=0):
     days = pd.date_range("2000-01-01", "2011-12-31")
-    wave = np.cos(2 * np.pi * (days.day_of_year.to_numpy() - 0.5) / 365.25)
-    return pd.Series(np.random.default_rng(seed).exponential(np.exp(0.4 * wave)), days)
+    harmonic = np.cos(2 * np.pi * (days.day_of_year.to_numpy() - 0.5) / 365.25)
+    return pd.Series(np.random.default_rng(seed).exponential(np.exp(0.4 * harmonic)), days)
 
 
 @pytest.fixture(scope="module")
@@ -38,10 +38,10 @@ def seasonal():
 
 def assert_matches(fit, draws, name):
     figures = json.loads(reference("expected_models.json").read_text())[name]["figures"]
-    for own, values in draws.items():
-        mle, se = figures["mle"][own], figures["se"][own]
-        assert abs(np.median(values) - mle) < 0.75 * se, own
-        assert abs(values.std() / se - 1) < 0.25, own
+    for parameter, values in draws.items():
+        mle, se = figures["mle"][parameter], figures["se"][parameter]
+        assert abs(np.median(values) - mle) < 0.75 * se, parameter
+        assert abs(values.std() / se - 1) < 0.25, parameter
     assert fit.diagnostics["divergences"] == 0
     assert fit.diagnostics["r_hat"] <= 1.01
 
@@ -66,7 +66,7 @@ def test_fort_collins_agrees_with_ismev_and_glm():
         ("scale", "b", np.log(draws_of(fit, "g_s")), "gp"),
         ("rate", "c", special.logit(draws_of(fit, "zeta")), "rate"),
     ):
-        sin, cos = (draws_of(fit, f"{part}_season[{wave}]") for wave in ("sin", "cos"))
+        sin, cos = (draws_of(fit, f"{part}_season[{harmonic}]") for harmonic in ("sin", "cos"))
         intercept = centre - np.sin(angle).mean() * sin - np.cos(angle).mean() * cos
         draws = {f"{letter}0": intercept, f"{letter}_sin": sin, f"{letter}_cos": cos}
         draws |= {"xi": draws_of(fit, "gamma")} if part == "scale" else {}
@@ -79,9 +79,9 @@ def assert_is_the_posterior(fit, draws, log_density):
     proposal = stats.multivariate_t(points.mean(axis=0), 1.5 * np.cov(points.T), df=4, seed=0)
     tried = proposal.rvs(150_000)
     with np.errstate(all="ignore"):
-        own = np.nan_to_num(log_density(*tried.T[..., None]), nan=-np.inf, neginf=-np.inf)
+        log_posterior = np.nan_to_num(log_density(*tried.T[..., None]), nan=-np.inf, neginf=-np.inf)
     weights = special.softmax(
-        np.where(np.abs(tried[:, 0]) < 1, own, -np.inf) - proposal.logpdf(tried)
+        np.where(np.abs(tried[:, 0]) < 1, log_posterior, -np.inf) - proposal.logpdf(tried)
     )
     ess = 1 / (weights @ weights + 1 / least_ess(fit))
     for ours, theirs in zip(draws, tried.T, strict=True):
@@ -120,15 +120,17 @@ def test_a_shifting_tail_has_the_stated_posterior(threshold):
     y = 0.4 * x + stats.genpareto.rvs(0.1, size=120, random_state=2)
     fit = be.fit(y, FLAT, threshold, location="x", covariates={"x": x}, draws=4000)
     low, high = (fit.at(x=end).threshold for end in (-1, 1))
-    levels, pivot = np.interp(x, [-1, 1], [low, high]), (low + high) / 2
+    thresholds, pivot = np.interp(x, [-1, 1], [low, high]), (low + high) / 2
     assert (low == high) == (threshold is not None)
 
     def log_density(gamma, log_g, odds, shift):
         zeta, g_s = special.expit(odds), np.exp(log_g)
-        own, quiet = ((values - pivot - shift * x) / g_s for values in (y, levels))
-        passed = np.log(zeta / g_s) - (1 + 1 / gamma) * np.log1p(gamma * own)
-        chance = zeta * np.maximum(1 + gamma * quiet, 0) ** (-1 / gamma)
-        terms = np.where(y > levels, passed, np.log1p(-chance)).sum(axis=1)
+        excess, threshold_excess = (
+            (values - pivot - shift * x) / g_s for values in (y, thresholds)
+        )
+        exceedance_terms = np.log(zeta / g_s) - (1 + 1 / gamma) * np.log1p(gamma * excess)
+        chance = zeta * np.maximum(1 + gamma * threshold_excess, 0) ** (-1 / gamma)
+        terms = np.where(y > thresholds, exceedance_terms, np.log1p(-chance)).sum(axis=1)
         return terms + (np.log(zeta) - (shift * x.std() / (2.5 * y.std())) ** 2 / 2)[:, 0]
 
     draws = [draws_of(fit, "gamma"), np.log(draws_of(fit, "g_s"))]
@@ -136,7 +138,7 @@ def test_a_shifting_tail_has_the_stated_posterior(threshold):
     assert_is_the_posterior(fit, draws, log_density)
 
 
-def law_in(fit, year):
+def gev_in(fit, year):
     gamma, location, scale, slope = (
         draws_of(fit, name) for name in ("gamma", "location", "scale", "location_time")
     )
@@ -145,20 +147,20 @@ def law_in(fit, year):
 
 def test_a_trend_is_taken_at_its_last_date_and_says_so(rising):
     np.testing.assert_allclose(
-        rising.return_level(50).values.ravel(), law_in(rising, 2020).isf(0.02)
+        rising.return_level(50).values.ravel(), gev_in(rising, 2020).isf(0.02)
     )
     assert "for time = 2020, the record's last" in str(rising)
     assert "trend" not in codes(rising)
-    plain = be.fit(peaks(), maxima=True, sampler="direct")
-    assert "--location time" in next(w.message for w in plain.warnings if w.code == "trend")
-    assert rising.summary()["pwme"].equals(plain.summary()["pwme"])
+    stationary = be.fit(peaks(), maxima=True, sampler="direct")
+    assert "--location time" in next(w.message for w in stationary.warnings if w.code == "trend")
+    assert rising.summary()["pwme"].equals(stationary.summary()["pwme"])
 
 
 def test_at_moves_every_answer_and_warns_outside_the_data(rising):
     with pytest.warns(UserWarning, match="2050 lies outside the record's 1961 to 2020"):
         later = rising.at(year=2050)
-    np.testing.assert_allclose(later.risk()["VaR"].values.ravel(), law_in(rising, 2050).isf(0.01))
-    assert later.exceedance_probability(6) == pytest.approx(law_in(rising, 2050).sf(6).mean())
+    np.testing.assert_allclose(later.risk()["VaR"].values.ravel(), gev_in(rising, 2050).isf(0.01))
+    assert later.exceedance_probability(6) == pytest.approx(gev_in(rising, 2050).sf(6).mean())
     assert "outside_covariates" in codes(later)
     assert "outside_covariates" not in codes(rising.at(time="2000-01-01"))
     chance = np.mean(later.simulate(20_000) > later.predictive_quantile(0.1))
@@ -174,13 +176,13 @@ def test_at_moves_every_answer_and_warns_outside_the_data(rising):
 
 
 def test_a_design_life_compounds_its_years(rising):
-    safe = np.prod([law_in(rising, year).cdf(6.2) for year in range(2030, 2081)], axis=0)
+    safe = np.prod([gev_in(rising, year).cdf(6.2) for year in range(2030, 2081)], axis=0)
     with pytest.warns(UserWarning, match="outside_covariates"):
-        found = rising.exceedance_probability(6.2, during=(2030, 2080))
-    assert found == pytest.approx(1 - safe.mean())
-    steady = be.fit(peaks(), maxima=True, sampler="direct")
-    assert steady.exceedance_probability(5.5, during=(2030, 2080)) == pytest.approx(
-        steady.exceedance_probability(5.5, 51)
+        actual = rising.exceedance_probability(6.2, during=(2030, 2080))
+    assert actual == pytest.approx(1 - safe.mean())
+    stationary = be.fit(peaks(), maxima=True, sampler="direct")
+    assert stationary.exceedance_probability(5.5, during=(2030, 2080)) == pytest.approx(
+        stationary.exceedance_probability(5.5, 51)
     )
 
 
@@ -208,11 +210,11 @@ def test_a_model_file_states_a_formula_and_its_prior(write):
 def test_loo_tells_a_real_covariate_from_noise():
     noise = {"noise": np.random.default_rng(5).normal(size=60)}
     fit = be.fit(peaks(), maxima=True, location="time + noise", covariates=noise)
-    found = fit.to_dict()["covariates"]
-    time, noise = found["loo"]
+    actual = fit.to_dict()["covariates"]
+    time, noise = actual["loo"]
     assert time["verdict"] == "helps"
     assert abs(noise["elpd"]) < 3
-    assert found["averaged"] == ["noise"]
+    assert actual["averaged"] == ["noise"]
 
 
 def test_seasons_are_averaged_over_the_year(seasonal):
@@ -221,8 +223,10 @@ def test_seasons_are_averaged_over_the_year(seasonal):
     )
     assert seasonal.exceedance_probability(8) == pytest.approx(months)
     scales = np.exp(0.4 * np.cos(np.linspace(0, 2 * np.pi, 100, endpoint=False)))
-    for fit, own in ((seasonal, scales), (seasonal.at(season="jan"), scales[4:5])):
-        rates = 365.25 * np.exp(-fit.return_level(1).values.reshape(-1, 1) / own).mean(axis=1)
+    for fit, monthly_scales in ((seasonal, scales), (seasonal.at(season="jan"), scales[4:5])):
+        rates = 365.25 * np.exp(-fit.return_level(1).values.reshape(-1, 1) / monthly_scales).mean(
+            axis=1
+        )
         assert 0.001 < np.mean(rates > 1) < 0.999
     text = " ".join(str(seasonal).split())
     assert "averaged over the seasons of a year" in text
@@ -242,16 +246,20 @@ def test_a_years_total_and_a_layer_follow_the_seasons(seasonal):
     )
 
 
-def test_events_and_their_rate_follow_the_seasons(seasonal):
-    events = be.fit(seasonal_days(), scale="season", decluster="12h", threshold=seasonal.threshold)
+def test_cluster_maxima_and_their_rate_follow_the_seasons(seasonal):
+    declustered = be.fit(
+        seasonal_days(), scale="season", decluster="12h", threshold=seasonal.threshold
+    )
     points = np.quantile(seasonal.return_level(10), [0.05, 0.5, 0.95])
-    assert_quantiles(events.return_level(10).values, points, least_ess(events) / 2)
-    assert events.basis == "event"
-    ratio = seasonal.exceedance_probability(8) / seasonal.exceedance_probability(events.threshold)
-    assert events.exceedance_probability(8) == pytest.approx(ratio, rel=0.03)
+    assert_quantiles(declustered.return_level(10).values, points, least_ess(declustered) / 2)
+    assert declustered.basis == "event"
+    ratio = seasonal.exceedance_probability(8) / seasonal.exceedance_probability(
+        declustered.threshold
+    )
+    assert declustered.exceedance_probability(8) == pytest.approx(ratio, rel=0.03)
 
 
-def test_a_short_rough_season_gets_more_waves_and_its_share_of_the_year():
+def test_a_short_rough_season_gets_more_harmonics_and_its_share_of_the_year():
     kind = KINDS["5 of 20 winters"]
     fit = be.fit(kind.make(np.random.default_rng(0)), scale="season", draws=300, chains=2)
     assert "scale_season[cos2]" in fit.to_idata(()).posterior
@@ -292,19 +300,19 @@ def test_a_saved_formula_is_checked_too(rising, tmp_path):
 
 def test_the_command_gives_the_librarys_answer(cli, rising, write, tmp_path):
     path = write(peaks().to_csv(sep=";", decimal=","))
-    asked = "--level", 6.2, "--during", "2030-2080", "--at", "year=2050", "--json"
-    found = json.loads(cli("fit", path, "--maxima", "--location", "time", *asked).out)
+    flags = "--level", 6.2, "--during", "2030-2080", "--at", "year=2050", "--json"
+    actual = json.loads(cli("fit", path, "--maxima", "--location", "time", *flags).out)
     expected = rising.at(year=2050).to_dict(level=6.2, during=(2030, 2080))
-    assert found["levels"][0]["probability"] == pytest.approx(expected["levels"][0]["probability"])
-    assert found["covariates"]["at"] == {"time": 2050}
+    assert actual["levels"][0]["probability"] == pytest.approx(expected["levels"][0]["probability"])
+    assert actual["covariates"]["at"] == {"time": 2050}
     rising.save(saved := tmp_path / "fit.nc")
-    asked = "--return-period", 2, "--limit", 5.2
-    assert [cli("decide", saved, *asked, "--at", f"year={y}").code for y in (2000, 2200)] == [0, 3]
+    flags = "--return-period", 2, "--limit", 5.2
+    assert [cli("decide", saved, *flags, "--at", f"year={y}").code for y in (2000, 2200)] == [0, 3]
     assert "no column 'soi'" in cli("fit", path, "--maxima", "--location", "soi").err
     assert "without a formula" in cli("fit", path, "--at", "year=2050").err
 
 
-def test_the_plot_draws_the_level_over_the_data(rising):
+def test_the_plot_draws_the_return_level_over_the_data(rising):
     line, _, dots = be.plots.covariate(rising, period=50).get_lines()
     np.testing.assert_array_equal(dots.get_data(), [YEARS, peaks()])
     assert line.get_ydata()[-1] == pytest.approx(float(rising.return_level(50).median()), rel=0.01)
@@ -312,9 +320,9 @@ def test_the_plot_draws_the_level_over_the_data(rising):
 
 def test_a_chance_for_many_blocks_says_that_it_holds_the_trend(rising):
     with pytest.warns(UserWarning, match=r"\[trend_held\].*--during"):
-        held = rising.exceedance_probability(6, 50)
-    assert held < rising.exceedance_probability(6, during=(2021, 2070))
+        at_fixed_trend = rising.exceedance_probability(6, 50)
+    assert at_fixed_trend < rising.exceedance_probability(6, during=(2021, 2070))
     for within, warned in ((50, True), (1, False)):
-        facts = rising.to_dict(level=6, within=within)
-        assert ("trend_held" in [notice["code"] for notice in facts["warnings"]]) == warned
+        summary = rising.to_dict(level=6, within=within)
+        assert ("trend_held" in [notice["code"] for notice in summary["warnings"]]) == warned
     assert "The chance that it is rising is over 99%" in " ".join(repr(rising).split())

@@ -29,10 +29,10 @@ def test_the_distribution_matches_a_truncated_gpd_with_an_atom(gamma, alpha):
         return 0.2 * tail + 0.8 * np.mean(body > y)
 
     tail = TailDistribution(5, gamma, 2, 0.2, 3.0, Body(body, 5, 4), bound=8, at_bound=0.3)
-    for level in (0, 2.5, 5, 6, 7.9, 8):
-        assert tail.survival(level) == pytest.approx(survival(level))
-        area = integrate.quad(survival, level, 8, points=[*body, 5, 7.2222])[0]
-        assert tail.stop_loss(level) == pytest.approx(area, abs=1e-6)
+    for loss in (0, 2.5, 5, 6, 7.9, 8):
+        assert tail.survival(loss) == pytest.approx(survival(loss))
+        area = integrate.quad(survival, loss, 8, points=[*body, 5, 7.2222])[0]
+        assert tail.stop_loss(loss) == pytest.approx(area, abs=1e-6)
     assert tail.survival(8.01) == tail.stop_loss(8.01) == 0
     var = tail.value_at_risk(alpha)
     assert var == 8 if alpha < 0.06 else survival(var) <= alpha + 1e-9 < survival(var - 1e-6)
@@ -79,10 +79,10 @@ def test_runs_stopped_early_do_not_dilute_the_mass():
     assert fit.exceedance_probability(10) == pytest.approx(0.05, abs=error_of(0.05, 2000))
 
 
-def test_events_and_many_series_have_the_mass_too():
+def test_cluster_maxima_and_many_series_have_the_mass_too():
     days = pd.Series(np.tile(gaps(5, 50), 10), pd.date_range("2000", periods=600, freq="10D"))
-    events = quick(days, tail="lower", bound=0, decluster="1d")
-    assert 1 / events.return_period(0).median() == pytest.approx(36.525 * 50 / 600, rel=0.02)
+    declustered = quick(days, tail="lower", bound=0, decluster="1d")
+    assert 1 / declustered.return_period(0).median() == pytest.approx(36.525 * 50 / 600, rel=0.02)
     table = pd.DataFrame({"car": np.repeat([*"ab"], 60), "gap": [*gaps(5, 50), *gaps(0, 50)]})
     var = be.fit_many(table, by="car", tail="lower", bound=0, alpha=0.02)["VaR"].sel(stat="median")
     assert var[0] == 0 and var[1] > 45
@@ -91,9 +91,9 @@ def test_events_and_many_series_have_the_mass_too():
 def test_the_command_gives_the_chance_of_a_crash_and_does_not_call_it_safe(cli, write):
     path = write(pd.Series(gaps(), name="gap").to_csv(index=False))
     flags = path, "--tail", "lower", "--bound", 0, "--sampler", "direct"
-    facts = json.loads(cli("fit", *flags, "--level", 0, "--json").out)
-    assert facts["levels"][0]["probability"] == pytest.approx(5 / 60, abs=0.01)
-    assert facts["at_bound"] == 5
+    summary = json.loads(cli("fit", *flags, "--level", 0, "--json").out)
+    assert summary["levels"][0]["probability"] == pytest.approx(5 / 60, abs=0.01)
+    assert summary["at_bound"] == 5
     assert "reaches the bound of 0 is 9" in " ".join(cli("fit", *flags, "--level", 0).out.split())
     run = cli("decide", *flags, "--measure", "VaR", "--alpha", 0.002, "--limit", 0)
     assert run.code == 3 and "nothing short of the bound" in " ".join(run.out.split())

@@ -18,17 +18,17 @@ def test_each_row_is_estimated_on_its_own():
 
 @pytest.mark.parametrize("alpha", [0.01, 0.25, 0.45])
 def test_the_empirical_figures_follow_their_definitions(alpha):
-    found = pwme.empirical_risk(ROWS, alpha)
+    risk = pwme.empirical_risk(ROWS, alpha)
     for i, row in enumerate(np.sort(ROWS)):
         worst = round(alpha * row.size)
         var = row[-worst - 1]
         rho = np.maximum(row[row >= var] - row.mean(), 0).sum() / row.size
-        assert [found[name][i] for name in found] == pytest.approx([var, row[-worst:].mean(), rho])
+        assert [risk[name][i] for name in risk] == pytest.approx([var, row[-worst:].mean(), rho])
 
 
 def test_the_figures_of_the_largest_values():
-    found = pwme.top_risk(np.array([0.0, 0, 1, 3, 6]), 2)
-    assert found == {"VaR": 1, "CVaR": pytest.approx(10 / 3), "rho": 1}
+    risk = pwme.top_risk(np.array([0.0, 0, 1, 3, 6]), 2)
+    assert risk == {"VaR": 1, "CVaR": pytest.approx(10 / 3), "rho": 1}
 
 
 def test_intervals_are_numpys_and_allow_infinite_draws():

@@ -13,12 +13,12 @@ BODY = np.array([0.5, 1.0, 1.0, 2.5, 3.0, 4.5, 5.0])
 S, SCALE = 5.0, 2.0
 
 
-def law_of(gamma, zeta, mu, body=BODY):
+def distribution_of(gamma, zeta, mu, body=BODY):
     return TailDistribution(S, gamma, SCALE, zeta, mu, Body(body, S, body.size))
 
 
 def quantile(t, gamma, zeta):
-    """The level that the joined law passes with chance t."""
+    """The loss that is exceeded with probability t."""
     if t < zeta:
         return S + stats.genpareto.isf(t / zeta, gamma, scale=SCALE)
     return np.quantile(BODY, (1 - t) / (1 - zeta), method="inverted_cdf")
@@ -43,7 +43,7 @@ def integral(function, alpha, gamma, zeta):
     ids=["theorem 2", "VaR in the body", "VaR under the mean", "both"],
 )
 def test_risks_match_their_definitions(gamma, zeta, alpha, mu):
-    risk = law_of(gamma, zeta, mu).risk(alpha)
+    risk = distribution_of(gamma, zeta, mu).risk(alpha)
     assert risk["VaR"] == pytest.approx(quantile(alpha, gamma, zeta), rel=1e-10)
     assert risk["CVaR"] == pytest.approx(integral(float, alpha, gamma, zeta) / alpha, rel=1e-7)
     rho = integral(lambda y: max(y - mu, 0), alpha, gamma, zeta)
@@ -54,23 +54,25 @@ def test_risks_match_their_definitions(gamma, zeta, alpha, mu):
 @pytest.mark.parametrize("mu", [0.1, 2.7, 5.0, 7.0, 30.0])
 def test_semideviation_matches_integration(gamma, mu):
     truth = integral(lambda y: max(y - mu, 0), 1, gamma, 0.2)
-    assert law_of(gamma, 0.2, mu).semideviation() == pytest.approx(truth, rel=1e-6, abs=1e-10)
+    assert distribution_of(gamma, 0.2, mu).semideviation() == pytest.approx(
+        truth, rel=1e-6, abs=1e-10
+    )
 
 
 def test_each_draw_takes_its_own_branch():
     draws = np.random.default_rng(0).uniform([-1, 0.01, 0], [1, 0.4, 12], (3, 40, 3))
-    together = law_of(*np.moveaxis(draws, -1, 0)).risk(0.2)
+    together = distribution_of(*np.moveaxis(draws, -1, 0)).risk(0.2)
     for name, values in together.items():
-        alone = [[law_of(*draw).risk(0.2)[name] for draw in chain] for chain in draws]
+        alone = [[distribution_of(*draw).risk(0.2)[name] for draw in chain] for chain in draws]
         np.testing.assert_allclose(values, alone, rtol=1e-12)
 
 
 def test_without_a_body_the_rest_sits_on_the_threshold():
-    law = TailDistribution(S, 0.3, SCALE, 0.1, 3.0)
-    assert law.survival([4.9, 5.0, 8.0]) == pytest.approx(
+    distribution = TailDistribution(S, 0.3, SCALE, 0.1, 3.0)
+    assert distribution.survival([4.9, 5.0, 8.0]) == pytest.approx(
         [1, 0.1, 0.1 * stats.genpareto.sf(3, 0.3, scale=SCALE)]
     )
-    assert law.value_at_risk(0.3) == S
+    assert distribution.value_at_risk(0.3) == S
 
 
 def test_the_bodys_quantiles_at_its_ends_and_on_its_steps():

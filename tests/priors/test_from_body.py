@@ -33,9 +33,11 @@ def bell(y, **options):
     return np.exp(prior._log_density(np, GRID, prior._parameters(data))) / TAPERED - 1
 
 
-@pytest.mark.parametrize("law", [stats.pareto(2), stats.cauchy(), stats.t(2), stats.uniform()])
-def test_draws_match_quadrature(law):
-    y = law.rvs(50, random_state=0)
+@pytest.mark.parametrize(
+    "distribution", [stats.pareto(2), stats.cauchy(), stats.t(2), stats.uniform()]
+)
+def test_draws_match_quadrature(distribution):
+    y = distribution.rvs(50, random_state=0)
     excess = np.sort(y)[-12:] - np.sort(y)[-13]
     gap = excess.max() * np.geomspace(1e-7, 50, 900)
     g_s = np.maximum(-GRID[:, None], 0) * excess.max() + gap
@@ -67,7 +69,7 @@ def test_it_fades_by_small_steps_as_zeros_grow_or_the_threshold_moves():
         assert -0.25 * heights[0] < np.diff(heights).min() <= np.diff(heights).max() < 1e-2
 
 
-def test_events_and_a_body_of_one_value_get_the_tapered_prior():
+def test_cluster_maxima_and_a_body_of_one_value_get_the_tapered_prior():
     dated = pd.Series(losses(80), pd.date_range("2000", periods=80))
     for y, options in ((dated, {"decluster": "2D"}), (np.r_[np.zeros(45), losses(15)], {})):
         ours, fixed = (quick(y, model=name, **options) for name in ("default", "tapered"))
