@@ -220,13 +220,13 @@ class TailData(Exceedances, ABC):
         losses = np.concatenate([self.outcomes, new_losses])
         sample, observed = self.sample, self.sample.observed
         if sample.history and observed:  # its years are counted in observations
-            history_fields = {
+            history_fields: dict[str, Any] = {
                 "history": sample.history,
                 "observed": ObservedTime(observed.per_year, source="given"),
             }
             return Sample(
                 losses, sample.sign, bound=sample.bound, weights=weights, **history_fields
-            )  # type: ignore[arg-type]
+            )
         return Sample(losses, sample.sign, bound=sample.bound, weights=weights)
 
     @property

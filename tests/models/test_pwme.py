@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from bayes_evt._models import pwme
-from bayes_evt._utils.quantiles import quantiles, thin
+from bayes_evt._risk.empirical import empirical_risk, top_risk
+from bayes_evt._utils.quantiles import order_statistic, quantiles, thin
 
 ROWS = np.random.default_rng(0).exponential(size=(5, 400)).round(1)
 
@@ -10,7 +11,7 @@ ROWS = np.random.default_rng(0).exponential(size=(5, 400)).round(1)
 def test_each_row_is_estimated_on_its_own():
     for position in (1, 57, 399, 400):
         wanted = np.sort(ROWS)[:, position - 1]
-        assert pwme.order_statistic(ROWS, position).tolist() == wanted.tolist()
+        assert order_statistic(ROWS, position).tolist() == wanted.tolist()
     excess = np.sort(ROWS)[:, ::-1]
     alone = [pwme.pwme_parameters(row[row > 0]) for row in excess]
     np.testing.assert_allclose(np.transpose(pwme.pwme_parameters(excess)), alone)
@@ -18,7 +19,7 @@ def test_each_row_is_estimated_on_its_own():
 
 @pytest.mark.parametrize("alpha", [0.01, 0.25, 0.45])
 def test_the_empirical_figures_follow_their_definitions(alpha):
-    risk = pwme.empirical_risk(ROWS, alpha)
+    risk = empirical_risk(ROWS, alpha)
     for i, row in enumerate(np.sort(ROWS)):
         worst = round(alpha * row.size)
         var = row[-worst - 1]
@@ -27,7 +28,7 @@ def test_the_empirical_figures_follow_their_definitions(alpha):
 
 
 def test_the_figures_of_the_largest_values():
-    risk = pwme.top_risk(np.array([0.0, 0, 1, 3, 6]), 2)
+    risk = top_risk(np.array([0.0, 0, 1, 3, 6]), 2)
     assert risk == {"VaR": 1, "CVaR": pytest.approx(10 / 3), "rho": 1}
 
 
