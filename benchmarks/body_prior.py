@@ -18,13 +18,13 @@ from distributions import FOR_PRIOR_FITTING, OTHER
 from scipy import optimize
 
 import bayes_evt as be
-from bayes_evt._api.study_distributions import PAPER_DISTRIBUTIONS, stream, true_risk
+from bayes_evt._api.study_distributions import PAPER_DISTRIBUTIONS, run_generator, true_risk
 from bayes_evt._api.study_parallel import run_all
 from bayes_evt._data.sample import as_sample
 from bayes_evt._models.preprocessing import select_tail
 from bayes_evt._models.specification import Specification
 from bayes_evt._sampling.posterior import refit
-from bayes_evt.priors._default import BodySkew, FromBody, Numbers, read
+from bayes_evt.priors._default import BodySkew, BumpCoefficients, FromBody, body_skew
 
 DISTRIBUTIONS = PAPER_DISTRIBUTIONS | OTHER | FOR_PRIOR_FITTING
 CELLS = pd.MultiIndex.from_product([DISTRIBUTIONS, (20, 50, 99)], names=["distribution", "m"])
@@ -33,7 +33,9 @@ DRAWS = 3000
 EDGES = np.r_[np.linspace(-1, 0.6, 21), 0.67, 0.73, 0.78, 0.83, 0.87, 0.91, 0.94, 0.97, 1]
 GAMMAS = (EDGES[1:] + EDGES[:-1]) / 2
 KNOTS = np.round((DRAWS - 1) * (1 - np.cos(np.linspace(0, np.pi, 26))) / 2).astype(int)  # ranks
-START = Numbers(centre=0.2, slope=0.55, long_side=-0.3, long_slope=2.0, width=0.22, gain=0.22)
+START = BumpCoefficients(
+    centre=0.2, slope=0.55, long_side=-0.3, long_slope=2.0, width=0.22, gain=0.22
+)
 
 
 def _cell(cell: tuple[str, int]) -> list[np.ndarray]:
@@ -43,7 +45,7 @@ def _cell(cell: tuple[str, int]) -> list[np.ndarray]:
     and its last column counts the draws whose CVaR is at most the true one.
     """
     name, m = cell
-    distribution, rng = DISTRIBUTIONS[name], stream(5, name, m)
+    distribution, rng = DISTRIBUTIONS[name], run_generator(5, name, m)
     model, per_sample = be.load_model("tapered"), []
     truth = true_risk(distribution, 0.01)
     for seed in range(RUNS[name]):
@@ -57,7 +59,9 @@ def _cell(cell: tuple[str, int]) -> list[np.ndarray]:
         np.add.at(table, (bins[order], np.searchsorted(KNOTS, np.arange(DRAWS))), 1)
         false_safe_counts = np.bincount(bins, risk["CVaR"] <= truth["CVaR"], GAMMAS.size)
         log_ratios = np.log(np.maximum(risk["rho"][order[KNOTS]], 1e-300) / truth["rho"])
-        per_sample.append((read(data), log_ratios, np.c_[table.cumsum(axis=1), false_safe_counts]))
+        per_sample.append(
+            (body_skew(data), log_ratios, np.c_[table.cumsum(axis=1), false_safe_counts])
+        )
     return [np.array(part, np.float32) for part in zip(*per_sample, strict=True)]
 
 
@@ -70,9 +74,9 @@ class Samples:
         self._runs = np.array([RUNS[name] for name, _ in CELLS])
         self.skews = BodySkew(*skews.T[:, :, None])
 
-    def scores(self, numbers: Numbers, skews: BodySkew) -> pd.DataFrame:
+    def scores(self, numbers: BumpCoefficients, skews: BodySkew) -> pd.DataFrame:
         """Mean scores by cell. The indicators are smoothed, to give the optimiser a slope."""
-        log_prior = FromBody._log_density(np, GAMMAS, numbers.given(skews))
+        log_prior = FromBody._log_density(np, GAMMAS, numbers.hyperparameters(skews))
         weight = np.exp(log_prior - be.priors.Tapered._log_density(np, GAMMAS, [8])).astype(
             np.float32
         )
@@ -109,7 +113,7 @@ def fitted() -> None:
     least_coverage = np.where(names == "Uniform", 0.83, 0.875)
 
     def objective(numbers: np.ndarray) -> float:
-        scores = samples.scores(Numbers(*numbers), samples.skews)
+        scores = samples.scores(BumpCoefficients(*numbers), samples.skews)
         violation = np.maximum(scores["false safe"] - most_false_safe, 0).sum()
         violation += np.maximum(least_coverage - scores["coverage"], 0).sum()
         return (
@@ -122,8 +126,8 @@ def fitted() -> None:
     options = {"maxfev": 400, "adaptive": True, "initial_simplex": simplex}
     best = optimize.minimize(objective, START, method="Nelder-Mead", options=options).x
     for title, numbers in {
-        "fitted": Numbers(*best.round(3).tolist()),
-        "shipped": Numbers(),
+        "fitted": BumpCoefficients(*best.round(3).tolist()),
+        "shipped": BumpCoefficients(),
     }.items():
         scores = samples.scores(numbers, samples.skews)
         groups = scores.groupby(np.where(in_paper, "the paper's six", "the others"))

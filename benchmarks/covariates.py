@@ -16,7 +16,7 @@ from scipy import stats
 from simulated_records import KINDS, rough_winters, yearly
 
 import bayes_evt as be
-from bayes_evt._api.study_distributions import stream
+from bayes_evt._api.study_distributions import run_generator
 from bayes_evt._api.study_parallel import run_all
 
 RUNS = 400
@@ -66,7 +66,7 @@ def _runs(cell: tuple[str, int]) -> list[dict]:
     (name, first), rows = cell, []
     simulate, options, truths = CASES[name]
     for seed in range(first, first + 50):
-        y = simulate(stream(14, SEED_NAMES.get(name, name), seed))
+        y = simulate(run_generator(14, SEED_NAMES.get(name, name), seed))
         fit = be.fit(y, draws=500, chains=2, seed=seed, **options)
         posterior, diverged = fit.to_idata(()).posterior, fit.diagnostics["divergences"] > 0
         for quantity, truth in truths.items():

@@ -16,8 +16,8 @@ from distributions import Dependent
 from scipy import stats
 
 import bayes_evt as be
-from bayes_evt._api.study import figures, scores
-from bayes_evt._api.study_distributions import stream, true_risk
+from bayes_evt._api.study import run_statistics, scores
+from bayes_evt._api.study_distributions import run_generator, true_risk
 from bayes_evt._api.study_parallel import run_all
 
 RUNS = 400
@@ -38,7 +38,7 @@ def _scored(runs: list[dict[str, tuple[Any, float]]], **cell: Any) -> list[dict]
     """One row of scores for each quantity. A run maps its name to its draws and its true value."""
     rows = []
     for name, (_, truth) in runs[0].items():
-        summaries = np.array([figures(np.asarray(run[name][0]), truth, 0.9) for run in runs])
+        summaries = np.array([run_statistics(np.asarray(run[name][0]), truth, 0.9) for run in runs])
         all_scores = scores(summaries, truth, 0.9, summaries[:, 0])
         reported = {
             key: all_scores[key] for key in ("coverage", "false_safe", "width", "interval_score")
@@ -63,7 +63,7 @@ def _flood_distribution(shape: float) -> Any:
 def _maxima(cell: tuple[float, int]) -> list[dict]:
     silence_warnings()
     (shape, m), runs = cell, []
-    distribution, rng = _flood_distribution(shape), stream(6, str(shape), m)
+    distribution, rng = _flood_distribution(shape), run_generator(6, str(shape), m)
     for seed in range(RUNS):
         y = distribution.rvs(m, random_state=rng)
         fit, gpd_fit = _fit(y, seed, maxima=True), _fit(y, seed, per_year=1)
@@ -82,7 +82,7 @@ def maxima() -> None:
 def _priors(cell: tuple[float, int]) -> list[dict]:
     silence_warnings()
     (shape, m), runs = cell, []
-    distribution, rng = _flood_distribution(shape), stream(7, str(shape), m)
+    distribution, rng = _flood_distribution(shape), run_generator(7, str(shape), m)
     models = {name: be.load_model().replace(gamma=prior) for name, prior in PRIORS.items()}
     for seed in range(RUNS):
         y = distribution.rvs(m, random_state=rng)
@@ -103,7 +103,7 @@ def _history(cell: tuple[float, int]) -> list[dict]:
     """150 earlier years, in which every exceedance of the 50-year return level is known."""
     silence_warnings()
     (shape, m), runs = cell, []
-    distribution, rng = _flood_distribution(shape), stream(8, str(shape), m)
+    distribution, rng = _flood_distribution(shape), run_generator(8, str(shape), m)
     for seed in range(RUNS):
         y, historical = (
             distribution.rvs(m, random_state=rng),
@@ -139,7 +139,7 @@ CLAIM_CASES = {
 def _claims(case: str) -> list[dict]:
     """CVaR and the layer of 1,000 in excess of 500, from 1,000 Pareto(2.5) losses over 100."""
     silence_warnings()
-    distribution, rng, runs = stats.pareto(2.5, scale=100), stream(9, CLAIM_CASES[case]), []
+    distribution, rng, runs = stats.pareto(2.5, scale=100), run_generator(9, CLAIM_CASES[case]), []
     cvar, layer = true_risk(distribution, 0.01)["CVaR"], 100**2.5 * (500**-1.5 - 1500**-1.5) / 1.5
     for seed in range(RUNS):
         loss, limit = (
@@ -166,7 +166,7 @@ def claims() -> None:
 def _clusters(cell: tuple[float, int]) -> list[dict]:
     silence_warnings()
     (correlation, m), runs, widened = cell, [], 0
-    distribution, rng = Dependent(correlation), stream(10, str(correlation), m)
+    distribution, rng = Dependent(correlation), run_generator(10, str(correlation), m)
     truth = true_risk(distribution, 0.01)
     for seed in range(RUNS):
         fit = _fit(distribution.rvs(m, rng), seed)

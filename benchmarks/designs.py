@@ -18,8 +18,8 @@ from common import main, silence_warnings
 from distributions import OTHER
 
 import bayes_evt as be
-from bayes_evt._api.study import headline, scores
-from bayes_evt._api.study_distributions import PAPER_DISTRIBUTIONS, stream, true_risk
+from bayes_evt._api.study import scores, scores_by_method
+from bayes_evt._api.study_distributions import PAPER_DISTRIBUTIONS, run_generator, true_risk
 from bayes_evt._api.study_parallel import run_all
 from bayes_evt._data.threshold import automatic_count
 
@@ -61,7 +61,7 @@ DESIGNS = {
 def _cell(cell: tuple[str, int]) -> dict:
     silence_warnings()
     name, m = cell
-    distribution, rng = (PAPER_DISTRIBUTIONS | OTHER)[name], stream(4, name, m)
+    distribution, rng = (PAPER_DISTRIBUTIONS | OTHER)[name], run_generator(4, name, m)
     truth, flat = (
         true_risk(distribution, 0.01),
         be.load_model("tapered").replace(gamma=be.priors.Uniform()),
@@ -98,7 +98,7 @@ def designs() -> None:
         cells = [(name, m) for name in distributions for m in (20, 50, 99)]
         results = run_all(_cell, cells, os.cpu_count() or 1, None)
         table = pd.DataFrame({key: row for rows in results for key, row in rows.items()}).T
-        summary = headline(table.rename_axis(["law", "m", "method", "measure"]))
+        summary = scores_by_method(table.rename_axis(["law", "m", "method", "measure"]))
         print(title, summary.round(3).to_string(), sep="\n", flush=True)
 
 

@@ -15,8 +15,8 @@ from distributions import HARD, OTHER, Coarsened
 from scipy import integrate, stats
 
 import bayes_evt as be
-from bayes_evt._api.study import headline
-from bayes_evt._api.study_distributions import PAPER_DISTRIBUTIONS, stream, true_risk
+from bayes_evt._api.study import scores_by_method
+from bayes_evt._api.study_distributions import PAPER_DISTRIBUTIONS, run_generator, true_risk
 from bayes_evt._api.study_parallel import run_all
 
 WORKERS = os.cpu_count() or 1
@@ -36,7 +36,9 @@ def _study(distributions: dict | None, sizes: tuple[int, ...], model: str = "def
     reported["false safe"] = model_scores["false_safe"].xs("CVaR", level="measure")
     reported["error ratio"] = model_scores["error_ratio"].xs("rho", level="measure")
     print(
-        reported.round(3).to_string(), headline(table).loc[[model]].round(3).to_string(), sep="\n"
+        reported.round(3).to_string(),
+        scores_by_method(table).loc[[model]].round(3).to_string(),
+        sep="\n",
     )
 
 
@@ -85,13 +87,13 @@ def silent() -> None:
             for name in ("default", "tapered")
         ]
         table = be.study(coarsened, m, models, runs=RUNS // 4, resamples=0, workers=WORKERS)
-        print(case, headline(table).iloc[:2].round(3).to_string(), sep="\n")
+        print(case, scores_by_method(table).iloc[:2].round(3).to_string(), sep="\n")
 
 
 def _decisions(cell: tuple[str, int]) -> dict:
     silence_warnings()
     name, m = cell
-    distribution, rng, rows = PAPER_DISTRIBUTIONS[name], stream(1, name, m), []
+    distribution, rng, rows = PAPER_DISTRIBUTIONS[name], run_generator(1, name, m), []
     cvar = true_risk(distribution, 0.01)["CVaR"]
     deviation = integrate.quad(distribution.sf, distribution.mean(), distribution.support()[1])[0]
     for seed in range(RUNS):
@@ -123,7 +125,7 @@ def decisions() -> None:
 def _alarms(cell: tuple[str, int]) -> dict:
     name, m = cell
     distribution = (PAPER_DISTRIBUTIONS | {"Cauchy": stats.cauchy()})[name]
-    rng, runs = stream(2, name, m), 500
+    rng, runs = run_generator(2, name, m), 500
     counts: Counter[str] = Counter()
     for seed in range(runs):
         fit = be.fit(distribution.rvs(m, random_state=rng), sampler="direct", seed=seed)
@@ -155,7 +157,7 @@ def alarms() -> None:
 
 def _planner(name: str) -> list[dict]:
     silence_warnings()
-    distribution, rng, rows = PAPER_DISTRIBUTIONS[name], stream(3, name), []
+    distribution, rng, rows = PAPER_DISTRIBUTIONS[name], run_generator(3, name), []
     for seed in range(200):
         y = distribution.rvs(200, random_state=rng)
         fit = be.fit(y[:50], "tapered", sampler="direct", seed=seed)

@@ -14,7 +14,7 @@ from common import main, silence_warnings
 from scipy import stats
 
 import bayes_evt as be
-from bayes_evt._api.study_distributions import stream, true_risk
+from bayes_evt._api.study_distributions import run_generator, true_risk
 from bayes_evt._api.study_parallel import run_all
 
 TRIALS = 2000
@@ -32,7 +32,7 @@ CASES: dict[str, tuple[Any, float]] = {
 
 def _case(name: str) -> dict:
     silence_warnings()
-    (distribution, correlation), rng, probabilities = CASES[name], stream(0, name), []
+    (distribution, correlation), rng, probabilities = CASES[name], run_generator(0, name), []
     for seed in range(TRIALS):
         first, noise = rng.standard_normal((2, 50))
         second = correlation * first + np.sqrt(1 - correlation**2) * noise

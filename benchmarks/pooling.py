@@ -11,7 +11,7 @@ from common import main
 from scipy import stats
 
 import bayes_evt as be
-from bayes_evt._api.study_distributions import stream, true_risk
+from bayes_evt._api.study_distributions import run_generator, true_risk
 
 RUNS = 100
 SHAPES = {
@@ -27,7 +27,7 @@ SHAPES = {
 def _case(name: str) -> dict:
     distributions = [stats.genpareto(shape) for shape in SHAPES[name]]
     truth = np.array([true_risk(distribution, 0.01)["CVaR"] for distribution in distributions])
-    rng, intervals, diagnostics = stream(0, name), [], []
+    rng, intervals, diagnostics = run_generator(0, name), [], []
     for seed in range(RUNS):
         values = np.concatenate(
             [distribution.rvs(20, random_state=rng) for distribution in distributions]

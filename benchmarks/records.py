@@ -15,7 +15,7 @@ from common import main, silence_warnings
 from simulated_records import KINDS, capped_claims, rising_peaks
 
 import bayes_evt as be
-from bayes_evt._api.study_distributions import stream
+from bayes_evt._api.study_distributions import run_generator
 from bayes_evt._api.study_parallel import run_all
 
 RUNS = 400
@@ -26,7 +26,7 @@ SMALL_SAMPLE_WARNINGS = {"few_exceedances", "no_mean"}
 def _coverage(name: str) -> dict:
     silence_warnings()
     logging.disable()
-    kind, rng = KINDS[name], stream(0, name)
+    kind, rng = KINDS[name], run_generator(0, name)
     rows, false_alarms = [], Counter[str]()
     for seed in range(RUNS):
         fit = be.fit(kind.make(rng), sampler="direct", seed=seed, **kind.options)
@@ -52,7 +52,7 @@ def coverage() -> None:
 def faults() -> None:
     """How often undeclared censoring and a trend raise their warnings."""
     for make, code in ((capped_claims, "ties_at_maximum"), (rising_peaks, "trend")):
-        rng = stream(0, code)
+        rng = run_generator(0, code)
         fits = (be.fit(make(rng), sampler="direct", draws=250) for _ in range(RUNS))
         share = np.mean([code in {notice.code for notice in fit.warnings} for fit in fits])
         print(f"{make.__name__}: {code} in {share:.0%}")

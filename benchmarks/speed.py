@@ -25,6 +25,7 @@ from common import COMMAND, main, peak_megabytes, run, seconds
 
 import bayes_evt as be
 
+SEEDS = itertools.count(1)  # every timed direct fit has a new one
 REVDBAYES = """
 suppressMessages(library(revdbayes))
 y <- scan(commandArgs(TRUE)[1], quiet = TRUE)
@@ -64,19 +65,16 @@ def direct() -> None:
         y = sample(4 * k)
         threshold = float(np.sort(y)[-k - 1])
 
-        seeds = itertools.count(1)
+        def fit(y: np.ndarray = y, threshold: float = threshold) -> be.Fit:
+            return be.fit(y, threshold=threshold, sampler="direct", seed=next(SEEDS))
 
-        def fit(seed: int = 0, y: np.ndarray = y, threshold: float = threshold) -> be.Fit:
-            return be.fit(y, threshold=threshold, sampler="direct", seed=seed)
-
-        work = (lambda: fit().risk(), lambda s=seeds: fit(next(s)).risk(), lambda: fit().warnings)
+        work = (lambda: fit().risk(), lambda: fit().warnings)
         # In turns, so that a busy moment of the machine falls on all.
         turns = [[revdbayes(y, threshold), *(seconds(w, 101) for w in work)] for _ in range(9)]
-        peer, ours, fresh, checked = 1e3 * np.median(turns, axis=0)
+        peer, ours, checked = 1e3 * np.median(turns, axis=0)
         print(
             f"k = {k}: revdbayes {peer:.1f} ms; fit + risk {ours:.2f} ms, {peer / ours:.1f} times "
-            f"as fast; with a new seed each time {fresh:.2f} ms, {peer / fresh:.1f}; "
-            f"fit + warnings {checked:.1f} ms"
+            f"as fast; fit + warnings {checked:.1f} ms"
         )
 
 
@@ -107,7 +105,7 @@ def maxima() -> None:
     y = np.random.default_rng(0).gumbel(5, 1.5, 60)
 
     def fit() -> object:
-        return be.fit(y, "flat", maxima=True, sampler="direct")
+        return be.fit(y, "flat", maxima=True, sampler="direct", seed=next(SEEDS))
 
     ours, theirs = np.median([(seconds(fit, 51), revdbayes(y, None)) for _ in range(5)], axis=0)
     peer = EVA(pd.Series(y, pd.date_range("1950-07-01", periods=y.size, freq="365D")))

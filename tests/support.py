@@ -20,7 +20,7 @@ ROOT = Path(__file__).parent.parent
 # Constructed to fit the summary of the paper's sewer example. These are not measurements.
 CONSTRUCTED = [6.1, 7.4, 8.3, 9.2, 10.5, 11.0, 11.8, 12.6, 13.1, 13.9]
 CONSTRUCTED += [14.4, 15.2, 16.3, 17.5, 19.4, 22.0, 23.71, 24.45, 24.82, 27.32]
-LAWS = {
+DISTRIBUTIONS = {
     "Pareto(2)": stats.pareto(2),
     "t(5)": stats.t(5),
     "Exponential": stats.expon(),
@@ -114,7 +114,7 @@ def codes(fit):
     return {notice.code for notice in fit.warnings}
 
 
-def error_of(share, n):
+def proportion_tolerance(share, n):
     """The tolerance for a proportion of n independent trials: SIGMAS standard errors."""
     return SIGMAS * np.sqrt(share * (1 - share) / n)
 
@@ -127,11 +127,17 @@ def assert_quantiles(draws, points, ess, probs=(0.05, 0.5, 0.95), digits=None):
     """
     for point, prob in zip(points, probs, strict=True):
         slack = 0 if digits is None else 10 ** (np.floor(np.log10(abs(point))) - digits + 1) / 2
-        assert np.mean(draws <= point - slack) <= prob + error_of(prob, ess), (point, prob)
-        assert np.mean(draws <= point + slack) >= prob - error_of(prob, ess), (point, prob)
+        assert np.mean(draws <= point - slack) <= prob + proportion_tolerance(prob, ess), (
+            point,
+            prob,
+        )
+        assert np.mean(draws <= point + slack) >= prob - proportion_tolerance(prob, ess), (
+            point,
+            prob,
+        )
 
 
-def least_ess(fit):
+def min_ess(fit):
     """The smaller of the bulk and tail effective sample sizes."""
     return min(fit.diagnostics["ess_bulk"], fit.diagnostics["ess_tail"])
 
@@ -141,7 +147,7 @@ def draws_of(fit, name):
     return fit.to_idata(()).posterior[name].to_numpy().ravel()
 
 
-def points_of(grid, log_mass, probs=(0.05, 0.5, 0.95)):
+def quadrature_quantiles(grid, log_mass, probs=(0.05, 0.5, 0.95)):
     """Marginal quantiles by quadrature. The parameter's `grid` broadcasts against `log_mass`."""
     mass = np.exp(log_mass - np.nanmax(log_mass))
     nodes, node_index = np.unique(np.broadcast_to(grid, mass.shape), return_inverse=True)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .._data import volatility as filters
-from .._data.clustering import has_order
+from .._data.clustering import is_in_time_order
 from .._data.sample import MIN_VALUES, Sample
 from .._data.threshold import Threshold
 from .._diagnostics import gaps_and_seasons, provenance, ties_and_missing
@@ -19,9 +19,9 @@ from .._models.model_files import ModelLike
 from .._models.specification import Specification
 from .._output import text_backtest
 from .._risk.backtest import METHODS, BacktestPlan, Predictions
-from .._risk.backtest_statistics import judged
+from .._risk.backtest_statistics import backtest_summary
 from .._utils import formatting
-from .._utils.arguments import tail_share, whole
+from .._utils.arguments import check_alpha, check_integer
 from .._utils.errors import InputError, Notice
 from .._utils.files import PathLike
 
@@ -63,7 +63,7 @@ class Backtest:
             columns[f"CVaR{suffix}"] = sample.sign * cvar
             columns[f"breach{suffix}"] = losses > var
             test_results.append(
-                judged(losses, var, cvar, predictions.scales, plan.alpha, settings.seed)
+                backtest_summary(losses, var, cvar, predictions.scales, plan.alpha, settings.seed)
             )
         if volatility:
             columns["scale"] = predictions.scales
@@ -96,7 +96,7 @@ class Backtest:
         """
         results = {"steps": len(self.table), "methods": self.summary.to_dict("index")}
         notices = [dataclasses.asdict(notice) for notice in self.warnings]
-        return formatting.strict(self._setup | results | {"warnings": notices})
+        return formatting.json_safe(self._setup | results | {"warnings": notices})
 
     def report(self, path: PathLike) -> Path:
         """Write one self-contained HTML file, with the tests and the plots.
@@ -184,18 +184,18 @@ def backtest_specified(
     progress: Callable[[int, int], None] | None,
 ) -> Backtest:
     """`backtest`, from a specification that is already validated."""
-    window = whole("window", window, MIN_VALUES)
+    window = check_integer("window", window, MIN_VALUES)
     option = specification.rows.volatility
     volatility = None if option is None else filters.Volatility(option, y)
     if volatility and specification.model.threshold.value is not None:
         raise InputError("With volatility, give the threshold as a quantile or a count.")
-    every = max(window // 40, 1) if every is None else whole("every", every, 1)
+    every = max(window // 40, 1) if every is None else check_integer("every", every, 1)
     by_garch = bool(volatility and volatility.by_garch)
-    plan = BacktestPlan(specification, window, every, tail_share(alpha), by_garch)
+    plan = BacktestPlan(specification, window, every, check_alpha(alpha), by_garch)
     scale_column = volatility.columns if volatility else None
     sample = specification.data_options.sample(y, specification.units, covariates=scale_column)
     if window >= sample.m:
-        min_window = filters.FEWEST if by_garch else MIN_VALUES
+        min_window = filters.MIN_GARCH_VALUES if by_garch else MIN_VALUES
         remedy = f"Use a shorter window, such as {max(sample.m // 2, min_window):,}."
         if sample.m <= min_window:
             remedy = f"A window needs at least {min_window} values, so give a longer record."
@@ -203,14 +203,14 @@ def backtest_specified(
             f"The window is {window:,} values, but the record has {sample.m:,}, so no step is left "
             f"to predict. {remedy}"
         )
-    if not has_order(sample, np.arange(sample.m)):
+    if not is_in_time_order(sample, np.arange(sample.m)):
         raise InputError("The values are in order of size. Give them in time order.")
     scales, volatility_name = None, None
     if by_garch:
         volatility_name = filters.GARCH
     elif volatility:
         scales, volatility_name = volatility.given_scales(sample), "given"
-    return Backtest(sample, plan, plan.through(sample, scales, progress), volatility_name)
+    return Backtest(sample, plan, plan.run(sample, scales, progress), volatility_name)
 
 
 def _step_index(sample: Sample, window: int) -> pd.Index:
@@ -222,10 +222,10 @@ def _step_index(sample: Sample, window: int) -> pd.Index:
 
 
 def _notices(sample: Sample, plan: BacktestPlan, predictions: Predictions) -> list[Notice]:
-    notices = filters.like_prices(sample) + ties_and_missing.missing_codes(sample)
+    notices = filters.price_warnings(sample) + ties_and_missing.missing_codes(sample)
     notices += provenance.stale_values(sample)
-    if predictions.unsettled:
-        notices.append(filters.UNSETTLED)
+    if predictions.n_not_converged:
+        notices.append(filters.GARCH_NOT_CONVERGED)
     skipped, pwme_skipped, _ = np.isnan(predictions.predicted[..., 0]).sum(axis=0)
     if skipped:
         message = (
@@ -245,4 +245,8 @@ def _notices(sample: Sample, plan: BacktestPlan, predictions: Predictions) -> li
             "Use a shorter window, a larger alpha or a longer record."
         )
         notices.append(Notice("few_breaches", message))
-    return notices + gaps_and_seasons.repeats(sample) + ties_and_missing.missing_values(sample)
+    return (
+        notices
+        + gaps_and_seasons.repeated_row_notices(sample)
+        + ties_and_missing.missing_values(sample)
+    )

@@ -9,14 +9,14 @@ import numpy as np
 
 from .._data.sample import Sample, as_sample
 from .._data.threshold import as_threshold, find_threshold
-from .._diagnostics.gaps_and_seasons import repeats
+from .._diagnostics.gaps_and_seasons import repeated_row_notices
 from .._diagnostics.ties_and_missing import missing_values
 from .._models.observations import Observations
 from .._models.pwme import paper_baseline, pwme_of
 from .._risk.empirical import empirical_risk, top_risk
 from .._risk.measure import no_baseline
-from .._risk.var_cvar import at_alphas, signed
-from .._utils.arguments import tail_shares, whole
+from .._risk.var_cvar import at_alphas, to_data_sign
+from .._utils.arguments import check_alphas, check_integer
 from .._utils.errors import InputError, emit_warnings
 
 
@@ -100,7 +100,7 @@ def pwme(y: Any, alpha: Any = 0.01, *, threshold: Any = None, tail: str = "upper
     >>> be.pwme(be.demo_data()).k
     4
     """
-    alphas, sample = tail_shares(alpha), sample_with_warning(y, tail)
+    alphas, sample = check_alphas(alpha), sample_with_warning(y, tail)
     if threshold is None:
         baseline = paper_baseline(sample)
     else:
@@ -161,10 +161,10 @@ def empirical(y: Any, alpha: Any = 0.01, k: int | None = None, *, tail: str = "u
     >>> be.empirical(range(1, 101), alpha=0.05).CVaR
     98.0
     """
-    alphas, sample = tail_shares(alpha), sample_with_warning(y, tail)
+    alphas, sample = check_alphas(alpha), sample_with_warning(y, tail)
     if k is None:
         rows = [empirical_risk(sample.losses, a) for a in alphas]
-    elif whole("k", k, 0) < sample.m:
+    elif check_integer("k", k, 0) < sample.m:
         rows = [top_risk(sample.losses, k)] * len(alphas)
     else:
         raise InputError(f"k is {k}, but there are only {sample.m} values. Use a smaller k.")
@@ -177,13 +177,15 @@ def sample_with_warning(y: Any, tail: str) -> Sample:
 
 def warn_of_dropped_values(sample: Sample) -> Sample:
     """Warn of missing and repeated values, for callers whose result has no list of warnings."""
-    emit_warnings(missing_values(sample) + (repeats(sample) if sample.copies[0] else []))
+    emit_warnings(
+        missing_values(sample) + (repeated_row_notices(sample) if sample.copies[0] else [])
+    )
     return sample
 
 
 def _estimate_fields(rows: list[dict[str, Any]], alpha: Any, sign: int) -> dict[str, Any]:
     """From a row of risks for each alpha to `Estimate`'s fields, in the data's sign."""
-    columns = signed({name: np.array([row[name] for row in rows]) for name in rows[0]}, sign)
+    columns = to_data_sign({name: np.array([row[name] for row in rows]) for name in rows[0]}, sign)
     if np.ndim(alpha):
         return columns
     return {name: float(column[0]) for name, column in columns.items()}

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._risk import comparison
 from .._risk.measure import RiskMeasure
-from .._risk.pairing import about_pairing
+from .._risk.pairing import pairing_notices
 from .._risk.registry import make_measure
 from .._utils.errors import InputError, Notice, emit_warnings
 from .fit_result import Fit, posterior_of
@@ -135,5 +135,5 @@ def _compare_fits(
         for name, posterior in options.items()
         for notice in risk_measure.warnings(posterior)
     )
-    emit_warnings(about_pairing(options, paired))
+    emit_warnings(pairing_notices(options, paired))
     return table

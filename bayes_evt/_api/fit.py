@@ -12,7 +12,7 @@ from .._models.specification import Specification
 from .._output import saved_fit
 from .._sampling.nuts_inputs import single_problem
 from .._sampling.pooled import PooledPosterior
-from .._sampling.posterior import OWN, sample_posterior
+from .._sampling.posterior import USER_DRAWS, sample_posterior
 from .._sampling.user_draws import posterior_from_draws
 from .._utils.errors import InputError
 from .._utils.files import PathLike, as_path
@@ -232,7 +232,7 @@ def from_draws(
     """
     if threshold is None:
         raise InputError("Give the threshold that the draws are for.")
-    model = load_model("tapered").replace(name=OWN)
+    model = load_model("tapered").replace(name=USER_DRAWS)
     specification = Specification.of(
         model, threshold=threshold, tail=tail, decluster=decluster, units=units, per_year=per_year
     )

@@ -24,7 +24,7 @@ from .._risk.registry import make_measure
 from .._risk.return_level import ReturnLevel, at_periods, year_notices, yearly_count
 from .._sampling.posterior import Posterior
 from .._sampling.posterior import versions as running_versions
-from .._utils.arguments import either, finite, listed, positive, tail_shares
+from .._utils.arguments import as_list, check_alphas, finite, positive, resolve_alias
 from .._utils.datasets import as_dataset
 from .._utils.errors import InputError, Notice, emit_warnings
 from .._utils.files import PathLike
@@ -120,7 +120,7 @@ class Fit:
         The attribute `K` is the `decluster` run length in time steps, or else 1.
         """
         posterior = self._posterior
-        if obstacle := extremal.obstacle(posterior.data):
+        if obstacle := extremal.why_undefined(posterior.data):
             raise InputError(f"There is no extremal index. {obstacle}")
         array = as_dataset({"extremal_index": extremal.index_draws(posterior)})["extremal_index"]
         return array.assign_attrs(K=extremal.run_length(posterior.data))
@@ -167,7 +167,7 @@ class Fit:
             It shares its draws with this one, so `compare` takes their differences draw by draw.
         """
         posterior = covariate_effects.at_covariates(self._posterior, covariates)
-        emit_warnings(covariate_effects.outside(posterior.data.nonstationary))
+        emit_warnings(covariate_effects.extrapolation_notices(posterior.data.nonstationary))
         return Fit(posterior, self._saved_versions, self._origin)
 
     def risk(self, alpha: Any = 0.01) -> xr.Dataset:
@@ -183,7 +183,7 @@ class Fit:
         xarray.Dataset
             `VaR`, `CVaR` and `rho`, by (chain, draw, alpha).
         """
-        alphas = tail_shares(alpha)
+        alphas = check_alphas(alpha)
         draws = var_cvar.risk_draws(self._posterior, alphas)
         self._warn_of(*var_cvar.at_alphas(alphas))
         return as_dataset(draws, {"basis": self.basis}, alpha=alphas)
@@ -230,7 +230,7 @@ class Fit:
         """
         import pandas as pd
 
-        alphas = tail_shares(alpha)
+        alphas = check_alphas(alpha)
         rows = var_cvar.risk_table(self._posterior, alphas, prob)
         emit_warnings(notices_of(self._posterior, var_cvar.at_alphas(alphas)))
         index = pd.MultiIndex.from_tuples(rows, names=["measure", "alpha"])
@@ -321,11 +321,11 @@ class Fit:
         >>> fit.return_level([10, 25]).dims
         ('chain', 'draw', 'period')
         """
-        period = either(return_period, period, "return_period", "period")
+        period = resolve_alias(return_period, period, "return_period", "period")
         measures = at_periods(period, per_year) or [ReturnLevel()]
         draws = [measure.draws(self._posterior) for measure in measures]
         self._warn_of(*measures)
-        count = measures[0].on(self._posterior.data).per_year
+        count = measures[0].for_data(self._posterior.data).per_year
         periods = [measure.period for measure in measures]
         return _stack_draws("return_level", draws, count, np.ndim(period) > 0, period=periods)
 
@@ -346,7 +346,7 @@ class Fit:
             By (chain, draw), and by `level` for a list. Infinite beyond the tail's endpoint.
         """
         posterior = self._posterior
-        levels = [finite("level", value) for value in listed(level) or [None]]
+        levels = [finite("level", value) for value in as_list(level) or [None]]
         count = yearly_count(posterior.data.sample, per_year)
         draws = [predictive.period_draws(posterior, value, count) for value in levels]
         emit_warnings(year_notices(posterior.data.sample, per_year))
@@ -373,13 +373,15 @@ class Fit:
         float
             The probability, averaged over the posterior.
         """
-        n = either(within, n, "within", "n", 1)
+        n = resolve_alias(within, n, "within", "n", 1)
         if years := Request.of(0.01, 0.9, level=[level], within=n, during=during).years:
-            probability = float(design_life.chances(self._posterior, level, years, None).mean())
+            probability = float(
+                design_life.exceedance_probability_draws(self._posterior, level, years, None).mean()
+            )
             emit_warnings(design_life.notices(self._posterior, years, None))
         else:
             probability = predictive.exceedance_probability(self._posterior, level, n)
-            emit_warnings(predictive.held_notices(self._posterior, n))
+            emit_warnings(predictive.fixed_trend_notices(self._posterior, n))
         emit_warnings(predictive.level_notices(self._posterior, level))
         return probability
 
@@ -463,7 +465,7 @@ class Fit:
             `VaR` and `CVaR`, by (chain, draw, alpha). The attributes `outcomes` and `count` say
             how many outcomes a year was taken to have, and whether that is "fixed" or "Poisson".
         """
-        posterior, alphas = self._posterior, tail_shares(alpha)
+        posterior, alphas = self._posterior, check_alphas(alpha)
         per_year = None if per_year is None else positive("per_year", per_year)
         totals = [annual.annual_total(posterior, one_alpha, per_year) for one_alpha in alphas]
         emit_warnings(year_notices(posterior.data.sample, per_year))

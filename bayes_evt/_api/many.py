@@ -15,13 +15,13 @@ from .._data.groups import Groups
 from .._data.history import History
 from .._data.observed_time import observed_time
 from .._data.threshold import Threshold
-from .._data.valid_range import screened
-from .._diagnostics.series_warnings import SERIES_CODES, summarised
+from .._data.valid_range import mask_invalid
+from .._diagnostics.series_warnings import SERIES_CODES, summarise_notices
 from .._models.model_files import ModelLike
 from .._models.specification import Specification
 from .._output import georeferencing
 from .._risk.return_level import DAILY, ReturnLevel, at_periods
-from .._utils.arguments import one_of, share, tail_shares
+from .._utils.arguments import check_alphas, check_proportion, one_of
 from .._utils.errors import InputError, Notice, emit_warnings
 from .many_batches import BatchFitter
 
@@ -135,9 +135,9 @@ def fit_many_specified(
         specification.check_takes_censoring()
     fitter = BatchFitter(
         specification.with_rows(censored=None, truncated_at=None),  # each series brings its own
-        tail_shares(alpha),
+        check_alphas(alpha),
         at_periods(return_period, per_year),
-        share("prob", prob),
+        check_proportion("prob", prob),
     )
     if per_year is not None and not (fitter.return_levels or history):
         raise InputError("per_year is for return levels. Add a return_period, or leave it out.")
@@ -145,7 +145,7 @@ def fit_many_specified(
         if column is not None or by is not None:
             raise InputError("column= and by= are for a DataFrame. For a DataArray, give dim=.")
         censoring_arrays = _aligned_censoring(data, censored, truncated_at)
-        rows = _fit_array(fitter, screened(data), censoring_arrays, dim, progress)
+        rows = _fit_array(fitter, mask_invalid(data), censoring_arrays, dim, progress)
         result = georeferencing.georeferenced(fitter.unpack(rows), data)
     elif isinstance(data, pd.DataFrame) or is_arrow(data):
         groups = Groups(data, column, by, censored, truncated_at)
@@ -201,7 +201,7 @@ def _aligned_censoring(data: xr.DataArray, censored: Any, truncated_at: Any) -> 
             if not isinstance(option, xr.DataArray):
                 values = np.asarray(unset if option is None else from_arrow(option))
                 option = xr.DataArray(values, dims=data.dims if values.ndim else ())
-            aligned = xr.align(screened(option), data, join="exact")[0].astype(float)
+            aligned = xr.align(mask_invalid(option), data, join="exact")[0].astype(float)
             arrays.append(
                 aligned.reset_coords(drop=True).broadcast_like(data).transpose(*data.dims)
             )
@@ -270,9 +270,9 @@ def _check_periods(fitter: BatchFitter, per_year: float) -> None:
     for level in fitter.return_levels:
         return_level = ReturnLevel(level.period, level.per_year or per_year)
         if fitter.specification.block:
-            return_level.check_chance()
+            return_level.check_period_for_maxima()
         else:
-            return_level.check_rarer()
+            return_level.check_period_for_rate()
 
 
 def overview(result: xr.Dataset) -> list[Notice]:
@@ -291,4 +291,4 @@ def overview(result: xr.Dataset) -> list[Notice]:
         notices.append(Notice("series_skipped", message))
     flagged = {code: codes.index[codes.str.contains(rf"\b{code}\b")] for code in SERIES_CODES}
     flagged = {code: labels for code, labels in flagged.items() if len(labels)}
-    return notices + summarised(flagged, len(status))
+    return notices + summarise_notices(flagged, len(status))

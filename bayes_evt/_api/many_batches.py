@@ -131,7 +131,7 @@ class BatchFitter:
         results = np.full((count, self.width), np.nan)
         waiting: dict[Any, Batch] = {}
         waiting_values = 0
-        data_options = replace(self.specification.data_options, accounts={})
+        data_options = replace(self.specification.data_options, observed_time_cache={})
         draws = self.specification.settings.draws
         batch_size = min(_MAX_BATCH_SERIES, max(_MAX_BATCH_DRAWS // draws, 1))
 
@@ -177,7 +177,7 @@ class BatchFitter:
         model, settings = self.specification.model, self.specification.settings
         measures = [*at_alphas(self.alphas), *self.return_levels]
         first_series = next(iter(batch.values()))
-        measures_for_batch = [measure.on(first_series) for measure in measures]
+        measures_for_batch = [measure.for_data(first_series) for measure in measures]
         try:
             grid_posteriors = on_a_grid([*batch.values()], model, settings)
         except UnusableSeries:  # the prior conflicts with one series, so sample them one by one
@@ -209,7 +209,7 @@ class BatchFitter:
         data, observed = posterior.data, posterior.data.sample.observed
         time_fields = [
             np.nan,
-            self.return_levels[0].on(data).per_year if self.return_levels else np.nan,
+            self.return_levels[0].for_data(data).per_year if self.return_levels else np.nan,
             np.nan,
         ]
         if observed:

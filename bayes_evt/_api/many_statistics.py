@@ -12,7 +12,7 @@ from .._models.tail_distribution import MEASURES, TailDistribution
 from .._risk.empirical import empirical_risk
 from .._risk.measure import RiskMeasure
 from .._risk.return_level import ReturnLevel
-from .._risk.var_cvar import VaR, signed
+from .._risk.var_cvar import VaR, to_data_sign
 from .._sampling.posterior import Posterior
 from .._utils.arrays import Array
 from .._utils.quantiles import quantiles
@@ -44,7 +44,7 @@ def batch_statistics(
         usable_baselines = {
             row: baseline
             for row, baseline in enumerate(baselines)
-            if baseline and not measure.obstacle(baseline)
+            if baseline and not measure.why_undefined(baseline)
         }
         pwme_estimates = np.full((len(names), len(baselines), 1), np.nan)
         if usable_baselines:
@@ -56,17 +56,17 @@ def batch_statistics(
             columns.setdefault(f"{name}_pwme", []).append(pwme)
 
     def risks(alpha: float, distribution: TailDistribution) -> Any:
-        return signed(distribution.risk(alpha), sign).values()
+        return to_data_sign(distribution.risk(alpha), sign).values()
 
     def return_level(measure: RiskMeasure, distribution: TailDistribution) -> Any:
         return [sign * measure.of(distribution)]
 
     for alpha in alphas:
         add_measure(VaR(alpha), MEASURES, partial(risks, alpha))
-        for name, estimate in signed(empirical_risk(outcomes, alpha), sign).items():
+        for name, estimate in to_data_sign(empirical_risk(outcomes, alpha), sign).items():
             columns.setdefault(f"{name}_empirical", []).append(estimate[:, None])
     for level in return_levels:
-        measure = level.on(posteriors[0].data)
+        measure = level.for_data(posteriors[0].data)
         add_measure(measure, [measure.name], partial(return_level, measure))
     for name in parameters:
         draws = np.array([posterior.draws[name].ravel() for posterior in posteriors])

@@ -25,7 +25,7 @@ from .._output.summary import pooled_summary
 from .._risk import var_cvar
 from .._risk.measure import notices_of
 from .._sampling.pooled import PooledPosterior, sample_pooled
-from .._utils.arguments import tail_shares
+from .._utils.arguments import check_alphas
 from .._utils.datasets import as_dataset
 from .._utils.errors import InputError, Notice, UnusableSeries, emit_warnings
 from .._utils.files import PathLike
@@ -197,14 +197,14 @@ class PooledFit(Mapping[Any, Fit]):
         xarray.Dataset
             `VaR`, `CVaR` and `rho`, by (chain, draw, group, alpha).
         """
-        alphas = tail_shares(alpha)
+        alphas = check_alphas(alpha)
         risks = [var_cvar.risk_draws(member, alphas) for member in self._pool.members.values()]
         measures = var_cvar.at_alphas(alphas)
 
         def group_notices(group: Diagnostics) -> list[Notice]:
             return [notice for measure in measures for notice in measure.warnings(group.posterior)]
 
-        emit_warnings(self._diagnostics.summarised(group_notices))
+        emit_warnings(self._diagnostics.summarise_notices(group_notices))
         draws = {name: np.stack([risk[name] for risk in risks], axis=2) for name in MEASURES}
         return as_dataset(draws, group=list(self), alpha=alphas)
 
@@ -223,7 +223,7 @@ class PooledFit(Mapping[Any, Fit]):
         pandas.DataFrame
             `median`, `lower`, `upper`, `pwme` and `empirical`, by (group, measure, alpha).
         """
-        alphas = tail_shares(alpha)
+        alphas = check_alphas(alpha)
         rows = {
             (label, *key): row
             for label, member in self._pool.members.items()
@@ -231,7 +231,7 @@ class PooledFit(Mapping[Any, Fit]):
         }
         measures = var_cvar.at_alphas(alphas)
         emit_warnings(
-            self._diagnostics.summarised(lambda group: notices_of(group.posterior, measures))
+            self._diagnostics.summarise_notices(lambda group: notices_of(group.posterior, measures))
         )
         index = pd.MultiIndex.from_tuples(rows, names=["group", "measure", "alpha"])
         return pd.DataFrame(list(rows.values()), index)
@@ -251,7 +251,7 @@ class PooledFit(Mapping[Any, Fit]):
         dict
             Plain Python, with each group's figures under `groups`.
         """
-        return pooled_summary(self._diagnostics, tail_shares(alpha), prob)
+        return pooled_summary(self._diagnostics, check_alphas(alpha), prob)
 
     def report(
         self,
@@ -284,7 +284,7 @@ class PooledFit(Mapping[Any, Fit]):
 
         diagnostics = PooledDiagnostics(self._pool.in_units(units)) if units else self._diagnostics
         input_files = [self._origin, self._pool.first.data.sample.source]
-        return write_report(diagnostics, path, input_files, tail_shares(alpha), prob, comparison)
+        return write_report(diagnostics, path, input_files, check_alphas(alpha), prob, comparison)
 
     def save(self, path: PathLike) -> None:
         """Write the draws, data and model to one NetCDF file, whole or not at all.

@@ -17,11 +17,11 @@ from .._models.tail_distribution import MEASURES
 from .._risk.var_cvar import risk_draws
 from .._sampling.posterior import refit
 from .._utils import limits
-from .._utils.arguments import listed, share, tail_share, whole
+from .._utils.arguments import as_list, check_alpha, check_integer, check_proportion
 from .._utils.arrays import Array
 from .._utils.errors import InputError, UnusableSeries, emit_warnings
 from .._utils.quantiles import quantiles
-from .study_distributions import Population, as_distributions, stream, true_risk
+from .study_distributions import Population, as_distributions, run_generator, true_risk
 from .study_estimators import ESTIMATORS, bootstrap, point_risks
 from .study_parallel import Progress, run_all
 
@@ -31,7 +31,7 @@ _RUNS_PER_BATCH = 100
 _DRAWS = 4000
 
 
-def figures(draws: Array, truth: float, prob: float) -> list[float]:
+def run_statistics(draws: Array, truth: float, prob: float) -> list[float]:
     """One run's statistics: the median, the interval's ends, and P(draw <= truth)."""
     return [*quantiles(draws, prob), float(np.mean(draws <= truth))]
 
@@ -57,7 +57,7 @@ class _Batch:
         n_models = len(self.specifications)
         results = np.full((self.runs, n_models + len(ESTIMATORS), len(MEASURES), 4), np.nan)
         for run in range(self.runs):
-            rng = stream(self.seed, self.name, self.m, self.first_run + run)
+            rng = run_generator(self.seed, self.name, self.m, self.first_run + run)
             y = np.asarray(self.distribution.rvs(size=self.m, random_state=rng), dtype=float)
             seed = int(rng.integers(2**63))
             for method, specification in enumerate(self.specifications):
@@ -81,7 +81,7 @@ class _Batch:
 
     def _statistics(self, draws_by_measure: Any) -> list[list[float]]:
         return [
-            figures(draws, self.truth[measure], self.prob)
+            run_statistics(draws, self.truth[measure], self.prob)
             for measure, draws in zip(MEASURES, draws_by_measure, strict=True)
         ]
 
@@ -168,15 +168,19 @@ def study(
     >>> round(float(table.loc[("expon", 20, "default", "CVaR"), "truth"]), 3)
     5.605
     """
-    alpha, prob = tail_share(alpha), share("prob", prob)
-    models = [load_model(model) for model in listed(models)]
+    alpha, prob = check_alpha(alpha), check_proportion("prob", prob)
+    models = [load_model(model) for model in as_list(models)]
     methods = [model.name for model in models] + list(ESTIMATORS)
     if len(set(methods)) < len(methods):
         raise InputError(f"The methods need different names, but they are {methods}. Rename one.")
     specifications = [Specification.of(model, takes_covariates=False) for model in models]
-    sizes = list(dict.fromkeys(whole("A sample size", m, MIN_VALUES) for m in listed(sizes)))
-    limits.check_size("The number of runs", whole("runs", runs, 1), limits.RUNS, "Ask for fewer.")
-    resampled_values = max(sizes, default=0) * max(whole("resamples", resamples, 0), 1)
+    sizes = list(
+        dict.fromkeys(check_integer("A sample size", m, MIN_VALUES) for m in as_list(sizes))
+    )
+    limits.check_size(
+        "The number of runs", check_integer("runs", runs, 1), limits.RUNS, "Ask for fewer."
+    )
+    resampled_values = max(sizes, default=0) * max(check_integer("resamples", resamples, 0), 1)
     limits.check_size(
         "A size times the resamples", resampled_values, 10 * limits.DRAWS, "Lower either."
     )
@@ -185,7 +189,7 @@ def study(
         if isinstance(distribution, Population):
             emit_warnings(distribution.notices(name, alpha))
     truths = {name: true_risk(distribution, alpha) for name, distribution in distributions.items()}
-    seed = whole("seed", seed, 0)
+    seed = check_integer("seed", seed, 0)
     cells = list(itertools.product(distributions, sizes))
     if not cells:
         raise InputError("No sample size was given. Give one such as 20.")
@@ -221,7 +225,7 @@ def study(
     return pd.DataFrame(list(rows.values()), index)
 
 
-def headline(table: pd.DataFrame) -> pd.DataFrame:
+def scores_by_method(table: pd.DataFrame) -> pd.DataFrame:
     """For each method, over all distributions and sizes: rho's scores, and CVaR's false safe."""
     rho = table.xs("rho", level="measure").groupby("method", sort=False)
     cvar = table.xs("CVaR", level="measure").groupby("method", sort=False)

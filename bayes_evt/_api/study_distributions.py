@@ -15,7 +15,7 @@ from .._data.arrow import is_arrow
 from .._data.sample import as_sample
 from .._diagnostics.ties_and_missing import missing_values
 from .._risk.empirical import empirical_risk
-from .._utils.arguments import listed
+from .._utils.arguments import as_list
 from .._utils.arrays import Array
 from .._utils.errors import InputError, Notice, emit_warnings, suggestion
 from .._utils.formatting import percent
@@ -96,7 +96,7 @@ def as_distributions(argument: Any) -> dict[str, Any]:
 
 
 def _by_name(argument: Any) -> dict[str, Any]:
-    entries = [argument] if _is_population(argument) else listed(argument)
+    entries = [argument] if _is_population(argument) else as_list(argument)
     by_name = {_name(entry): entry for entry in entries}
     if sum(map(_is_population, by_name.values())) < sum(map(_is_population, entries)):
         raise InputError('The populations need different names. Give them as {"a": values}.')
@@ -161,6 +161,6 @@ def true_risk(distribution: Any, alpha: float) -> dict[str, float]:
     return {"VaR": var, "CVaR": cvar, "rho": alpha * ((cvar if var >= mu else tail_mean(mu)) - mu)}
 
 
-def stream(seed: int, name: str, *indices: int) -> np.random.Generator:
+def run_generator(seed: int, name: str, *indices: int) -> np.random.Generator:
     """A generator that depends only on its arguments, and not on the workers or the other cells."""
     return np.random.default_rng([seed, zlib.crc32(name.encode()), *indices])

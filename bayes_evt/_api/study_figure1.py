@@ -13,8 +13,8 @@ from .._models.tail_distribution import MEASURES
 from .._risk.empirical import empirical_risk
 from .._sampling.posterior import refit
 from .._utils import limits
-from .._utils.arguments import whole
-from .study_distributions import PAPER_DISTRIBUTIONS, stream, true_risk
+from .._utils.arguments import check_integer
+from .study_distributions import PAPER_DISTRIBUTIONS, run_generator, true_risk
 from .study_estimators import point_risks
 from .study_parallel import Progress, run_all
 
@@ -25,7 +25,7 @@ SIZES = range(20, 100)
 def _error_rows(job: tuple[str, float, int, int, int, int]) -> list[dict[str, object]]:
     """The table's rows for one distribution and sample size: one for each method."""
     name, truth, m, runs, posterior_runs, seed = job
-    rng = stream(seed, name, m)
+    rng = run_generator(seed, name, m)
     samples = PAPER_DISTRIBUTIONS[name].rvs(size=(runs, m), random_state=rng)
     specification, medians = Specification.of("default"), []
     for y in samples[:posterior_runs]:
@@ -51,8 +51,14 @@ def figure1(
     runs: int, posterior_runs: int, seed: int, workers: int, progress: Progress
 ) -> pd.DataFrame:
     """The error of rho's estimates: its mean and its quartiles."""
-    limits.check_size("The number of runs", whole("runs", runs, 1), limits.RUNS, "Ask for fewer.")
-    settings = runs, whole("posterior runs", posterior_runs, 0), whole("seed", seed, 0)
+    limits.check_size(
+        "The number of runs", check_integer("runs", runs, 1), limits.RUNS, "Ask for fewer."
+    )
+    settings = (
+        runs,
+        check_integer("posterior runs", posterior_runs, 0),
+        check_integer("seed", seed, 0),
+    )
     truths = {
         name: true_risk(distribution, ALPHA)["rho"]
         for name, distribution in PAPER_DISTRIBUTIONS.items()

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
-from .._utils.arguments import whole
+from .._utils.arguments import check_integer
 
 Progress = Callable[[int, int], None] | None
 
@@ -23,7 +23,7 @@ def run_all(function: Callable, jobs: Sequence[Any], workers: int, progress: Pro
                 progress(len(done), len(jobs))
         return done
 
-    if min(whole("workers", workers, 1), len(jobs)) <= 1:
+    if min(check_integer("workers", workers, 1), len(jobs)) <= 1:
         return gather(map(function, jobs))
     pool = ProcessPoolExecutor(min(workers, len(jobs)), multiprocessing.get_context("spawn"))
     try:

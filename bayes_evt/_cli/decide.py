@@ -18,7 +18,7 @@ from .._output import text_decisions
 from .._output.summary import Request, Summary, fit_summary, observed_time_summary, setup_summary
 from .._output.text_observation import maxima_sentence, observation_sentences, observation_summary
 from .._risk.measure import RiskMeasure
-from .._risk.pairing import about_pairing, on_shared_dates
+from .._risk.pairing import on_shared_dates
 from .._risk.planning import Goal
 from .._risk.registry import make_measure
 from .._risk.var_cvar import reachable_alpha
@@ -91,7 +91,7 @@ def plan(args: Namespace) -> None:
         describe.wrap(text_decisions.plan_sentence(table)),
         formatting.table(text_decisions.plan_rows(table)),
     ]
-    about_data = [describe.origin_sentence(summary)] if summary["maxima"] else []
+    about_data = [describe.fitted_values_sentence(summary)] if summary["maxima"] else []
     about_data += describe.observed_sentences(summary)
     if "per_year" in summary:
         about_data.append(describe.rate_sentence(summary))
@@ -165,15 +165,17 @@ def _select_rows(columns: dict[str, Any], rows: Any) -> dict[str, Any]:
 
 def _run_column(args: Namespace) -> str | None:
     """The name of a column, such as "seed", by which the options' rows could have been paired."""
-    from .._io.comparison_options import run_column
+    from .._io.comparison_options import find_seed_column
 
     if args.pool or args.file == "-" or not Path(args.file).is_file():
         return None
-    return inputs.read_with(args, inputs.specification_of(args), partial(run_column, by=args.by))
+    return inputs.read_with(
+        args, inputs.specification_of(args), partial(find_seed_column, by=args.by)
+    )
 
 
 def _comparison_warnings(
-    args: Namespace, fits: Any, risk_measure: RiskMeasure, pairing_notices: list[Notice]
+    args: Namespace, fits: Any, risk_measure: RiskMeasure, about_pairs: list[Notice]
 ) -> list[dict[str, Any]]:
     """The warnings about each option's fit, and then those about pairing."""
     if isinstance(fits, dict):
@@ -185,7 +187,7 @@ def _comparison_warnings(
     else:
         notices = pooled_diagnostics_of(fits).notices([risk_measure])
         warnings = [dataclasses.asdict(notice) for notice in notices]
-    warnings += [dataclasses.asdict(notice) for notice in pairing_notices]
+    warnings += [dataclasses.asdict(notice) for notice in about_pairs]
     if args.by and not (args.paired or args.pair_by) and (column := _run_column(args)):
         message = (
             f"Every option has the same entries in the column {column!r}, once each, but they were "
@@ -200,7 +202,7 @@ def _describe_option(args: Namespace, fit: Fit) -> dict[str, Any]:
     """The entries of an option's row that say what data it was fitted to."""
     posterior = posterior_of(fit)
     setup = setup_summary(posterior, args.prob)
-    setup |= formatting.strict(observation_summary(posterior.data))
+    setup |= formatting.json_safe(observation_summary(posterior.data))
     sentences = [maxima_sentence(setup | {"m": fit.m})] if setup["maxima"] else []
     return {
         "observed": observed_time_summary(posterior.data.sample, args.per_year),
@@ -210,7 +212,7 @@ def _describe_option(args: Namespace, fit: Fit) -> dict[str, Any]:
 
 def compare(args: Namespace) -> None:
     risk_measure = _risk_measure(args)
-    fits, pairing_notices = _fit_options(args)
+    fits, about_pairs = _fit_options(args)
     for fit in fits.values():
         inputs.check_dates(fit, args)
     paired = bool(args.paired or args.pair_by)
@@ -219,7 +221,7 @@ def compare(args: Namespace) -> None:
     table, pairs = comparing.compare(fits, **settings), comparing.compare_pairs(fits, **settings)
 
     posteriors = {name: posterior_of(fit) for name, fit in fits.items()}
-    pairing_notices += about_pairing(posteriors, paired)
+    about_pairs += pairing_notices(posteriors, paired)
     summary: Summary = {
         "measure": None,
         "alpha": None,
@@ -229,7 +231,7 @@ def compare(args: Namespace) -> None:
         "paired": paired,
         "options": text_decisions.records(table),
         "pairs": text_decisions.records(pairs),
-        "warnings": _comparison_warnings(args, fits, risk_measure, pairing_notices),
+        "warnings": _comparison_warnings(args, fits, risk_measure, about_pairs),
     }
     for row, fit in zip(summary["options"], fits.values(), strict=True):
         row.update(_describe_option(args, fit))
@@ -252,5 +254,5 @@ def compare(args: Namespace) -> None:
         (row["option"], row["observed"]) for row in summary["options"]
     ):
         parts.append("\n".join(map(describe.wrap, observed)))
-    parts += map(describe.wrap, describe.records_by_name(summary["options"]))
+    parts += map(describe.wrap, describe.observation_sentences_by_option(summary["options"]))
     terminal.show(summary, "\n\n".join(parts), args.json)

@@ -12,7 +12,7 @@ from .._output import text
 from .._output.summary import Request
 from .._risk.measure import RiskMeasure
 from .._risk.registry import make_measure
-from .._utils.arguments import positive, whole
+from .._utils.arguments import check_integer, positive
 from .._utils.errors import InputError
 from . import inputs, terminal
 from .inputs import EXCEEDANCE, INSURANCE, given_flags, refuse
@@ -23,7 +23,7 @@ def _requested_results(args: Namespace, alphas: list[float]) -> dict[str, Any]:
     """The keyword arguments of `Fit.to_dict` and `Fit.report`, checked before any sampling."""
     requested = given_flags(args, *EXCEEDANCE, *INSURANCE)
     if args.within is not None:
-        whole("--within", args.within, 1)
+        check_integer("--within", args.within, 1)
     if args.during is not None:
         requested["during"] = _parse_years(args.during)
     Request.of(alphas, args.prob, **requested)
@@ -123,7 +123,7 @@ def _measure_for_limit(args: Namespace, alpha: float) -> RiskMeasure:
         "period": ("--return-period", args.return_period),
     }
     for setting, (flag, values) in repeatable.items():
-        if setting in risk_measure.takes() and len(set(values or ())) > 1:
+        if setting in risk_measure.setting_names() and len(set(values or ())) > 1:
             terminal.note(
                 f"The limit is on the {risk_measure} alone, as that {flag} came first. The others "
                 "get figures, but no verdict."

@@ -21,7 +21,7 @@ from .._data.threshold import Threshold
 from .._data.volatility import GARCH
 from .._models.specification import Specification
 from .._output.saved_fit import is_saved_fit
-from .._utils.arguments import share, tail_shares
+from .._utils.arguments import check_alphas, check_proportion
 from .._utils.errors import DatesNeeded, InputError
 from .._utils.files import check_output
 
@@ -72,11 +72,11 @@ def check_early(args: Namespace) -> list[float]:
     for path in given_flags(args, "save", "report", "output").values():
         check_output(path, protected)
         protected.append(path)
-    share("--prob", getattr(args, "prob", 0.9))
+    check_proportion("--prob", getattr(args, "prob", 0.9))
     if not getattr(args, "level", None):
         for flag in given_flags(args, "within", "during"):
             raise InputError(f"--{flag} needs a --level to exceed. Add one.")
-    return tail_shares(args.alpha or 0.01)
+    return check_alphas(args.alpha or 0.01)
 
 
 def specification_of(args: Namespace, **defaults: Any) -> Specification:
@@ -192,10 +192,10 @@ def read_with(args: Namespace, specification: Specification, reader: Callable[..
 
 def missing_codes(args: Namespace) -> list[str]:
     """A code with commas may be one number with a decimal comma, or a list."""
-    from .._io.cells import number
+    from .._io.cells import parse_number
 
     codes = args.missing or ()
-    return [part for code in codes for part in ([code] if number(code) else code.split(","))]
+    return [part for code in codes for part in ([code] if parse_number(code) else code.split(","))]
 
 
 def check_dates(fit: Fit, args: Namespace) -> None:

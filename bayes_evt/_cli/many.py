@@ -22,8 +22,8 @@ from .._models.specification import Specification
 from .._output import export, georeferencing, text
 from .._output.text_many import series_text
 from .._utils import formatting
-from .._utils.arguments import one_of, whole
-from .._utils.errors import InputError, need
+from .._utils.arguments import check_integer, one_of
+from .._utils.errors import InputError, import_extra
 from .._utils.files import as_path, check_input
 from . import inputs, steps, terminal
 from .inputs import refuse
@@ -74,7 +74,7 @@ def fit_separately(args: Namespace) -> None:
         time_columns_as_text = dict.fromkeys(table.select_dtypes(["datetime", "timedelta"]), str)
         summary["series"] = table.astype(time_columns_as_text).to_dict("records")
     terminal.show(
-        formatting.strict(summary), series_text(result, table, bool(args.output)), args.json
+        formatting.json_safe(summary), series_text(result, table, bool(args.output)), args.json
     )
 
 
@@ -89,7 +89,7 @@ def _fit_array(
             "--where does not apply with --dim. Leave out --dim to fit the one series that --where "
             "picks, or leave out --where to fit them all."
         )
-    workers = whole("--workers", 1 if args.workers is None else args.workers, 1)
+    workers = check_integer("--workers", 1 if args.workers is None else args.workers, 1)
     path = as_path(args.file) if sources.is_zarr(args.file) else check_input(args.file)
     with sources.open_dataset(path) as dataset:
         array = georeferencing.with_crs(sources.variable(dataset, args.column), dataset)
@@ -103,7 +103,7 @@ def _fit_array(
             )
         lazy = workers > 1 or find_spec("dask") is not None
         if lazy:
-            need("dask.array", "dask", "--workers")
+            import_extra("dask.array", "dask", "--workers")
         months = None if args.months is None else parse_months(args.months)
         steps_kept = slice(None) if months is None else _in_months(array, args, months)
 

@@ -19,7 +19,7 @@ from .._io.reader import read
 from .._output import text
 from .._output.export import write_csv
 from .._utils import formatting
-from .._utils.arguments import tail_share
+from .._utils.arguments import check_alpha
 from .._utils.errors import InputError
 from .._utils.files import as_path, atomic, check_output
 from ..plots import _study as study_plots
@@ -66,12 +66,12 @@ def _run_coverage(args: Namespace, folder: Path, workers: int) -> None:
     for path in args.population or ():
         values = read(path, args.column, date_column=False)
         terminal.warn(map(dataclasses.asdict, missing_values(as_sample(values))))
-        notices = Population(values).notices(path, tail_share(args.alpha))
+        notices = Population(values).notices(path, check_alpha(args.alpha))
         terminal.warn(map(dataclasses.asdict, notices))
         distributions[path] = values
     with terminal.working("Coverage") as advance:
         table = coverage.study(distributions or None, workers=workers, progress=advance, **options)
-    summary = coverage.headline(table)
+    summary = coverage.scores_by_method(table)
     rows = [
         [str(method), *(formatting.number(value, 1, 4) for value in row)]
         for method, row in summary.iterrows()

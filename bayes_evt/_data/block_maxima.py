@@ -12,14 +12,14 @@ from .._utils.arguments import one_of
 from .._utils.arrays import Array, Mask, Times
 from .._utils.errors import UnusableSeries
 from .calendars import month_of
-from .missing_codes import likely_codes
+from .missing_codes import missing_code_messages
 from .observed_time import IRREGULAR, ObservedTime, observed_time
 from .sample import MIN_VALUES, MONTHS, Blocks, Sample, block_months
 from .seasons import months_in_words
 
 GIVEN = "given"
 _BLOCK_NAMES = ("year", "month", *(f"year-{month}" for month in MONTHS))
-LEAST_OBSERVED = 0.8  # the share of a block that must be observed for its maximum to count
+MIN_OBSERVED_SHARE = 0.8  # the share of a block that must be observed for its maximum to count
 _MAX_BLOCKS_PER_YEAR = 53  # blocks are at least a week long
 # So many values labelled with one year may be its months, weeks or days, and not replicates.
 _PARTS_OF_A_YEAR = (12, 52, 365)
@@ -35,7 +35,7 @@ def block_name(maxima: Any) -> str | None:
     )
 
 
-def in_words(name: str, per_year: float, year_share: float) -> str:
+def block_in_words(name: str, per_year: float, year_share: float) -> str:
     """The block as a phrase, such as "a year from October"."""
     if name.startswith("year-"):
         return f"a year from {calendar.month_name[1 + MONTHS.index(name[5:])]}"
@@ -180,7 +180,7 @@ def _extract_maxima(sample: Sample, name: str) -> Sample:
             "maximum, give --maxima alone, or maxima=True."
         )
     # Missing-value codes would make a block look complete, and no later check would see them.
-    for message in likely_codes(sample, least=3):
+    for message in missing_code_messages(sample, least=3):
         remedy = "If it is real, pick the maxima yourself."
         raise UnusableSeries(f"{message.replace(', but it was used as a number', '')} {remedy}")
     length, start = block_months(name)
@@ -207,8 +207,8 @@ def _extract_maxima(sample: Sample, name: str) -> Sample:
             coverage = coverage / np.quantile(coverage[coverage > 0], 0.75)
     starts_block = np.append(True, np.diff(block) > 0)
     maximum_rows = np.lexsort((-sample.losses, block))[starts_block]
-    kept_rows = maximum_rows[coverage[block[maximum_rows]] >= LEAST_OBSERVED]
-    is_left_out = coverage < LEAST_OBSERVED
+    kept_rows = maximum_rows[coverage[block[maximum_rows]] >= MIN_OBSERVED_SHARE]
+    is_left_out = coverage < MIN_OBSERVED_SHARE
     per_year = 1.0 if length == 12 else 12 * year_share
     if length == 1 and year_share < 1:  # the other months were left out on purpose
         months = edges[:-1].astype(np.int64) % 12
@@ -217,8 +217,8 @@ def _extract_maxima(sample: Sample, name: str) -> Sample:
         n_blocks = kept_rows.size + is_left_out.sum()
         raise UnusableSeries(
             f"Too few blocks: {kept_rows.size} of {n_blocks} are at least "
-            f"{LEAST_OBSERVED:.0%} observed, and maxima need {MIN_VALUES}. Use shorter blocks, or "
-            "fit the exceedances without --maxima. If the file lists only events, add the days "
+            f"{MIN_OBSERVED_SHARE:.0%} observed, and maxima need {MIN_VALUES}. Use shorter blocks, "
+            "or fit the exceedances without --maxima. If the file lists only events, add the days "
             "between, or pick the maxima yourself.",
             "too_short",
         )

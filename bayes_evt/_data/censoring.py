@@ -10,7 +10,7 @@ from .._utils.arrays import Array, Mask
 from .._utils.errors import InputError, UnusableSeries
 from .arrow import from_arrow
 from .floats import as_floats
-from .valid_range import screened
+from .valid_range import mask_invalid
 
 
 class Censoring(NamedTuple):
@@ -39,7 +39,7 @@ class Censoring(NamedTuple):
 UNCENSORED = Censoring()
 
 
-def as_columns(y: Any, size: int, censored: Any, truncated_at: Any) -> Censoring:
+def as_censoring_columns(y: Any, size: int, censored: Any, truncated_at: Any) -> Censoring:
     """The arguments `censored` and `truncated_at` as float arrays, in the data's own sign."""
     if censored is not None:
         censored = _float_column("censored", censored, y, size, "True or False")
@@ -53,7 +53,7 @@ def as_columns(y: Any, size: int, censored: Any, truncated_at: Any) -> Censoring
 def _float_column(name: str, column: Any, y: Any, size: int, expected: str) -> Array:
     """Convert one argument to floats, and check that it lines up with the values `y`."""
     try:
-        items = np.asarray(from_arrow(screened(column)))
+        items = np.asarray(from_arrow(mask_invalid(column)))
         if items.dtype.kind == "O":
             items = np.array(
                 [float(x) if isinstance(x, bool | np.bool_) else x for x in items.flat], object

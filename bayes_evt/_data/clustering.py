@@ -19,7 +19,7 @@ _SIGNIFICANCE_LEVEL = 0.01
 _MIN_EFFECTIVE_SIZE = 3.0  # clustering never reduces the effective sample size below this
 
 
-def has_order(sample: Sample, positions: Positions) -> bool:
+def is_in_time_order(sample: Sample, positions: Positions) -> bool:
     """Whether the values can be taken to be in time order.
 
     Undated values cannot if they are sorted, or if all the exceedances stand at one end.
@@ -34,7 +34,7 @@ def has_order(sample: Sample, positions: Positions) -> bool:
     return bool(steps.min() < 0 < steps.max())
 
 
-def following(positions: Positions) -> int:
+def count_adjacent(positions: Positions) -> int:
     """The number of exceedances that directly follow another exceedance."""
     return int(np.count_nonzero(positions[1:] - positions[:-1] == 1))
 
@@ -48,7 +48,7 @@ def are_clustered(positions: Positions, m: int) -> bool:
 
     A surplus of adjacent exceedances that is too small to matter is not tested.
     """
-    k, adjacent = positions.size, following(positions)
+    k, adjacent = positions.size, count_adjacent(positions)
     expected = k * (k - 1) / m
     if adjacent - expected <= max(0.05 * k, 1.5 * expected**0.5 * (1 - k / m)):
         return False
@@ -61,7 +61,7 @@ def are_clustered(positions: Positions, m: int) -> bool:
     return bool(np.exp(log_arrangements - log_choose(m, k)).sum() <= _SIGNIFICANCE_LEVEL)
 
 
-def by_intervals(positions: Positions) -> float:
+def intervals_estimator(positions: Positions) -> float:
     """The intervals estimator of the extremal index (Ferro and Segers 2003).
 
     With interexceedance times T_1, ..., T_(k-1),
@@ -76,7 +76,7 @@ def by_intervals(positions: Positions) -> float:
     return float(min(2 * (gaps - 1).sum() ** 2 / gaps.size / ((gaps - 1) @ (gaps - 2)), 1))
 
 
-def room(m: int, k: int, probabilities: Array | None) -> int:
+def equivalent_length(m: int, k: int, probabilities: Array | None) -> int:
     """The length of a stationary series with as many adjacent exceedances expected by chance.
 
     If value t exceeds with probability p_t, that is m mean(p_t)^2 / mean(p_t p_(t+1)).
@@ -103,15 +103,15 @@ def clustering_weight(
     In a nonstationary model, `chances` holds each value's exceedance probability, and only the runs
     estimator is used.
     """
-    m = room(sample.m, positions.size, chances)
+    m = equivalent_length(sample.m, positions.size, chances)
     if season:  # a stormy season observed in only some years would look like clusters
         positions, well_observed = season.without(positions)
         m = int(well_observed.sum())
-    if not (are_clustered(positions, m) and has_order(sample, positions)):
+    if not (are_clustered(positions, m) and is_in_time_order(sample, positions)):
         return 1.0
     k = positions.size
-    runs_estimate = (1 - following(positions) / k) / (1 - (k - 1) / m)
-    theta = min(runs_estimate, by_intervals(positions)) if chances is None else runs_estimate
+    runs_estimate = (1 - count_adjacent(positions) / k) / (1 - (k - 1) / m)
+    theta = min(runs_estimate, intervals_estimator(positions)) if chances is None else runs_estimate
     return min(max(theta / (2 - theta), _MIN_EFFECTIVE_SIZE / k), 1.0)
 
 
@@ -136,7 +136,7 @@ def k_gaps(positions: Positions, m: int, run: int) -> tuple[float, float, float]
     )
 
 
-def index_quantiles(terms: tuple[float, float, float], probs: Array) -> Array:
+def extremal_index_quantiles(terms: tuple[float, float, float], probs: Array) -> Array:
     """Posterior quantiles of the extremal index, from the K-gaps likelihood and a uniform prior.
 
     `terms` comes from `k_gaps`. A first grid locates the posterior, and a second integrates it.

@@ -13,7 +13,7 @@ from .arrow import from_arrow, is_arrow, type_name
 from .calendars import decimal_years
 from .floats import as_floats
 from .formulas import HARMONICS
-from .valid_range import screened
+from .valid_range import mask_invalid
 
 Columns = dict[str, Any]  # arrays of floats, or of objects for labels; a blank is NaN or ""
 CLOCKS = ("time", "year", "date")
@@ -25,7 +25,7 @@ def covariate_columns(y: Any, size: int, table: Any, names: Sequence[str]) -> Co
     import pandas as pd
 
     if hasattr(table, "data_vars"):
-        table = table.assign({n: screened(table[n]) for n in names if n in table.data_vars})
+        table = table.assign({n: mask_invalid(table[n]) for n in names if n in table.data_vars})
         table = table.to_dataframe()
     elif is_arrow(table):
         name, table = getattr(table, "name", None), from_arrow(table)
@@ -58,7 +58,7 @@ def _checked_column(name: str, entries: Any, y: Any, size: int) -> Any:
     if is_arrow(entries):
         entries, y = from_arrow(entries), None  # Arrow has no index, so the rows go by position
     else:
-        entries = screened(entries)
+        entries = mask_invalid(entries)
     if np.shape(entries) != (size,):
         raise InputError(
             f"The covariate {name!r} has {np.size(entries):,} entries, but there are {size:,} "

@@ -101,19 +101,19 @@ class Covariates:
                 raise InputError(f"The fit has no covariate {name!r}. {suggestion(name, names)}")
         return values
 
-    def held(self, at: Mapping[str, Any]) -> dict[str, Any]:
+    def fixed_values(self, at: Mapping[str, Any]) -> dict[str, Any]:
         """The covariates that are fixed: those in `at`, and trends at their latest value.
 
         Risk measures average over the other covariates.
         """
         return self.trends | dict(at)
 
-    def cases(self, at: Mapping[str, Any]) -> tuple[Columns, Array]:
+    def averaging_rows(self, at: Mapping[str, Any]) -> tuple[Columns, Array]:
         """The covariate rows that a risk measure averages over, and their weights.
 
         With a seasonal covariate, every month gets the same total weight.
         """
-        fixed, m = self.held(at), self._sample.m
+        fixed, m = self.fixed_values(at), self._sample.m
         free = [name for name in self.columns if name not in fixed]
         rows = np.linspace(0, m - 1, min(m, _MAX_ROWS) if free else 1).astype(int)
         columns, weights = {name: self.columns[name][rows] for name in free}, np.ones(rows.size)
@@ -131,9 +131,9 @@ class Covariates:
         """An even grid of times of year, without the months that the user excluded."""
         points = 12 if np.unique(self.columns[SEASON]).size <= 12 else 36
         grid = (np.arange(points) + 0.5) / points
-        return grid if self._sample.year_share == 1 else grid[self.seen(grid)]
+        return grid if self._sample.year_share == 1 else grid[self.covers_season(grid)]
 
-    def seen(self, season: Any) -> Any:
+    def covers_season(self, season: Any) -> Any:
         """Whether the record holds the months of these times of year."""
         return np.isin(np.floor(12 * season), np.floor(12 * self.columns[SEASON]))
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .._utils.arrays import Array
 from .._utils.errors import InputError
 from .calendars import year_seconds
-from .clustering import are_clustered, by_intervals
+from .clustering import are_clustered, intervals_estimator
 from .sample import Sample
 
 _MAX_MERGING_SHARE = 0.15  # roughly the share of independent clusters that then merge by chance
@@ -44,7 +44,7 @@ def duration_seconds(duration: Any) -> float:
     return float(seconds)
 
 
-def cluster_peaks(seconds: Array, losses: Array, run_length_seconds: float) -> NDArray[np.intp]:
+def cluster_maxima(seconds: Array, losses: Array, run_length_seconds: float) -> NDArray[np.intp]:
     """The index of each cluster maximum, or of the first if several tie.
 
     A gap longer than the run length starts a new cluster.
@@ -53,7 +53,7 @@ def cluster_peaks(seconds: Array, losses: Array, run_length_seconds: float) -> N
     return np.lexsort((-losses, np.cumsum(starts_cluster)))[starts_cluster]
 
 
-def busy_share(sample: Sample, positions: NDArray[np.intp], run_length_seconds: float) -> float:
+def merging_share(sample: Sample, positions: NDArray[np.intp], run_length_seconds: float) -> float:
     """The share of observed time in which a new exceedance would join the previous cluster.
 
     That is sum min(T_i, run length) / observed time, over the interexceedance times T_i.
@@ -75,7 +75,7 @@ def threshold_for_clusters(sample: Sample, lowest: float, run_length_seconds: fl
     positions = np.flatnonzero(sample.losses > lowest)
     if (
         positions.size <= _MIN_CLUSTERS
-        or busy_share(sample, positions, run_length_seconds) <= _MAX_MERGING_SHARE
+        or merging_share(sample, positions, run_length_seconds) <= _MAX_MERGING_SHARE
     ):
         return lowest
     losses, cluster_counts = sample.losses[positions], {}
@@ -86,7 +86,7 @@ def threshold_for_clusters(sample: Sample, lowest: float, run_length_seconds: fl
             cluster_counts[threshold] = 1 + int(
                 (np.diff(sample.seconds(exceeding)) > run_length_seconds).sum()
             )
-            if busy_share(sample, exceeding, run_length_seconds) <= _MAX_MERGING_SHARE:
+            if merging_share(sample, exceeding, run_length_seconds) <= _MAX_MERGING_SHARE:
                 break
     enough = min(_MIN_CLUSTERS, max(cluster_counts.values()))
     return max(threshold for threshold, count in cluster_counts.items() if count >= enough)
@@ -108,11 +108,12 @@ def run_length_from_data(sample: Sample, threshold: float) -> float:
     if positions.size < 2 or not are_clustered(positions, sample.m):
         all_gaps = np.diff(sample.seconds(slice(None)))
         return float(all_gaps[all_gaps > 0].min() / 2)
-    n_clusters = max(round(by_intervals(positions) * positions.size), 2)
+    n_clusters = max(round(intervals_estimator(positions) * positions.size), 2)
     longest_within_cluster = np.sort(gaps)[-min(n_clusters, gaps.size)]
     candidates = distinct_gaps[distinct_gaps <= max(longest_within_cluster, distinct_gaps[0])]
     while (
-        candidates.size > 1 and busy_share(sample, positions, candidates[-1]) > _MAX_MERGING_SHARE
+        candidates.size > 1
+        and merging_share(sample, positions, candidates[-1]) > _MAX_MERGING_SHARE
     ):
         candidates = candidates[: int(0.9 * candidates.size)]
     return float(candidates[-1])

@@ -14,7 +14,7 @@ import numpy as np
 from .._utils.arrays import Array
 from .._utils.errors import InputError, UnusableSeries
 from .arrow import from_arrow, is_arrow, type_name
-from .valid_range import screened
+from .valid_range import mask_invalid
 
 
 def as_floats(y: Any) -> Array:
@@ -30,7 +30,7 @@ def as_floats(y: Any) -> Array:
             f"The data are a {type_name(y)}. Pass a list of the values, or a pandas Series with "
             "their dates as its index."
         )
-    y = _arrow_column(y) if is_arrow(y) else screened(y)
+    y = _arrow_column(y) if is_arrow(y) else mask_invalid(y)
     if isinstance(y, Iterator):
         y = list(y)
     if isinstance(y, np.ma.MaskedArray):

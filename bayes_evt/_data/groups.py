@@ -11,7 +11,7 @@ import pandas as pd
 from .._utils.arrays import Array
 from .._utils.errors import InputError, suggestion
 from .arrow import from_arrow, indexed_by_dates, is_arrow, type_name
-from .censoring import Censoring, as_columns
+from .censoring import Censoring, as_censoring_columns
 from .dates import Dates, dates_of
 from .floats import as_floats
 from .observed_time import observed_time
@@ -58,7 +58,7 @@ class Groups:
             frame[argument] if isinstance(argument, str) else argument
             for argument in censoring or (None, None)
         ]
-        self._censoring = as_columns(self._column, self._values.size, *censoring_columns)
+        self._censoring = as_censoring_columns(self._column, self._values.size, *censoring_columns)
         self.rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
 
     def __len__(self) -> int:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .._utils.arguments import finite, listed
+from .._utils.arguments import as_list, finite
 from .._utils.errors import InputError
 
 SEVERAL_PERIODS = (
@@ -41,7 +41,7 @@ class History:
     def __post_init__(self) -> None:
         object.__setattr__(self, "years", finite("The history's years", self.years))
         object.__setattr__(self, "level", finite("The history's level", self.level))
-        values = tuple(finite("An old value", value) for value in listed(self.values))
+        values = tuple(finite("An old value", value) for value in as_list(self.values))
         object.__setattr__(self, "values", values)
         if self.years < 0:
             raise InputError(f"The history's years must be a length of time, not {self.years:g}.")

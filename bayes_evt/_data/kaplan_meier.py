@@ -24,12 +24,12 @@ class BodyEstimate(NamedTuple):
     """The Kaplan-Meier estimate up to a threshold, conditional on a loss of at least `floor`."""
 
     floor: float
-    chance: float  # the exceedance probability S(u) at the threshold u
+    exceedance_probability: float  # the exceedance probability S(u) at the threshold u
     trials: float  # the effective sample size, S(u) (1 - S(u)) / Var S(u)
     body: Array  # evenly spaced quantiles below u, one for each uncensored value
 
 
-def below(
+def estimate_body(
     losses: Array, censored: Mask, truncation_points: Array, threshold: float
 ) -> BodyEstimate:
     """The Kaplan-Meier estimate of the distribution up to the threshold u.
@@ -61,7 +61,9 @@ def below(
     return BodyEstimate(floor, exceedance_probability, effective_size, points[quantile_ranks])
 
 
-def positions(losses: Array, censored: Mask, truncation_points: Array) -> tuple[Array, Array]:
+def plotting_positions(
+    losses: Array, censored: Mask, truncation_points: Array
+) -> tuple[Array, Array]:
     """The uncensored losses in descending order, and their plotting positions.
 
     The exceedance probability of x_j is the product over x_i <= x_j of n_i / (n_i + 1), with ties

@@ -10,7 +10,7 @@ from .._utils.formatting import count
 from .sample import Sample
 
 
-def likely_codes(sample: Sample, least: int = 1) -> list[str]:
+def missing_code_messages(sample: Sample, least: int = 1) -> list[str]:
     """A message for the maximum or minimum, if it looks like a code and occurs `least` times."""
     messages = []
     for extreme in (sample.losses.max(), sample.losses.min()):

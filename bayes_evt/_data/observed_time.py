@@ -68,7 +68,7 @@ def _near(count: float, other: float) -> bool:
     return 0.8 < count / other < 1.25
 
 
-def with_count(observed: ObservedTime | None, per_year: float | None) -> ObservedTime | None:
+def with_per_year(observed: ObservedTime | None, per_year: float | None) -> ObservedTime | None:
     """The observed time, with the user's `per_year`, if any, in place of that from the dates."""
     if per_year is None:
         return observed

@@ -31,7 +31,7 @@ def rounding_step(losses: Array, threshold: float) -> float:
     return step if (np.abs(gaps / step - np.round(gaps / step)) < 0.3).all() else 0.0
 
 
-def between_steps(losses: Array, threshold: float) -> float:
+def continuity_corrected(losses: Array, threshold: float) -> float:
     """The threshold moved to halfway between two rounded values, with the same exceedances.
 
     A threshold equal to a rounded value makes every excess half a step too large, which biases the

@@ -14,13 +14,13 @@ from .._utils.arguments import finite, one_of
 from .._utils.arrays import Array, Times
 from .._utils.errors import InputError, UnusableSeries
 from .calendars import elapsed
-from .censoring import UNCENSORED, Censoring, as_columns, checked_censoring
+from .censoring import UNCENSORED, Censoring, as_censoring_columns, checked_censoring
 from .covariate_columns import Columns, check_filled
 from .dates import Dates, dates_of
 from .floats import as_floats
 from .historical_rows import listed_in_history
 from .history import History, checked_history
-from .observed_time import ObservedTime, observed_time, repeated_rows, with_count
+from .observed_time import ObservedTime, observed_time, repeated_rows, with_per_year
 from .row_selection import selected
 from .stale_values import StaleRun, find_stale_run
 
@@ -131,7 +131,9 @@ class DataOptions:
     per_year: float | None = None
     bound: float = np.inf  # as a loss
     history: History | None = None
-    accounts: dict[Any, Any] | None = None  # a cache of observed times, for series that share dates
+    observed_time_cache: dict[Any, Any] | None = (
+        None  # a cache of observed times, for series that share dates
+    )
 
     @classmethod
     def of(
@@ -143,7 +145,7 @@ class DataOptions:
     ) -> DataOptions:
         """Validate the user's arguments."""
         sign = sign_of(tail)
-        with_count(None, per_year)  # only to validate per_year
+        with_per_year(None, per_year)  # only to validate per_year
         loss_bound = np.inf if bound is None else sign * finite("bound", bound)
         history = checked_history(history, sign)
         if history and max(sign * x for x in (history.level, *history.values)) >= loss_bound:
@@ -169,7 +171,7 @@ class DataOptions:
                 "column, or use fit_many for several series."
             )
         attrs = dict(getattr(y, "attrs", {})) | ({"units": units} if units else {})
-        censoring = as_columns(y, values.size, censored, truncated_at)
+        censoring = as_censoring_columns(y, values.size, censored, truncated_at)
         covariate_columns = covariates(values.size) if covariates else {}
         return self.checked(
             values, dates_of(y), getattr(y, "name", None), attrs, censoring, covariate_columns
@@ -237,7 +239,7 @@ class DataOptions:
             year_share=year_share,
             source=attrs.get("source_file"),
             calendar=calendar,
-            observed=with_count(observed, self.per_year),
+            observed=with_per_year(observed, self.per_year),
             bound=self.bound,
             copies=copies,
             blanks=np.flatnonzero(~has_value) if missing and dates is None else (),
@@ -251,14 +253,14 @@ class DataOptions:
     def _cached_observed_time(
         self, times: Times, has_value: Any, calendar: str | None, year_share: float
     ) -> ObservedTime | None:
-        if self.accounts is None:
+        if self.observed_time_cache is None:
             return observed_time(times, has_value, calendar, year_share)
         key = times.tobytes(), has_value.tobytes(), calendar, year_share
-        if key not in self.accounts:
-            if len(self.accounts) >= 8:
-                self.accounts.clear()
-            self.accounts[key] = observed_time(times, has_value, calendar, year_share)
-        return self.accounts[key]
+        if key not in self.observed_time_cache:
+            if len(self.observed_time_cache) >= 8:
+                self.observed_time_cache.clear()
+            self.observed_time_cache[key] = observed_time(times, has_value, calendar, year_share)
+        return self.observed_time_cache[key]
 
     def _check_bound(self, losses: Array) -> None:
         if np.isfinite(self.bound) and (losses > self.bound).any():

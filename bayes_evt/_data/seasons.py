@@ -23,16 +23,16 @@ _MIN_EXCEEDANCES = 30  # with fewer, weighting leaves too small an effective sam
 class ThinSeason:
     """The months that a record covers much less than the others."""
 
-    cover: Array  # each month's coverage relative to a well-observed month; NaN if excluded
+    coverage: Array  # each month's coverage relative to a well-observed month; NaN if excluded
     months: NDArray[np.int64]  # the month of each value, from 0
 
     @property
     def thin(self) -> Mask:
-        return self.cover < _THIN
+        return self.coverage < _THIN
 
     @property
     def unseen(self) -> bool:
-        return bool((self.cover < _UNSEEN).any())
+        return bool((self.coverage < _UNSEEN).any())
 
     @property
     def name(self) -> str:
@@ -74,7 +74,7 @@ class ThinSeason:
         """
         if self.unseen or positions.size < _MIN_EXCEEDANCES or not self.differs(sample, positions):
             return None
-        weights = 1 / self.cover[self.months]
+        weights = 1 / self.coverage[self.months]
         return weights / np.average(weights, weights=_time_weights(sample))
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._utils.arguments import finite, share, whole
+from .._utils.arguments import check_integer, check_proportion, finite
 from .._utils.errors import InputError, UnusableSeries
 from .._utils.quantiles import order_statistic, rank
 from .sample import Sample
@@ -37,9 +37,11 @@ class Threshold:
         if self.value is not None:
             object.__setattr__(self, "value", finite("threshold", self.value))
         if self.quantile is not None:
-            object.__setattr__(self, "quantile", share("The threshold's quantile", self.quantile))
+            object.__setattr__(
+                self, "quantile", check_proportion("The threshold's quantile", self.quantile)
+            )
         if self.count is not None:
-            object.__setattr__(self, "count", whole("The threshold's count", self.count, 2))
+            object.__setattr__(self, "count", check_integer("The threshold's count", self.count, 2))
 
     @property
     def _automatic(self) -> bool:

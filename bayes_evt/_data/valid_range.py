@@ -97,7 +97,7 @@ def masked(array: xr.DataArray) -> xr.DataArray:
     return array
 
 
-def screened(data: Any) -> Any:
+def mask_invalid(data: Any) -> Any:
     """Mask the invalid values of a user's DataArray. Other data are returned unchanged.
 
     The attributes may be out of date, since xarray's arithmetic keeps them and drops the encoding.

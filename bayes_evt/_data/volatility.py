@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._utils.arrays import Array
-from .._utils.errors import InputError, Notice, UnusableSeries, need
+from .._utils.errors import InputError, Notice, UnusableSeries, import_extra
 from .._utils.process_state import exclusive
 from .covariate_columns import Columns, check_index
 from .dates import dates_of
@@ -24,7 +24,7 @@ from .floats import as_floats
 from .sample import Sample
 
 GARCH = "garch"
-FEWEST = 100  # the fewest values that GARCH is fitted to
+MIN_GARCH_VALUES = 100  # the fewest values that GARCH is fitted to
 _SCALES = "volatility"
 
 
@@ -47,11 +47,11 @@ class Garch(NamedTuple):
     def of(cls, losses: Array) -> Garch:
         """Fit by Gaussian quasi-maximum likelihood, on standardised losses."""
         with exclusive():
-            arch = need("arch", GARCH, "volatility by GARCH")
-        if losses.size < FEWEST:
+            arch = import_extra("arch", GARCH, "volatility by GARCH")
+        if losses.size < MIN_GARCH_VALUES:
             raise UnusableSeries(
-                f"GARCH needs at least {FEWEST} values, and has {losses.size}. Give more, or your "
-                "own scales.",
+                f"GARCH needs at least {MIN_GARCH_VALUES} values, and has {losses.size}. Give "
+                "more, or your own scales.",
                 "too_short",
             )
         centre, unit = losses.mean(), losses.std()
@@ -132,7 +132,7 @@ class Volatility:
             scales = np.append(scales, self._next_scale or scales[-1])
             summary["next_given"] = self._next_scale is not None
         summary |= {"mean": sample.sign * mean + 0.0, "next": float(scales[-1])}
-        summary |= {"typical": float(np.median(scales)), "prices": bool(like_prices(sample))}
+        summary |= {"typical": float(np.median(scales)), "prices": bool(price_warnings(sample))}
         summary["flat_steps"] = _flat_steps(sample.losses)
         if sample.times is not None:
             summary["after"] = str(np.datetime_as_string(sample.times[-1], "auto"))
@@ -148,7 +148,7 @@ def _flat_steps(returns: Array) -> int:
     return steps if steps >= 10 else 0
 
 
-def like_prices(sample: Sample) -> list[Notice]:
+def price_warnings(sample: Sample) -> list[Notice]:
     """A warning if the values are positive and wander like a random walk, as prices do.
 
     The test is that von Neumann's ratio, mean((x_t - x_(t-1))^2) / var(x), is small. It is about 2
@@ -169,7 +169,7 @@ PRICES = Notice(
     "stationary tail, so the figures mislead. Give returns, such as the change in the price's "
     'logarithm. For the risk of a fall, add --tail lower, or tail="lower" in Python.',
 )
-UNSETTLED = Notice(
+GARCH_NOT_CONVERGED = Notice(
     "garch_unsettled",
     "A GARCH fit did not converge, so its volatility may be wrong. Check the values for errors and "
     "for long flat stretches, or give scales of your own.",

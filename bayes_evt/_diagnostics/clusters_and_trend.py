@@ -7,8 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from .._data.clustering import Positions, are_clustered, following, has_order, room
-from .._data.declustering import cluster_peaks
+from .._data.clustering import (
+    Positions,
+    are_clustered,
+    count_adjacent,
+    equivalent_length,
+    is_in_time_order,
+)
+from .._data.declustering import cluster_maxima
 from .._data.sample import Sample
 from .._data.seasons import ThinSeason
 from .._models.remedies import takes_covariates, takes_declustering
@@ -42,7 +48,7 @@ def cluster_and_trend_notices(
     )
     if no_trend and not are_clustered(positions, losses.size):
         return []
-    if not has_order(sample, positions):
+    if not is_in_time_order(sample, positions):
         return []
     if exceedance_probs is not None:
         exposure = exceedance_probs
@@ -52,19 +58,19 @@ def cluster_and_trend_notices(
         exposure = None if exposure is None else exposure[kept]
     if positions.size < 2:
         return []
-    effective_length = room(losses.size, positions.size, exceedance_probs)
+    effective_length = equivalent_length(losses.size, positions.size, exceedance_probs)
     clustered = data.likelihood_weight < 1 or are_clustered(positions, effective_length)
     notices = []
     if data.may_cluster and clustered:
-        notices.append(_cluster_notice(data, room(data.m, data.k, exceedance_probs)))
+        notices.append(_cluster_notice(data, equivalent_length(data.m, data.k, exceedance_probs)))
         # Test only the cluster maxima, or a few large clusters would look like a trend.
-        positions = positions[cluster_peaks(positions.astype(float), losses[positions], 1)]
+        positions = positions[cluster_maxima(positions.astype(float), losses[positions], 1)]
     return notices + _trend_notices(losses, positions, exposure, _remedy_for_trend(sample))
 
 
 def _cluster_notice(data: TailData, m: int) -> Notice:
     """Among m independent values, k (k - 1) / m of k exceedances follow another, on average."""
-    k, n_consecutive, sample = data.k, following(data.positions), data.sample
+    k, n_consecutive, sample = data.k, count_adjacent(data.positions), data.sample
     effect = "The intervals are then too narrow."
     if data.likelihood_weight < 1:
         effective_k = k * data.likelihood_weight

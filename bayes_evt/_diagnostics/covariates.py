@@ -40,7 +40,7 @@ class Gain(NamedTuple):
         return "helps" if self.elpd > max(2 * self.error, 2) else "probably helps"
 
 
-def gains(posterior: Posterior) -> dict[str, Gain]:
+def elpd_gains(posterior: Posterior) -> dict[str, Gain]:
     """Compare the fit by PSIS-LOO with a refit without each covariate, at the same thresholds."""
     data = nonstationary_of(posterior)
     assert posterior.joint is not None
@@ -68,13 +68,17 @@ def _pointwise_elpd(posterior: Posterior) -> tuple[Array, Array]:
     draws = {name: value[:, ::thinning, None] for name, value in posterior.draws.items()}
     counts, terms = [np.ones(data.k)], []
     for batch in _batches(np.arange(data.k)):
-        log_rate = np.log(data.passing(data.positions[batch], draws)) if data.models_rate else 0.0
+        log_rate = (
+            np.log(data.exceedance_probabilities(data.positions[batch], draws))
+            if data.models_rate
+            else 0.0
+        )
         terms.append(_loo(data.pointwise(batch, draws) + log_rate))
     if data.models_rate:
         rows, labels = non_exceedance_groups(data)
         representatives = rows[np.unique(labels, return_index=True)[1]]
         for batch in _batches(representatives):
-            terms.append(_loo(np.log1p(-data.passing(batch, draws))))
+            terms.append(_loo(np.log1p(-data.exceedance_probabilities(batch, draws))))
         counts.append(np.bincount(labels).astype(float))
     return np.concatenate(terms), data.likelihood_weight * np.concatenate(counts)
 

@@ -11,10 +11,10 @@ import numpy as np
 from .._risk import covariate_effects
 from .._risk.measure import RiskMeasure, no_baseline, notices_of
 from .._sampling.pooled import PooledPosterior
-from .._sampling.posterior import OWN, Posterior
+from .._sampling.posterior import USER_DRAWS, Posterior
 from .._utils.errors import Notice
 from . import convergence, predictive_check, tail_and_prior
-from .series_warnings import series_notices, summarised
+from .series_warnings import series_notices, summarise_notices
 
 _WIDE_SPREAD = 0.4  # between groups, on the logit scale; about 0.2 in gamma
 
@@ -38,7 +38,7 @@ class Diagnostics:
         """The warnings about the data and the fit, which hold for any risk measure."""
         posterior, nonstationary = self.posterior, self.posterior.data.nonstationary
         remedy = "Ask for more draws."
-        if posterior.settings.sampler == OWN:
+        if posterior.settings.sampler == USER_DRAWS:
             remedy = "Sample again, with more draws or in other coordinates."
         elif posterior.stats and not nonstationary:
             remedy = "Ask for more draws, or use the direct sampler."
@@ -48,7 +48,7 @@ class Diagnostics:
             *series_notices(posterior),
             *predictive_check.poor_fit(self.predictive_check, posterior.data),
             *no_baseline(posterior.baseline),
-            *(covariate_effects.outside(nonstationary) if nonstationary else []),
+            *(covariate_effects.extrapolation_notices(nonstationary) if nonstationary else []),
         ]
 
     def notices(self, risk_measures: Sequence[RiskMeasure]) -> list[Notice]:
@@ -85,13 +85,13 @@ class PooledDiagnostics:
     def convergence(self) -> dict[str, Any]:
         return convergence.diagnose(self.pool.draws, self.pool.first)
 
-    def summarised(self, notices: Callable[[Diagnostics], list[Notice]]) -> list[Notice]:
+    def summarise_notices(self, notices: Callable[[Diagnostics], list[Notice]]) -> list[Notice]:
         """One warning for each code, naming the groups for which `notices` gives it."""
         groups_by_code: dict[str, list[Any]] = {}
         for label, member in self.members.items():
             for code in dict.fromkeys(notice.code for notice in notices(member)):
                 groups_by_code.setdefault(code, []).append(label)
-        return summarised(groups_by_code, len(self.members))
+        return summarise_notices(groups_by_code, len(self.members))
 
     def notices(self, risk_measures: Sequence[RiskMeasure]) -> list[Notice]:
         notices = convergence.poor_convergence(self.convergence, "Ask for more draws.")
@@ -104,4 +104,4 @@ class PooledDiagnostics:
                 "heaviest tails down. Pool only groups that are alike, or fit them separately."
             )
             notices.append(Notice("shapes_differ", message))
-        return notices + self.summarised(lambda member: member.notices(risk_measures))
+        return notices + self.summarise_notices(lambda member: member.notices(risk_measures))

@@ -10,7 +10,7 @@ from scipy import special
 
 from .._data.calendars import month_of, year_seconds
 from .._data.covariates import SEASON
-from .._data.declustering import busy_share
+from .._data.declustering import merging_share
 from .._data.observed_time import IRREGULAR
 from .._data.observed_time_text import other_interpretation
 from .._data.sample import Sample
@@ -57,7 +57,7 @@ def seasons(data: TailData, season: ThinSeason | None) -> list[Notice]:
         data.nonstationary and SEASON in data.nonstationary.design.covariates.columns
     ):
         return []
-    coverage = float(season.cover[season.thin].mean())
+    coverage = float(season.coverage[season.thin].mean())
     if coverage:
         lead = f"{season.name} was observed only {coverage:.0%} as much as the other months"
     else:
@@ -120,7 +120,7 @@ def _misses_clusters(data: TailData, coarse: Mask, coarse_time: float) -> bool:
     return bool(special.bdtr(int(coarse[data.positions].sum()), data.k, coarse_time) < 0.01)
 
 
-def repeats(sample: Sample) -> list[Notice]:
+def repeated_row_notices(sample: Sample) -> list[Notice]:
     """A warning about duplicated rows, or about several series stacked as one."""
     dropped, kept = sample.copies
     if dropped:
@@ -164,7 +164,7 @@ def merged_clusters(data: TailData) -> list[Notice]:
     if not (run_length := data.run_length()):
         return []
     exceedances = np.flatnonzero(data.stationary.sample.losses > data.stationary.threshold)
-    if (share := busy_share(data.sample, exceedances, run_length)) <= _MAX_CLUSTER_TIME:
+    if (share := merging_share(data.sample, exceedances, run_length)) <= _MAX_CLUSTER_TIME:
         return []
     message = (
         f"Clusters and the run length after each fill {share:.0%} of the time, so many merge. That "

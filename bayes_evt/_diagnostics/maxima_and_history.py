@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import special
 
-from .._data.block_maxima import GIVEN, LEAST_OBSERVED
-from .._data.volatility import PRICES, UNSETTLED
+from .._data.block_maxima import GIVEN, MIN_OBSERVED_SHARE
+from .._data.volatility import GARCH_NOT_CONVERGED, PRICES
 from .._models.point_mass import reaches_bound
 from .._models.tail_data import TailData
 from .._utils.errors import Notice
@@ -79,7 +79,7 @@ def block_notices(data: TailData) -> list[Notice]:
     names = ", ".join(blocks.left_out[:8]) + (", ..." if len(blocks.left_out) > 8 else "")
     message = (
         f"Left out {count(len(blocks.left_out), 'block')} ({names}), as under "
-        f"{LEAST_OBSERVED:.0%} of each was observed."
+        f"{MIN_OBSERVED_SHARE:.0%} of each was observed."
     )
     if (worst := blocks.worst_left_out) is not None:
         rank = 1 + int(np.count_nonzero(sample.losses > sample.sign * worst))
@@ -130,5 +130,5 @@ def volatility(data: TailData) -> list[Notice]:
     if summary.get("prices", False):
         notices.append(PRICES)
     if not summary.get("converged", True):
-        notices.append(UNSETTLED)
+        notices.append(GARCH_NOT_CONVERGED)
     return notices

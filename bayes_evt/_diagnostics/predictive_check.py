@@ -6,13 +6,13 @@ import numpy as np
 
 from .._models import gpd
 from .._models.mle import mle_parameters
-from .._models.remedies import all_the_values
+from .._models.remedies import unblocked_values_phrase
 from .._models.tail_data import TailData
 from .._sampling.posterior import Posterior
 from .._utils.arrays import Array
 from .._utils.errors import Notice
 
-LEVEL = 0.01  # the significance level of the warning poor_fit
+SIGNIFICANCE = 0.01  # the significance level of the warning poor_fit
 _REPLICATES = 299
 _MAX_TESTED = 300  # exceedances; more would flag departures too small to matter
 
@@ -73,10 +73,10 @@ def predictive_check(posterior: Posterior) -> dict[str, float]:
     """The p-values of the Cramer-von Mises statistic and of the largest value."""
     rng = np.random.default_rng([posterior.settings.seed, 4])
     p_value = _p_value_by_refits if posterior.data.exact_tail else _p_value_by_residuals
-    return {"p_value": p_value(posterior, rng), "p_largest": chance_of_worse(posterior)}
+    return {"p_value": p_value(posterior, rng), "p_largest": p_value_of_maximum(posterior)}
 
 
-def chance_of_worse(posterior: Posterior) -> float:
+def p_value_of_maximum(posterior: Posterior) -> float:
     """1 - E[F(largest)^k]: the probability that k replicates exceed the observed maximum."""
     data, largest = posterior.data, posterior.data.peaks.max()
     if largest >= data.sample.bound:
@@ -86,7 +86,7 @@ def chance_of_worse(posterior: Posterior) -> float:
 
 
 def poor_fit(check: dict[str, float], data: TailData) -> list[Notice]:
-    if check["p_value"] > LEVEL:
+    if check["p_value"] > SIGNIFICANCE:
         return []
     if not data.has_threshold:
         by_month = data.sample.blocks and data.sample.blocks.name == "month"
@@ -94,7 +94,7 @@ def poor_fit(check: dict[str, float], data: TailData) -> list[Notice]:
             f"The {data.counted} do not look like one GEV distribution (predictive p-value "
             f"{check['p_value']:.3f}). They may mix two kinds of event or of season. Look at the "
             f"report's quantile plot. {'Try --maxima year, or fit' if by_month else 'Fit'} "
-            f"{all_the_values(data.sample)}."
+            f"{unblocked_values_phrase(data.sample)}."
         )
         return [Notice("poor_fit", message)]
     message = (

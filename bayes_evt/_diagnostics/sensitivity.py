@@ -92,7 +92,7 @@ def _importance_resample(posterior: Posterior, prior: GammaPrior) -> Any:
     return np.searchsorted(np.cumsum(weights), (np.arange(gamma.size) + 0.5) / gamma.size)
 
 
-def prior_sway(intervals: Intervals) -> float:
+def largest_prior_shift(intervals: Intervals) -> float:
     """The most that another prior moves the median or an end, relative to the interval's width."""
     fitted = intervals[FITTED_PRIOR]
     shifts = (abs(other[stat] - fitted[stat]) for other in intervals.values() for stat in fitted)
@@ -100,6 +100,6 @@ def prior_sway(intervals: Intervals) -> float:
 
 
 @cached_per_owner
-def alone(member: Posterior) -> Posterior:
+def unpooled_fit(member: Posterior) -> Posterior:
     """One group of a pooled fit, refitted without pooling."""
     return refit(member.data, member.model, member.settings.seed, 4000)

@@ -82,9 +82,11 @@ def series_notices(
         *gaps_and_seasons.sampling_interval_changes(data),
         *tail_and_prior.prior_conflict(stationary),
         *covariates.scale_left_in_residuals(posterior),
-        *cluster_and_trend_notices(stationary.data, season, data.chances, trend_ruled_out),
+        *cluster_and_trend_notices(
+            stationary.data, season, data.rough_probabilities, trend_ruled_out
+        ),
         *tail_and_prior.few_exceedances(data),
-        *gaps_and_seasons.repeats(data.sample),
+        *gaps_and_seasons.repeated_row_notices(data.sample),
         *ties_and_missing.missing_values(data.sample),
         *maxima_and_history.one_season(data),
         *maxima_and_history.replicates(data),
@@ -99,7 +101,7 @@ def _format_label(label: object) -> str:
     return f"{label:.10g}" if isinstance(label, float) else str(label)
 
 
-def summarised(groups_by_code: Mapping[str, Sequence[object]], total: int) -> list[Notice]:
+def summarise_notices(groups_by_code: Mapping[str, Sequence[object]], total: int) -> list[Notice]:
     """One warning for each code, in place of one for each series."""
     notices = []
     for code, groups in groups_by_code.items():

@@ -10,7 +10,7 @@ from .._models.tail_data import TailData
 from .._sampling import direct_grid, direct_rejection
 from .._sampling.log_posterior import LogPosterior
 from .._sampling.mesh import build_mesh
-from .._sampling.posterior import OWN, Posterior
+from .._sampling.posterior import USER_DRAWS, Posterior
 from .._utils.arrays import Array
 from .._utils.errors import Notice, UnusableSeries
 from .._utils.formatting import chance
@@ -120,7 +120,7 @@ def prior_conflict(posterior: Posterior) -> list[Notice]:
 
 def draws_conflict(posterior: Posterior) -> list[Notice]:
     """A warning if the user's draws have a far lower median log likelihood than a vague fit's."""
-    if posterior.settings.sampler != OWN:
+    if posterior.settings.sampler != USER_DRAWS:
         return []
     data, rng = posterior.data, np.random.default_rng(0)
     gamma, scale = direct_rejection.draw(LogPosterior(data, Uniform(), Reciprocal()), 500, rng)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from .._data.missing_codes import likely_codes
+from .._data.missing_codes import missing_code_messages
 from .._data.sample import Sample
 from .._models import remedies
 from .._models.tail_data import TailData
@@ -29,7 +29,7 @@ def missing_values(sample: Sample) -> list[Notice]:
 
 
 def missing_codes(sample: Sample) -> list[Notice]:
-    return [Notice("missing_code", message) for message in likely_codes(sample)]
+    return [Notice("missing_code", message) for message in missing_code_messages(sample)]
 
 
 def ties(data: TailData, scales: Array) -> list[Notice]:
@@ -47,7 +47,7 @@ def ties(data: TailData, scales: Array) -> list[Notice]:
             f"{counts[0]:,} maxima are tied at the mildest value, "
             f"{exact(data.sample.sign * distinct[0] + 0)}, as in blocks with no event. They are "
             "fitted as they stand, which distorts the shape, and so every figure. "
-            f"{remedies.without_the_mildest(data.sample)}"
+            f"{remedies.remedy_for_tied_maxima(data.sample)}"
         )
         notices.append(Notice("ties_at_maximum", message))
     if capped.any():
@@ -85,9 +85,7 @@ def _remedy_for_caps(data: TailData, largest_cap: float) -> str:
         if sample.blocks or data.run_length():
             remedy += " Those rows must be single values or cluster peaks, and not maxima."
     elif sample.blocks:
-        remedy = (
-            f"Maxima cannot be censored yet. Fit {remedies.all_the_values(sample)}, and {censor}."
-        )
+        remedy = f"Maxima cannot be censored yet. Fit {remedies.unblocked_values_phrase(sample)}, and {censor}."
     else:
         remedy = (
             "A declustered fit takes no censored values yet. Keep only the row of each event's "

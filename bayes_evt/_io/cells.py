@@ -115,7 +115,7 @@ class Number(NamedTuple):
     symbol: str
 
 
-def number(text: str) -> Number | None:
+def parse_number(text: str) -> Number | None:
     """Parse a cell such as "1,234.5", "($12)" or "7 %". Returns None if it is not a number."""
     text = text.translate(_TO_ASCII).strip()
     match = _NUMBER.fullmatch(text)
@@ -159,13 +159,13 @@ class CellClassifier:
     def __init__(self, missing: Iterable[Any] = ()) -> None:
         user_codes = [str(code).strip() for code in missing]
         self.missing = MISSING | {code.lower() for code in user_codes}
-        self.codes = [parsed for parsed in map(number, user_codes) if parsed]
+        self.codes = [parsed for parsed in map(parse_number, user_codes) if parsed]
 
     def kind(self, text: str | None) -> str:
         """One of "missing", "number", "date", "clock", "almost" (as in "<0.5") and "word"."""
         if text is None or text.lower() in self.missing:
             return "missing"
-        if number(text):
+        if parse_number(text):
             return "number"
         if _DATE.fullmatch(text):
             return "date"

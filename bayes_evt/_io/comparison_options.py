@@ -68,7 +68,7 @@ def _runs_are_differing_dates(frames: dict[str, pd.DataFrame]) -> bool:
     return len(set(runs)) > 1 and CellClassifier().common_kind(sorted(runs[0])[:50]) == "date"
 
 
-def run_column(source: Any, by: str, **flags: Any) -> str | None:
+def find_seed_column(source: Any, by: str, **flags: Any) -> str | None:
     """The name of a column of seeds that all the options share, if there is one."""
     flags = {name: value for name, value in flags.items() if name not in ("months", "date_column")}
     was_disabled, log.disabled = log.disabled, True  # the first read logged everything

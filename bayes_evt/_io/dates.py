@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .._data.calendars import first_of_split_years, month_of
-from .._utils.arguments import listed
+from .._utils.arguments import as_list
 from .._utils.arrays import Mask, Times
 from .._utils.errors import InputError
 from .._utils.formatting import count
@@ -49,7 +49,7 @@ class Dates(NamedTuple):
 def parse_months(months: Any) -> set[int]:
     """The months, 1 to 12, that "3-6", "11-2", "mar,apr" or a list of months selects."""
     selected: set[int] = set()
-    for part in ",".join(map(str, listed(months))).split(","):
+    for part in ",".join(map(str, as_list(months))).split(","):
         ends = [month_number(end) for end in re.split("[-–]", part)]
         first, last = ends[0], ends[-1]
         if first is None or last is None or len(ends) > 2:

@@ -18,7 +18,7 @@ import pyarrow.csv
 
 from .._utils import limits
 from .._utils.errors import InputError
-from .cells import CellClassifier, number
+from .cells import CellClassifier, parse_number
 from .chunks import map_chunks, trimmed
 from .lists import as_list, has_index_column, split
 from .table import Column, Table, name_key
@@ -115,11 +115,13 @@ def _commas_are_inside_numbers(lines: list[str], classifier: CellClassifier) -> 
 
 def _splits_columns(lines: list[str], delimiter: str, decimal: str | None) -> bool:
     """Whether lines such as "12,5" or "1 250" hold two numbers each, and not one."""
-    numeric_rows = [(i, split(line, delimiter)) for i, line in enumerate(lines) if number(line)]
+    numeric_rows = [
+        (i, split(line, delimiter)) for i, line in enumerate(lines) if parse_number(line)
+    ]
     widths = {len(row) for _, row in numeric_rows}
     if len(widths) != 1 or widths == {1} or decimal == delimiter:
         return False
-    if not all(number(cell) for _, row in numeric_rows for cell in row):
+    if not all(parse_number(cell) for _, row in numeric_rows for cell in row):
         return False
     first = numeric_rows[0][0]
     if has_index_column(numeric_rows) and not (
@@ -130,7 +132,7 @@ def _splits_columns(lines: list[str], delimiter: str, decimal: str | None) -> bo
         return False
     if first:
         return widths == {len(split(lines[first - 1], delimiter))}
-    parsed_lines = [number(lines[i]) for i, _ in numeric_rows]
+    parsed_lines = [parse_number(lines[i]) for i, _ in numeric_rows]
     if all(parsed and "." in parsed.values for parsed in parsed_lines):
         return False
     if decimal is None:
@@ -175,7 +177,7 @@ def _check_quotes(row: list[str], delimiter: str, line: int) -> None:
     for cell in row:
         for inner in cell.split("\n")[1:]:
             parts = inner.split(delimiter)
-            if len(parts) >= len(row) and any(map(number, parts)):
+            if len(parts) >= len(row) and any(map(parse_number, parts)):
                 raise InputError(
                     f"On line {line}: a quote opens and runs on over rows of data. Close or "
                     "remove it."

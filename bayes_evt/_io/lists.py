@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from .._utils.errors import InputError
 from . import log
-from .cells import CellClassifier, number
+from .cells import CellClassifier, parse_number
 from .table import Column, Table, name_key
 
 Lines = list[tuple[int, list[str]]]  # each line's number and its cells
@@ -74,7 +74,7 @@ def has_index_column(rows: Lines) -> bool:
 
 def _check_wrapped(rows: Lines, ends_in_separator: list[bool]) -> None:
     """Refuse equal lines with a shorter last one, if they could be a table that was cut off."""
-    parsed_rows = [[number(cell) for cell in row] for _, row in rows[:-1]]
+    parsed_rows = [[parse_number(cell) for cell in row] for _, row in rows[:-1]]
     grid = np.array(
         [
             [max(parsed.values.values()) if parsed else np.nan for parsed in row]

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from .._utils.arrays import Array
 from .._utils.errors import InputError
 from . import log
-from .cells import CellClassifier, Number, number
+from .cells import CellClassifier, Number, parse_number
 from .chunks import cast_to_numpy, commas_to_points, has_byte, map_chunks, set_null
 from .table import Column, Table, as_mask
 
@@ -57,7 +57,11 @@ def _cell_error(table: Table, column: Column, row: int, fault: str) -> InputErro
     text = column.text[row].as_py()
     return InputError(
         f"On {table.place(row)}, column {column.name!r}: {text[:60]!r} {fault}"
-        + (_header_hint(table) if row == 0 and number(column.text[:2][-1].as_py() or "") else "")
+        + (
+            _header_hint(table)
+            if row == 0 and parse_number(column.text[:2][-1].as_py() or "")
+            else ""
+        )
     )
 
 
@@ -108,7 +112,7 @@ class _Parser:
     def _parse_formatted(self, text: Any) -> tuple[Array, str]:
         """Parse numbers with separators, signs or symbols, one distinct text at a time."""
         distinct = pc.unique(text).drop_null()
-        attempts = {cell: number(cell) for cell in distinct.to_pylist()}
+        attempts = {cell: parse_number(cell) for cell in distinct.to_pylist()}
         parsed_cells: dict[str, Number] = {}
         for cell, parsed in attempts.items():
             if parsed is None:
@@ -136,7 +140,7 @@ class _Parser:
             return self.decimal
         ambiguous, has_integers, votes = None, False, {".": 0, ",": 0}
         for cell in texts:
-            values = parsed.values if (parsed := number(cell)) else {}
+            values = parsed.values if (parsed := parse_number(cell)) else {}
             if len(values) == 1:
                 votes[next(iter(values))] += 1
             elif values and values["."] != values[","]:
@@ -160,11 +164,11 @@ class _Parser:
             for other in self.table.columns
             if other.stored is None and self.classifier.common_kind(other.sample()) == "number"
             for cell in other.sample()
-            if cell and (parsed := number(cell)) and len(parsed.values) == 1
+            if cell and (parsed := parse_number(cell)) and len(parsed.values) == 1
         }
         if len(other_columns_marks) == 1 and self.table.delimiter:
             return other_columns_marks.pop()
-        parsed = number(ambiguous)
+        parsed = parse_number(ambiguous)
         assert parsed is not None
         may_be_two_columns = (
             "," in ambiguous and len(self.table.columns) == 1 and not self.table.named
@@ -218,7 +222,7 @@ class _Parser:
 def _decimal_mark_evidence(text: Any) -> list[str]:
     """A few cells that say as much about the decimal mark as the whole column does."""
     first = [cell for cell in text[:200].to_pylist() if cell]
-    if any((parsed := number(cell)) and len(parsed.values) == 1 for cell in first):
+    if any((parsed := parse_number(cell)) and len(parsed.values) == 1 for cell in first):
         return first
     ambiguous, integer = (
         pc.match_substring_regex(text, pattern) for pattern in (_AMBIGUOUS, _INTEGER)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils.arguments import listed, one_of, whole
+from .._utils.arguments import as_list, check_integer, one_of
 from .._utils.arrays import Mask
 from .._utils.errors import DatesNeeded, InputError
 from .._utils.files import as_path
@@ -120,7 +120,7 @@ def read_with_columns(
     """
     _check_options(decimal, date_order, header_line, where)
     season = None if months is None else dates.parse_months(months)
-    classifier = CellClassifier([] if missing is None else listed(missing))
+    classifier = CellClassifier([] if missing is None else as_list(missing))
     where = where or {}
 
     text_options = {"delimiter": delimiter, "decimal": decimal, "encoding": encoding}
@@ -249,7 +249,7 @@ def _check_options(
     if date_order is not None:
         one_of("date order", date_order, dates.ORDERS)
     if header_line is not None:
-        whole("header_line", header_line, 0)
+        check_integer("header_line", header_line, 0)
     if not isinstance(where, Mapping | None):
         raise InputError(f'where must map columns to values, as in {{"site": "A"}}, not {where!r}.')
 

@@ -10,12 +10,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .._utils.arguments import listed
+from .._utils.arguments import as_list
 from .._utils.arrays import Array, Mask
 from .._utils.errors import InputError, suggestion
 from .._utils.formatting import count
 from . import log
-from .cells import CellClassifier, number
+from .cells import CellClassifier, parse_number
 from .date_columns import kind_of
 from .table import Column, Table, as_mask, name_key, normalise_name, quoted
 
@@ -32,7 +32,7 @@ def conditions(table: Table, where: Mapping[Any, Any]) -> list[Mask]:
         column = table.column(name)
         distinct = pc.unique(column.text).drop_null().to_pylist()
         matches: list[str] = []
-        for value in listed(wanted):
+        for value in as_list(wanted):
             value_matches = _matching_cells(distinct, value)
             # A comma may belong to the value, as in "Windsor, Ontario", or may separate several.
             for part in [] if value_matches else str(value).split(","):
@@ -68,7 +68,9 @@ def _matching_cells(cells: list[str], value: object) -> list[str]:
     if matches or not re.fullmatch(r"-?\d+(\.\d+)?", text):
         return matches
     return [
-        cell for cell in cells if (parsed := number(cell)) and parsed.values.get(".") == float(text)
+        cell
+        for cell in cells
+        if (parsed := parse_number(cell)) and parsed.values.get(".") == float(text)
     ]
 
 

@@ -15,7 +15,7 @@ import pyarrow as pa
 
 from .._data import valid_range
 from .._utils import limits
-from .._utils.errors import InputError, need, suggestion
+from .._utils.errors import InputError, import_extra, suggestion
 from .._utils.files import as_path, check_input
 from . import cf_time, log
 from .table import Column, Table, name_key, quoted
@@ -122,7 +122,7 @@ def open_dataset(source: bytes | Path, **options: Any) -> xr.Dataset:
 
     options |= {"decode_times": False, "decode_timedelta": False}
     if isinstance(source, Path) and source.is_dir():
-        need("zarr", "dask", "Reading Zarr")
+        import_extra("zarr", "dask", "Reading Zarr")
         with opening("Zarr store"):
             store = xr.open_dataset(source, engine="zarr", consolidated=False, **options)
             return cf_time.decode_times(store)

@@ -35,7 +35,7 @@ class CensoredOrTruncated(Observations):
     @classmethod
     def of(cls, sample: Sample, threshold: float, **options: Any) -> Self:
         positions, _ = split(sample, threshold)
-        below = kaplan_meier.below(sample.losses, *_censoring_arrays(sample), threshold)
+        below = kaplan_meier.estimate_body(sample.losses, *_censoring_arrays(sample), threshold)
         body = Body(below.body, threshold, below.body.size)
         return cls(sample, threshold, positions, body, below, **options)
 
@@ -56,11 +56,11 @@ class CensoredOrTruncated(Observations):
 
     @property
     def count(self) -> float:  # type: ignore[override]
-        return self.below.chance * self.m
+        return self.below.exceedance_probability * self.m
 
     @property
     def ranked(self) -> tuple[Array, Array]:  # type: ignore[override]
-        losses, probabilities = kaplan_meier.positions(
+        losses, probabilities = kaplan_meier.plotting_positions(
             self.peaks, self.censored, self.truncation_points + self.threshold
         )
         return losses, probabilities * (self.count + 1)
@@ -95,7 +95,7 @@ class CensoredOrTruncated(Observations):
         body = self.body.values.mean() if self.body.size else 0.0
         return zeta * self._tail_mean(draws) + (1 - zeta) * body
 
-    def check_level(self, loss: float) -> None:
+    def check_estimable(self, loss: float) -> None:
         if loss < self.floor:
             sign = self.sample.sign
             raise UnusableSeries(
@@ -103,7 +103,7 @@ class CensoredOrTruncated(Observations):
                 f"truncated, and so nothing of {sign * loss + 0:g}. Ask about a level past it."
             )
 
-    def why_no_years(self) -> str:
+    def why_no_yearly_figures(self) -> str:
         truncation_points = self.sample.censoring.truncation_points
         if truncation_points is None or truncation_points.max() == truncation_points.min():
             return ""

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._data.declustering import cluster_peaks
+from .._data.declustering import cluster_maxima
 from .._data.exceedances import split
 from .._data.sample import Sample
 from .._data.threshold import Threshold
@@ -36,7 +36,7 @@ class ClusterMaxima(TailData):
         sample: Sample, threshold: float, run_length_seconds: float, **options: Any
     ) -> ClusterMaxima:
         positions, body = split(sample, threshold)
-        peaks = cluster_peaks(
+        peaks = cluster_maxima(
             sample.seconds(positions), sample.losses[positions], run_length_seconds
         )
         if peaks.size < 2:

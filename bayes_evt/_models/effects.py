@@ -49,7 +49,7 @@ class Effects:
         coefficients = self.sign * self.coefficients(scores)
         return {name: coefficients[..., i].copy() for i, name in enumerate(self.names)}
 
-    def sum_for(self, x: Array, draws: Mapping[str, Array]) -> Any:
+    def linear_predictor(self, x: Array, draws: Mapping[str, Array]) -> Any:
         """The linear predictor for centred covariates, whose rows broadcast against the draws."""
         return self.sign * sum(x[..., i] * draws[name] for i, name in enumerate(self.names))
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._utils.compat import quiet_imports, with_next_rng
+from .._utils.compat import silenced_imports, with_next_rng
 from . import gpd
 
-with quiet_imports():
+with silenced_imports():
     import pytensor.tensor as pt
     from pymc.distributions.continuous import PositiveContinuous
     from pymc.distributions.dist_math import (

@@ -54,14 +54,14 @@ class GevDistribution(TailDistribution):
     def survival_in_tail(self, loss: Any) -> Array:
         return -np.expm1(-self._expected_exceedances(loss))
 
-    def level_in_tail(self, survival: Any) -> Array:
-        return super().level_in_tail(-np.log1p(-np.minimum(survival, 1 - 1e-16)))
+    def inverse_survival_in_tail(self, survival: Any) -> Array:
+        return super().inverse_survival_in_tail(-np.log1p(-np.minimum(survival, 1 - 1e-16)))
 
     def survival(self, loss: Any) -> Array:
         return self.survival_in_tail(loss) * (np.asarray(loss) <= self.bound)
 
     def value_at_risk(self, alpha: Any) -> Array:
-        return np.minimum(self.level_in_tail(alpha), self.bound)
+        return np.minimum(self.inverse_survival_in_tail(alpha), self.bound)
 
     def _unbounded_stop_loss(self, loss: Any) -> Array:
         """(location - y) p + scale (g(1 - gamma, t(y)) - p) / gamma, where p = 1 - F(y)."""

@@ -23,7 +23,7 @@ from .gev import GevDistribution
 from .likelihood_general import Exposure, GeneralLikelihood
 from .model import Model
 from .pwme import Baseline
-from .remedies import all_the_values, without_the_mildest
+from .remedies import remedy_for_tied_maxima, unblocked_values_phrase
 from .tail_data import Draws, TailData
 from .tail_distribution import TailDistribution
 
@@ -48,13 +48,13 @@ class Maxima(TailData):
             raise UnusableSeries(
                 f"{self.censored.sum()} of the maxima lie on the bound, which the distribution of "
                 "maxima cannot fit yet. Do not leave out the bound: the figures could then exceed "
-                f"it. Keep it, and fit {all_the_values(self.sample)}."
+                f"it. Keep it, and fit {unblocked_values_phrase(self.sample)}."
             )
         tied = np.count_nonzero(self.peaks == self.threshold)
         if 2 * tied >= self.k - 1 or self.k < 5:  # the scale could shrink onto them without limit
             raise UnusableSeries(
                 f"{tied} of the {self.k} maxima are tied at the mildest value, which the "
-                f"distribution of maxima cannot fit. {without_the_mildest(self.sample)}",
+                f"distribution of maxima cannot fit. {remedy_for_tied_maxima(self.sample)}",
                 "few_exceedances",
             )
 

@@ -102,9 +102,9 @@ class Mixture(TailDistribution):
             )
         return np.minimum(high, self.bound)
 
-    def one_of_each(self, rng: np.random.Generator) -> Array:
+    def simulate_per_draw(self, rng: np.random.Generator) -> Array:
         if self.in_turn:
-            return super().one_of_each(rng)
+            return super().simulate_per_draw(rng)
         choice, uniform = rng.random((2, *np.shape(self.gamma)))
         losses = np.zeros(choice.shape)
         for weight, shift, distribution in self.cases:

@@ -11,7 +11,7 @@ from typing import Any
 
 from .._data.threshold import Threshold
 from .._io.encoding import decode
-from .._utils.arguments import one_of, whole
+from .._utils.arguments import check_integer, one_of
 from .._utils.errors import InputError, suggestion
 from .._utils.files import PathLike, as_path, check_input
 from .model import Model, known_keys, prior_kinds
@@ -99,7 +99,7 @@ def _from_file(path: Path) -> Model:
 
 
 def _checked_format(tables: dict[str, Any]) -> int:
-    if (number := whole("format", tables["format"], 1)) > FORMAT:
+    if (number := check_integer("format", tables["format"], 1)) > FORMAT:
         raise InputError(
             f"Its format is {number}, but this release reads up to format {FORMAT}. "
             "Upgrade bayes-evt."

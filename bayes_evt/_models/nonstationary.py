@@ -41,7 +41,7 @@ class Nonstationary(TailData):
 
     exact_tail = False
 
-    level: TailData  # the detrended data: the values minus the threshold's regression
+    detrended: TailData  # the detrended data: the values minus the threshold's regression
     without_covariates: TailData  # the same without covariates, for the baseline
     design: Design
     effects: dict[str, Effects]
@@ -50,11 +50,11 @@ class Nonstationary(TailData):
 
     def __post_init__(self) -> None:
         for name in _SHARED_WITH_STATIONARY:
-            object.__setattr__(self, name, getattr(self.level, name))
+            object.__setattr__(self, name, getattr(self.detrended, name))
 
     @property
     def stationary(self) -> TailData:
-        return self.level
+        return self.detrended
 
     @property
     def nonstationary(self) -> Nonstationary:
@@ -64,7 +64,7 @@ class Nonstationary(TailData):
         data = replace(self, at={**self.at, **at})
         if self.slopes.any():
             rows, weights = data.cases
-            moved = self.level.threshold + float(weights @ rows["location"] @ self.slopes)
+            moved = self.detrended.threshold + float(weights @ rows["location"] @ self.slopes)
             object.__setattr__(data, "threshold", moved)
         return data
 
@@ -86,14 +86,14 @@ class Nonstationary(TailData):
     @cached_property
     def all_thresholds(self) -> Array:
         moved = self.effects["location"].x @ self.slopes if self.slopes.size else np.zeros(self.m)
-        return self.level.threshold + moved
+        return self.detrended.threshold + moved
 
     @property
     def thresholds(self) -> Array:
         return self.all_thresholds[self.positions]
 
     @cached_property
-    def hits(self) -> Array:
+    def is_exceedance(self) -> Array:
         """The exceedance indicator of each value."""
         return np.bincount(self.positions, minlength=self.m).astype(float)
 
@@ -110,15 +110,15 @@ class Nonstationary(TailData):
         return self.has_threshold and bool({"location", "rate"} & set(self.effects))
 
     @cached_property
-    def chances(self) -> Array | None:  # type: ignore[override]
+    def rough_probabilities(self) -> Array | None:  # type: ignore[override]
         if not self.models_rate:
             return None
         x = self.effects["rate" if "rate" in self.effects else "location"].in_scores[:, 1:]
-        coefficients = regression.logistic(x, self.hits, self.log_time)
+        coefficients = regression.logistic(x, self.is_exceedance, self.log_time)
         return special.expit(coefficients[0] + x @ coefficients[1:] + self.log_time)
 
     @cached_property
-    def guess(self) -> dict[str, Array]:
+    def starting_scores(self) -> dict[str, Array]:
         """Starting values of each part's scores. For the rate, the intercept comes first."""
         scores, at, effects = {}, self.positions, self.effects
         residual = self.peaks - self.thresholds
@@ -144,22 +144,22 @@ class Nonstationary(TailData):
             )
         if "rate" in effects:
             prior, x = np.hsplit(effects["rate"].in_scores, [1])
-            scores["rate"] = regression.logistic(x, self.hits, prior[:, 0] + self.log_time)
+            scores["rate"] = regression.logistic(x, self.is_exceedance, prior[:, 0] + self.log_time)
         return scores
 
-    def rough(self, part: str, x: Array) -> Array:
+    def starting_predictor(self, part: str, x: Array) -> Array:
         """A part's linear predictor for centred rows, at the starting values."""
         effects = self.effects[part]
-        return x @ effects.coefficients(self.guess[part][-len(effects.names) :])
+        return x @ effects.coefficients(self.starting_scores[part][-len(effects.names) :])
 
     @cached_property
     def cases(self) -> tuple[Rows, Array]:
         """The covariate rows that the distribution is averaged over, and their weights."""
-        columns, weights = self.design.covariates.cases(self.at)
+        columns, weights = self.design.covariates.averaging_rows(self.at)
         rows = {p: x - self.effects[p].centre for p, x in self.design.rows(columns).items()}
         units = {"location": 1 / self.peaks.std(), "scale": 3.0, "rate": 1.0}  # of log rarity
         predictors = np.column_stack(
-            [units[part] * self.rough(part, x) for part, x in rows.items()]
+            [units[part] * self.starting_predictor(part, x) for part, x in rows.items()]
         )
         labels = regression.groups(predictors, _MAX_CASES)
         group_means = {part: regression.means(x, labels, weights) for part, x in rows.items()}
@@ -170,7 +170,7 @@ class Nonstationary(TailData):
         if "rate" not in self.effects:
             return self.k
         rows, weights = self.cases
-        log_odds = self.guess["rate"][0] + self.rough("rate", rows["rate"])
+        log_odds = self.starting_scores["rate"][0] + self.starting_predictor("rate", rows["rate"])
         return self.m * float(weights @ special.expit(log_odds))
 
     @property
@@ -190,14 +190,14 @@ class Nonstationary(TailData):
         names = [name for effects in self.effects.values() for name in effects.names]
         if not self.has_threshold:
             return ["gamma", "g_s", "location", "scale", *names]
-        zeta = self.models_rate or "zeta" in self.level.drawn(model)
+        zeta = self.models_rate or "zeta" in self.detrended.drawn(model)
         mean = model.draw_mu and self.has_body and self.body.size > 1
         return ["gamma", "g_s", *["zeta"] * zeta, *["body_mean"] * mean, *names]
 
     def sample_nuisance(self, draws: Draws, model: Model, rng: np.random.Generator) -> Draws:
         draws, names, body = dict(draws), self.drawn(model), self.body
         if "zeta" in names and "zeta" not in draws:
-            draws["zeta"] = self.level._draw_rate(draws, rng)
+            draws["zeta"] = self.detrended._draw_rate(draws, rng)
         if "body_mean" in names:
             mean = rng.normal(*body.mean_and_error(self.likelihood_weight), draws["gamma"].shape)
             draws["body_mean"] = self.sample.sign * mean
@@ -205,7 +205,7 @@ class Nonstationary(TailData):
 
     def _case(self, rows: Rows, draws: Draws, log_time: Any = 0.0) -> tuple[Any, TailDistribution]:
         """One observation's shift and distribution, for rows that broadcast against the draws."""
-        sums = {part: self.effects[part].sum_for(x, draws) for part, x in rows.items()}
+        sums = {part: self.effects[part].linear_predictor(x, draws) for part, x in rows.items()}
         shift = sums.get("location", 0.0)
         scale_factor = np.exp(np.clip(sums.get("scale", 0), -200, 200))
         gamma, sign = draws["gamma"], self.sample.sign
@@ -216,7 +216,7 @@ class Nonstationary(TailData):
         log_odds = (
             special.logit(draws.get("zeta", self.k / self.m)) + sums.get("rate", 0.0) + log_time
         )
-        start = self.level.threshold
+        start = self.detrended.threshold
         g_s = draws["g_s"] * scale_factor
         zeta = special.expit(log_odds)
         body: Any = self.body.values.mean() if self.body.size else start
@@ -292,7 +292,7 @@ class Nonstationary(TailData):
             self.peaks[at] - distribution.threshold, distribution.gamma, distribution.g_s
         )
 
-    def passing(self, rows: Any, draws: Draws) -> Array:
+    def exceedance_probabilities(self, rows: Any, draws: Draws) -> Array:
         """The exceedance probability of the values in `rows`, along the draws' last axis."""
         shift, distribution = self._distributions_of_rows(rows, draws)
         excess = self.all_thresholds[rows] - distribution.threshold - shift
@@ -309,14 +309,14 @@ class Nonstationary(TailData):
             return self.with_peaks(
                 self.sample.sign * medians["location"] + medians["scale"] * standardized
             )
-        return self.with_peaks(self.level.threshold + medians["g_s"] * standardized)
+        return self.with_peaks(self.detrended.threshold + medians["g_s"] * standardized)
 
     def with_peaks(self, peaks: Array) -> TailData:
         """Stationary data with `peaks` in place of the fitted values."""
-        losses = self.level.sample.losses.copy()
+        losses = self.detrended.sample.losses.copy()
         losses[self.positions] = peaks
-        sample = replace(self.level.sample, losses=losses)
-        return replace(self.level, sample=sample) if self.has_threshold else Maxima.of(sample)
+        sample = replace(self.detrended.sample, losses=losses)
+        return replace(self.detrended, sample=sample) if self.has_threshold else Maxima.of(sample)
 
     def baseline(self, rule: Threshold) -> Baseline:
         return self.without_covariates.baseline(rule)
@@ -337,25 +337,25 @@ class Nonstationary(TailData):
         )
 
     def basis_text(self) -> str:
-        return self.level.basis_text()
+        return self.detrended.basis_text()
 
     def run_length(self) -> float:
-        return self.level.run_length()
+        return self.detrended.run_length()
 
     def settings(self) -> dict[str, Any]:
-        return self.level.settings() | {
+        return self.detrended.settings() | {
             "threshold": self.sample.sign * self.without_covariates.threshold,
             "covariates": {
                 "slopes": self.slopes.tolist(),
                 "at": dict(self.at),
                 "waves": self.design.n_harmonics,
-                "threshold": self.level.threshold,
+                "threshold": self.detrended.threshold,
             },
         }
 
     def terms(self) -> list[tuple[str, str]]:
         at = ", ".join(f"{name} = {value}" for name, value in self.at.items())
-        return [*self.level.terms(), *self.design.formulas.items(), *[("at", at)] * bool(at)]
+        return [*self.detrended.terms(), *self.design.formulas.items(), *[("at", at)] * bool(at)]
 
 
 def _tail_mean(distribution: TailDistribution) -> Array:

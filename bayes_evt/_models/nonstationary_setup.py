@@ -82,11 +82,11 @@ def with_covariates(
     )
     if not (model.draw_zeta and data.may_cluster):
         return data
-    likelihood_weight = clustering_weight(sample, data.positions, None, data.chances)
+    likelihood_weight = clustering_weight(sample, data.positions, None, data.rough_probabilities)
     return replace(
         data,
         likelihood_weight=likelihood_weight,
-        level=replace(data.level, likelihood_weight=likelihood_weight),
+        detrended=replace(data.detrended, likelihood_weight=likelihood_weight),
     )
 
 
@@ -130,7 +130,11 @@ def _choose_harmonics(design: Design, data: TailData) -> int:
     """
     columns = [part for part, names in design.names.items() for n in names if "season[" in n]
     season = design.covariates.columns.get(SEASON)
-    if season is None or not columns or not design.covariates.seen(np.arange(0.5, 12) / 12).all():
+    if (
+        season is None
+        or not columns
+        or not design.covariates.covers_season(np.arange(0.5, 12) / 12).all()
+    ):
         return 1
     size = max(columns.count("rate"), len(columns) - columns.count("rate"))
     room = (data.k // _VALUES_PER_EFFECT - sum(map(len, design.names.values()))) // (2 * size)

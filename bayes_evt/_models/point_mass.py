@@ -25,8 +25,10 @@ def draw_share_at_bound(
     if data.sample.censoring.any:  # by Kaplan-Meier, with Greenwood's effective number of trials
         just_below = float(np.nextafter(data.sample.bound, -np.inf))
         truncation_points = data.truncation_points + data.threshold
-        estimate = kaplan_meier.below(data.peaks, data.censored, truncation_points, just_below)
-        share, trials = estimate.chance, data.likelihood_weight * estimate.trials
+        estimate = kaplan_meier.estimate_body(
+            data.peaks, data.censored, truncation_points, just_below
+        )
+        share, trials = estimate.exceedance_probability, data.likelihood_weight * estimate.trials
     else:
         trials = float(data.tail_weights.sum())
         share = float(data.tail_weights @ at_bound) / trials

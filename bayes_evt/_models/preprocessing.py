@@ -14,7 +14,7 @@ from .._data.block_maxima import block_maxima
 from .._data.clustering import clustering_weight
 from .._data.covariate_columns import covariate_columns
 from .._data.declustering import run_length_from_data, threshold_for_clusters
-from .._data.rounding import between_steps
+from .._data.rounding import continuity_corrected
 from .._data.sample import Sample
 from .._data.seasons import thin_season
 from .._data.threshold import find_threshold
@@ -99,7 +99,7 @@ def _select_stationary_tail(specification: Specification, sample: Sample) -> Tai
 
 def threshold_for_rounding(sample: Sample, threshold: float, model: Model) -> float:
     """Move the threshold between rounded values, unless the model fixes zeta."""
-    return between_steps(sample.losses, threshold) if model.draw_zeta else threshold
+    return continuity_corrected(sample.losses, threshold) if model.draw_zeta else threshold
 
 
 def restore(sample: Sample, threshold: float, settings: dict[str, Any], model: Model) -> TailData:

@@ -40,19 +40,19 @@ def as_typed(value: float) -> str:
     return repr(float(value) + 0.0).removesuffix(".0")
 
 
-def all_the_values(sample: Sample) -> str:
+def unblocked_values_phrase(sample: Sample) -> str:
     """The phrase for the data that a peaks-over-threshold fit needs in place of these maxima."""
     if sample.blocks and sample.blocks.values is not None:
         return "all the values, without --maxima"
     return "all the values that the maxima were taken from, if you have them, without --maxima"
 
 
-def without_the_mildest(sample: Sample) -> str:
+def remedy_for_tied_maxima(sample: Sample) -> str:
     """The remedy for maxima that are tied at their mildest value."""
     reason = "They cannot be censored yet, and dropping them would overstate the risk."
     if sample.blocks and sample.blocks.values is not None:
         longer = "Use --maxima year, or fit" if sample.blocks.name == "month" else "Fit"
-        return f"{reason} {longer} {all_the_values(sample)}."
+        return f"{reason} {longer} {unblocked_values_phrase(sample)}."
     per_year = sample.observed.per_year if sample.observed else 1
     return (
         f"{reason} Keep them, and give --per-year {per_year:g} in place of --maxima. That is "

@@ -19,7 +19,7 @@ from .._data.history import History
 from .._data.sample import DataOptions
 from .._data.threshold import Threshold, as_threshold
 from .._utils import limits
-from .._utils.arguments import one_of, whole
+from .._utils.arguments import check_integer, one_of
 from .._utils.errors import InputError
 from ..priors import Reciprocal
 from . import nonstationary_setup, refusals
@@ -42,9 +42,9 @@ class SamplerSettings:
         """A seed of None is replaced by a fresh one, which the fit then records."""
         settings = cls(
             one_of("sampler", sampler, SAMPLERS),
-            whole("draws", draws, 4),
-            whole("chains", chains, 1),
-            secrets.randbits(32) if seed is None else whole("seed", seed, 0),
+            check_integer("draws", draws, 4),
+            check_integer("chains", chains, 1),
+            secrets.randbits(32) if seed is None else check_integer("seed", seed, 0),
         )
         limits.check_size("The number of chains", settings.chains, limits.CHAINS, "4 are enough.")
         settings.check_size(groups=1)

@@ -107,7 +107,7 @@ class TailData(Exceedances, ABC):
         return self.threshold
 
     @property
-    def chances(self) -> Array | None:
+    def rough_probabilities(self) -> Array | None:
         """Each value's approximate exceedance probability, if covariates make those differ."""
         return None
 
@@ -147,10 +147,10 @@ class TailData(Exceedances, ABC):
         """The truncation point that the distribution is conditional on: Y >= floor."""
         return -np.inf
 
-    def check_level(self, loss: float) -> None:
+    def check_estimable(self, loss: float) -> None:
         """Raise UnusableSeries if the data cannot estimate the exceedance rate of `loss`."""
 
-    def why_no_years(self) -> str:
+    def why_no_yearly_figures(self) -> str:
         """The reason why no figure in years can be given, or "" if one can."""
         if self.sample.volatility is None:
             return ""
@@ -163,7 +163,7 @@ class TailData(Exceedances, ABC):
         )
 
     def check_years(self) -> None:
-        if obstacle := self.why_no_years():
+        if obstacle := self.why_no_yearly_figures():
             raise UnusableSeries(obstacle)
 
     @abstractmethod

@@ -156,7 +156,7 @@ class TailDistribution:
         """P(Y > loss | Y > s): the survival function of the values in the likelihood."""
         return np.exp(-gpd.hazard(loss - self.threshold, self.gamma, self.g_s))
 
-    def level_in_tail(self, survival: Any) -> Array:
+    def inverse_survival_in_tail(self, survival: Any) -> Array:
         """The inverse of `survival_in_tail`. It ignores the bound."""
         return self.threshold + gpd.excess_at(-np.log(survival), self.gamma, self.g_s)
 
@@ -171,7 +171,7 @@ class TailDistribution:
             losses[in_body] = np.interp(position, np.arange(knots.size), knots)
         return np.minimum(losses, self.bound)
 
-    def one_of_each(self, rng: np.random.Generator) -> Array:
+    def simulate_per_draw(self, rng: np.random.Generator) -> Array:
         """Simulate one loss for each posterior draw."""
         return self.value_at_risk(1 - rng.random(np.shape(self.gamma)))
 

@@ -10,9 +10,9 @@ import numpy as np
 from .._models.coordinates import SPREAD_SCALE
 from .._models.tail_data import Draws, TailData
 from .._sampling.pooled import PooledPosterior
-from .._sampling.posterior import OWN, Posterior
+from .._sampling.posterior import USER_DRAWS, Posterior
 from .._utils import compat, limits
-from .._utils.arguments import listed, one_of
+from .._utils.arguments import as_list, one_of
 from .._utils.arrays import Array
 from .._utils.datasets import as_dataset
 from .._utils.errors import InputError
@@ -39,7 +39,7 @@ def build(
     """
     import xarray as xr
 
-    requested = [one_of("group", group, GROUPS) for group in listed(groups)]
+    requested = [one_of("group", group, GROUPS) for group in as_list(groups)]
     observed = np.concatenate([member.data.peaks - member.data.thresholds for member in members])
     chains, n_draws = draws["gamma"].shape[:2]
     keep = slice(None)
@@ -72,7 +72,7 @@ def build(
         distribution = data.fitted_distribution(chain_draws)
         survival = np.exp(-rng.standard_exponential((len(distribution.gamma), data.k)))
         excess = (
-            distribution.level_in_tail(survival * data.entry_survival(distribution))
+            distribution.inverse_survival_in_tail(survival * data.entry_survival(distribution))
             - data.thresholds
         )
         return excess if data.nonstationary else data.as_recorded(excess)
@@ -92,7 +92,7 @@ def build(
     if "log_likelihood" in requested:
         datasets["log_likelihood"] = pointwise(log_likelihood)
     # The priors of a user's own PyMC model are not known.
-    if "log_prior" in requested and members[0].settings.sampler != OWN:
+    if "log_prior" in requested and members[0].settings.sampler != USER_DRAWS:
         datasets["log_prior"] = thinned(log_prior, **coords)
     if "posterior_predictive" in requested:
         datasets["posterior_predictive"] = pointwise(replicate)

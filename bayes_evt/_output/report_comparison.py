@@ -11,7 +11,7 @@ from .._risk.registry import make_measure
 from .._sampling.posterior import versions
 from .._utils.files import PathLike
 from . import report_lead, text, text_decisions
-from .report_page import Section, repeat_section, write_page
+from .report_page import Section, reproducibility_section, write_page
 from .report_sections import comparison_section, curve_panel
 from .summary import Summary, setup_summary
 
@@ -42,13 +42,13 @@ def write_report(
         dataclasses.replace(comparison_section(table), text=(), tables=tables),
         Section("Each option's tail", panels=curves),
         Section("Terms", terms=_TERMS),
-        repeat_section([*options.values()], versions(first.settings.sampler)),
+        reproducibility_section([*options.values()], versions(first.settings.sampler)),
     ]
     observed = text.observed_by_name((row["option"], row["observed"]) for row in summary["options"])
     answer = [
         text_decisions.comparison_sentence(table),
         *observed,
-        *text.records_by_name(summary["options"]),
+        *text.observation_sentences_by_option(summary["options"]),
     ]
     trust = report_lead.trust(summary, "Each option was fitted on its own data.", True)
     return write_page(path, [], summary, answer, trust, sections)

@@ -29,7 +29,7 @@ from ..plots._risk import draw_annual_total, draw_data, draw_posterior
 from ..plots._sensitivity import draw_mean_excess, draw_prior_sensitivity, draw_threshold_stability
 from . import report_lead, text_decisions
 from . import text as describe
-from .report_page import Section, panel, repeat_section, write_page
+from .report_page import Section, panel, reproducibility_section, write_page
 from .report_sections import (
     comparison_section,
     curve_panel,
@@ -91,12 +91,12 @@ def write_report(
         answer = describe.level_sentences(summary)[:1] + answer
     answer += describe.observed_sentences(summary) + trend_sentences(summary)
     sections += _covariate_sections(
-        posterior, summary, headline if headline.is_level else VaR(request.alphas[0])
+        posterior, summary, headline if headline.has_data_sign else VaR(request.alphas[0])
     )
     sections += _insurance_sections(posterior, request, summary)
     if extras.decision is not None:
         decision_measure = measure_of(extras.decision)
-        same = decision_measure.on(posterior.data) == headline.on(posterior.data)
+        same = decision_measure.for_data(posterior.data) == headline.for_data(posterior.data)
         aside = "" if same else f"The limit is on the {decision_measure}, not on the {headline}. "
         answer.insert(2, f"{aside}{extras.decision}")
         summary = summary | {"decision": text_decisions.decision_summary(extras.decision)}
@@ -106,7 +106,9 @@ def write_report(
         sections.append(comparison_section(extras.comparison))
     if extras.plan is not None:
         sections.append(_plan_section(extras.plan))
-    prior_shift = sensitivity.prior_sway(sensitivity.across_priors(posterior, headline, prob))
+    prior_shift = sensitivity.largest_prior_shift(
+        sensitivity.across_priors(posterior, headline, prob)
+    )
     standard_measures: list[RiskMeasure] = [
         measure_class(request.alphas[0]) for measure_class in SUMMARY_MEASURES
     ]
@@ -117,7 +119,7 @@ def write_report(
         _predictive_check_section(posterior, summary, prob),
         _sensitivity_section(posterior, headline, prob, prior_shift),
         _sampling_section(posterior, summary, plotted, prob),
-        repeat_section([posterior], versions),
+        reproducibility_section([posterior], versions),
     ]
     used = f"the {summary['k']:,} most extreme of" if summary["k"] < summary["m"] else "all"
     reason = f"It rests on {used} {summary['m']:,} values. "
@@ -135,7 +137,7 @@ def _figures_section(summary: Summary) -> Section:
     if row["predictive_quantile"] == summary["bound"]:
         odds = f"at least a {percent(row['alpha'])} chance of reaching"
     text = [
-        describe.origin_sentence(summary),
+        describe.fitted_values_sentence(summary),
         f"Counting all the uncertainty, {describe.next_outcomes(summary)} has {odds} "
         f"{predictive_quantile}{describe.unit_suffix(summary)}.",
         *describe.level_sentences(summary),
@@ -252,12 +254,12 @@ def _parameter_section(posterior: Posterior, summary: Summary) -> Section:
 
 def _predictive_check_section(posterior: Posterior, summary: Summary, prob: float) -> Section:
     check = summary["predictive_check"]
-    verdict = "fails" if check["p_value"] <= predictive_check.LEVEL else "passes"
+    verdict = "fails" if check["p_value"] <= predictive_check.SIGNIFICANCE else "passes"
     caveat = " With so few exceedances it can catch very little." if summary["k"] < 10 else ""
     text = (
         f"The tail {verdict} the posterior predictive check, with a p-value of "
-        f"{check['p_value']:.3f}; {predictive_check.LEVEL} or less fails.{caveat} The chance that "
-        "a record like this one holds a worse value than its own worst is "
+        f"{check['p_value']:.3f}; {predictive_check.SIGNIFICANCE} or less fails.{caveat} The "
+        "chance that a record like this one holds a worse value than its own worst is "
         f"{chance(check['p_largest'])}."
     )
     if summary["covariates"]:

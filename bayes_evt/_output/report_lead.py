@@ -37,9 +37,11 @@ _SERIOUS_WARNINGS = {
 def answer(posterior: Posterior, risk_measure: RiskMeasure, prob: float) -> list[str]:
     """The figure and its interval, what it means, and where the baselines fall."""
     data = posterior.data
-    figures = risk_measure.figures(posterior, prob) | {"empirical": risk_measure.empirical(data)}
+    figures = risk_measure.estimates(posterior, prob) | {"empirical": risk_measure.empirical(data)}
     var_figures = (
-        [VaR(risk_measure.alpha).figures(posterior, prob)] if isinstance(risk_measure, CVaR) else []
+        [VaR(risk_measure.alpha).estimates(posterior, prob)]
+        if isinstance(risk_measure, CVaR)
+        else []
     )
     (text, *others), unit = (
         format_figures([figures, *var_figures]),

@@ -61,7 +61,7 @@ def panel(
     return Panel(title, guide, base64.b64encode(svg.getvalue()).decode())
 
 
-def repeat_section(members: Sequence[Posterior], versions: dict[str, str]) -> Section:
+def reproducibility_section(members: Sequence[Posterior], versions: dict[str, str]) -> Section:
     """What is needed to reproduce the fit: model, sampler, versions and a hash of the data."""
     first, digest = members[0], hashlib.sha256()
     for member in members:

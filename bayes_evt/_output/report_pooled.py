@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._diagnostics.diagnostics import PooledDiagnostics
-from .._diagnostics.sensitivity import alone
+from .._diagnostics.sensitivity import unpooled_fit
 from .._models.tail_distribution import MEASURES
 from .._risk.measure import RiskMeasure
 from .._risk.var_cvar import CVaR
@@ -19,7 +19,7 @@ from .._utils.quantiles import quantiles
 from ..plots._sensitivity import draw_forest
 from . import report_lead, text_decisions
 from . import text as describe
-from .report_page import Section, panel, repeat_section, write_page
+from .report_page import Section, panel, reproducibility_section, write_page
 from .report_sections import comparison_section, measure_in, report_glossary, sampler_parts
 from .summary import Summary, pooled_summary
 
@@ -57,7 +57,7 @@ def write_report(
             terms=report_glossary(summary | summary["groups"][0]),
         ),
         Section("Sampling", text, panels=ranks),
-        repeat_section([*pool.members.values()], pool.versions),
+        reproducibility_section([*pool.members.values()], pool.versions),
     ]
     reason = (
         "Pooling takes the groups' tails to be alike in shape. A group whose tail is much heavier "
@@ -71,7 +71,9 @@ def write_report(
 def _answer(pool: PooledPosterior, summary: Summary, risk_measure: RiskMeasure) -> list[str]:
     """The opening paragraphs: the group at most risk, the common shape, and the gain by pooling."""
     prob, direction = summary["prob"], risk_measure.direction(pool.first.sign)
-    figures = {label: risk_measure.figures(member, prob) for label, member in pool.members.items()}
+    figures = {
+        label: risk_measure.estimates(member, prob) for label, member in pool.members.items()
+    }
     worst = max(figures, key=lambda label: direction * figures[label]["median"])
     (median, span), data = describe.cells(figures[worst], 2), pool.members[worst].data
     unit = f" {risk_measure.units(data) or ''}".rstrip()
@@ -79,7 +81,7 @@ def _answer(pool: PooledPosterior, summary: Summary, risk_measure: RiskMeasure) 
         [
             [
                 np.ptp(quantiles(risk_measure.draws(posterior), prob))
-                for posterior in (member, alone(member))
+                for posterior in (member, unpooled_fit(member))
             ]
             for member in pool.members.values()
         ]

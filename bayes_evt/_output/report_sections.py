@@ -62,7 +62,7 @@ def curve_panel(
     posterior: Posterior, risk_measure: RiskMeasure, prob: float, title: str = ""
 ) -> Panel:
     """The return level plot if the measure has a return period, or else the risk curve."""
-    settings = risk_measure.on(posterior.data).settings
+    settings = risk_measure.for_data(posterior.data).settings
     if "period" in settings:
         return_level = ReturnLevel(settings["period"], settings["per_year"])
         values = count(return_level.per_year, "value")

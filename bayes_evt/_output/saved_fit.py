@@ -26,7 +26,7 @@ from .._utils.arrays import Array
 from .._utils.datasets import as_dataset
 from .._utils.errors import InputError, emit_warnings
 from .._utils.files import PathLike, atomic, check_input
-from .saved_fit_formulas import with_logic_spelt_out
+from .saved_fit_formulas import with_explicit_logic
 from .saved_fit_migrations import from_format_1, from_format_2, from_format_3, from_format_4
 
 FORMAT_NAME = "bayes-evt fit"
@@ -206,7 +206,7 @@ def _read(path: Path) -> tuple[Posterior | PooledPosterior, dict[str, str]]:
     if stats or settings.sampler == "nuts":
         stats["diverging"] = stats["diverging"].astype(bool)
     if version <= 4:
-        metadata["model"], draws = with_logic_spelt_out(metadata["model"], draws)
+        metadata["model"], draws = with_explicit_logic(metadata["model"], draws)
     model, members, start = from_tables(metadata["model"]), [], 0
     pool, versions = metadata["pool"], metadata["versions"]
     joint = Joint() if pool or model.covariates else None

@@ -14,7 +14,7 @@ from .._data import formulas
 from .._utils.arrays import Array
 
 
-def with_logic_spelt_out(
+def with_explicit_logic(
     tables: dict[str, Any], draws: dict[str, Array]
 ) -> tuple[dict[str, Any], dict[str, Array]]:
     """Return a saved model's tables and its draws, with the formulas and effect names rewritten."""

@@ -6,7 +6,7 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
-from .._data.observed_time import with_count
+from .._data.observed_time import with_per_year
 from .._data.observed_time_text import observed_time_sentence
 from .._data.sample import Sample
 from .._diagnostics.diagnostics import Diagnostics, PooledDiagnostics
@@ -21,7 +21,7 @@ from .._risk.return_level import ReturnLevel, at_periods, yearly_count
 from .._risk.var_cvar import at_alphas, risk_table
 from .._sampling.posterior import Posterior
 from .._utils import formatting
-from .._utils.arguments import finite, listed, tail_shares
+from .._utils.arguments import as_list, check_alphas, finite
 from .._utils.errors import InputError
 from .._utils.quantiles import interval
 from .text_covariates import covariate_summary
@@ -62,7 +62,7 @@ class Request:
         during: Any = None,
     ) -> Request:
         """Check the arguments of `Fit.to_dict` and its kin, and gather them."""
-        periods, levels = at_periods(return_period, per_year), listed(level)
+        periods, levels = at_periods(return_period, per_year), as_list(level)
         for value in levels:
             finite("level", value)
         layer = None if attachment is None and width is None else Layer(attachment, width)
@@ -70,7 +70,7 @@ class Request:
         if years and (not levels or within != 1):
             raise InputError("during needs a level to exceed, and takes the place of within.")
         return cls(
-            alphas=tail_shares(alpha),
+            alphas=check_alphas(alpha),
             prob=prob,
             return_levels=periods,
             levels=levels,
@@ -88,7 +88,7 @@ class Request:
         if "period" not in settings:
             return dataclasses.replace(self, others=(*self.others, risk_measure))
         per_year = self.per_year or settings["per_year"]
-        measure_per_year = risk_measure.on(data).settings["per_year"]
+        measure_per_year = risk_measure.for_data(data).settings["per_year"]
         if measure_per_year != yearly_count(data.sample, per_year):
             raise InputError(
                 f"The {risk_measure} was found with {measure_per_year:g} observations a year, but "
@@ -118,7 +118,7 @@ def setup_summary(posterior: Posterior, prob: float) -> Summary:
 
 
 def observed_time_summary(sample: Sample, per_year: float | None = None) -> Summary | None:
-    observed = with_count(sample.observed, per_year)
+    observed = with_per_year(sample.observed, per_year)
     if observed is None:
         return None
     return {
@@ -183,20 +183,22 @@ def fit_summary(diagnostics: Diagnostics, request: Request) -> Summary:
     measures = [*at_alphas(request.alphas), *request.return_levels, *filter(None, [request.layer])]
     notices = diagnostics.notices([*measures, *request.others])
     in_years = bool(request.return_levels or request.per_year or data.sample.observed)
-    in_years = in_years and not data.why_no_years()
+    in_years = in_years and not data.why_no_yearly_figures()
     if in_years:
         summary["per_year"] = per_year
         summary["exceedances_per_year"] = per_year * data.count / data.m
     if request.return_levels:
         summary["return_levels"] = [
-            {"period": level.period} | level.figures(posterior, prob)
+            {"period": level.period} | level.estimates(posterior, prob)
             for level in request.return_levels
         ]
     for level in request.levels:
         chance = predictive.exceedance_probability(posterior, level, request.within)
         row: Summary = {"level": level, "within": request.within, "probability": chance}
         if years := request.years:
-            chances = design_life.chances(posterior, level, years, request.per_year)
+            chances = design_life.exceedance_probability_draws(
+                posterior, level, years, request.per_year
+            )
             row |= {"within": None, "during": [years[0], years[-1]], "probability": chances.mean()}
             row["moving"] = (
                 data.nonstationary.design.covariates.clocks if data.nonstationary else []
@@ -209,20 +211,20 @@ def fit_summary(diagnostics: Diagnostics, request: Request) -> Summary:
             )
         summary.setdefault("levels", []).append(row)
         notices += predictive.level_notices(posterior, level)
-        notices += predictive.held_notices(posterior, request.within)
+        notices += predictive.fixed_trend_notices(posterior, request.within)
     if data.nonstationary:
         summary["covariates"] = covariate_summary(posterior, prob)
     summary |= _insurance_summary(posterior, request)
     if request.simulate is not None:
         notices += simulation_notices(data.sample)
     summary["extremal_index"] = None
-    if not extremal_index.obstacle(data):
+    if not extremal_index.why_undefined(data):
         index_interval = interval(extremal_index.index_draws(posterior), prob)
         summary["extremal_index"] = index_interval | {"K": extremal_index.run_length(data)}
     summary["diagnostics"] = diagnostics.convergence
     summary["predictive_check"] = diagnostics.predictive_check
     summary["warnings"] = [dataclasses.asdict(notice) for notice in dict.fromkeys(notices)]
-    return formatting.strict(summary)
+    return formatting.json_safe(summary)
 
 
 def _insurance_summary(posterior: Posterior, request: Request) -> Summary:
@@ -234,7 +236,7 @@ def _insurance_summary(posterior: Posterior, request: Request) -> Summary:
             "width": layer.width,
             "text": str(layer),
         }
-        summary["layer"] |= layer.figures(posterior, request.prob)
+        summary["layer"] |= layer.estimates(posterior, request.prob)
         summary["layer"]["empirical"] = layer.empirical(posterior.data)
     for alpha in request.alphas if request.annual_total else ():
         total = annual_total(posterior, alpha, request.per_year)
@@ -253,7 +255,7 @@ def pooled_summary(
 ) -> Summary:
     """The dictionary that `PooledFit.to_dict` returns."""
     pool, notices = diagnostics.pool, diagnostics.notices([*at_alphas(alphas), *others])
-    return formatting.strict(
+    return formatting.json_safe(
         setup_summary(pool.first, prob)
         | {
             "by": pool.by,

@@ -48,7 +48,7 @@ def return_level_rows(summary: Summary, digits: int = 2) -> Table:
     return [header(summary, "return level", "PWME"), *named_rows(levels, digits, "pwme")]
 
 
-def origin_sentence(summary: Summary) -> str:
+def fitted_values_sentence(summary: Summary) -> str:
     """Which values were fitted, and what one outcome is."""
     side, unit = "above" if summary["tail"] == "upper" else "below", unit_suffix(summary)
     beyond = KINDS[summary["basis"]].beyond
@@ -97,7 +97,7 @@ def observed_by_name(parts: Iterable[tuple[object, Summary | None]]) -> list[str
     return [f"{', '.join(alike)}: {text}" for text, alike in names.items()]
 
 
-def records_by_name(options: list[Summary]) -> list[str]:
+def observation_sentences_by_option(options: list[Summary]) -> list[str]:
     """For each option, how its data were observed: maxima, censoring, covariates and so on."""
     return [f"{row['option']}: {' '.join(row['record'])}" for row in options if row["record"]]
 
@@ -243,7 +243,7 @@ def as_text(summary: Summary, with_warnings: bool = False) -> str:
         "\n".join(
             [
                 printable(title(summary)),
-                *map(wrap, [origin_sentence(summary), *observed_sentences(summary)]),
+                *map(wrap, [fitted_values_sentence(summary), *observed_sentences(summary)]),
             ]
         ),
         formatting.table(risk_rows(summary)),
@@ -295,7 +295,7 @@ def html_block(lead: list[str], tables: list[Table], notices: list[dict[str, str
 
 
 def as_html(summary: Summary) -> str:
-    lead = [f"{title(summary)}. {origin_sentence(summary)} {sampler_sentence(summary)}"]
+    lead = [f"{title(summary)}. {fitted_values_sentence(summary)} {sampler_sentence(summary)}"]
     lead, tables = lead + observed_sentences(summary), [risk_rows(summary), parameter_rows(summary)]
     if summary["covariates"]:
         lead, tables = lead + effect_sentences(summary), tables + effect_tables(summary)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from .._data.covariates import SEASON, season_in_words
-from .._diagnostics.covariates import gains
+from .._diagnostics.covariates import elpd_gains
 from .._models.nonstationary import Nonstationary
-from .._risk.covariate_effects import swings
+from .._risk.covariate_effects import seasonal_cycles
 from .._sampling.posterior import Posterior
 from .._utils.formatting import chance, exact, number, percent
 from .._utils.quantiles import STATS, interval
@@ -23,7 +23,7 @@ _SUBJECTS = {"location": "location", "scale": "scale", "rate": "odds of an excee
 def covariate_values_summary(data: Nonstationary) -> Summary:
     """The formulas, and the covariate values that the results are for."""
     covariates = data.design.covariates
-    fixed_values = covariates.held(data.at)
+    fixed_values = covariates.fixed_values(data.at)
     return {
         "formulas": data.design.formulas,
         "at": {covariate_label(name): value for name, value in fixed_values.items()},
@@ -38,7 +38,7 @@ def covariate_values_summary(data: Nonstationary) -> Summary:
 
 def _covariate_values_sentence(data: Nonstationary) -> str:
     covariates, parts = data.design.covariates, []
-    fixed_values = covariates.held(data.at)
+    fixed_values = covariates.fixed_values(data.at)
     for name, value in fixed_values.items():
         if name == SEASON:
             parts.append(f"for {season_in_words(value)}, as if it lasted all year")
@@ -66,11 +66,11 @@ def covariate_summary(posterior: Posterior, prob: float) -> Summary:
     ]
     seasons = [
         {"part": part, "peak": swing.peak} | interval(swing.draws, prob)
-        for part, swing in swings(posterior).items()
+        for part, swing in seasonal_cycles(posterior).items()
     ]
     loo = [
         {"covariate": covariate_label(name), "verdict": gain.verdict} | gain._asdict()
-        for name, gain in gains(posterior).items()
+        for name, gain in elpd_gains(posterior).items()
     ]
     return covariate_values_summary(data) | {"effects": effects, "seasons": seasons, "loo": loo}
 

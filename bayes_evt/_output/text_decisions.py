@@ -6,7 +6,7 @@ import dataclasses
 from typing import TYPE_CHECKING
 
 from .._risk.decision import Decision
-from .._utils.formatting import chance, number, percent, strict
+from .._utils.formatting import chance, json_safe, number, percent
 from ..plots._labels import further_data_label
 from .table_cells import Summary, Table, cell_rows, cells
 
@@ -16,12 +16,12 @@ if TYPE_CHECKING:
 
 def decision_summary(decision: Decision) -> Summary:
     names = (field.name for field in dataclasses.fields(decision) if field.name[0] != "_")
-    return strict({name: getattr(decision, name) for name in names})
+    return json_safe({name: getattr(decision, name) for name in names})
 
 
 def records(table: pd.DataFrame) -> list[Summary]:
     """The rows of a table, ready for JSON."""
-    return strict(table.reset_index().to_dict("records"))
+    return json_safe(table.reset_index().to_dict("records"))
 
 
 def _interval_name(table: pd.DataFrame) -> str:

@@ -8,7 +8,7 @@ from __future__ import annotations
 import dataclasses
 import math
 
-from .._data.block_maxima import in_words
+from .._data.block_maxima import block_in_words
 from .._models.tail_data import TailData
 from .._utils.formatting import count, exact
 from .table_cells import Summary, unit_suffix
@@ -25,7 +25,7 @@ def observation_summary(data: TailData) -> Summary:
     summary |= {"covariates": data.nonstationary and covariate_values_summary(data.nonstationary)}
     summary |= {"volatility": sample.volatility}
     if blocks and sample.observed:
-        block = in_words(blocks.name, sample.observed.per_year, sample.year_share)
+        block = block_in_words(blocks.name, sample.observed.per_year, sample.year_share)
         summary["maxima"] = {name: getattr(blocks, name) for name in _BLOCK_FIELDS}
         summary["maxima"]["block"] = f"{block} ({blocks.season} only)" if blocks.season else block
     if censored is not None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._models.remedies import all_the_values
+from .._models.remedies import unblocked_values_phrase
 from .._sampling.posterior import Posterior
 from .._utils.arrays import Array
 from .._utils.caching import cached_per_owner
@@ -17,7 +17,7 @@ _MIN_ALPHA = 1e-6  # below this, rounding error in the Fourier transform shows
 _MAX_OUTCOMES_PER_YEAR = 1e6
 
 
-class Total(NamedTuple):
+class AnnualTotal(NamedTuple):
     """VaR and CVaR of the annual total, and the count N that they assume."""
 
     draws: dict[str, Array]  # posterior draws of VaR and CVaR, in the sign of the data
@@ -27,7 +27,7 @@ class Total(NamedTuple):
 
 
 @cached_per_owner
-def annual_total(posterior: Posterior, alpha: float, per_year: float | None) -> Total:
+def annual_total(posterior: Posterior, alpha: float, per_year: float | None) -> AnnualTotal:
     sign = posterior.sign
     count, mean_count = _annual_count(posterior, per_year)
     if alpha < _MIN_ALPHA or mean_count > _MAX_OUTCOMES_PER_YEAR:
@@ -41,7 +41,7 @@ def annual_total(posterior: Posterior, alpha: float, per_year: float | None) -> 
     if (baseline := posterior.baseline.distribution) is not None:
         pwme_var, pwme_cvar = total_risk(baseline, Count(mean_count, count.fixed), alpha, False)
         pwme = {"VaR": sign * float(pwme_var), "CVaR": sign * float(pwme_cvar)}
-    return Total({"VaR": sign * var, "CVaR": sign * cvar}, pwme, mean_count, count.fixed)
+    return AnnualTotal({"VaR": sign * var, "CVaR": sign * cvar}, pwme, mean_count, count.fixed)
 
 
 def _annual_count(posterior: Posterior, per_year: float | None) -> tuple[Count, float]:
@@ -54,7 +54,8 @@ def _annual_count(posterior: Posterior, per_year: float | None) -> tuple[Count, 
     observed = data.sample.observed
     if not data.has_threshold:
         raise InputError(
-            f"Maxima leave out the rest of each year's total. Fit {all_the_values(data.sample)}."
+            "Maxima leave out the rest of each year's total. Fit "
+            f"{unblocked_values_phrase(data.sample)}."
         )
     data.check_years()
     if per_year is None and observed is None:

@@ -29,7 +29,7 @@ class Predictions:
     predicted: Array  # by (step, method, VaR or CVaR)
     scales: Array  # the volatility of each step, or 1 without a volatility model
     failures: list[str]  # the error of each window that could not be fitted
-    unsettled: int  # the number of GARCH fits that did not converge
+    n_not_converged: int  # the number of GARCH fits that did not converge
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class BacktestPlan:
     alpha: float
     by_garch: bool
 
-    def through(
+    def run(
         self, sample: Sample, scales: Array | None, progress: Callable[[int, int], None] | None
     ) -> Predictions:
         """Roll the window through the sample. `scales` are the user's volatilities, if any.

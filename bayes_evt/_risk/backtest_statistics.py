@@ -73,7 +73,7 @@ def max_breaches_in_span(breach: Mask) -> int:
     return int((cumulative[span:] - cumulative[: cumulative.size - span]).max())
 
 
-def judged(
+def backtest_summary(
     losses: Array, var: Array, cvar: Array, scales: Array, alpha: float, seed: int
 ) -> dict[str, float]:
     """Breach counts and the tests' p-values, over the steps that have a forecast."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._sampling.posterior import Posterior
-from .._utils.arguments import whole
+from .._utils.arguments import check_integer
 from .._utils.arrays import Array
 from .._utils.errors import InputError
 from .._utils.quantiles import interval
@@ -51,7 +51,7 @@ def _joint_draws(
     or one fit at several values of its covariates.
     """
     _check_comparable(options, risk_measure)
-    rng = np.random.default_rng([whole("seed", seed, 0), 3])
+    rng = np.random.default_rng([check_integer("seed", seed, 0), 3])
     marginals = [_option_draws(name, fit, risk_measure) for name, fit in options.items()]
     n_draws = max(_MIN_JOINT_DRAWS, *(draws.size for draws in marginals))
     direction = risk_measure.direction(next(iter(options.values())).sign)
@@ -90,7 +90,7 @@ def ranking(
     """One row for each option: the probability that it is best, and its credible interval."""
     joint, direction = _joint_draws(options, risk_measure, seed, paired)
     table = pd.DataFrame(
-        [risk_measure.figures(posterior, prob) for posterior in options.values()],
+        [risk_measure.estimates(posterior, prob) for posterior in options.values()],
         pd.Index(list(options), name="option", tupleize_cols=False),
     )
     table.insert(0, "prob_best", _probability_best(direction * joint))
@@ -98,7 +98,9 @@ def ranking(
     table["pwme_best"] = pwme_losses == np.min(pwme_losses)
     for name, value in risk_measure.settings.items():
         if value is None:  # each option takes this setting from its data, so it gets a column
-            table[name] = [risk_measure.on(fit.data).settings[name] for fit in options.values()]
+            table[name] = [
+                risk_measure.for_data(fit.data).settings[name] for fit in options.values()
+            ]
     return _with_attrs(table, risk_measure, prob, paired)
 
 

@@ -40,7 +40,7 @@ def at_covariates(posterior: Posterior, values: Mapping[str, Any]) -> Posterior:
     return replace(posterior, data=conditioned)
 
 
-def swings(posterior: Posterior) -> dict[str, SeasonalCycle]:
+def seasonal_cycles(posterior: Posterior) -> dict[str, SeasonalCycle]:
     """The cycle of each predictor that has a season, with the other covariates at their means."""
     data = nonstationary_of(posterior)
     if SEASON not in data.design.covariates.columns:
@@ -51,26 +51,29 @@ def swings(posterior: Posterior) -> dict[str, SeasonalCycle]:
     for part, effects in data.effects.items():
         if any(SEASON in covariates for covariates in data.design.uses[part]):
             predictor = np.array(
-                [effects.sum_for(weights @ rows[part], posterior.draws) for rows, weights in cases]
+                [
+                    effects.linear_predictor(weights @ rows[part], posterior.draws)
+                    for rows, weights in cases
+                ]
             )
             peak = year_fractions[predictor.mean(axis=(1, 2)).argmax()]
             cycles[part] = SeasonalCycle(peak, np.ptp(predictor, axis=0))
     return cycles
 
 
-def outside(data: Nonstationary) -> list[Notice]:
+def extrapolation_notices(data: Nonstationary) -> list[Notice]:
     """A warning if risk is evaluated at covariates outside their observed range."""
     covariates, problems = data.design.covariates, []
     for name, value in data.at.items():
         column = covariates.columns[name]
         if name == SEASON:
-            if not covariates.seen(value):
+            if not covariates.covers_season(value):
                 problems.append(f"{season_in_words(value)} was never observed")
         elif column.dtype != object and not column.min() <= value <= column.max():
             span = f"{_format_value(column.min())} to {_format_value(column.max())}"
             problems.append(f"{name} = {_format_value(value)} lies outside the record's {span}")
     if SEASON in covariates.columns and SEASON not in data.at:
-        unobserved = np.mean(~covariates.seen(covariates.through_the_year()))
+        unobserved = np.mean(~covariates.covers_season(covariates.through_the_year()))
         if unobserved:
             problems.append(f"{round(12 * unobserved)} of the 12 months were never observed")
     if not problems:

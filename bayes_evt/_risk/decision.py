@@ -10,7 +10,7 @@ import numpy as np
 
 from .._sampling.posterior import Posterior
 from .._utils import formatting
-from .._utils.arguments import finite, share
+from .._utils.arguments import check_proportion, finite
 from .._utils.arrays import Array
 from .._utils.quantiles import interval
 from .limit_reached import exceedance_counts
@@ -91,7 +91,7 @@ class Decision:
         position = "within" if direction * self.pwme <= direction * self.limit else "beyond"
         if on_bound and self.pwme == self.limit:
             position = "at"
-        estimate = formatting.beside(self.pwme, self.limit, self._scale)
+        estimate = formatting.number_near_limit(self.pwme, self.limit, self._scale)
         return f"{text} The PWME point estimate, {estimate}, is {position} the limit."
 
     def _probability_text(self) -> str:
@@ -135,7 +135,7 @@ def judge(
     """
     data, direction = posterior.data, risk_measure.direction(posterior.sign)
     losses, limit = direction * draws, direction * limit
-    on_bound = risk_measure.is_level and limit == data.sample.bound
+    on_bound = risk_measure.has_data_sign and limit == data.sample.bound
     n_within = int(np.count_nonzero(losses < limit if on_bound else losses <= limit))
     verdict = _verdict(n_within / draws.size, (draws.size - n_within) / draws.size, confidence)
     counts = exceedance_counts(data, risk_measure) if verdict == "within" else None
@@ -157,7 +157,7 @@ def _promised_loss(
     """The tightest limit, as a loss, for which `judge` gives the verdict "within"."""
     ordered = np.sort(losses, axis=None)
     promised = ordered[np.searchsorted(np.arange(1, ordered.size + 1) / ordered.size, confidence)]
-    if risk_measure.is_level and promised == posterior.data.sample.bound:
+    if risk_measure.has_data_sign and promised == posterior.data.sample.bound:
         return float(np.nextafter(promised, np.inf))
     counts = exceedance_counts(posterior.data, risk_measure)
     rejected = counts and counts.largest_rejected_limit(promised)
@@ -167,14 +167,17 @@ def _promised_loss(
 def decide(
     posterior: Posterior, limit: float, risk_measure: RiskMeasure, confidence: float
 ) -> Decision:
-    limit, confidence = finite("limit", limit), share("confidence", confidence, above=0.5)
+    limit, confidence = (
+        finite("limit", limit),
+        check_proportion("confidence", confidence, above=0.5),
+    )
     draws, direction = risk_measure.draws(posterior), risk_measure.direction(posterior.sign)
     judgement = judge(posterior, risk_measure, draws, limit, confidence)
     promised = _promised_loss(posterior, risk_measure, direction * draws, confidence)
     central = interval(draws, 0.8)
-    resolved = risk_measure.on(posterior.data).settings
+    resolved = risk_measure.for_data(posterior.data).settings
     settings: dict[str, Any] = {name: resolved.get(name) for name in _SETTINGS}
-    bound = posterior.data.sample.bound if risk_measure.is_level else np.inf
+    bound = posterior.data.sample.bound if risk_measure.has_data_sign else np.inf
     return Decision(
         judgement.probability,
         judgement.verdict,

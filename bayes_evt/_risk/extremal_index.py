@@ -11,7 +11,7 @@ import numpy as np
 
 from .._data import clustering
 from .._data.calendars import year_seconds
-from .._models.remedies import all_the_values
+from .._models.remedies import unblocked_values_phrase
 from .._models.tail_data import TailData
 from .._sampling.posterior import Posterior
 from .._utils.arrays import Array
@@ -22,11 +22,11 @@ def _exceedance_positions(data: TailData) -> clustering.Positions:
     return np.flatnonzero(data.stationary.sample.losses > data.stationary.threshold)
 
 
-def obstacle(data: TailData) -> str:
+def why_undefined(data: TailData) -> str:
     """Why the extremal index cannot be estimated from these data, or "" if it can."""
     if not data.has_threshold:
-        return f"Maxima show no clusters. Fit {all_the_values(data.sample)}."
-    if not clustering.has_order(data.sample, _exceedance_positions(data)):
+        return f"Maxima show no clusters. Fit {unblocked_values_phrase(data.sample)}."
+    if not clustering.is_in_time_order(data.sample, _exceedance_positions(data)):
         return "The values are in order of size, so they show no clusters. Give them in time order."
     return ""
 
@@ -44,4 +44,4 @@ def index_draws(posterior: Posterior) -> Array:
     data, rng = posterior.data, np.random.default_rng([posterior.settings.seed, 10])
     statistics = clustering.k_gaps(_exceedance_positions(data), data.m, run_length(data))
     uniforms = posterior.rng(10).permuted(rng.random(posterior.draws["gamma"].shape))
-    return clustering.index_quantiles(statistics, uniforms)
+    return clustering.extremal_index_quantiles(statistics, uniforms)

@@ -24,7 +24,7 @@ class Layer(RiskMeasure):
     """E min(max(Y - attachment, 0), width), a difference of two stop-loss premiums."""
 
     name = "layer"
-    is_level = False
+    has_data_sign = False
 
     attachment: Any = None  # in the sign of the data
     width: Any = None
@@ -56,11 +56,11 @@ class Layer(RiskMeasure):
     def subject(self, data: TailData) -> str:
         return f"The expected {self} is"
 
-    def on(self, data: TailData) -> Self:
+    def for_data(self, data: TailData) -> Self:
         return replace(self, _sign=data.sample.sign)
 
     def check(self, posterior: Posterior) -> None:
-        posterior.data.check_level(posterior.sign * self.attachment)
+        posterior.data.check_estimable(posterior.sign * self.attachment)
 
     def warnings(self, posterior: Posterior) -> list[Notice]:
         return predictive.level_notices(posterior, self.attachment)

@@ -43,7 +43,7 @@ class ExceedanceCounts(NamedTuple):
 
 def exceedance_counts(data: TailData, risk_measure: RiskMeasure) -> ExceedanceCounts | None:
     """None if the measure implies no exceedance rate, or if a raw count does not estimate it."""
-    sample, settings = data.sample, risk_measure.on(data).settings
+    sample, settings = data.sample, risk_measure.for_data(data).settings
     if data.nonstationary or sample.history or sample.weights is not None:
         return None
     truncation_points = sample.censoring.truncation_points

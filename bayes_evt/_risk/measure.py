@@ -30,7 +30,7 @@ class RiskMeasure(ABC):
     name: ClassVar[str]  # as in measure= and --measure
     # True for a measure that has the sign of the data, such as VaR. False for one that is
     # positive in either tail, such as a semideviation.
-    is_level: ClassVar[bool] = True
+    has_data_sign: ClassVar[bool] = True
     # Whether it refers to one outcome, so that fits per day and per cluster are not comparable.
     per_outcome: ClassVar[bool] = True
 
@@ -58,7 +58,7 @@ class RiskMeasure(ABC):
         """The report's second sentence, which explains the first."""
         return f"That is per {data.basis}."
 
-    def on(self, data: TailData) -> Self:
+    def for_data(self, data: TailData) -> Self:
         """This measure, with the settings that depend on the data filled in."""
         return self
 
@@ -70,7 +70,7 @@ class RiskMeasure(ABC):
         """The warnings that depend only on the settings and the data, such as extrapolation."""
         return []
 
-    def obstacle(self, distribution: TailDistribution) -> str:
+    def why_undefined(self, distribution: TailDistribution) -> str:
         """Why the measure is undefined for this baseline distribution, or "" if it is defined."""
         return ""
 
@@ -79,29 +79,29 @@ class RiskMeasure(ABC):
         return np.nan
 
     @classmethod
-    def takes(cls) -> list[str]:
+    def setting_names(cls) -> list[str]:
         """The names of the settings."""
         return [field.name for field in dataclasses.fields(cls) if not field.name.startswith("_")]
 
     @property
     def settings(self) -> dict[str, Any]:
         """The arguments with which `make_measure` rebuilds this measure."""
-        return {"measure": self.name} | {name: getattr(self, name) for name in self.takes()}
+        return {"measure": self.name} | {name: getattr(self, name) for name in self.setting_names()}
 
     def direction(self, sign: int) -> int:
         """1 if a larger value is worse, and -1 if a smaller one is."""
-        return sign if self.is_level else 1
+        return sign if self.has_data_sign else 1
 
     def draws(self, posterior: Posterior) -> Array:
         """Posterior draws by (chain, draw), in the sign of the data."""
-        resolved = self.on(posterior.data)
+        resolved = self.for_data(posterior.data)
         resolved.check(posterior)
         return self.direction(posterior.sign) * resolved.of(posterior.distribution)
 
     def warnings(self, posterior: Posterior) -> list[Notice]:
         """`notices`, and a warning if the measure may have a sign that no observation has."""
         data = posterior.data
-        if not self.is_level or data.peaks.max() > 0 or data.sample.bound < np.inf:
+        if not self.has_data_sign or data.peaks.max() > 0 or data.sample.bound < np.inf:
             return self.notices(data)
         if np.mean(posterior.sign * self.draws(posterior) > 0) < _WRONG_SIGN_FRACTION:
             return self.notices(data)
@@ -117,17 +117,17 @@ class RiskMeasure(ABC):
         )
         return [Notice("wrong_sign", message), *self.notices(data)]
 
-    def point(self, baseline: Baseline, sign: int) -> float:
+    def baseline_estimate(self, baseline: Baseline, sign: int) -> float:
         """The baseline's point estimate in the sign of the data, or NaN."""
-        if baseline.distribution is None or self.obstacle(baseline.distribution):
+        if baseline.distribution is None or self.why_undefined(baseline.distribution):
             return np.nan
         return float(self.direction(sign) * self.of(baseline.distribution))
 
     def pwme(self, posterior: Posterior) -> float:
         """The probability-weighted moments estimate for the posterior's data, or NaN."""
-        return self.on(posterior.data).point(posterior.baseline, posterior.sign)
+        return self.for_data(posterior.data).baseline_estimate(posterior.baseline, posterior.sign)
 
-    def figures(self, posterior: Posterior, prob: float) -> dict[str, float]:
+    def estimates(self, posterior: Posterior, prob: float) -> dict[str, float]:
         """The posterior median, the ends of the credible interval, and the PWME."""
         return interval(self.draws(posterior), prob) | {"pwme": self.pwme(posterior)}
 
@@ -137,7 +137,7 @@ def no_baseline(baseline: Baseline, risk_measures: Sequence[RiskMeasure] = ()) -
     if baseline.distribution is None:
         reasons = [baseline.absence]
     else:
-        reasons = [measure.obstacle(baseline.distribution) for measure in risk_measures]
+        reasons = [measure.why_undefined(baseline.distribution) for measure in risk_measures]
     return [
         Notice("no_baseline", f"The PWME baseline does not exist. {reason}")
         for reason in dict.fromkeys(filter(None, reasons))
@@ -149,5 +149,5 @@ def notices_of(posterior: Posterior, risk_measures: Sequence[RiskMeasure]) -> li
     distinct_notices = dict.fromkeys(
         notice for measure in risk_measures for notice in measure.warnings(posterior)
     )
-    resolved = [measure.on(posterior.data) for measure in risk_measures]
+    resolved = [measure.for_data(posterior.data) for measure in risk_measures]
     return [*distinct_notices, *no_baseline(posterior.baseline, resolved)]

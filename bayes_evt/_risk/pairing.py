@@ -178,7 +178,7 @@ def _not_paired_notices(options: Options) -> list[Notice]:
     return [Notice("not_paired", message)]
 
 
-def about_pairing(options: Options, paired: bool) -> list[Notice]:
+def pairing_notices(options: Options, paired: bool) -> list[Notice]:
     """Warnings that the data disagree with the choice of a paired or an unpaired comparison."""
     if paired:
         return _unshared_dates(options) + _not_paired_notices(options)

@@ -15,7 +15,7 @@ import numpy as np
 
 from .._sampling.posterior import Posterior, refits
 from .._utils import limits
-from .._utils.arguments import finite, listed, share, whole
+from .._utils.arguments import as_list, check_integer, check_proportion, finite
 from .._utils.errors import InputError, UnusableSeries
 from .._utils.quantiles import quantiles
 from .decision import VERDICTS, judge
@@ -38,8 +38,8 @@ class Goal:
     prob: float
 
     def __post_init__(self) -> None:
-        share("confidence", self.confidence, above=0.5)
-        share("prob", self.prob)
+        check_proportion("confidence", self.confidence, above=0.5)
+        check_proportion("prob", self.prob)
         if self.limit is not None:
             finite("limit", self.limit)
 
@@ -67,19 +67,21 @@ def plan(
     posterior.data.check_plan()
     n_observed = posterior.data.outcomes.size
     requested = (
-        [factor * n_observed for factor in (1, 2, 4, 9)] if further is None else listed(further)
+        [factor * n_observed for factor in (1, 2, 4, 9)] if further is None else as_list(further)
     )
-    sizes = sorted({whole("The number of further values", n, 1) for n in requested})
+    sizes = sorted({check_integer("The number of further values", n, 1) for n in requested})
     if not sizes:
         raise InputError("further is empty. Give numbers of further values, such as [20, 50].")
     limits.check_size("The number of further values", sizes[-1], limits.DRAWS, "Ask for fewer.")
-    limits.check_size("The number of runs", whole("runs", runs, 1), limits.RUNS, "Ask for fewer.")
+    limits.check_size(
+        "The number of runs", check_integer("runs", runs, 1), limits.RUNS, "Ask for fewer."
+    )
     results: dict[int, list] = {size: [] for size in [0, *sizes]}
     risk_measure, model = goal.risk_measure, posterior.model
     # Simulated values have no dates, so settings that depend on dates are fixed now.
-    goal = dataclasses.replace(goal, risk_measure=risk_measure.on(posterior.data))
+    goal = dataclasses.replace(goal, risk_measure=risk_measure.for_data(posterior.data))
     results[0].append(goal.evaluate(posterior))
-    rng = np.random.default_rng([whole("seed", seed, 0), 2])
+    rng = np.random.default_rng([check_integer("seed", seed, 0), 2])
     batch_size = min(_BATCH_RUNS, max(_BATCH_VALUES // (n_observed + sizes[-1]), 1))
     for done in range(0, runs, batch_size):
         true_draws = rng.integers(posterior.draws["gamma"].size, size=min(batch_size, runs - done))

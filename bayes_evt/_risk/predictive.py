@@ -7,7 +7,7 @@ import numpy as np
 from .._data.sample import Sample
 from .._sampling.posterior import Posterior
 from .._utils import limits
-from .._utils.arguments import finite, tail_share, whole
+from .._utils.arguments import check_alpha, check_integer, finite
 from .._utils.arrays import Array
 from .._utils.errors import InputError, Notice
 from .._utils.formatting import exact
@@ -28,15 +28,15 @@ def exceedance_probability(posterior: Posterior, level: float, n: int) -> float:
     the power is taken before the mean.
     """
     loss = posterior.sign * finite("level", level)
-    posterior.data.check_level(loss)
-    if whole("n", n, 1) > 1 and posterior.data.sample.volatility:
+    posterior.data.check_estimable(loss)
+    if check_integer("n", n, 1) > 1 and posterior.data.sample.volatility:
         posterior.data.check_years()
     survival = np.minimum(posterior.distribution.survival(loss), 1)
     with np.errstate(divide="ignore"):
         return float(np.mean(-np.expm1(n * np.log1p(-survival)))) + 0.0
 
 
-def held_notices(posterior: Posterior, n: int) -> list[Notice]:
+def fixed_trend_notices(posterior: Posterior, n: int) -> list[Notice]:
     """A warning that the probability for n values holds a trend fixed at one date."""
     nonstationary = posterior.data.nonstationary
     if n == 1 or not (nonstationary and nonstationary.design.covariates.clocks):
@@ -54,7 +54,7 @@ def quantile(posterior: Posterior, alpha: float) -> float:
     It lies within the range of the draws' VaRs. A binary search finds the two neighbouring VaRs
     that bracket it, and bisection refines it between them.
     """
-    alpha, distribution = tail_share(alpha), posterior.distribution
+    alpha, distribution = check_alpha(alpha), posterior.distribution
     VaR(alpha).check(posterior)
     sorted_vars = np.sort(distribution.value_at_risk(alpha), axis=None)
 
@@ -89,7 +89,7 @@ def level_as_loss(posterior: Posterior, level: float) -> float:
     """The level as a loss. Raises InputError if the fit gives it no annual exceedance rate."""
     loss, data = posterior.sign * finite("level", level), posterior.data
     data.check_years()
-    data.check_level(loss)
+    data.check_estimable(loss)
     if loss < data.threshold and data.has_threshold and not data.has_body:
         raise InputError(
             f"{data.counted.capitalize()} are counted only beyond the threshold, "
@@ -104,12 +104,14 @@ def simulate(posterior: Posterior, n: int, seed: int) -> Array:
 
     The seed alone picks the draws, so the groups of a pooled fit keep their joint posterior.
     """
-    limits.check_size("The number of outcomes", whole("n", n, 1), limits.DRAWS, "Ask for fewer.")
-    index_rng = np.random.default_rng([whole("seed", seed, 0), 8])
+    limits.check_size(
+        "The number of outcomes", check_integer("n", n, 1), limits.DRAWS, "Ask for fewer."
+    )
+    index_rng = np.random.default_rng([check_integer("seed", seed, 0), 8])
     distribution = posterior.distribution.pick(
         index_rng.integers(posterior.draws["gamma"].size, size=n)
     )
-    return posterior.sign * distribution.one_of_each(posterior.rng(8, seed)) + 0.0
+    return posterior.sign * distribution.simulate_per_draw(posterior.rng(8, seed)) + 0.0
 
 
 def level_notices(posterior: Posterior, level: float) -> list[Notice]:

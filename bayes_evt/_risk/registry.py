@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._utils.arguments import either, one_of
+from .._utils.arguments import one_of, resolve_alias
 from .._utils.errors import InputError
 from . import layer, return_level, var_cvar
 from .measure import RiskMeasure
@@ -30,7 +30,7 @@ def make_measure(
     `optional_settings` are used if it takes them, and are otherwise ignored.
     """
     if "return_period" in settings:
-        settings["period"] = either(
+        settings["period"] = resolve_alias(
             settings.pop("return_period"), settings["period"], "return_period", "period"
         )
     classes = {cls.name: cls for cls in RISK_MEASURES}
@@ -39,12 +39,14 @@ def make_measure(
         is_default = value is None or (
             isinstance(value, int | float) and value == _DEFAULTS.get(name)
         )
-        if not (is_default or name in cls.takes()):
-            others = ", ".join(repr(other.name) for other in RISK_MEASURES if name in other.takes())
-            accepted = " and ".join(f"{setting}=" for setting in cls.takes()) or "nothing"
+        if not (is_default or name in cls.setting_names()):
+            others = ", ".join(
+                repr(other.name) for other in RISK_MEASURES if name in other.setting_names()
+            )
+            accepted = " and ".join(f"{setting}=" for setting in cls.setting_names()) or "nothing"
             raise InputError(
                 f"The measure {measure!r} takes no {name}, but {value!r} was given. It takes "
                 f"{accepted}. Leave the {name} out, or ask for a measure that takes one: {others}."
             )
     settings = (optional_settings or {}) | settings
-    return cls(**{name: value for name, value in settings.items() if name in cls.takes()})
+    return cls(**{name: value for name, value in settings.items() if name in cls.setting_names()})

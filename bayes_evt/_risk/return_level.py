@@ -9,12 +9,12 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from .._data.observed_time import with_count
+from .._data.observed_time import with_per_year
 from .._data.sample import Sample
 from .._models.tail_data import TailData
 from .._models.tail_distribution import TailDistribution
 from .._sampling.posterior import Posterior
-from .._utils.arguments import listed, positive
+from .._utils.arguments import as_list, positive
 from .._utils.arrays import Array
 from .._utils.errors import InputError, Notice, UnusableSeries
 from .._utils.formatting import count, exact
@@ -34,7 +34,7 @@ def yearly_count(sample: Sample, per_year: float | None) -> float:
 
 def year_notices(sample: Sample, per_year: float | None) -> list[Notice]:
     """A warning if the count from `yearly_count` is assumed, or contradicts the dates."""
-    observed = with_count(sample.observed, per_year)
+    observed = with_per_year(sample.observed, per_year)
     if observed is None:
         for_peaks = "per_year=1" if sample.censoring.any else "maxima=True"
         message = (
@@ -89,25 +89,29 @@ class ReturnLevel(RiskMeasure):
             return f"In any one year, the chance of going {side} it is 1 in {exact(self.period)}."
         return (
             f"One {data.basis} in {count(self.period, 'year')} goes {side} that level on "
-            f"average, if a year holds {count(self.on(data).per_year, 'observation')}."
+            f"average, if a year holds {count(self.for_data(data).per_year, 'observation')}."
         )
 
-    def on(self, data: TailData) -> Self:
+    def for_data(self, data: TailData) -> Self:
         return replace(self, per_year=yearly_count(data.sample, self.per_year))
 
     def check(self, posterior: Posterior) -> None:
         data = posterior.data
         data.check_years()
         if not data.has_threshold:
-            self.check_chance()
+            self.check_period_for_maxima()
         elif not data.has_body:
-            self.check_rarer(data.rate, f"only the {data.counted} beyond the threshold count")
+            self.check_period_for_rate(
+                data.rate, f"only the {data.counted} beyond the threshold count"
+            )
         elif not posterior.model.draw_zeta:
-            self.check_rarer(data.rate, f"the model {posterior.model.name!r} has only the tail")
+            self.check_period_for_rate(
+                data.rate, f"the model {posterior.model.name!r} has only the tail"
+            )
         else:
-            self.check_rarer()
+            self.check_period_for_rate()
 
-    def check_chance(self) -> None:
+    def check_period_for_maxima(self) -> None:
         """For block maxima, 1/T is a probability, so T must be over 1."""
         if self.period <= 1:
             raise UnusableSeries(
@@ -117,7 +121,7 @@ class ReturnLevel(RiskMeasure):
                 "period_too_short",
             )
 
-    def check_rarer(
+    def check_period_for_rate(
         self, rate: float = _MAX_RATE, reason: str = "half the values or more exceed such a level"
     ) -> None:
         """The return level must be exceeded less often than `rate`, per observation."""
@@ -136,7 +140,7 @@ class ReturnLevel(RiskMeasure):
             raise UnusableSeries(message, "period_too_short")
 
     def notices(self, data: TailData) -> list[Notice]:
-        observations_per_period = self.period * self.on(data).per_year
+        observations_per_period = self.period * self.for_data(data).per_year
         request, notices = f"A return period of {exact(self.period)} years", []
         if observations_per_period * data.rate <= 1 and data.has_threshold:
             notices.append(extrapolation.in_body_notice(request, "Its level", data.rate))
@@ -145,7 +149,7 @@ class ReturnLevel(RiskMeasure):
         )
         return year_notices(data.sample, self.per_year) + notices
 
-    def obstacle(self, distribution: TailDistribution) -> str:
+    def why_undefined(self, distribution: TailDistribution) -> str:
         shortest = distribution.shortest_period(self.per_year)
         if self.period > shortest * (1 + 1e-12):
             return ""
@@ -157,5 +161,5 @@ class ReturnLevel(RiskMeasure):
 
 def at_periods(period: Any, per_year: float | None) -> list[ReturnLevel]:
     """A ReturnLevel for each distinct period. `period` is a number, a sequence or None."""
-    periods = () if period is None else listed(period)
+    periods = () if period is None else as_list(period)
     return list(dict.fromkeys(ReturnLevel(years, per_year) for years in periods))

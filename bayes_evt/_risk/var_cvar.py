@@ -13,7 +13,7 @@ import numpy as np
 from .._models.tail_data import TailData
 from .._models.tail_distribution import TailDistribution
 from .._sampling.posterior import Posterior
-from .._utils.arguments import finite, tail_share
+from .._utils.arguments import check_alpha, finite
 from .._utils.arrays import Array
 from .._utils.errors import InputError, Notice, UnusableSeries
 from .._utils.formatting import percent
@@ -31,7 +31,7 @@ class _OutcomeMeasure(RiskMeasure):
     lam: float = 1.0
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "alpha", tail_share(self.alpha))
+        object.__setattr__(self, "alpha", check_alpha(self.alpha))
         if not 0 <= finite("lam", self.lam) <= 1:
             raise InputError(f"lam weighs the semideviation and must be 0 to 1, not {self.lam}.")
 
@@ -77,7 +77,7 @@ class _TailMeasure(_OutcomeMeasure):
             f"{request} asks about 1 in {one_in:,.0f}", one_in / data.outcomes.size
         )
 
-    def obstacle(self, distribution: TailDistribution) -> str:
+    def why_undefined(self, distribution: TailDistribution) -> str:
         if self.alpha < distribution.zeta:
             return ""
         return (
@@ -115,7 +115,7 @@ class Rho(_TailMeasure):
     """
 
     name = "rho"
-    is_level = False
+    has_data_sign = False
 
     def subject(self, data: TailData) -> str:
         return f"The extremal upper-semideviation of the {self.worst(data)} of {data.basis}s is"
@@ -125,7 +125,7 @@ class Semideviation(_OutcomeMeasure):
     """The upper semideviation: E max(Y - mu, 0)."""
 
     name = "semideviation"
-    is_level = False
+    has_data_sign = False
 
     def of(self, distribution: TailDistribution) -> Array:
         return distribution.semideviation()
@@ -155,10 +155,12 @@ def at_alphas(alphas: list[float]) -> list[RiskMeasure]:
     return [CVaR(alpha) for alpha in alphas]
 
 
-def signed(risk: dict[str, Array], sign: int) -> dict[str, Array]:
+def to_data_sign(risk: dict[str, Array], sign: int) -> dict[str, Array]:
     """Convert VaR, CVaR and rho from losses to the sign of the data."""
     return {
-        measure.name: -risk[measure.name] if measure.is_level and sign < 0 else risk[measure.name]
+        measure.name: -risk[measure.name]
+        if measure.has_data_sign and sign < 0
+        else risk[measure.name]
         for measure in SUMMARY_MEASURES
     }
 
@@ -168,7 +170,7 @@ def risk_draws(posterior: Posterior, alphas: list[float]) -> dict[str, Array]:
     by_alpha = []
     for alpha in alphas:
         VaR(alpha).check(posterior)
-        by_alpha.append(signed(posterior.distribution.risk(alpha), posterior.sign))
+        by_alpha.append(to_data_sign(posterior.distribution.risk(alpha), posterior.sign))
     if len(by_alpha) == 1:
         return {name: draws[..., None] for name, draws in by_alpha[0].items()}
     return {name: np.stack([risk[name] for risk in by_alpha], axis=-1) for name in by_alpha[0]}
@@ -177,7 +179,7 @@ def risk_draws(posterior: Posterior, alphas: list[float]) -> dict[str, Array]:
 def baseline_risk(posterior: Posterior, alpha: float) -> dict[str, Array]:
     """The PWME's VaR, CVaR and rho as losses. They are NaN if it does not exist at this alpha."""
     distribution = posterior.baseline.distribution
-    if distribution is None or VaR(alpha).obstacle(distribution):
+    if distribution is None or VaR(alpha).why_undefined(distribution):
         return {measure.name: np.array(np.nan) for measure in SUMMARY_MEASURES}
     return distribution.risk(alpha)
 
@@ -189,8 +191,8 @@ def risk_table(
     draws, sign = risk_draws(posterior, alphas), posterior.sign
     point_estimates = [
         {
-            "pwme": signed(baseline_risk(posterior, alpha), sign),
-            "empirical": signed(empirical_risk(posterior.data.outcomes, alpha), sign),
+            "pwme": to_data_sign(baseline_risk(posterior, alpha), sign),
+            "empirical": to_data_sign(empirical_risk(posterior.data.outcomes, alpha), sign),
         }
         for alpha in alphas
     ]

@@ -59,6 +59,7 @@ _V, _V_EDGES, _DV = _nodes(_T), _nodes(_T_EDGES), np.cosh(2 * _T - 0.15) * 4.4 *
 _V_WIDTHS = np.diff(_V_EDGES)
 _MOMENTS = np.stack([_DV, _DV * _V, _DV * (_V**2 + _DV**2 / 48)], axis=1)
 _TO_FINE = _local_polynomials(_T, (_T_EDGES[1:] + _T_EDGES[:-1]) / 2)
+_TABLE_CELLS = np.array([[_SHAPE_SCORES.size - 1.0], [_HAZARD_SCORES.size - 1.0]])
 _ROW_STARTS = 2.0 * np.arange(_ROWS)[:, None]
 _ROW_PROBABILITIES = (_ROW_STARTS + special.ndtr(_HAZARD_SCORES)).ravel()
 _ROW_QUANTILES, _SHAPE_PROBABILITIES = np.tile(_V_EDGES, _ROWS), special.ndtr(_SHAPE_SCORES)
@@ -149,18 +150,22 @@ class Points(NamedTuple):
 
     row: Any
     along: Array
-    corners: Any  # in the cell's two rows
+    corner: Any  # in the flattened table of log H
     across: Array
 
     @classmethod
     def of(cls, scores: Array) -> Points:
-        """From two rows of unit normal scores."""
-        cells = np.array([[_SHAPE_SCORES.size - 1], [_HAZARD_SCORES.size - 1]])
-        place = np.clip(scores / (2 * _REACH) + 0.5, 0, 1 - 1e-12) * cells
-        row, column = index = place.astype(np.intp)
-        along, across = place - index
-        corners = np.array([row, row + 1]) * _HAZARD_SCORES.size + column
-        return cls(row, along, corners, across.astype(np.float32))
+        """From two rows of unit normal scores, which are overwritten."""
+        scores /= 2 * _REACH
+        scores += 0.5
+        if scores.min() < 0 or scores.max() > 1 - 1e-12:
+            np.clip(scores, 0, 1 - 1e-12, out=scores)
+        scores *= _TABLE_CELLS
+        whole = np.floor(scores)
+        scores -= whole
+        row, corner = whole.astype(np.intp)
+        corner += row * _HAZARD_SCORES.size
+        return cls(row, scores[0], corner, scores[1].astype(np.float32))
 
 
 def random_points(seed: int, size: int) -> Points:
@@ -179,15 +184,19 @@ def transformed(grid: Grid, points: Points) -> tuple[Array, Array]:
     places = np.array([np.interp(_SHAPE_PROBABILITIES, cdf, _EDGES) for cdf in grid.cdf])
     shapes = grid.low[:, None] + (grid.high - grid.low)[:, None] * places
     table = _terms(places.astype(np.float32)) @ (_TO_TERMS @ by_row).astype(np.float32)
-    u, above = _between(table.reshape(len(v), -1), points.corners, points.across).swapaxes(0, 1)
-    u += (above - u) * points.along.astype(np.float32)
+    table = table.reshape(len(v), -1)
+    u = _between(table, points.corner, points.across)
+    step = _between(table[:, _HAZARD_SCORES.size :], points.corner, points.across)
+    step -= u
+    step *= points.along.astype(np.float32)
+    u += step
     gamma = _between(shapes, points.row, points.along)
     return gamma, 1 / gpd.excess_at(np.exp(u).astype(float), gamma, 1.0)
 
 
 def _between(table: Array, index: Any, fraction: Array) -> Array:
     """Linear interpolation from each column `index` towards the next."""
-    values = (table[:, 1:] - table[:, :-1]).take(index, axis=1)
+    values = (table[:, 1:] - table[:, :-1]).take(index, axis=1, mode="clip")
     values *= fraction
-    values += table.take(index, axis=1)
+    values += table.take(index, axis=1, mode="clip")
     return values

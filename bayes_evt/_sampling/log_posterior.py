@@ -29,11 +29,11 @@ class LogPosterior:
         self._scale_parameters = scale_prior._parameters(data)
 
     @property
-    def is_gentle(self) -> bool:
+    def is_smooth(self) -> bool:
         """Whether it is smooth enough to try a grid on."""
         return (
             self.likelihood.is_smooth
-            and self._gamma_prior._is_gentle
+            and self._gamma_prior._is_smooth
             and not self._scale_parameters
         )
 

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from .._models.tail_data import Draws
-from .._utils.compat import quiet_imports
+from .._utils.compat import silenced_imports
 from .._utils.process_state import exclusive, silenced
 from .compiler import compile_density
 from .compiler.layout import Layout
@@ -56,7 +56,7 @@ def compile_translated(problem: Problem) -> tuple[Any, Layout]:
 
 
 def _sample_translated(problem: Problem, run: Run) -> tuple[Draws, Any]:
-    with quiet_imports():
+    with silenced_imports():
         from nutpie.compiled_pyfunc import from_pyfunc  # which nutpie does not document
 
     density, layout = compile_translated(problem)
@@ -93,7 +93,7 @@ def _sample_stock(problem: Problem, run: Run) -> tuple[Draws, Any]:
 
 def compile_stock(problem: Problem) -> Any:
     """The model as nutpie's documented interface compiles it. Chains start about `start`."""
-    with quiet_imports():
+    with silenced_imports():
         import nutpie
         import pytensor
 
@@ -113,7 +113,7 @@ def compile_stock(problem: Problem) -> Any:
 def _run_nutpie(
     compiled: Any, draws: int, chains: int, rng: np.random.Generator, cores: int | None = None
 ) -> Any:
-    with quiet_imports():
+    with silenced_imports():
         import nutpie
 
     for target in _TARGET_ACCEPT:

@@ -18,7 +18,7 @@ from .._models.likelihood import likelihoods
 from .._models.model import Model
 from .._models.tail_data import TailData
 from .._utils.arrays import Array
-from .._utils.compat import quiet_imports
+from .._utils.compat import silenced_imports
 from ..priors import Uniform
 from .compiler.layout import Long
 from .log_posterior import LogPosterior
@@ -52,7 +52,7 @@ class Problem(NamedTuple):
 
     def build(self, inputs: dict[str, Array]) -> Any:
         """The PyMC model, on the real inputs or on stand-ins for them."""
-        with quiet_imports():
+        with silenced_imports():
             from .._models import pymc_model
 
             return getattr(pymc_model, self.builder)(inputs, *self.parts)

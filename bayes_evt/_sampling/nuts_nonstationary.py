@@ -20,7 +20,7 @@ _LOSS = 1e-3
 
 def non_exceedance_groups(data: Nonstationary) -> tuple[Positions, Positions]:
     """The values short of the threshold, and a label for each that nearly equal rows share."""
-    rows = np.flatnonzero(data.hits == 0)
+    rows = np.flatnonzero(data.is_exceedance == 0)
     parts = ["rate"] if "rate" in data.effects else list(data.effects)
     x = np.column_stack([data.log_time, *(data.effects[part].x for part in parts)])[rows]
     return rows, regression.groups(
@@ -31,8 +31,8 @@ def non_exceedance_groups(data: Nonstationary) -> tuple[Positions, Positions]:
 def _rough_record(data: Nonstationary) -> tuple[TailData, float]:
     """The fitted values less their rough effects, and the pivot."""
     at, effects = data.positions, data.effects
-    sums = {part: data.rough(part, effects[part].x[at]) for part in effects}
-    pivot, rest = data.level.threshold, data.peaks - data.thresholds
+    sums = {part: data.starting_predictor(part, effects[part].x[at]) for part in effects}
+    pivot, rest = data.detrended.threshold, data.peaks - data.thresholds
     if not data.has_threshold:
         rest = data.peaks - sums.get("location", 0.0)
         pivot = float(np.quantile(rest, np.exp(-1)))
@@ -79,11 +79,16 @@ def nonstationary_problem(data: Nonstationary, model: Model) -> Problem:
     mean = float(rough.excess.mean())
     # The intercept is the log odds of an exceedance, or the location of maxima whose scale changes.
     intercept = (
-        data.guess["rate"][0] if "rate" in data.effects else special.logit(data.k / (data.m + 1))
+        data.starting_scores["rate"][0]
+        if "rate" in data.effects
+        else special.logit(data.k / (data.m + 1))
     )
     has_intercept = data.models_rate or (not data.has_threshold and "scale" in data.effects)
     inputs["rough"] = np.array([mean, intercept, data.k / (data.m + 1)])
-    scores = {part: data.guess[part][-len(effect.names) :] for part, effect in data.effects.items()}
+    scores = {
+        part: data.starting_scores[part][-len(effect.names) :]
+        for part, effect in data.effects.items()
+    }
     centre = np.concatenate([np.zeros(int(has_intercept)), *scores.values()])
 
     def start(rng: np.random.Generator) -> Array:
@@ -99,7 +104,7 @@ def nonstationary_problem(data: Nonstationary, model: Model) -> Problem:
 
 
 def decoded(data: Nonstationary, raw: Draws, rng: np.random.Generator) -> Draws:
-    """From the model's variables, whose tail starts at `origin`, to the distribution at the pivot."""
+    """From the model's variables, whose tail starts at `origin`, to those at the pivot."""
     gamma, g_s, origin = raw["gamma"], raw["g_s"], raw["origin"]
     draws = {"gamma": gamma}
     for part, effect in data.effects.items():

@@ -26,7 +26,7 @@ from .random_streams import Streams
 
 GRID_DRAWS = 20_000  # with more, the grid's error would near that of Monte Carlo
 _QUICK_DRAWS = 2000
-OWN = "own"  # the sampler and the model of draws that the user made
+USER_DRAWS = "own"  # the sampler and the model of draws that the user made
 
 
 class Joint:
@@ -128,7 +128,9 @@ def _shuffled(posterior: Posterior, rng: np.random.Generator) -> Posterior:
     """
     shape = posterior.draws["gamma"].shape
     order = rng.permutation(shape[0] * shape[1]).reshape(shape)
-    return replace(posterior, draws={name: x.take(order) for name, x in posterior.draws.items()})
+    return replace(
+        posterior, draws={name: x.take(order, mode="clip") for name, x in posterior.draws.items()}
+    )
 
 
 def batch_key(data: TailData) -> tuple[int, type, bool]:
@@ -142,7 +144,7 @@ def on_a_grid(
     """For series with the same `batch_key`, at once. None for each that the grid cannot hold."""
     posteriors: list[Posterior | None] = [None] * len(series)
     densities = [LogPosterior(data, model.gamma, model.g_s) for data in series]
-    smooth = [i for i, density in enumerate(densities) if density.is_gentle]
+    smooth = [i for i, density in enumerate(densities) if density.is_smooth]
     size = settings.chains * settings.draws
     if size > GRID_DRAWS or not smooth:
         return posteriors

@@ -12,7 +12,7 @@ from .._models.specification import SamplerSettings
 from .._models.tail_data import Draws, TailData
 from .._utils.arrays import Array
 from .._utils.errors import InputError
-from .posterior import OWN, Posterior, data_rng
+from .posterior import USER_DRAWS, Posterior, data_rng
 
 
 def posterior_from_draws(data: TailData, model: Model, trace: Any, seed: Any) -> Posterior:
@@ -34,7 +34,7 @@ def posterior_from_draws(data: TailData, model: Model, trace: Any, seed: Any) ->
     return Posterior(
         data,
         model,
-        SamplerSettings(OWN, settings.draws, settings.chains, settings.seed),
+        SamplerSettings(USER_DRAWS, settings.draws, settings.chains, settings.seed),
         data.sample_nuisance(draws, model, data_rng(settings.seed, [data])),
         {"diverging": np.array(stats["diverging"], bool)} if has_divergences else {},
     )
@@ -55,8 +55,9 @@ def _variable(group: Any, name: str) -> Array:
         variable = variable.transpose("chain", "draw")
     if np.ndim(variable) not in (1, 2):
         raise InputError(
-            f"{name} must be one number for each chain and draw, but its shape is {np.shape(variable)}. "
-            "Select the one group or date that is meant, and give its values."
+            f"{name} must be one number for each chain and draw, but its shape is "
+            f"{np.shape(variable)}. Select the one group or date that is meant, and give its "
+            "values."
         )
     return np.array(variable, float, ndmin=2)
 

@@ -33,28 +33,28 @@ def positive(name: str, value: Any) -> float:
     return float(value)
 
 
-def share(name: str, value: Any, above: float = 0.0) -> float:
+def check_proportion(name: str, value: Any, above: float = 0.0) -> float:
     """Check a proportion that lies strictly between `above` and 1."""
     if not above < finite(name, value) < 1:
         raise InputError(f"{name} must lie between {above:g} and 1, such as 0.9, not {value!r}.")
     return float(value)
 
 
-def whole(name: str, value: Any, minimum: int) -> int:
+def check_integer(name: str, value: Any, minimum: int) -> int:
     """Check an integer that is at least `minimum`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < minimum:
         raise InputError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
     return int(value)
 
 
-def listed(value: Any) -> list[Any]:
+def as_list(value: Any) -> list[Any]:
     """One value or several, as a list."""
     if hasattr(value, "ndim") and value.ndim == 0:
         return [value.item()]
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
-def tail_share(alpha: Any) -> float:
+def check_alpha(alpha: Any) -> float:
     """Check one alpha, the tail probability of VaR and CVaR."""
     value = finite("alpha", alpha)
     if 0 < value < 0.5:
@@ -68,15 +68,15 @@ def tail_share(alpha: Any) -> float:
     )
 
 
-def tail_shares(alpha: Any) -> list[float]:
+def check_alphas(alpha: Any) -> list[float]:
     """Check one alpha or several. Repeats count once."""
-    values = list(dict.fromkeys(tail_share(item) for item in listed(alpha)))
+    values = list(dict.fromkeys(check_alpha(item) for item in as_list(alpha)))
     if not values:
         raise InputError("alpha is empty. Give at least one tail share, such as 0.01.")
     return values
 
 
-def either(value: Any, other: Any, name: str, other_name: str, unset: Any = None) -> Any:
+def resolve_alias(value: Any, other: Any, name: str, other_name: str, unset: Any = None) -> Any:
     """The value of an argument that may be given under `name` or under its alias `other_name`.
 
     `unset` is the alias's default, which counts as not given.

@@ -13,14 +13,14 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def quiet_imports() -> AbstractContextManager[None]:
+def silenced_imports() -> AbstractContextManager[None]:
     """ArviZ 0.23 announces its successor on import, which our users cannot act on."""
     return silenced(r"\s*ArviZ is undergoing")
 
 
 @cache
 def arviz() -> Any:
-    with quiet_imports():
+    with silenced_imports():
         import arviz
 
     return arviz

@@ -18,6 +18,26 @@ def as_dataset(arrays: dict[str, Array], attrs: Any = None, **extra: Any) -> xr.
 
     chains, draws = next(iter(arrays.values())).shape[:2]
     coords: dict[str, Any] = {"chain": np.arange(chains), "draw": np.arange(draws)}
-    coords |= {name: list(labels) for name, labels in extra.items()}
-    variables = {name: ([*coords][: array.ndim], array) for name, array in arrays.items()}
-    return xr.Dataset(variables, coords, attrs)
+    coords |= {name: np.asarray(list(labels)) for name, labels in extra.items()}
+    variables = {name: ((*coords,)[: array.ndim], array) for name, array in arrays.items()}
+    try:
+        return _without_alignment(variables, coords, attrs)
+    except (AttributeError, TypeError):  # xarray does not promise that constructor
+        return xr.Dataset(variables, coords, attrs)
+
+
+def _without_alignment(variables: dict[str, Any], coords: dict[str, Any], attrs: Any) -> xr.Dataset:
+    """The same as `xr.Dataset`, which spends half as long as a small fit on aligning its inputs."""
+    import pandas as pd
+    import xarray as xr
+
+    contents = {name: xr.Variable(*variable, fastpath=True) for name, variable in variables.items()}
+    indexes: dict[Any, Any] = {}
+    for name, labels in coords.items():
+        index = pd.Index(labels, object if labels.dtype.kind == "U" else None, name=name)
+        indexes[name] = xr.indexes.PandasIndex(index, name, labels.dtype, fastpath=True)
+        contents |= indexes[name].create_variables()
+    sizes: dict[Any, int] = {name: len(labels) for name, labels in coords.items()}
+    return xr.Dataset._construct_direct(
+        contents, set(coords), sizes, attrs and dict(attrs), indexes
+    )  # type: ignore[arg-type]

@@ -72,7 +72,7 @@ def suggestion(word: object, options: Iterable[str]) -> str:
     return f"{hint}Choose from: {', '.join(map(repr, names[:20]))}{more}."
 
 
-def need(module: str, extra: str, purpose: str) -> Any:
+def import_extra(module: str, extra: str, purpose: str) -> Any:
     """Import an optional package, or name the extra that brings it."""
     try:
         return importlib.import_module(module)

@@ -47,7 +47,7 @@ def number(value: float | None, scale: float | None = None, digits: int = 3) -> 
     return ABSENT if value is None else _format_at(value, _rounding_place(value, scale, digits))
 
 
-def beside(value: float, limit: float, scale: float) -> str:
+def number_near_limit(value: float, limit: float, scale: float) -> str:
     """`value` to two digits of `scale`, or to more if rounding would reach or cross `limit`."""
     place = _rounding_place(value, scale, 2)
     while value != limit and (round(value, -place) - limit) * (value - limit) <= 0 and place > -320:
@@ -129,12 +129,12 @@ def table(rows: Sequence[Sequence[str]], left: int = 1) -> str:
     )
 
 
-def strict(value: Any) -> Any:
+def json_safe(value: Any) -> Any:
     """`value` in built-in types for strict JSON, with None for NaN and the infinities."""
     if isinstance(value, dict):
-        return {key: strict(item) for key, item in value.items()}
+        return {key: json_safe(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [strict(item) for item in value]
+        return [json_safe(item) for item in value]
     if hasattr(value, "item"):
         value = value.item()
     return None if isinstance(value, float) and not math.isfinite(value) else value

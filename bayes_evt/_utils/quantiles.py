@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .arguments import share
+from .arguments import check_proportion
 from .arrays import Array
 
 STATS = ("median", "lower", "upper")
@@ -21,7 +21,7 @@ def quantiles(draws: Array, prob: float, axis: int | None = None) -> Array:
     Infinite draws are allowed.
     """
     ordered = np.sort(draws, axis=axis)
-    tail = (1 - share("prob", prob)) / 2
+    tail = (1 - check_proportion("prob", prob)) / 2
     place = np.array([0.5, tail, 1 - tail]) * (ordered.shape[-1] - 1)
     below, above = ordered[..., place.astype(int)], ordered[..., np.ceil(place).astype(int)]
     step = np.subtract(above, below, out=np.zeros(above.shape), where=np.isfinite(above))

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from .._diagnostics.loo import PARETO_K_LIMIT, loo
-from .._diagnostics.predictive_check import chance_of_worse
+from .._diagnostics.predictive_check import p_value_of_maximum
 from .._models.tail_data import Draws
 from .._sampling.posterior import Posterior
 from .._utils import compat
@@ -103,7 +103,7 @@ def draw_largest(posterior: Posterior, ax: Axes | None) -> Axes:
     ax = style.axes(ax)
     observed = posterior.sign * float(posterior.data.peaks.max())
     histogram(ax, _predicted_order_statistics(posterior, np.array([0])), [observed], None)
-    p_value = chance_of_worse(posterior)
+    p_value = p_value_of_maximum(posterior)
     ax.axvline(
         observed,
         color="black",
@@ -192,7 +192,7 @@ def _predicted_order_statistics(posterior: Posterior, ranks: Any) -> Array:
     draw_indices = rng.integers(posterior.draws["gamma"].size, size=(_REPLICATES, 1))
     distribution = data.fitted_distribution(posterior.draws).pick(draw_indices)
     survival = rng.beta(ranks + 1, posterior.data.k - ranks, (_REPLICATES, ranks.size))
-    excess = data.as_recorded(distribution.level_in_tail(survival) - data.threshold)
+    excess = data.as_recorded(distribution.inverse_survival_in_tail(survival) - data.threshold)
     return posterior.sign * (data.threshold + excess)
 
 

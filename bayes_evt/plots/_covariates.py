@@ -75,10 +75,10 @@ def draw_covariate(
 ) -> Axes:
     """Draw the measure as one covariate varies, with the others as in the fit's summary."""
     data = nonstationary_of(posterior)
-    if not risk_measure.is_level:
+    if not risk_measure.has_data_sign:
         raise InputError(f"The {risk_measure} is no level, so it cannot be drawn over the data.")
     covariates = data.design.covariates
-    measure = risk_measure.on(data)
+    measure = risk_measure.for_data(data)
     measure.check(posterior)
     names = {covariate_label(column): column for column in covariates.columns}
     column_name = names[one_of("covariate", name or next(iter(names)), names)]

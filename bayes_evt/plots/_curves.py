@@ -11,7 +11,7 @@ from .._models.tail_data import TailData
 from .._risk.return_level import ReturnLevel, at_periods, year_notices
 from .._risk.var_cvar import risk_draws
 from .._sampling.posterior import Posterior
-from .._utils.arguments import either, tail_share
+from .._utils.arguments import check_alpha, resolve_alias
 from .._utils.arrays import Array
 from .._utils.errors import emit_warnings
 from .._utils.quantiles import quantiles, thin
@@ -50,7 +50,7 @@ def draw_risk_curve(posterior: Posterior, alpha: float, prob: float, ax: Axes | 
     sample_size = (
         tail.k if tail.nonstationary and not tail.has_body else tail.count
     ) / tail.tail_share
-    rarest = max(10 * sample_size, 2 / tail_share(alpha))
+    rarest = max(10 * sample_size, 2 / check_alpha(alpha))
     x = np.geomspace(1 / min(0.98 * tail.tail_share, 0.49), rarest, 24)
     risks = [risk_draws(posterior, [1 / rarity]) for rarity in x]
     bands = [
@@ -93,7 +93,7 @@ def return_levels(
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
-    period = either(return_period, period, "return_period", "period", 100)
+    period = resolve_alias(return_period, period, "return_period", "period", 100)
     posterior = posterior_of(fit)
     requested = at_periods(period, per_year) or [ReturnLevel()]
     emit_warnings(year_notices(posterior.data.sample, per_year))
@@ -105,7 +105,7 @@ def draw_return_levels(
 ) -> Axes:
     ax = style.axes(ax)
     tail = posterior.data
-    per_year = return_level.on(posterior.data).per_year
+    per_year = return_level.for_data(posterior.data).per_year
     longest_period, observed_periods, historical_periods = (
         posterior.distribution.period_of(rate, per_year)
         for rate in _empirical_rates(tail, per_year)

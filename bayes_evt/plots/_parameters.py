@@ -8,13 +8,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .._data.sample import as_sample
-from .._diagnostics.gaps_and_seasons import repeats
+from .._diagnostics.gaps_and_seasons import repeated_row_notices
 from .._diagnostics.ties_and_missing import missing_values
 from .._models.model_files import ModelLike
 from .._models.preprocessing import select_tail
 from .._models.specification import Specification
 from .._models.tail_data import TailData
-from .._sampling.posterior import OWN, Posterior
+from .._sampling.posterior import USER_DRAWS, Posterior
 from .._utils.arguments import one_of
 from .._utils.errors import InputError, emit_warnings
 from ..priors import FromBody, GammaPrior, OneIn, ScalePrior
@@ -49,7 +49,7 @@ def shape(fit: Fit, *, ax: Axes | None = None) -> Axes:
 
 def draw_shape(posterior: Posterior, ax: Axes | None) -> Axes:
     ax = style.axes(ax)
-    if posterior.settings.sampler != OWN:
+    if posterior.settings.sampler != USER_DRAWS:
         _add_shape_prior(ax, posterior.model.gamma, posterior.data.stationary)
     density, edges = np.histogram(posterior.draws["gamma"], 36, density=True)
     ax.stairs(density, edges, fill=True, color=BLUE, alpha=0.55, label="posterior")
@@ -133,7 +133,9 @@ def prior(
     data = None
     if y is not None:
         sample = as_sample(y, tail)
-        emit_warnings(missing_values(sample) + (repeats(sample) if sample.copies[0] else []))
+        emit_warnings(
+            missing_values(sample) + (repeated_row_notices(sample) if sample.copies[0] else [])
+        )
         data = select_tail(specification, sample)
     if one_of("parameter", of, ("gamma", "g_s")) == "gamma":
         return draw_shape_prior(specification.model.gamma, data, ax)

@@ -10,7 +10,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.ticker import MaxNLocator
 
 from .._models.tail_data import TailData
-from .._risk.annual_total import Total
+from .._risk.annual_total import AnnualTotal
 from .._risk.measure import RiskMeasure
 from .._risk.registry import make_measure
 from .._sampling.posterior import Posterior
@@ -174,7 +174,7 @@ def draw_posterior(
 
 
 def draw_annual_total(
-    posterior: Posterior, total: Total, name: str, prob: float, ax: Axes | None
+    posterior: Posterior, total: AnnualTotal, name: str, prob: float, ax: Axes | None
 ) -> Axes:
     """Draw the posterior of the VaR or the CVaR (`name`) of a year's total."""
     ax, median = style.axes(ax), float(np.median(total.draws[name]))

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .._diagnostics import sensitivity
-from .._diagnostics.sensitivity import alone
+from .._diagnostics.sensitivity import unpooled_fit
 from .._risk.measure import RiskMeasure
 from .._risk.registry import make_measure
 from .._sampling.pooled import PooledPosterior
@@ -110,7 +110,7 @@ def draw_threshold_stability(
     """Draw the measure, or gamma if it is None, at each of several thresholds."""
     if risk_measure and posterior.data.nonstationary:
         raise InputError('With covariates, only the shape is refitted by threshold: of="gamma".')
-    measure = risk_measure and risk_measure.on(posterior.data)
+    measure = risk_measure and risk_measure.for_data(posterior.data)
     thresholds, intervals = [], []
     style.draws_of(posterior, measure)  # raises if the fit itself cannot give the measure
     for refit in sensitivity.across_thresholds(posterior):
@@ -228,7 +228,7 @@ def draw_forest(
         )
 
     members, rows = pool.members.values(), np.arange(len(pool.members))
-    pooled, separate, ax = intervals(members), intervals(map(alone, members)), style.axes(ax)
+    pooled, separate, ax = intervals(members), intervals(map(unpooled_fit, members)), style.axes(ax)
     style.whiskers(ax, rows - 0.17, pooled, BLUE, "pooled")
     style.whiskers(ax, rows + 0.17, separate, GREY, "separate")
     style.name_rows(ax, list(pool.members))

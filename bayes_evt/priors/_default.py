@@ -26,7 +26,7 @@ class BodySkew(NamedTuple):
     count: Any = 0.0  # of the near values, reduced where they are uninformative
 
 
-def read(data: Exceedances | None) -> BodySkew:
+def body_skew(data: Exceedances | None) -> BodySkew:
     """Measure the body's skewness, and the effective number of values behind it."""
     if data is None or not data.has_body or data.body.size < 4:
         return BodySkew()
@@ -63,7 +63,7 @@ def _gap_weights(size: int) -> Array:
     return below * (size - below) / size**2 * np.array([(2 * below - size) / (size - 2), below**0])
 
 
-class Numbers(NamedTuple):
+class BumpCoefficients(NamedTuple):
     """The coefficients that turn the body's skewness into the prior's hyperparameters.
 
     benchmarks/body_prior.py fits them. Saved fits rely on them, so a prior with other coefficients
@@ -77,7 +77,7 @@ class Numbers(NamedTuple):
     width: float = 0.22
     gain: float = 0.215  # what each value adds to the bump's height
 
-    def given(self, skew: BodySkew) -> tuple[Any, ...]:
+    def hyperparameters(self, skew: BodySkew) -> tuple[Any, ...]:
         """The centre, width and height of the Gaussian bump."""
         two_sided = self.long_slope * np.maximum(self.long_side - skew.whole_skew, 0)
         centre = np.minimum(self.centre + self.slope * skew.near_skew + two_sided, _MAX_CENTRE)
@@ -114,7 +114,7 @@ class FromBody(GammaPrior):
     _name = "from_body"
 
     def _parameters(self, data: Exceedances | None) -> tuple[float, ...]:
-        return Numbers().given(read(data))
+        return BumpCoefficients().hyperparameters(body_skew(data))
 
     @staticmethod
     def _log_density(xp: Any, gamma: Any, parameters: Any) -> Any:

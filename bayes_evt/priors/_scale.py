@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from .._data.exceedances import Exceedances
-from .._utils.arguments import positive, share
+from .._utils.arguments import check_proportion, positive
 from .._utils.arrays import Array
 from .._utils.errors import UnusableSeries
 from .._utils.special import log_exprel
@@ -167,7 +167,7 @@ class OneIn(ScalePrior):
     belief: float = 0.95
 
     def _check(self) -> None:
-        share("belief", self.belief, above=0.5)
+        check_proportion("belief", self.belief, above=0.5)
         self._require(self.n > 2, "n > 2")
         positive("The distance from about to hardly_beyond", abs(self.hardly_beyond - self.about))
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from .._data.exceedances import Exceedances
-from .._utils.arguments import share
+from .._utils.arguments import check_proportion
 from .._utils.arrays import Array
 from ._base import NARROWEST, Prior
 
@@ -30,7 +30,7 @@ class GammaPrior(Prior):
         )
 
     @property
-    def _is_gentle(self) -> bool:
+    def _is_smooth(self) -> bool:
         """Whether the density is smooth enough for a grid of 160 cells across its support."""
         return True
 
@@ -144,7 +144,7 @@ class _TruncatedNormalBase(GammaPrior):
     """A truncated normal prior. `_parameters` gives its mean and sd before truncation."""
 
     @property
-    def _is_gentle(self) -> bool:
+    def _is_smooth(self) -> bool:
         return self._parameters(None)[1] > 0.1
 
     @staticmethod
@@ -220,7 +220,7 @@ class Between(_TruncatedNormalBase):
 
     def _check(self) -> None:
         super()._check()
-        share("belief", self.belief)
+        check_proportion("belief", self.belief)
         self._require(
             self.lower <= self.low <= self.high - 10 * NARROWEST and self.high <= self.upper,
             f"{self.lower:g} <= low < high <= {self.upper:g}",
@@ -275,7 +275,7 @@ class ScaledBeta(GammaPrior):
         self._require(0.5 <= self.a <= 1e7 and 0.5 <= self.b <= 1e7, "a and b from 0.5 to 1e7")
 
     @property
-    def _is_gentle(self) -> bool:
+    def _is_smooth(self) -> bool:
         return min(self.a, self.b) >= 1 and self.a + self.b < 50
 
     def _parameters(self, data: Exceedances | None) -> tuple[float, ...]:

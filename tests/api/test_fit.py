@@ -15,8 +15,8 @@ from support import (
     SAMPLERS,
     assert_quantiles,
     draws_of,
-    least_ess,
     losses,
+    min_ess,
     quick,
 )
 
@@ -80,7 +80,7 @@ def test_changing_units_changes_the_results_in_the_same_way(sampler, times, plus
         np.testing.assert_allclose(new[exact], old[exact], rtol=1e-6)
         # Rounding in the last digit sends a Markov chain down another path.
         points = new[["lower", "median", "upper"]].iloc[0]
-        assert_quantiles(before.risk()[name].to_numpy(), points, least_ess(before) / 2)
+        assert_quantiles(before.risk()[name].to_numpy(), points, min_ess(before) / 2)
 
 
 @pytest.mark.parametrize("sampler", SAMPLERS)

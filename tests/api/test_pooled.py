@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import special, stats
-from support import assert_quantiles, codes, least_ess, long_table, quick
+from support import assert_quantiles, codes, long_table, min_ess, quick
 
 import bayes_evt as be
 
@@ -43,7 +43,7 @@ def test_the_hierarchy_matches_quadrature(pooled):
     posterior = pooled.idata.posterior
     for mass, draws in ((first, posterior["gamma"][..., 0]), (common, posterior["gamma_centre"])):
         points = np.interp([0.05, 0.5, 0.95], (np.cumsum(mass) - mass / 2) / mass.sum(), z)
-        assert_quantiles(draws.to_numpy(), np.tanh(points / 2), least_ess(pooled))
+        assert_quantiles(draws.to_numpy(), np.tanh(points / 2), min_ess(pooled))
 
 
 def test_twenty_similar_groups_converge_and_narrow_their_intervals():

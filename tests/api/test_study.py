@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import LAWS, error_of
+from support import DISTRIBUTIONS, proportion_tolerance
 
 import bayes_evt as be
 from bayes_evt._api import study, study_distributions, study_estimators
@@ -10,14 +10,14 @@ from bayes_evt._api import study, study_distributions, study_estimators
 TRUE_RHO = [0.18, 0.04452429, 0.0460517, 0.05025448, 0.00495, 0.006]
 
 
-@pytest.mark.parametrize(("name", "rho"), list(zip(LAWS, TRUE_RHO, strict=True)))
+@pytest.mark.parametrize(("name", "rho"), list(zip(DISTRIBUTIONS, TRUE_RHO, strict=True)))
 def test_the_truths_are_exact(name, rho):
     distribution = study_distributions.PAPER_DISTRIBUTIONS[name]
     assert study_distributions.true_risk(distribution, 0.01)["rho"] == pytest.approx(rho, abs=5e-9)
 
 
 def test_the_vectorised_pwme_is_the_public_one():
-    samples = LAWS["t(5)"].rvs((30, 47), random_state=0)
+    samples = DISTRIBUTIONS["t(5)"].rvs((30, 47), random_state=0)
     risks = study_estimators.point_risks(samples, study_estimators.ESTIMATORS["pwme"], 0.01)
     np.testing.assert_allclose(risks, [(p.VaR, p.CVaR, p.rho) for p in map(be.pwme, samples)])
 
@@ -36,8 +36,8 @@ def test_scores_of_three_runs_with_known_values():
 def test_the_default_covers_the_truth_and_the_bootstrap_does_not():
     table = be.study(sizes=20, models="default", runs=200, resamples=50).xs("rho", level="measure")
     posterior, bootstrap = (table.xs(m, level="method")["coverage"] for m in ("default", "pwme"))
-    assert posterior.min() >= 0.85 - error_of(0.85, 200)
-    assert posterior.mean() >= 0.88 - error_of(0.88, 1200)
+    assert posterior.min() >= 0.85 - proportion_tolerance(0.85, 200)
+    assert posterior.mean() >= 0.88 - proportion_tolerance(0.88, 1200)
     assert bootstrap.mean() < 0.8
 
 

@@ -12,9 +12,9 @@ from support import (
     assert_quantiles,
     codes,
     draws_of,
-    error_of,
-    least_ess,
     losses,
+    min_ess,
+    proportion_tolerance,
     quick,
     reference,
 )
@@ -38,7 +38,7 @@ def test_the_index_matches_exdex_and_revdbayes(run, decluster):
     above = np.flatnonzero(y > expected["u"])
     terms = expected["N0"], 2 * expected["N1"], expected["sum_qs"]
     assert clustering.k_gaps(above, y.size, run) == pytest.approx(terms)
-    assert clustering.by_intervals(above) == pytest.approx(expected["exi_intervals"])
+    assert clustering.intervals_estimator(above) == pytest.approx(expected["exi_intervals"])
     y.index = pd.date_range("1971", periods=y.size, freq="12h")
     draws = quick(y, threshold=expected["u"], decluster=decluster, draws=5000).extremal_index
     assert draws.attrs["K"] == run
@@ -72,7 +72,7 @@ def test_repeating_each_value_adds_no_certainty():
 def test_both_samplers_widen_alike(sampler):
     fit, exact = be.fit(storms(6), sampler=sampler), quick(storms(6), draws=25_000, seed=1)
     points = np.quantile(draws_of(exact, "gamma"), [0.05, 0.5, 0.95])
-    assert_quantiles(draws_of(fit, "gamma"), points, least_ess(fit))
+    assert_quantiles(draws_of(fit, "gamma"), points, min_ess(fit))
 
 
 @pytest.mark.slow
@@ -84,8 +84,8 @@ def test_var_is_covered_under_strong_dependence_and_independent_data_are_left_al
         widened.append(
             quick(rng.exponential(size=99), draws=4)._posterior.data.likelihood_weight < 1
         )
-    assert np.mean(covered) > 0.9 - error_of(0.9, 200)
-    assert np.mean(widened) < 0.01 + error_of(0.01, 200)
+    assert np.mean(covered) > 0.9 - proportion_tolerance(0.9, 200)
+    assert np.mean(widened) < 0.01 + proportion_tolerance(0.01, 200)
 
 
 def test_the_chosen_run_length_joins_a_storms_two_bursts():

@@ -11,7 +11,7 @@ from support import losses
 import bayes_evt as be
 from bayes_evt._data.design_matrix import Design
 from bayes_evt._data.sample import Sample
-from bayes_evt._output.saved_fit_formulas import with_logic_spelt_out
+from bayes_evt._output.saved_fit_formulas import with_explicit_logic
 from bayes_evt._sampling import nuts
 
 X = np.linspace(1, 2, 60)
@@ -235,7 +235,7 @@ def test_the_spline_that_is_advised_goes_past_the_data():
 def test_an_old_saved_formula_keeps_its_logical_meaning(factor, expected):
     old = f"scale_{factor}".replace("/", "\u00f7")
     tables = {"covariates": {"scale": f"{factor} + `c d`"}, "effects": {old: "prior"}}
-    tables, draws = with_logic_spelt_out(tables, {old: "draws"})
+    tables, draws = with_explicit_logic(tables, {old: "draws"})
     built = design(tables["covariates"]["scale"], {"a": A, "b": B, "c d": X})
     np.testing.assert_allclose(built.matrix["scale"], np.column_stack([expected, X]))
     new = f"scale_{built.names['scale'][0]}".replace("/", "\u00f7")

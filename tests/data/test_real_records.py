@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 from simulated_records import KINDS, capped_claims, noise, rising_peaks, rough_winters
-from support import codes, error_of, losses, quick
+from support import codes, losses, proportion_tolerance, quick
 
 import bayes_evt as be
 
@@ -22,8 +22,8 @@ def test_the_interval_holds_the_truth(name):
         lower, upper = np.quantile(fit.return_level(kind.period), [0.05, 0.95])
         covered.append(lower <= kind.truth <= upper)
         false_warnings.update(codes(fit) - kind.faults - {"no_mean"})
-    assert np.mean(covered) >= 0.9 - error_of(0.9, RUNS)
-    assert false_warnings.total() / RUNS <= 0.05 + error_of(0.05, RUNS), false_warnings
+    assert np.mean(covered) >= 0.9 - proportion_tolerance(0.9, RUNS)
+    assert false_warnings.total() / RUNS <= 0.05 + proportion_tolerance(0.05, RUNS), false_warnings
 
 
 def messages(fit):
@@ -50,7 +50,7 @@ def test_a_thin_season_like_the_others_changes_nothing():
         y = noise(rng, 12)
         fit = quick(y[~y.index.month.isin([6, 7]) | (y.index.year < 1995)], draws=50)
         flagged.append(bool(codes(fit) & {"seasons_weighed", "seasonal_gaps"}))
-    assert np.mean(flagged) <= 0.1 + error_of(0.1, RUNS)  # two tests at 0.05
+    assert np.mean(flagged) <= 0.1 + proportion_tolerance(0.1, RUNS)  # two tests at 0.05
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -81,7 +81,7 @@ def test_the_predictive_check_of_rounded_values_keeps_its_rate():
     rng = np.random.default_rng(0)
     fits = (quick(rng.exponential(3, 3000).round(), draws=100, seed=seed) for seed in range(60))
     failed = np.mean([fit.predictive_check["p_value"] <= 0.05 for fit in fits])
-    assert failed <= 0.05 + error_of(0.05, 60)
+    assert failed <= 0.05 + proportion_tolerance(0.05, 60)
 
 
 def test_a_threshold_at_which_clusters_merge_warns_and_is_never_chosen():
@@ -109,4 +109,4 @@ def test_rounding_is_no_cap_and_dependence_is_no_trend():
         (lambda: np.convolve(losses(103, rng), [1, 1, 1, 1], "valid"), "trend"),
     ):
         share = np.mean([code in codes(quick(make(), draws=50)) for _ in range(150)])
-        assert share <= 0.05 + error_of(0.05, 150)
+        assert share <= 0.05 + proportion_tolerance(0.05, 150)

@@ -3,7 +3,15 @@
 import numpy as np
 import pytest
 from scipy import signal, stats
-from support import CONSTRUCTED, LAWS, codes, error_of, losses, quick, with_tail
+from support import (
+    CONSTRUCTED,
+    DISTRIBUTIONS,
+    codes,
+    losses,
+    proportion_tolerance,
+    quick,
+    with_tail,
+)
 
 import bayes_evt as be
 from bayes_evt._diagnostics.tail_and_prior import (
@@ -64,7 +72,7 @@ def test_clean_data_seldom_warn_and_pass_the_predictive_check_at_its_nominal_rat
     rng = np.random.default_rng(0)
     fits = [
         quick(distribution.rvs(m, random_state=rng), draws=250, seed=seed)
-        for distribution in LAWS.values()
+        for distribution in DISTRIBUTIONS.values()
         for m in (20, 50, 99)
         for seed in range(30)
     ]
@@ -72,7 +80,7 @@ def test_clean_data_seldom_warn_and_pass_the_predictive_check_at_its_nominal_rat
     p_values = np.array([fit.predictive_check["p_value"] for fit in fits if fit.k >= 10])
     for significance in (0.05, 0.2):
         assert np.mean(p_values <= significance) == pytest.approx(
-            significance, abs=error_of(significance, len(p_values))
+            significance, abs=proportion_tolerance(significance, len(p_values))
         )
 
 

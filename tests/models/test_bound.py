@@ -5,9 +5,9 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from kept import rough_winters
 from scipy import integrate, stats
-from support import SAMPLERS, assert_quantiles, codes, draws_of, least_ess, quick, with_tail
+from simulated_records import rough_winters
+from support import SAMPLERS, assert_quantiles, codes, draws_of, min_ess, quick, with_tail
 
 import bayes_evt as be
 from bayes_evt._api.fit_result import posterior_of
@@ -53,7 +53,7 @@ def test_values_at_the_bound_are_censored(sampler):
     fit = be.fit(with_tail(excess), "tapered", threshold=0, bound=1.5, sampler=sampler)
     assert fit.diagnostics["divergences"] == 0
     assert_quantiles(
-        draws_of(fit, "gamma"), quadrature(excess, np.ones(25), excess == 1.5), least_ess(fit)
+        draws_of(fit, "gamma"), quadrature(excess, np.ones(25), excess == 1.5), min_ess(fit)
     )
     gamma, g_s = (draws_of(fit, name)[0] for name in ("gamma", "g_s"))
     terms = np.where(
@@ -69,7 +69,7 @@ def test_weighted_seasons_match_quadrature(sampler):
     weights, winter = posterior_of(fit).data.tail_weights, fit.exceedances.index.month % 12 < 3
     assert weights[winter].mean() / weights[~winter].mean() == pytest.approx(4, rel=0.02)
     points = quadrature(fit.exceedances - 4.5, weights, [False] * fit.k)
-    assert_quantiles(draws_of(fit, "gamma"), points, least_ess(fit))
+    assert_quantiles(draws_of(fit, "gamma"), points, min_ess(fit))
 
 
 @pytest.mark.parametrize(

@@ -10,9 +10,9 @@ from support import (
     assert_uniform_ranks,
     codes,
     draws_of,
-    least_ess,
     losses,
-    points_of,
+    min_ess,
+    quadrature_quantiles,
     quick,
     with_tail,
 )
@@ -55,9 +55,9 @@ def test_draws_match_quadrature(k, cut, capped, sampler):
         )
     fit = be.fit(with_tail(excess), "tapered", 0, sampler=sampler, **censoring)
     assert fit.diagnostics["divergences"] == 0
-    assert_quantiles(draws_of(fit, "gamma"), points_of(SHAPE, mass), least_ess(fit))
+    assert_quantiles(draws_of(fit, "gamma"), quadrature_quantiles(SHAPE, mass), min_ess(fit))
     assert_quantiles(
-        draws_of(fit, "g_s"), points_of(distribution.kwds["scale"], mass), least_ess(fit)
+        draws_of(fit, "g_s"), quadrature_quantiles(distribution.kwds["scale"], mass), min_ess(fit)
     )
 
 
@@ -72,12 +72,14 @@ def test_old_floods_match_quadrature_with_the_exact_binomial(past, sampler):
     mass += (150 - old) * np.log1p(-zeta * distribution.sf(past.level)[..., None])
     fit = be.fit(with_tail(excess), "tapered", 0, sampler=sampler, per_year=1, history=past)
     assert fit.diagnostics["divergences"] == 0
-    assert_quantiles(draws_of(fit, "gamma"), points_of(SHAPE[..., None], mass), least_ess(fit))
+    assert_quantiles(
+        draws_of(fit, "gamma"), quadrature_quantiles(SHAPE[..., None], mass), min_ess(fit)
+    )
     return_level = stats.genpareto.isf(
         0.01 / zeta, SHAPE[..., None], scale=distribution.kwds["scale"][..., None]
     )
     assert_quantiles(
-        fit.return_level(100).to_numpy(), points_of(return_level, mass), least_ess(fit)
+        fit.return_level(100).to_numpy(), quadrature_quantiles(return_level, mass), min_ess(fit)
     )
 
 
@@ -91,7 +93,7 @@ def test_a_model_that_fixes_zeta_keeps_it_fixed_with_a_history():
     fit = quick(
         with_tail(excess), model="flat", threshold=0, per_year=10, history=be.History(150, 7, [9])
     )
-    assert_quantiles(draws_of(fit, "gamma"), points_of(SHAPE, mass), 4000)
+    assert_quantiles(draws_of(fit, "gamma"), quadrature_quantiles(SHAPE, mass), 4000)
 
 
 @pytest.mark.slow

@@ -11,8 +11,8 @@ from support import (
     codes,
     draws_of,
     expected_gev,
-    least_ess,
-    points_of,
+    min_ess,
+    quadrature_quantiles,
     quick,
     reference,
 )
@@ -29,7 +29,7 @@ def test_flat_matches_revdbayes(name, sampler):
     figures = expected_gev(name)
     fit = be.fit(y, "flat", maxima=True, sampler=sampler, draws=5000)
     assert fit.diagnostics["divergences"] == 0
-    ess = 1 / (1 / least_ess(fit) + 1 / 100_000)
+    ess = 1 / (1 / min_ess(fit) + 1 / 100_000)
     for their_name, our_name in {"mu": "location", "sigma": "scale", "xi": "gamma"}.items():
         assert_quantiles(draws_of(fit, our_name), figures[their_name].values(), ess)
     assert_quantiles(fit.return_level(100).to_numpy(), figures["level_100"].values(), ess)
@@ -59,7 +59,7 @@ def test_draws_match_quadrature(history, sampler):
     fit = be.fit(PEAKS, maxima=True, history=history, sampler=sampler)
     assert fit.diagnostics["divergences"] == 0
     for name, grid in {"gamma": shape, "location": location, "scale": scale}.items():
-        assert_quantiles(draws_of(fit, name), points_of(grid, log_mass), least_ess(fit))
+        assert_quantiles(draws_of(fit, name), quadrature_quantiles(grid, log_mass), min_ess(fit))
 
 
 @pytest.mark.slow

@@ -5,9 +5,9 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from kept import KINDS
 from scipy import special, stats
-from support import assert_quantiles, codes, draws_of, error_of, least_ess, reference
+from simulated_records import KINDS
+from support import assert_quantiles, codes, draws_of, min_ess, proportion_tolerance, reference
 
 import bayes_evt as be
 
@@ -83,7 +83,7 @@ def assert_is_the_posterior(fit, draws, log_density):
     weights = special.softmax(
         np.where(np.abs(tried[:, 0]) < 1, log_posterior, -np.inf) - proposal.logpdf(tried)
     )
-    ess = 1 / (weights @ weights + 1 / least_ess(fit))
+    ess = 1 / (weights @ weights + 1 / min_ess(fit))
     for ours, theirs in zip(draws, tried.T, strict=True):
         order = np.argsort(theirs)
         assert_quantiles(
@@ -164,7 +164,7 @@ def test_at_moves_every_answer_and_warns_outside_the_data(rising):
     assert "outside_covariates" in codes(later)
     assert "outside_covariates" not in codes(rising.at(time="2000-01-01"))
     chance = np.mean(later.simulate(20_000) > later.predictive_quantile(0.1))
-    assert abs(chance - 0.1) < error_of(0.1, 20_000)
+    assert abs(chance - 0.1) < proportion_tolerance(0.1, 20_000)
     table = be.compare({"now": rising, "later": later}, "return_level", period=100)
     assert table["prob_best"]["now"] == pytest.approx(
         np.mean(draws_of(rising, "location_time") > 0)
@@ -191,7 +191,7 @@ def test_units_order_and_the_tails_side_change_nothing(rising):
     other = be.fit(
         -1000 * peaks()[::-1], tail="lower", maxima=True, location="days", covariates=days
     )
-    ess = 1 / (1 / least_ess(rising) + 1 / least_ess(other))
+    ess = 1 / (1 / min_ess(rising) + 1 / min_ess(other))
     for ours, theirs in (
         (draws_of(rising, "location_time"), -0.36525 * draws_of(other, "location_days")),
         (rising.return_level(100).values, -other.return_level(100).values / 1000),
@@ -204,7 +204,7 @@ def test_a_model_file_states_a_formula_and_its_prior(write):
     path = write(text + "location_time = { mean = -0.003, sd = 1e-6 }", "sinking.toml")
     slope = draws_of(fit := be.fit(-peaks(), path, tail="lower", maxima=True), "location_time")
     assert slope.mean() == pytest.approx(-0.003, abs=1e-6)
-    assert slope.std() == pytest.approx(1e-6, rel=5 / least_ess(fit) ** 0.5)
+    assert slope.std() == pytest.approx(1e-6, rel=5 / min_ess(fit) ** 0.5)
 
 
 def test_loo_tells_a_real_covariate_from_noise():
@@ -251,7 +251,7 @@ def test_cluster_maxima_and_their_rate_follow_the_seasons(seasonal):
         seasonal_days(), scale="season", decluster="12h", threshold=seasonal.threshold
     )
     points = np.quantile(seasonal.return_level(10), [0.05, 0.5, 0.95])
-    assert_quantiles(declustered.return_level(10).values, points, least_ess(declustered) / 2)
+    assert_quantiles(declustered.return_level(10).values, points, min_ess(declustered) / 2)
     assert declustered.basis == "event"
     ratio = seasonal.exceedance_probability(8) / seasonal.exceedance_probability(
         declustered.threshold

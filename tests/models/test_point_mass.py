@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import integrate, stats
-from support import SAMPLERS, assert_quantiles, draws_of, error_of, quick
+from support import SAMPLERS, assert_quantiles, draws_of, proportion_tolerance, quick
 
 import bayes_evt as be
 from bayes_evt._data.body import Body
@@ -37,7 +37,7 @@ def test_the_distribution_matches_a_truncated_gpd_with_an_atom(gamma, alpha):
     var = tail.value_at_risk(alpha)
     assert var == 8 if alpha < 0.06 else survival(var) <= alpha + 1e-9 < survival(var - 1e-6)
     simulated = tail.simulate(40_000, np.random.default_rng(0))
-    assert np.mean(simulated == 8) == pytest.approx(0.06, abs=error_of(0.06, 40_000))
+    assert np.mean(simulated == 8) == pytest.approx(0.06, abs=proportion_tolerance(0.06, 40_000))
 
 
 @pytest.mark.parametrize("sampler", SAMPLERS)
@@ -53,7 +53,7 @@ def test_the_chance_of_reaching_the_bound_is_binomial(sampler, clearance, sign, 
         chance.mean(), abs=4 * chance.std() / 4000**0.5
     )
     assert np.mean(fit.simulate(20_000) == bound) == pytest.approx(
-        chance.mean(), abs=error_of(0.09, 20_000) + 4 * chance.std() / 4000**0.5
+        chance.mean(), abs=proportion_tolerance(0.09, 20_000) + 4 * chance.std() / 4000**0.5
     )
     assert fit.return_period(bound, per_year=1).median() == pytest.approx(1 / chance.median(), 0.05)
     assert fit.exceedance_probability(bound - sign) == 0
@@ -61,7 +61,9 @@ def test_the_chance_of_reaching_the_bound_is_binomial(sampler, clearance, sign, 
         assert fit.decide(bound, measure, alpha=0.002).verdict == "exceeds"
     assert fit.decide(bound, "return_level", return_period=50, per_year=1).verdict == "exceeds"
     middling = fit.decide(bound, "VaR", alpha=0.1)
-    assert middling.probability == pytest.approx(chance.cdf(0.1), abs=error_of(0.5, 4000))
+    assert middling.probability == pytest.approx(
+        chance.cdf(0.1), abs=proportion_tolerance(0.5, 4000)
+    )
     assert fit.decide(bound, "VaR", alpha=0.2).verdict == "within"
 
 
@@ -76,7 +78,9 @@ def test_runs_stopped_early_do_not_dilute_the_mass():
     loss = np.where(rng.random(4000) < 0.05, 10, np.minimum(rng.exponential(size=4000), 10))
     cap = np.where(rng.random(4000) < 0.5, 3, np.inf)
     fit = quick(np.minimum(loss, cap), censored=loss > cap, bound=10)
-    assert fit.exceedance_probability(10) == pytest.approx(0.05, abs=error_of(0.05, 2000))
+    assert fit.exceedance_probability(10) == pytest.approx(
+        0.05, abs=proportion_tolerance(0.05, 2000)
+    )
 
 
 def test_cluster_maxima_and_many_series_have_the_mass_too():

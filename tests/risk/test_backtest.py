@@ -8,7 +8,7 @@ import pytest
 from arch import arch_model
 from arch.data import sp500
 from scipy import stats
-from support import codes, error_of, quick
+from support import codes, proportion_tolerance, quick
 
 import bayes_evt as be
 from bayes_evt._risk import backtest_statistics
@@ -76,7 +76,7 @@ def test_the_mcneil_frey_test_holds_its_size_and_detects_a_low_cvar():
         )
         for cvar in (1, 0.5)
     )
-    assert size < 0.05 + error_of(0.05, 150)
+    assert size < 0.05 + proportion_tolerance(0.05, 150)
     assert power > 0.9
 
 

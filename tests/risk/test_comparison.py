@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
-from support import CONSTRUCTED, SAMPLERS, error_of, losses, quick
+from support import CONSTRUCTED, SAMPLERS, losses, proportion_tolerance, quick
 
 import bayes_evt as be
 
@@ -12,7 +12,7 @@ import bayes_evt as be
 def test_twins_with_one_seed_are_equally_likely_to_be_best(sampler):
     fits = {name: be.fit(losses(), sampler=sampler) for name in "ab"}
     assert be.compare(fits)["prob_best"].tolist() == pytest.approx(
-        [0.5] * 2, abs=error_of(0.5, 4e4)
+        [0.5] * 2, abs=proportion_tolerance(0.5, 4e4)
     )
     difference = be.compare_pairs(fits).iloc[0]
     assert difference["lower"] < -1 < 1 < difference["upper"]
@@ -24,7 +24,9 @@ def test_chances_match_the_comparison_of_every_draw_with_every_other(fit):
     chance = stats.mannwhitneyu(b, a).statistic / (a.size * b.size)
     assert 0.5 < chance < 0.7
     table, pairs = be.compare(fits), be.compare_pairs(fits)
-    assert table.loc["a", "prob_best"] == pytest.approx(chance, abs=error_of(chance, 4e4))
+    assert table.loc["a", "prob_best"] == pytest.approx(
+        chance, abs=proportion_tolerance(chance, 4e4)
+    )
     assert pairs.loc[("a", "b"), "prob_better"] == table.loc["a", "prob_best"]
     assert table["pwme_best"].tolist() == [True, False]
 

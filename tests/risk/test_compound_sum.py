@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
-from support import SIGMAS, error_of
+from support import SIGMAS, proportion_tolerance
 
 from bayes_evt._data.body import Body
 from bayes_evt._models.tail_distribution import TailDistribution
@@ -49,7 +49,7 @@ def test_var_and_cvar_match_brute_force(severity, mean, fixed):
     totals = brute_force(severity, counts, rng)
     for alpha in (0.1, 0.01):
         var, cvar = total_risk(severity, Count(mean, fixed), alpha, False)
-        assert np.mean(totals > var) == pytest.approx(alpha, abs=error_of(alpha, YEARS))
+        assert np.mean(totals > var) == pytest.approx(alpha, abs=proportion_tolerance(alpha, YEARS))
         beyond = np.maximum(totals - var, 0) / alpha
         assert cvar == pytest.approx(var + beyond.mean(), abs=SIGMAS * beyond.std() / YEARS**0.5)
 

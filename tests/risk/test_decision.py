@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 from scipy import integrate, stats
-from support import LAWS, draws_of, error_of, losses, quick
+from support import DISTRIBUTIONS, draws_of, losses, proportion_tolerance, quick
 
 import bayes_evt as be
 
@@ -51,10 +51,12 @@ def test_bad_arguments_are_refused(fit, options, cause):
 
 def test_a_heavy_tail_is_seldom_called_safe():
     rng, runs = np.random.default_rng(0), 600
-    samples = LAWS["Pareto(2)"].rvs((runs, 20), random_state=rng)
+    samples = DISTRIBUTIONS["Pareto(2)"].rvs((runs, 20), random_state=rng)
     called_safe = [quick(y, seed=i).decide(20).verdict == "within" for i, y in enumerate(samples)]
-    assert np.mean(called_safe) <= 0.17 + error_of(0.17, runs)
-    assert np.mean([be.pwme(y).CVaR <= 20 for y in samples]) > 0.67 - error_of(0.67, runs)
+    assert np.mean(called_safe) <= 0.17 + proportion_tolerance(0.17, runs)
+    assert np.mean([be.pwme(y).CVaR <= 20 for y in samples]) > 0.67 - proportion_tolerance(
+        0.67, runs
+    )
 
 
 def test_the_predictive_chance_averages_over_the_posterior(fit):
@@ -74,11 +76,11 @@ def test_the_predictive_quantile_inverts_the_chance(fit, alpha):
     assert fit.exceedance_probability(fit.predictive_quantile(alpha)) == pytest.approx(alpha)
 
 
-@pytest.mark.parametrize("name", LAWS)
+@pytest.mark.parametrize("name", DISTRIBUTIONS)
 def test_new_values_seldom_exceed_the_predictive_quantile(name):
-    samples = LAWS[name].rvs((150, 50), random_state=0)
+    samples = DISTRIBUTIONS[name].rvs((150, 50), random_state=0)
     exceedance_rate = np.mean(
-        LAWS[name].sf([quick(y, draws=250).predictive_quantile() for y in samples])
+        DISTRIBUTIONS[name].sf([quick(y, draws=250).predictive_quantile() for y in samples])
     )
     assert (0 if name in ("Uniform", "Beta(1,2)") else 0.005) <= exceedance_rate <= 0.02
 

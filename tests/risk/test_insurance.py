@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import SIGMAS, draws_of, error_of, losses, quick
+from support import SIGMAS, draws_of, losses, proportion_tolerance, quick
 
 import bayes_evt as be
 
@@ -53,7 +53,9 @@ def test_simulated_outcomes_follow_the_predictive_distribution(options, sign):
     simulated = fit.simulate(N)
     for level in (11, 15, 35, 45):
         chance = fit.exceedance_probability(sign * level)
-        assert np.mean(sign * simulated > level) == pytest.approx(chance, abs=error_of(chance, N))
+        assert np.mean(sign * simulated > level) == pytest.approx(
+            chance, abs=proportion_tolerance(chance, N)
+        )
     assert (fit.simulate(5, seed=1) == fit.simulate(5, seed=1)).all()
     assert (fit.simulate(50, seed=1) != fit.simulate(50, seed=2)).any()
 
@@ -68,7 +70,7 @@ def test_a_years_total_matches_brute_force(dated):
     totals = (outcomes_of_first_draw(fit, (years, 40)) * (np.arange(40) < counts[:, None])).sum(1)
     assert total.attrs == {"outcomes": 12, "count": "fixed" if dated else "Poisson"}
     exceedance_rate = np.mean(totals > float(total["VaR"][0, 0, 0]))
-    assert exceedance_rate == pytest.approx(0.05, abs=error_of(0.05, years))
+    assert exceedance_rate == pytest.approx(0.05, abs=proportion_tolerance(0.05, years))
 
 
 def test_a_years_total_in_a_lower_tail_and_of_cluster_maxima():

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import error_of, losses, quick
+from support import losses, proportion_tolerance, quick
 
 import bayes_evt as be
 
@@ -43,7 +43,7 @@ def test_unrelated_runs_gain_nothing_and_sorted_ones_do_not_look_paired():
     unpaired, paired = (
         be.compare(fits_of(*columns), paired=flag)["prob_best"] for flag in (False, True)
     )
-    np.testing.assert_allclose(paired, unpaired, atol=2 * error_of(0.5, 4e4))
+    np.testing.assert_allclose(paired, unpaired, atol=2 * proportion_tolerance(0.5, 4e4))
     assert len(be.compare(fits_of(*map(np.sort, columns)))) == 3
 
 
@@ -55,7 +55,7 @@ def test_equal_options_are_seldom_told_apart():
         confident.append(
             be.compare(fits_of(*y.T, draws=250), paired=True).loc["A", "prob_best"] >= 0.9
         )
-    assert np.mean(confident) <= 0.15 + error_of(0.15, runs)
+    assert np.mean(confident) <= 0.15 + proportion_tolerance(0.15, runs)
 
 
 def test_runs_that_do_not_match_up_name_the_first(tmp_path):

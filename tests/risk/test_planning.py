@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import LAWS, error_of, losses, quick
+from support import DISTRIBUTIONS, losses, proportion_tolerance, quick
 
 import bayes_evt as be
 
@@ -28,11 +28,11 @@ def test_more_data_narrow_the_interval_and_decide_the_verdict(fit):
 @pytest.mark.slow
 def test_predicted_widths_match_what_further_samples_give():
     inside, ratios = [], []
-    for seed, y in enumerate(LAWS["Exponential"].rvs((60, 150), random_state=0)):
+    for seed, y in enumerate(DISTRIBUTIONS["Exponential"].rvs((60, 150), random_state=0)):
         row, real = quick(y[:50]).plan(100, runs=30, seed=seed).loc[100], width(quick(y))
         inside.append(row["width_lower"] <= real <= row["width_upper"])
         ratios.append(real / row["width"])
-    assert np.mean(inside) >= 0.8 - error_of(0.8, 60)
+    assert np.mean(inside) >= 0.8 - proportion_tolerance(0.8, 60)
     assert abs(np.mean(np.log(ratios))) < 4 * np.std(np.log(ratios)) / 60**0.5
 
 

@@ -11,7 +11,7 @@ from support import (
     assert_uniform_ranks,
     draws_of,
     expected,
-    least_ess,
+    min_ess,
     reference,
     with_tail,
 )
@@ -28,7 +28,7 @@ def test_flat_matches_revdbayes(name, sampler):
     assert (fit.m, fit.k) == (case["m"], case["k"])
     risk = fit.risk(case["alpha"])
     # Both sets of draws have Monte Carlo error, and revdbayes made 400,000.
-    ess = 1 / (1 / least_ess(fit) + 1 / 400_000)
+    ess = 1 / (1 / min_ess(fit) + 1 / 400_000)
     for quantity, points in case["flat_posterior"].items():
         draws = risk[quantity].to_numpy() if quantity in risk else draws_of(fit, quantity)
         assert_quantiles(draws, points, ess, digits=4)

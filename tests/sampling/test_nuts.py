@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
-from support import CONSTRUCTED, LAWS, assert_quantiles, draws_of, least_ess, losses, quick
+from support import CONSTRUCTED, DISTRIBUTIONS, assert_quantiles, draws_of, losses, min_ess, quick
 
 import bayes_evt as be
 from bayes_evt import priors
@@ -20,14 +20,14 @@ def assert_converged(fit):
 
 
 @pytest.mark.parametrize("m", [20, 99, 2000])
-@pytest.mark.parametrize("name", LAWS)
+@pytest.mark.parametrize("name", DISTRIBUTIONS)
 def test_default_settings_converge(name, m):
-    assert_converged(be.fit(LAWS[name].rvs(m, random_state=m)))
+    assert_converged(be.fit(DISTRIBUTIONS[name].rvs(m, random_state=m)))
 
 
-@pytest.mark.parametrize("name", [*LAWS, "constructed"])
+@pytest.mark.parametrize("name", [*DISTRIBUTIONS, "constructed"])
 def test_default_settings_converge_with_two_exceedances(name):
-    y = CONSTRUCTED if name == "constructed" else LAWS[name].rvs(20, random_state=0)
+    y = CONSTRUCTED if name == "constructed" else DISTRIBUTIONS[name].rvs(20, random_state=0)
     fit = be.fit(y, model="paper")
     assert fit.k == 2
     assert_converged(fit)
@@ -54,7 +54,7 @@ def test_the_samplers_agree(gamma, g_s):
     assert_converged(nuts_fit)
     for name in ("gamma", "g_s", "mu"):
         points = np.quantile(draws_of(exact, name), [0.05, 0.5, 0.95])
-        assert_quantiles(draws_of(nuts_fit, name), points, least_ess(nuts_fit))
+        assert_quantiles(draws_of(nuts_fit, name), points, min_ess(nuts_fit))
 
 
 @pytest.mark.parametrize(("gamma", "g_s"), PAIRS, ids=lambda prior: prior._name)

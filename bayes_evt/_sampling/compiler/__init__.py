@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from ..._utils.arrays import Array
-from ..._utils.compat import quiet_imports
+from ..._utils.compat import silenced_imports
 from ..._utils.process_state import exclusive
 from . import cache
 from .layout import Layout, Long
@@ -34,7 +34,7 @@ def compile_density(
     layout = Layout(inputs, long)
 
     def make_source() -> str:
-        with quiet_imports():
+        with silenced_imports():
             import pytensor
 
         # In any other mode, PyMC's checks of shapes would go through a compiler.

@@ -105,7 +105,7 @@ class Tracer:
         raise NotImplementedError(f"There is no rule for PyTensor's {op}.")
 
     def _checked(self, op: Any, value: Any, conditions: list[Any]) -> Any:
-        """As in PyMC's compiled models, a parameter out of its range gives a log density of -inf."""
+        """As in PyMC, a parameter out of its range gives a log density of -inf."""
         for condition in conditions:
             if not isinstance(condition, Traced) and np.all(condition):
                 continue
