@@ -18,7 +18,7 @@ from .._output import text_decisions
 from .._output.summary import Request, Summary, fit_summary, observed_time_summary, setup_summary
 from .._output.text_observation import maxima_sentence, observation_sentences, observation_summary
 from .._risk.measure import RiskMeasure
-from .._risk.pairing import on_shared_dates
+from .._risk.pairing import on_shared_dates, pairing_notices
 from .._risk.planning import Goal
 from .._risk.registry import make_measure
 from .._risk.var_cvar import reachable_alpha

@@ -85,7 +85,8 @@ def _remedy_for_caps(data: TailData, largest_cap: float) -> str:
         if sample.blocks or data.run_length():
             remedy += " Those rows must be single values or cluster peaks, and not maxima."
     elif sample.blocks:
-        remedy = f"Maxima cannot be censored yet. Fit {remedies.unblocked_values_phrase(sample)}, and {censor}."
+        values = remedies.unblocked_values_phrase(sample)
+        remedy = f"Maxima cannot be censored yet. Fit {values}, and {censor}."
     else:
         remedy = (
             "A declustered fit takes no censored values yet. Keep only the row of each event's "

@@ -31,7 +31,9 @@ def _without_alignment(variables: dict[str, Any], coords: dict[str, Any], attrs:
     import pandas as pd
     import xarray as xr
 
-    contents = {name: xr.Variable(*variable, fastpath=True) for name, variable in variables.items()}
+    contents = {
+        name: xr.Variable(dims, array, fastpath=True) for name, (dims, array) in variables.items()
+    }
     indexes: dict[Any, Any] = {}
     for name, labels in coords.items():
         index = pd.Index(labels, object if labels.dtype.kind == "U" else None, name=name)
