@@ -50,8 +50,9 @@ class Backtest:
     """
 
     def __init__(
-        self, sample: Sample, plan: BacktestPlan, predictions: Predictions, volatility: str | None
+        self, sample: Sample, roll: BacktestPlan, rolled: Predictions, volatility: str | None
     ) -> None:
+        plan, predictions = roll, rolled  # the arguments keep their released names
         settings = plan.specification.settings
         losses = sample.losses[plan.window :]
         columns: dict[str, Any] = {"value": sample.sign * losses}

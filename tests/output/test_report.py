@@ -34,10 +34,10 @@ def show(browser):
     page, faults = browser.new_page(viewport={"width": 390, "height": 844}), []
 
     def opened(path):
-        page.for_data("console", lambda message: faults.append(message.text))
-        page.for_data("pageerror", faults.append)
-        page.for_data("dialog", lambda dialog: (faults.append("a script ran"), dialog.dismiss()))
-        page.for_data("request", lambda r: r.url in path.as_uri() or faults.append(r.url))
+        page.on("console", lambda message: faults.append(message.text))
+        page.on("pageerror", faults.append)
+        page.on("dialog", lambda dialog: (faults.append("a script ran"), dialog.dismiss()))
+        page.on("request", lambda r: r.url in path.as_uri() or faults.append(r.url))
         page.goto(path.as_uri())
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
