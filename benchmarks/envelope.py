@@ -18,7 +18,7 @@ from scipy import stats
 import bayes_evt as be
 from bayes_evt import priors
 from bayes_evt._data.sample import as_sample
-from bayes_evt._models.observations import Observations
+from bayes_evt._models.tail_data import TailData
 from bayes_evt._sampling.direct_rejection import ATTEMPTS, Envelope
 from bayes_evt._sampling.log_posterior import LogPosterior
 from bayes_evt._sampling.mesh import build_mesh
@@ -38,7 +38,7 @@ def _uncovered(k: int, shape: float, name: str) -> float:
     """The share of the posterior mass above the envelope, or NaN if the fit is refused."""
     rng, (slack, margin) = np.random.default_rng(k), ATTEMPTS[0]
     y = np.append(np.full(3 * k + 10, -1), stats.genpareto(shape).rvs(k, random_state=rng))
-    density = LogPosterior(Observations.of(as_sample(y), 0.0), *PRIORS[name])
+    density = LogPosterior(TailData.of(as_sample(y), 0.0), *PRIORS[name])
     try:
         with np.errstate(over="ignore", invalid="ignore"):
             envelope = Envelope(density, build_mesh(density, slack), margin)

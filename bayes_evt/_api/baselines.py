@@ -11,8 +11,8 @@ from .._data.sample import Sample, as_sample
 from .._data.threshold import as_threshold, find_threshold
 from .._diagnostics.gaps_and_seasons import repeated_row_notices
 from .._diagnostics.ties_and_missing import missing_values
-from .._models.observations import Observations
 from .._models.pwme import paper_baseline, pwme_of
+from .._models.tail_data import TailData
 from .._risk.empirical import empirical_risk, top_risk
 from .._risk.measure import no_baseline
 from .._risk.var_cvar import at_alphas, to_data_sign
@@ -105,7 +105,7 @@ def pwme(y: Any, alpha: Any = 0.01, *, threshold: Any = None, tail: str = "upper
         baseline = paper_baseline(sample)
     else:
         threshold = find_threshold(sample, as_threshold(threshold))
-        baseline = pwme_of(Observations.of(sample, threshold))
+        baseline = pwme_of(TailData.of(sample, threshold))
     if obstacles := no_baseline(baseline, at_alphas(alphas)):
         raise InputError(obstacles[0].message)
     assert baseline.distribution is not None

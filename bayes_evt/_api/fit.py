@@ -10,7 +10,7 @@ from .._models.model_files import ModelLike, load_model
 from .._models.preprocessing import checked_sample, select_tail, tail_as_stated
 from .._models.specification import Specification
 from .._output import saved_fit
-from .._sampling.nuts_inputs import single_problem
+from .._sampling.nuts_inputs import model_for_user
 from .._sampling.pooled import PooledPosterior
 from .._sampling.posterior import USER_DRAWS, sample_posterior
 from .._sampling.user_draws import posterior_from_draws
@@ -48,6 +48,9 @@ def fit(
     rate: str | None = None,
     covariates: Any = None,
     volatility: Any = None,
+    right_censored: Any = None,
+    left_censored: Any = None,
+    scaling: str | None = None,
 ) -> Fit:
     """Fit a Bayesian extreme value model to one series.
 
@@ -143,6 +146,9 @@ def fit(
         rate=rate,
         covariates=covariates,
         volatility=volatility,
+        right_censored=right_censored,
+        left_censored=left_censored,
+        scaling=scaling,
     )
     return fit_specified(specification, y)
 
@@ -194,8 +200,7 @@ def build_model(
         takes_covariates=False,
     )
     data = select_tail(specification, warn_of_dropped_values(checked_sample(specification, y)))
-    problem = single_problem(data, specification.model)
-    return problem.build(problem.inputs)
+    return model_for_user(data, specification.model)
 
 
 def from_draws(

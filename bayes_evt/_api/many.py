@@ -131,8 +131,6 @@ def fit_many_specified(
     """`fit_many`, from a specification that is already validated."""
     censored, truncated_at = specification.rows.censored, specification.rows.truncated_at
     per_year, history = specification.data_options.per_year, specification.data_options.history
-    if specification.rows.has_censoring:
-        specification.check_takes_censoring()
     fitter = BatchFitter(
         specification.with_rows(censored=None, truncated_at=None),  # each series brings its own
         check_alphas(alpha),

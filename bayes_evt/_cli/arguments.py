@@ -8,7 +8,6 @@ import sys
 from collections.abc import Callable
 from typing import Any, NamedTuple, NoReturn
 
-from .._data.history import SEVERAL_PERIODS
 from .._utils.formatting import printable
 from .._version import __version__
 from . import flags
@@ -22,7 +21,6 @@ class _HelpFormatter(argparse.HelpFormatter):
 _JOIN_TERMS = "Join the terms in one formula, as in 'year + soi'."
 # The advice for a flag that is given twice, where there is more to say than "give it once".
 _REMEDIES_FOR_REPEATS = {
-    "history": SEVERAL_PERIODS,
     "censored": "Give one column that is true wherever either is.",
     "months": "List them all at once, as in 1-3,11,12.",
     "covariates": "List them all at once, as in year,soi.",

@@ -12,6 +12,7 @@ from .._utils.arguments import one_of
 from .._utils.arrays import Array, Mask, Times
 from .._utils.errors import UnusableSeries
 from .calendars import month_of
+from .censoring import Censoring
 from .missing_codes import missing_code_messages
 from .observed_time import IRREGULAR, ObservedTime, observed_time
 from .sample import MIN_VALUES, MONTHS, Blocks, Sample, block_months
@@ -238,6 +239,7 @@ def _extract_maxima(sample: Sample, name: str) -> Sample:
         losses=sample.losses[kept_rows],
         times=sample.times[kept_rows],
         missing=0,
+        censoring=_censoring_by_block(sample.censoring, block, kept_rows),
         covariates={
             covariate: _covariate_by_block(column, block, kept_rows)
             for covariate, column in sample.covariates.items()
@@ -254,6 +256,19 @@ def _extract_maxima(sample: Sample, name: str) -> Sample:
         ),
         year_share=year_share,
     )
+
+
+def _censoring_by_block(censoring: Censoring, block: Any, maximum_rows: Any) -> Censoring:
+    """A maximum is right-censored if any value in its block is, and otherwise as its own row."""
+    censored, truncation_points, at_most = censoring.take(maximum_rows)
+    if censored is not None:
+        censored = np.bincount(block, censoring.censored)[block[maximum_rows]] > 0
+        if at_most is not None and (censored & at_most).any():
+            raise UnusableSeries(
+                "In some block, the worst value is censored on one side and another value on the "
+                "other, so its maximum has no known limit. Pick the maxima yourself."
+            )
+    return Censoring(censored, truncation_points, at_most).used()
 
 
 def _covariate_by_block(column: Any, block: Any, maximum_rows: Any) -> Any:

@@ -1,7 +1,8 @@
-"""Right censoring and left truncation of the losses, as from policy limits and deductibles."""
+"""Censoring and left truncation of the losses, as from policy limits and deductibles."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,40 +15,53 @@ from .valid_range import mask_invalid
 
 
 class Censoring(NamedTuple):
-    """Censoring indicators and truncation points. Each has one entry per value, or is None."""
+    """Censoring indicators and truncation points. Each has one entry per value, or is None.
+
+    They refer to the losses. So on a lower tail, `censored` marks the values that are at most as
+    recorded, and `at_most` those that are at least as recorded, as suspended units in a life test.
+    """
 
     censored: Any = None  # True where the true loss is at least the recorded one
     truncation_points: Any = None  # the loss that a value had to reach to be recorded
+    at_most: Any = None  # True where the true loss is at most the recorded one
 
     def take(self, rows: Any) -> Censoring:
         return Censoring(*(None if part is None else part[rows] for part in self))
 
+    def filled(self, size: int) -> Censoring:
+        """A copy with an array in place of each None."""
+        parts = zip(self, _NEUTRAL, strict=True)
+        return Censoring(*(np.full(size, none) if part is None else part for part, none in parts))
+
     def used(self) -> Censoring:
         """A copy with None in place of an array that censors or truncates no value."""
-        censored, truncation_points = self
-        if censored is not None and not censored.any():
-            censored = None
-        if truncation_points is not None and not (truncation_points > -np.inf).any():
-            truncation_points = None
-        return Censoring(censored, truncation_points)
+        parts = zip(self, _NEUTRAL, strict=True)
+        return Censoring(
+            *(None if part is None or (part == none).all() else part for part, none in parts)
+        )
 
     @property
     def any(self) -> bool:
-        return self.censored is not None or self.truncation_points is not None
+        return not (self.censored is self.truncation_points is self.at_most is None)
 
 
+_NEUTRAL = (False, -np.inf, False)
 UNCENSORED = Censoring()
 
 
-def as_censoring_columns(y: Any, size: int, censored: Any, truncated_at: Any) -> Censoring:
-    """The arguments `censored` and `truncated_at` as float arrays, in the data's own sign."""
-    if censored is not None:
-        censored = _float_column("censored", censored, y, size, "True or False")
-    if truncated_at is not None:
-        if np.ndim(truncated_at) == 0:
-            truncated_at = np.full(size, truncated_at)
-        truncated_at = _float_column("truncated_at", truncated_at, y, size, "a number")
-    return Censoring(censored, truncated_at)
+def as_censoring_columns(y: Any, size: int, arguments: Mapping[str, Any]) -> Censoring:
+    """The user's arguments as float arrays, in the data's own sign.
+
+    `arguments` holds them by name, in the order of the fields of `Censoring`.
+    """
+    columns = []
+    for name, column in arguments.items():
+        is_points = name == "truncated_at"
+        if is_points and column is not None and np.ndim(column) == 0:
+            column = np.full(size, column)
+        expected = "a number" if is_points else "True or False"
+        columns.append(None if column is None else _float_column(name, column, y, size, expected))
+    return Censoring(*columns)
 
 
 def _float_column(name: str, column: Any, y: Any, size: int, expected: str) -> Array:
@@ -83,13 +97,23 @@ def checked_censoring(columns: Censoring, values: Array, sign: int) -> Censoring
 
     Rows whose value is missing are not checked.
     """
-    censored, truncation_points = columns
+    censored, truncation_points, at_most = columns
     has_value = ~np.isnan(values)
     if censored is not None:
         _raise_at_first(
             has_value & ~np.isin(censored, (0, 1)), "censored is {:g}, not True or False", censored
         )
         censored = censored == 1
+    if at_most is not None:
+        not_boolean = f"{'left' if sign > 0 else 'right'}_censored is {{:g}}, not True or False"
+        _raise_at_first(has_value & ~np.isin(at_most, (0, 1)), not_boolean, at_most)
+        at_most = at_most == 1
+    if censored is not None and at_most is not None:
+        both_sides = (
+            "the value {:g} is censored on both sides. If it is exact, mark it in neither column, "
+            "and if nothing is known of it, make it missing"
+        )
+        _raise_at_first(has_value & censored & at_most, both_sides, values)
     if truncation_points is not None:
         no_point = "truncated_at is {:g}. If a value was not truncated, give an infinite point"
         _raise_at_first(has_value & np.isnan(truncation_points), no_point, truncation_points)
@@ -102,7 +126,7 @@ def checked_censoring(columns: Censoring, values: Array, sign: int) -> Censoring
         _raise_at_first(
             sign * values < truncation_points, below_point, values, sign * truncation_points
         )
-    return Censoring(censored, truncation_points)
+    return Censoring(censored, truncation_points, at_most)
 
 
 def _raise_at_first(faulty: Mask, template: str, *columns: Array) -> None:

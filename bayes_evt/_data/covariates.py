@@ -14,6 +14,7 @@ from .._utils.errors import InputError, UnusableSeries, suggestion
 from .calendars import decimal_years, month_of
 from .covariate_columns import CLOCKS, Columns
 from .formulas import HARMONICS
+from .history import History, check_outside_record
 from .sample import Sample
 
 SEASON = "time of year"  # from the dates, as a share of the year
@@ -21,6 +22,7 @@ _CLOCK_NAME = re.compile(
     r"(?i)(water|calendar|decimal|fiscal|accident)?[ _]?(year|yr|date|time|jahr)"
 )
 _MONTHS = [name.lower() for name in calendar.month_name[1:]]
+_HISTORICAL_ROWS = 512
 _MAX_ROWS = 5000  # averages over the covariates use at most so many rows
 
 
@@ -126,6 +128,33 @@ class Covariates:
         for name, value in fixed.items():
             columns[name] = np.full(weights.size, value, self.columns[name].dtype)
         return columns, weights / weights.sum()
+
+    def during(self, period: History) -> Columns:
+        """Equally likely rows of covariates for a historical period.
+
+        Calendar years run through the period. Other covariates are taken to have varied as they
+        do in the record, which cannot hold for one with a trend.
+        """
+        for name in self.trends.keys() - set(self.clocks):
+            raise UnusableSeries(
+                f"The covariate {name!r} moves one way over the record, so its values in the "
+                "historical years are unknown. Use the year in its place, as with location="
+                '"time", and give the history its start. Or leave out the history.'
+            )
+        if self.clocks and period.start is None:
+            raise UnusableSeries(
+                "With a trend, a history needs the first year of its period. Give it as "
+                "be.History(..., start=1800), or as --history 150,900,start=1800."
+            )
+        # The golden ratio spreads the record's rows evenly, and apart from the years.
+        steps = np.arange(_HISTORICAL_ROWS) + 0.5
+        rows = (steps * (5**0.5 - 1) / 2 % 1 * self._sample.m).astype(int)
+        columns = {name: column[rows] for name, column in self.columns.items()}
+        for name in self.clocks:
+            check_outside_record([period], self.columns[name])
+            first = period.start + np.mean(self.columns[name] % 1) - 0.5
+            columns[name] = first + steps / _HISTORICAL_ROWS * period.years
+        return columns
 
     def through_the_year(self) -> Array:
         """An even grid of times of year, without the months that the user excluded."""

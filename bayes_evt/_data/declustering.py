@@ -49,8 +49,13 @@ def cluster_maxima(seconds: Array, losses: Array, run_length_seconds: float) -> 
 
     A gap longer than the run length starts a new cluster.
     """
-    starts_cluster = np.concatenate([[True], np.diff(seconds) > run_length_seconds])
-    return np.lexsort((-losses, np.cumsum(starts_cluster)))[starts_cluster]
+    labels = cluster_labels(seconds, run_length_seconds)
+    return np.lexsort((-losses, labels))[np.diff(labels, prepend=-1) > 0]
+
+
+def cluster_labels(seconds: Array, run_length_seconds: float) -> NDArray[np.intp]:
+    """The number of each exceedance's cluster, from 0."""
+    return np.append(0, np.cumsum(np.diff(seconds) > run_length_seconds))
 
 
 def merging_share(sample: Sample, positions: NDArray[np.intp], run_length_seconds: float) -> float:

@@ -2,32 +2,106 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._utils.arrays import Array, Mask
 from .._utils.errors import UnusableSeries
+from . import kaplan_meier
 from .body import Body
+from .history import loss_limits
 from .rounding import rounding_step
 from .sample import Sample
 
 
+class Nouns(NamedTuple):
+    counted: str  # for what k counts
+    beyond: str  # follows k in "k ... above the threshold"
+
+
+NOUNS = {
+    "observation": Nouns("exceedances", "lie"),
+    "event": Nouns("events", "events peak"),
+    "block": Nouns("maxima", "lie"),
+}
+
+
 @dataclass(frozen=True)
 class Exceedances:
-    """The k losses above the threshold, to which the GPD is fitted, and their sample of m."""
+    """The k losses that are fitted, and their sample of m.
 
-    has_body: ClassVar[bool] = True  # whether non-exceedances are part of the fitted distribution
+    They are the exceedances of the threshold, the maxima of their clusters, or block maxima.
+    """
 
     sample: Sample
     threshold: float
     positions: NDArray[np.intp]  # in the sample, ascending
     body: Body
-    # The weight of each exceedance in the likelihood. It is under 1 if they cluster.
-    likelihood_weight: float = field(default=1.0, kw_only=True)
+    _: KW_ONLY
+    likelihood_weight: float = 1.0  # of each exceedance; under 1 if they cluster
+    body_estimate: kaplan_meier.BodyEstimate | None = None  # with censoring or truncation
+    run_length_seconds: float = 0.0  # the time without an exceedance that ends a cluster
+    run_length_chosen: bool = False  # from the data
+    peaks_per_exceedance: float = 1.0
+    span: float = 0.0  # if the sample holds cluster maxima alone: the observations they came from
+
+    @property
+    def basis(self) -> str:
+        """The noun for one outcome."""
+        return (
+            "block" if self.sample.blocks else "event" if self.run_length_seconds else "observation"
+        )
+
+    @property
+    def counted(self) -> str:
+        return NOUNS[self.basis].counted
+
+    @property
+    def has_threshold(self) -> bool:
+        """False for block maxima, whose threshold only censors them."""
+        return self.sample.blocks is None
+
+    @property
+    def may_cluster(self) -> bool:
+        return self.basis == "observation"
+
+    @property
+    def has_body(self) -> bool:
+        """Whether the non-exceedances are outcomes too."""
+        return self.may_cluster and not self.span
+
+    @property
+    def exact_tail(self) -> bool:
+        """Whether the excesses are a complete sample from one GPD."""
+        return self.has_threshold and not self.sample.censoring.any
+
+    @property
+    def floor(self) -> float:
+        """The truncation point that the distribution is conditional on: Y >= floor."""
+        return -np.inf if self.body_estimate is None else self.body_estimate.floor
+
+    @cached_property
+    def unfitted(self) -> NDArray[np.intp]:
+        """The positions of the other values."""
+        return np.delete(np.arange(self.m), self.positions)
+
+    @property
+    def undecided(self) -> NDArray[np.intp]:
+        """The positions of values that are at most a loss past the threshold."""
+        at_most = self.sample.censoring.at_most
+        if at_most is None:
+            return self.positions[:0]
+        return np.flatnonzero(at_most & (self.sample.losses > self.threshold))
+
+    @property
+    def low_maxima(self) -> Array:
+        """The block maxima that the threshold censors."""
+        losses = self.sample.losses
+        return losses[:0] if self.has_threshold else losses[losses < self.threshold]
 
     @cached_property
     def peaks(self) -> Array:
@@ -45,9 +119,11 @@ class Exceedances:
 
         The samplers and the priors measure the GPD scale g_s in this unit.
         """
-        if self.sample.history is None:
-            return self.excess[0]
-        return np.append(self.sample.historical_losses - self.threshold, self.excess[0]).max()
+        largest = self.excess[0]
+        for period in self.sample.history:
+            lower_limits = loss_limits(period, self.sample.sign)[:, 0]
+            largest = (lower_limits - self.threshold).max(initial=largest)
+        return largest
 
     @property
     def k(self) -> int:
@@ -60,20 +136,23 @@ class Exceedances:
     @property
     def outcomes(self) -> Array:
         """The losses whose distribution the tail probability alpha refers to."""
-        return self.sample.losses
+        return self.peaks if self.run_length_seconds else self.sample.losses
 
     @property
     def tail_share(self) -> float:
-        return self.count / self.m
+        """Of the outcomes."""
+        return self.count / self.m if self.may_cluster else 1.0
 
     @property
     def rate(self) -> float:
         """The number of exceedances per observation."""
-        return self.count / self.m
+        return self.count / (self.span or self.m)
 
     @cached_property
     def count(self) -> float:
-        """k, or what it would be had every season been observed alike."""
+        """k, or what it would be had every season been observed alike, and nothing censored."""
+        if self.body_estimate is not None:
+            return self.body_estimate.exceedance_probability * self.peaks_per_exceedance * self.m
         weights = self.sample.weights
         return self.k if weights is None else float(weights[self.positions].sum())
 
@@ -94,7 +173,13 @@ class Exceedances:
 
     @cached_property
     def ranked(self) -> tuple[Array, Array]:
-        """The exceedances in descending order, and their ranks under the seasonal weights."""
+        """The exact fitted values in descending order, and their ranks in a complete sample."""
+        if self.sample.censoring.any:
+            entries = self.truncation_points + self.threshold
+            losses, probabilities = kaplan_meier.plotting_positions(
+                self.peaks, self.censored, entries
+            )
+            return losses, probabilities * (self.count + 1)
         order, weights = np.argsort(-self.peaks), self.sample.weights
         counts = np.ones(self.k) if weights is None else weights[self.positions][order]
         return self.peaks[order], np.cumsum(counts)

@@ -16,7 +16,7 @@ from typing import Any
 from .._utils.errors import InputError, suggestion
 from .._utils.process_state import exclusive
 
-PARTS = ("location", "scale", "rate")
+PARTS = ("location", "scale", "rate", "scaling")
 TRANSFORMS = ("I", "C", "log", "log10", "exp", "sqrt", "abs", "center", "poly", "cr", "cc", "bs")
 HARMONICS = "harmonics"
 _SIZED = ("poly", "cr", "cc", "bs", HARMONICS)  # their numbers set how many columns they make

@@ -58,7 +58,11 @@ class Groups:
             frame[argument] if isinstance(argument, str) else argument
             for argument in censoring or (None, None)
         ]
-        self._censoring = as_censoring_columns(self._column, self._values.size, *censoring_columns)
+        self._censoring = as_censoring_columns(
+            self._column,
+            self._values.size,
+            dict(zip(("censored", "truncated_at"), censoring_columns, strict=True)),
+        )
         self.rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
 
     def __len__(self) -> int:

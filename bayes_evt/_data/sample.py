@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 from .._utils.arguments import finite, one_of
 from .._utils.arrays import Array, Times
 from .._utils.errors import InputError, UnusableSeries
-from .calendars import elapsed
+from .calendars import decimal_years, elapsed
 from .censoring import UNCENSORED, Censoring, as_censoring_columns, checked_censoring
 from .covariate_columns import Columns, check_filled
 from .dates import Dates, dates_of
 from .floats import as_floats
 from .historical_rows import listed_in_history
-from .history import History, checked_history
+from .history import History, check_outside_record, checked_history, exact_losses, largest_loss
 from .observed_time import ObservedTime, observed_time, repeated_rows, with_per_year
 from .row_selection import selected
 from .stale_values import StaleRun, find_stale_run
@@ -73,7 +73,9 @@ class Sample:
     weights: Array | None = None  # with a mean of 1, if some seasons must count for more
     censoring: Censoring = UNCENSORED
     blocks: Blocks | None = None
-    history: History | None = None
+    history: tuple[History, ...] = ()
+    # Whether `censored` was given on a lower tail, where its side is easily mistaken.
+    censoring_side_implied: bool = False
     covariates: Columns = field(default_factory=dict)  # the user's covariates or scales
     volatility: dict[str, Any] | None = None  # a summary of the volatility filter, if any
     stale_run: StaleRun | None = None  # among the values as they were given
@@ -107,7 +109,8 @@ class Sample:
 
     @property
     def historical_losses(self) -> Array:
-        return self.sign * np.array(self.history.values if self.history else ())
+        """The historical values that are exact."""
+        return exact_losses(self.history, self.sign)
 
     @property
     def tail(self) -> str:
@@ -130,10 +133,9 @@ class DataOptions:
     sign: int = 1
     per_year: float | None = None
     bound: float = np.inf  # as a loss
-    history: History | None = None
-    observed_time_cache: dict[Any, Any] | None = (
-        None  # a cache of observed times, for series that share dates
-    )
+    history: tuple[History, ...] = ()
+    censoring_side_implied: bool = False
+    observed_time_cache: dict[Any, Any] | None = None  # for series that share their dates
 
     @classmethod
     def of(
@@ -141,23 +143,23 @@ class DataOptions:
         tail: str,
         per_year: float | None = None,
         bound: float | None = None,
-        history: History | None = None,
+        history: History | Sequence[History] | None = None,
+        has_censored: bool = False,
     ) -> DataOptions:
         """Validate the user's arguments."""
         sign = sign_of(tail)
         with_per_year(None, per_year)  # only to validate per_year
         loss_bound = np.inf if bound is None else sign * finite("bound", bound)
-        history = checked_history(history, sign)
-        if history and max(sign * x for x in (history.level, *history.values)) >= loss_bound:
+        periods = checked_history(history, sign)
+        if periods and largest_loss(periods, sign) >= loss_bound:
             raise InputError("The history's level and values must fall short of the bound.")
-        return cls(sign, per_year, loss_bound, history)
+        return cls(sign, per_year, loss_bound, periods, has_censored and sign < 0)
 
     def sample(
         self,
         y: Any,
         units: str | None = None,
-        censored: Any = None,
-        truncated_at: Any = None,
+        censoring_arguments: Mapping[str, Any] | None = None,
         covariates: Callable[[int], Columns] | None = None,
     ) -> Sample:
         """Check the data and copy them. Missing and masked values are left out and counted.
@@ -171,7 +173,7 @@ class DataOptions:
                 "column, or use fit_many for several series."
             )
         attrs = dict(getattr(y, "attrs", {})) | ({"units": units} if units else {})
-        censoring = as_censoring_columns(y, values.size, censored, truncated_at)
+        censoring = as_censoring_columns(y, values.size, censoring_arguments or {})
         covariate_columns = covariates(values.size) if covariates else {}
         return self.checked(
             values, dates_of(y), getattr(y, "name", None), attrs, censoring, covariate_columns
@@ -211,13 +213,16 @@ class DataOptions:
             covariates = {name: column[rows] for name, column in covariates.items()}
         n_moved = 0
         if self.history:
-            in_history = listed_in_history(losses, times, self.sign * np.array(self.history.values))
+            in_history = listed_in_history(losses, times, exact_losses(self.history, self.sign))
             losses, censoring, n_moved = (
                 losses[~in_history],
                 censoring.take(~in_history),
                 int(in_history.sum()),
             )
             times = None if times is None else times[~in_history]
+            covariates = {name: column[~in_history] for name, column in covariates.items()}
+            if times is not None:
+                check_outside_record(self.history, decimal_years(times[~np.isnan(losses)]))
         if times is not None or n_moved:
             has_value = ~np.isnan(losses)
             _check_values(losses[has_value], losses)
@@ -245,6 +250,7 @@ class DataOptions:
             blanks=np.flatnonzero(~has_value) if missing and dates is None else (),
             censoring=censoring.take(has_value).used() if censoring.any else censoring,
             history=self.history,
+            censoring_side_implied=self.censoring_side_implied,
             covariates={name: column[has_value] for name, column in covariates.items()},
             stale_run=stale_run,
             moved_to_history=n_moved,

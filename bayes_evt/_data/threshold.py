@@ -72,6 +72,10 @@ def find_threshold(sample: Sample, rule: Threshold) -> float:
     if rule._automatic and (n_at_bound := int(np.count_nonzero(losses >= sample.bound))):
         # Values at the bound say nothing about the shape, so they come on top of the usual count.
         count = min(n_at_bound + max(automatic_count(m - n_at_bound), 5), m - 1)
+    if rule._automatic and (at_most := sample.censoring.at_most) is not None:
+        # A value that may be smaller than recorded is no exceedance, so it is not counted.
+        n_counted = np.cumsum(~at_most[np.lexsort((at_most, -losses))])
+        count = min(int(np.searchsorted(n_counted, min(count, n_counted[-1]))) + 1, m - 1)
     if rule._automatic and (censored := sample.censoring.censored) is not None:
         # The uncensored exceedances must number at least half the usual count, and at least 5.
         n_uncensored = np.cumsum(~censored[np.argsort(-losses)])

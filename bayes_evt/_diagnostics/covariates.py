@@ -10,9 +10,10 @@ import numpy as np
 from scipy import special
 
 from .._data.clustering import Positions
+from .._models.likelihood import log_likelihood
 from .._models.nonstationary import Nonstationary
+from .._models.nonstationary_rows import non_exceedances, tables_of
 from .._risk.covariate_effects import nonstationary_of
-from .._sampling.nuts_nonstationary import non_exceedance_groups
 from .._sampling.posterior import Posterior, sample_posterior
 from .._utils import compat
 from .._utils.arrays import Array
@@ -66,19 +67,18 @@ def _pointwise_elpd(posterior: Posterior) -> tuple[Array, Array]:
     n_chains, n_draws = posterior.draws["gamma"].shape[:2]
     thinning = max(1, min(n_chains * n_draws // _LOO_DRAWS, n_draws // 4))
     draws = {name: value[:, ::thinning, None] for name, value in posterior.draws.items()}
+    fitted = tables_of(data).fitted._replace(weight=None)
     counts, terms = [np.ones(data.k)], []
     for batch in _batches(np.arange(data.k)):
-        log_rate = (
-            np.log(data.exceedance_probabilities(data.positions[batch], draws))
-            if data.models_rate
-            else 0.0
-        )
-        terms.append(_loo(data.pointwise(batch, draws) + log_rate))
+        tail = data.fitted_tail(draws, batch)
+        if data.models_rate:
+            tail = data.tail_of_values(data.positions[batch], draws)
+        terms.append(_loo(log_likelihood(fitted.take(batch), tail)))
     if data.models_rate:
-        rows, labels = non_exceedance_groups(data)
-        representatives = rows[np.unique(labels, return_index=True)[1]]
-        for batch in _batches(representatives):
-            terms.append(_loo(np.log1p(-data.exceedance_probabilities(batch, draws))))
+        rows, indices, labels = non_exceedances(data)
+        for batch in _batches(np.unique(labels, return_index=True)[1]):
+            tail = data.tail_of_values(indices[batch], draws)
+            terms.append(_loo(log_likelihood(rows._replace(weight=None).take(batch), tail)))
         counts.append(np.bincount(labels).astype(float))
     return np.concatenate(terms), data.likelihood_weight * np.concatenate(counts)
 
@@ -87,19 +87,19 @@ def _batches(rows: Positions) -> Iterator[Positions]:
     return (rows[start : start + _LOO_BATCH] for start in range(0, rows.size, _LOO_BATCH))
 
 
-def _loo(log_likelihood: Array) -> Array:
+def _loo(terms: Array) -> Array:
     """Importance-sampling LOO, -log mean(1 / likelihood), from terms by (chain, draw, point).
 
     Pareto smoothing is applied only to points whose log weights range over more than 1.
     """
-    log_likelihood = np.maximum(log_likelihood, -700)  # so that exp does not overflow
-    elpd = -np.log(np.exp(-log_likelihood).mean(axis=(0, 1)))
-    to_smooth = np.ptp(log_likelihood, axis=(0, 1)) > 1
-    if to_smooth.sum() > 1 and log_likelihood[..., 0].size >= 100:
+    terms = np.maximum(terms, -700)  # so that exp does not overflow
+    elpd = -np.log(np.exp(-terms).mean(axis=(0, 1)))
+    to_smooth = np.ptp(terms, axis=(0, 1)) > 1
+    if to_smooth.sum() > 1 and terms[..., 0].size >= 100:
         points = range(to_smooth.sum())
         groups = {
-            "posterior": as_dataset({"x": log_likelihood[..., 0]}),
-            "log_likelihood": as_dataset({"value": log_likelihood[..., to_smooth]}, point=points),
+            "posterior": as_dataset({"x": terms[..., 0]}),
+            "log_likelihood": as_dataset({"value": terms[..., to_smooth]}, point=points),
         }
         elpd[to_smooth] = compat.loo(compat.inference_data(groups)).pointwise
     return elpd

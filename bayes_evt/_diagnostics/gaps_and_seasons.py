@@ -114,7 +114,7 @@ def _misses_clusters(data: TailData, coarse: Mask, coarse_time: float) -> bool:
 
     The second is a one-sided binomial test against `coarse_time`, that part's fraction of the time.
     """
-    observed, run_length = data.sample.observed, data.run_length()
+    observed, run_length = data.sample.observed, data.run_length_seconds
     if observed and (observed.step or 0) * year_seconds(data.sample.calendar) > run_length * 1.001:
         return True
     return bool(special.bdtr(int(coarse[data.positions].sum()), data.k, coarse_time) < 0.01)
@@ -161,7 +161,7 @@ def _stacked_series_evidence(sample: Sample) -> str:
 
 def merged_clusters(data: TailData) -> list[Notice]:
     """A warning if the threshold is so low that runs declustering merges distinct clusters."""
-    if not (run_length := data.run_length()):
+    if not (run_length := data.run_length_seconds):
         return []
     exceedances = np.flatnonzero(data.stationary.sample.losses > data.stationary.threshold)
     if (share := merging_share(data.sample, exceedances, run_length)) <= _MAX_CLUSTER_TIME:

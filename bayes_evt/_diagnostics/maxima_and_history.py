@@ -21,7 +21,7 @@ def history(data: TailData) -> list[Notice]:
     This is the exact conditional test of two Poisson rates. Given the total, the record's count is
     binomial, with p equal to the record's fraction of all the years.
     """
-    sample, past = data.sample, data.sample.history
+    sample, past = data.sample, next(iter(data.sample.history), None)
     if past is None or sample.observed is None:
         return []
     years = sample.m / sample.observed.per_year

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._models import gpd
 from .._models.tail_data import TailData
 from .._sampling import direct_grid, direct_rejection
 from .._sampling.log_posterior import LogPosterior
@@ -126,8 +127,9 @@ def draws_conflict(posterior: Posterior) -> list[Notice]:
     gamma, scale = direct_rejection.draw(LogPosterior(data, Uniform(), Reciprocal()), 500, rng)
 
     def median_log_likelihood(gammas: Array, scales: Array) -> float:
-        pairs = zip(gammas, scales, strict=True)
-        totals = [data.likelihood.pointwise(slice(None), *pair).sum() for pair in pairs]
+        scales = scales / data.unit
+        hazard = np.minimum(gpd.hazard(1.0, gammas, scales), 1e3)  # at the largest excess
+        totals = data.likelihood.logp(np.zeros(gammas.size), gammas, hazard, np.log(scales))
         return float(np.median(totals))
 
     thinning = max(1, posterior.draws["gamma"].size // 500)

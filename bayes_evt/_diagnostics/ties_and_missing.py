@@ -47,7 +47,7 @@ def ties(data: TailData, scales: Array) -> list[Notice]:
             f"{counts[0]:,} maxima are tied at the mildest value, "
             f"{exact(data.sample.sign * distinct[0] + 0)}, as in blocks with no event. They are "
             "fitted as they stand, which distorts the shape, and so every figure. "
-            f"{remedies.remedy_for_tied_maxima(data.sample)}"
+            f"{remedies.remedy_for_tied_maxima(data)}"
         )
         notices.append(Notice("ties_at_maximum", message))
     if capped.any():
@@ -73,7 +73,7 @@ def ties(data: TailData, scales: Array) -> list[Notice]:
 def _remedy_for_caps(data: TailData, largest_cap: float) -> str:
     """Advise censoring or a bound. If this fit supports neither, point to one that does."""
     sample, censor = data.sample, "mark the capped ones with --censored"
-    if remedies.takes_censoring(data):
+    if remedies.takes_censoring(data.sample):
         remedy = "Mark the capped ones with --censored."
     elif sample.volatility:
         remedy = "A fit with volatility takes no censored values yet, so it has no remedy."
@@ -82,7 +82,7 @@ def _remedy_for_caps(data: TailData, largest_cap: float) -> str:
             "A fit with covariates takes no censored values yet. Fit, without the formulas, only "
             f"the rows whose covariates are near those of interest, and {censor}."
         )
-        if sample.blocks or data.run_length():
+        if sample.blocks or data.run_length_seconds:
             remedy += " Those rows must be single values or cluster peaks, and not maxima."
     elif sample.blocks:
         values = remedies.unblocked_values_phrase(sample)

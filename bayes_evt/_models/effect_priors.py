@@ -11,7 +11,7 @@ from .._utils.errors import InputError, suggestion
 
 # Priors on coefficients are autoscaled: Normal(0, 2.5 sd(y) / sd(x)) for the location,
 # Normal(0, 1 / sd(x)) for the log scale, and Normal(0, 2.5 / sd(x)) for the exceedance log odds.
-WIDTHS = {"location": 2.5, "scale": 1.0, "rate": 2.5}
+WIDTHS = {"location": 2.5, "scale": 1.0, "rate": 2.5, "scaling": 1.0}
 
 
 def checked_formulas(table: Any) -> dict[str, str]:

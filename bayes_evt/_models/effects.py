@@ -40,7 +40,11 @@ class Effects:
     @cached_property
     def in_scores(self) -> Array:
         """The matrix [offset, X], such that the linear predictor is offset + X @ scores."""
-        return np.column_stack([self.x @ self.mean, self.x @ self._from_scores])
+        return self.scores_design(self.x)
+
+    def scores_design(self, x: Array) -> Array:
+        """`in_scores` for other centred rows."""
+        return np.column_stack([x @ self.mean, x @ self._from_scores])
 
     def coefficients(self, scores: Array) -> Array:
         return self.mean + scores @ self._from_scores.T
@@ -65,7 +69,7 @@ def effects_of(
     by_part = {}
     for part, matrix in design.matrix.items():
         names = [f"{part}_{name}".replace("/", "\u00f7") for name in design.names[part]]
-        rows = slice(None) if part == "location" else positions
+        rows = slice(None) if part in ("location", "scaling") else positions
         sign, unit = (sample.sign, sample.losses.std()) if part == "location" else (1, 1.0)
         mean, sd = np.zeros(len(names)), priors.get(part, WIDTHS[part]) * unit / matrix.std(axis=0)
         for i, name in enumerate(names):

@@ -14,6 +14,7 @@ import numpy as np
 from .._utils.arrays import Array
 from .._utils.special import SERIES_BELOW, log_exprel
 
+_HUGE = 1e30
 _EXP_FROM = 0.02  # from here exp(x) - 1 is within 1e-14 of expm1, in half the time
 
 
@@ -31,6 +32,12 @@ def hazard(excess: Any, gamma: Any, g_s: Any, xp: Any = np) -> Any:
     safe = xp.where(small | beyond, 1.0, w)
     ratio = xp.where(small, 1 - w * (1 / 2 - w * (1 / 3 - w / 4)), xp.log1p(safe) / safe)
     return xp.where(beyond, np.inf, scaled * ratio)
+
+
+def finite_hazard(excess: Any, gamma: Any, g_s: Any, xp: Any = np) -> Any:
+    """`hazard` for any excess. Outside the support it is huge, with the sign of the excess."""
+    value = hazard(excess, gamma, g_s, xp)
+    return xp.where(value < np.inf, value, xp.where(excess > 0, _HUGE, -_HUGE))
 
 
 def logpdf(excess: Any, gamma: Any, g_s: Any, xp: Any = np) -> Any:

@@ -15,19 +15,32 @@ _TOLERANCE = 1e-10
 
 
 class Case(NamedTuple):
-    """A mixture component: `shift` plus a loss from `distribution`, with probability `weight`.
+    """A mixture component: shift + factor * a loss from `distribution`, with probability `weight`.
 
     Each may vary by posterior draw.
     """
 
     weight: Any
     shift: Any
+    factor: Any
     distribution: TailDistribution
+
+    def outcome(self, loss: Any) -> Any:
+        return self.shift + self.factor * loss
+
+    def survival(self, outcome: Any) -> Array:
+        return self.distribution.survival((outcome - self.shift) / self.factor)
+
+    def stop_loss(self, outcome: Any) -> Array:
+        return self.factor * self.distribution.stop_loss((outcome - self.shift) / self.factor)
+
+    def value_at_risk(self, alpha: Any) -> Array:
+        return self.outcome(self.distribution.value_at_risk(alpha))
 
 
 @dataclass(frozen=True)
 class Mixture(TailDistribution):
-    """P(Y > y) = sum_j weight_j P(Y_j > y - shift_j). The inherited fields are weighted means.
+    """P(Y > y) = sum_j weight_j P(Y_j > y). The inherited fields are weighted means.
 
     If `in_turn`, the components are blocks that every year runs through. Then F = prod_j
     F_j^weight_j, the distribution of identical blocks with the same annual maximum.
@@ -38,53 +51,52 @@ class Mixture(TailDistribution):
 
     @staticmethod
     def of(cases: Sequence[Case], bound: float, rates: TailDistribution | None = None) -> Mixture:
-        def mean(name: str, shifted: bool = False) -> Any:
-            return sum(
-                weight * (getattr(distribution, name) + shifted * shift)
-                for weight, shift, distribution in cases
-            )
+        def mean(function: Callable[[Case], Any]) -> Any:
+            return sum(case.weight * function(case) for case in cases)
 
-        means = mean("threshold", True), cases[0].distribution.gamma, mean("g_s"), mean("zeta")
-        distribution = Mixture(*means, mean("mu", True), rates=rates, bound=bound, cases=cases)
+        distribution = Mixture(
+            mean(lambda case: case.outcome(case.distribution.threshold)),
+            cases[0].distribution.gamma,
+            mean(lambda case: case.factor * case.distribution.g_s),
+            mean(lambda case: case.distribution.zeta),
+            mean(lambda case: case.outcome(case.distribution.mu)),
+            rates=rates,
+            bound=bound,
+            cases=cases,
+        )
         if bound == np.inf:
             return distribution
         return replace(distribution, mu=distribution.mu - distribution._unbounded_stop_loss(bound))
 
-    def _average(self, function: Callable[[TailDistribution, Array], Array], loss: Any) -> Array:
-        return np.asarray(
-            sum(
-                weight * function(distribution, loss - shift)
-                for weight, shift, distribution in self.cases
-            )
-        )
+    def _average(self, function: Callable[[Case, Any], Array], loss: Any) -> Array:
+        return np.asarray(sum(case.weight * function(case, loss) for case in self.cases))
 
     @property
     def least(self) -> Any:
-        return np.min([distribution.least + shift for _, shift, distribution in self.cases], axis=0)
+        lowest = [case.outcome(case.distribution.least) for case in self.cases]
+        return np.min(np.broadcast_arrays(*lowest), axis=0)
 
     def pick(self, index: Any) -> TailDistribution:
         def picked(value: Any) -> Any:
             return value.ravel()[index] if np.ndim(value) else value
 
         cases = [
-            Case(picked(weight), picked(shift), distribution.pick(index))
-            for weight, shift, distribution in self.cases
+            Case(picked(weight), picked(shift), picked(factor), distribution.pick(index))
+            for weight, shift, factor, distribution in self.cases
         ]
         return replace(super().pick(index), cases=cases)  # type: ignore[call-arg]
 
     def _unbounded_survival(self, loss: Any) -> Array:
         if not self.in_turn:
-            return self._average(lambda distribution, x: distribution.survival(x), loss)
+            return self._average(Case.survival, loss)
         with np.errstate(divide="ignore"):
-            return -np.expm1(
-                self._average(lambda distribution, x: np.log1p(-distribution.survival(x)), loss)
-            )
+            return -np.expm1(self._average(lambda case, x: np.log1p(-case.survival(x)), loss))
 
     def survival(self, loss: Any) -> Array:
         return self._unbounded_survival(loss) * (np.asarray(loss) <= self.bound)
 
     def _unbounded_stop_loss(self, loss: Any) -> Array:
-        return self._average(lambda distribution, x: distribution.stop_loss(x), loss)
+        return self._average(Case.stop_loss, loss)
 
     def _unbounded_cvar(self, var: Array, alpha: float) -> Array:
         return var + self.stop_loss(var) / alpha
@@ -93,8 +105,8 @@ class Mixture(TailDistribution):
         """Solve P(Y > y) = alpha. The components' smallest and largest VaR bracket the root."""
         low: Any = np.inf
         high: Any = -np.inf
-        for _, shift, distribution in self.cases:
-            case_var = shift + distribution.value_at_risk(alpha)
+        for case in self.cases:
+            case_var = case.value_at_risk(alpha)
             low, high = np.minimum(low, case_var), np.maximum(high, case_var)
         if len(self.cases) > 1:
             high = _decreasing_root(
@@ -107,9 +119,9 @@ class Mixture(TailDistribution):
             return super().simulate_per_draw(rng)
         choice, uniform = rng.random((2, *np.shape(self.gamma)))
         losses = np.zeros(choice.shape)
-        for weight, shift, distribution in self.cases:
-            losses = np.where(choice >= 0, shift + distribution.value_at_risk(1 - uniform), losses)
-            choice = choice - weight
+        for case in self.cases:
+            losses = np.where(choice >= 0, case.value_at_risk(1 - uniform), losses)
+            choice = choice - case.weight
         return np.minimum(losses, self.bound)
 
     def return_level(self, period: float, per_year: float) -> Array:

@@ -1,8 +1,11 @@
 """Data whose distribution depends on covariates.
 
-Covariates enter through a location-scale regression, y = pivot + a.x + exp(b.z) r, where r is
-stationary. For block maxima, the pivot is the GEV's location. For exceedances it is the threshold,
-and the log odds of an exceedance may depend on covariates too.
+Covariates enter through a location-scale regression, times a scaling:
+
+    y = exp(c.w) (a.x + pivot + exp(b.z) (r - pivot)),
+
+where r is stationary. For block maxima, the pivot is the GEV's location. For exceedances it is the
+threshold, and the log odds of an exceedance may depend on covariates too.
 """
 
 from __future__ import annotations
@@ -15,42 +18,44 @@ from typing import Any, NoReturn
 import numpy as np
 from scipy import special
 
+from .._data.censoring import Censoring
 from .._data.covariates import SEASON
 from .._data.design_matrix import Design
+from .._data.history import History, loss_limits
 from .._data.threshold import Threshold
 from .._utils.arrays import Array
 from .._utils.errors import InputError
-from . import gpd, regression
+from . import gpd, regression, row_tables
 from .effects import Effects
 from .gev import GevDistribution
-from .maxima import Maxima
+from .likelihood import Tail
 from .mixture import Case, Mixture
 from .model import Model
+from .moving_threshold import log_sizes, scaling_slopes, threshold_movement
 from .pwme import Baseline
+from .spliced import Spliced
 from .tail_data import Draws, TailData
 from .tail_distribution import TailDistribution
 
 _MAX_CASES = 64  # the most covariate rows that the distribution is averaged over
-_SHARED_WITH_STATIONARY = ("basis", "counted", "beyond", "has_body", "has_threshold", "may_cluster")
-Rows = dict[str, Array]  # centred covariates, by part
+_HISTORICAL_CASES = 8  # and that a historical period is
+CovariateRows = dict[str, Array]  # centred covariates, by part
 
 
 @dataclass(frozen=True, eq=False)
 class Nonstationary(TailData):
     """`threshold`, `count` and `distribution` are for the covariate values in `at`."""
 
-    exact_tail = False
-
-    detrended: TailData  # the detrended data: the values minus the threshold's regression
-    without_covariates: TailData  # the same without covariates, for the baseline
+    detrended: TailData  # the values with the threshold's movement taken out
+    without_covariates: TailData  # for the baseline
     design: Design
     effects: dict[str, Effects]
-    slopes: Array  # of the threshold, on the location's columns
+    slopes: Mapping[str, Array]  # of the threshold, on the columns of location and of scaling
     at: Mapping[str, Any] = field(default_factory=dict)
 
-    def __post_init__(self) -> None:
-        for name in _SHARED_WITH_STATIONARY:
-            object.__setattr__(self, name, getattr(self.detrended, name))
+    @property
+    def exact_tail(self) -> bool:
+        return False
 
     @property
     def stationary(self) -> TailData:
@@ -60,13 +65,35 @@ class Nonstationary(TailData):
     def nonstationary(self) -> Nonstationary:
         return self
 
+    @property
+    def threshold_moves(self) -> bool:
+        """Whether the effects change where the threshold stands in the distribution."""
+        return self.has_threshold and bool({"location", "scaling"} & set(self.effects))
+
+    @property
+    def has_sloping_threshold(self) -> bool:
+        return any(slopes.any() for slopes in self.slopes.values())
+
+    def rough_outcome(self, rows: CovariateRows, detrended_loss: Any) -> Any:
+        """A detrended loss with the threshold's movement put back, for these covariates."""
+        shift, factor = threshold_movement(rows, self.slopes)
+        return shift + factor * detrended_loss
+
     def at_covariates(self, at: Mapping[str, Any]) -> Nonstationary:
         data = replace(self, at={**self.at, **at})
-        if self.slopes.any():
-            rows, weights = data.cases
-            moved = self.detrended.threshold + float(weights @ rows["location"] @ self.slopes)
-            object.__setattr__(data, "threshold", moved)
+        if self.has_sloping_threshold:
+            object.__setattr__(data, "threshold", data._typical(self.detrended.threshold))
         return data
+
+    def _typical(self, detrended_loss: float) -> float:
+        rows, weights = self.cases
+        mean_row = {part: weights @ x for part, x in rows.items()}
+        return float(self.rough_outcome(mean_row, detrended_loss))
+
+    @property
+    def floor(self) -> float:
+        floor = self.detrended.floor
+        return floor if floor == -np.inf else self._typical(floor)
 
     def in_year(self, year: float) -> TailData:
         clocks = self.design.covariates.clocks
@@ -85,8 +112,8 @@ class Nonstationary(TailData):
 
     @cached_property
     def all_thresholds(self) -> Array:
-        moved = self.effects["location"].x @ self.slopes if self.slopes.size else np.zeros(self.m)
-        return self.detrended.threshold + moved
+        rows = {part: effects.x for part, effects in self.effects.items()}
+        return np.zeros(self.m) + self.rough_outcome(rows, self.detrended.threshold)
 
     @property
     def thresholds(self) -> Array:
@@ -107,13 +134,20 @@ class Nonstationary(TailData):
     @property
     def models_rate(self) -> bool:
         """Whether the non-exceedances inform the effects."""
-        return self.has_threshold and bool({"location", "rate"} & set(self.effects))
+        return (self.threshold_moves or "rate" in self.effects) and self.k < self.m
+
+    @property
+    def samples_rate(self) -> bool:
+        """Whether NUTS draws zeta, since it is not independent of the other parameters."""
+        tied = self.models_rate or self.sample.history or self.detrended.undecided.size
+        return self.has_threshold and bool(tied)
 
     @cached_property
     def rough_probabilities(self) -> Array | None:  # type: ignore[override]
         if not self.models_rate:
             return None
-        x = self.effects["rate" if "rate" in self.effects else "location"].in_scores[:, 1:]
+        part = next(part for part in ("rate", "location", "scaling") if part in self.effects)
+        x = self.effects[part].in_scores[:, 1:]
         coefficients = regression.logistic(x, self.is_exceedance, self.log_time)
         return special.expit(coefficients[0] + x @ coefficients[1:] + self.log_time)
 
@@ -121,19 +155,31 @@ class Nonstationary(TailData):
     def starting_scores(self) -> dict[str, Array]:
         """Starting values of each part's scores. For the rate, the intercept comes first."""
         scores, at, effects = {}, self.positions, self.effects
-        residual = self.peaks - self.thresholds
+        losses, quantile = self.sample.losses, 1 - self.k / (self.m + 1)
+        if not self.has_threshold:
+            losses = np.maximum(losses, self.detrended.threshold)
+        if "scaling" in effects:
+            prior, x = np.hsplit(effects["scaling"].in_scores, [1])
+            target = log_sizes(losses, float(np.median(self.peaks)))
+            variance = target[at].var() * self.m / self.k
+            if self.has_threshold:
+                columns = effects["scaling"].x
+                target = columns @ scaling_slopes(
+                    columns, losses, self.detrended.threshold, quantile
+                )
+            scores["scaling"] = regression.ridge(x, target - prior[:, 0], variance)
+            losses = losses * np.exp(-prior[:, 0] - x @ scores["scaling"])
+        residual = self.peaks - self.thresholds if self.has_threshold else losses[at]
         if "location" in effects:
             prior, x = np.hsplit(effects["location"].in_scores, [1])
-            target = self.sample.losses
+            target = losses
             if self.has_threshold:
-                target = effects["location"].x @ regression.quantile_slopes(
-                    effects["location"].x, target, 1 - self.k / (self.m + 1)
-                )
-            scores["location"] = regression.ridge(
-                x, target - prior[:, 0], residual.var() * self.m / self.k
-            )
+                columns = effects["location"].x
+                target = columns @ regression.quantile_slopes(columns, losses, quantile)
+            variance = residual.var() * self.m / self.k
+            scores["location"] = regression.ridge(x, target - prior[:, 0], variance)
             if not self.has_threshold:
-                residual = residual - prior[:, 0] - x @ scores["location"]
+                residual = residual - (prior[:, 0] + x @ scores["location"])[at]
         if "scale" in effects:
             prior, x = np.hsplit(effects["scale"].in_scores[at], [1])
             size = (
@@ -147,39 +193,67 @@ class Nonstationary(TailData):
             scores["rate"] = regression.logistic(x, self.is_exceedance, prior[:, 0] + self.log_time)
         return scores
 
+    @cached_property
+    def starting_draws(self) -> Draws:
+        """Rough values of the parameters, from which `residuals` gives nearly stationary data."""
+        draws = {"gamma": np.array(0.0), "g_s": np.array(1.0)}
+        for part, effects in self.effects.items():
+            draws |= effects.draws(self.starting_scores[part][-len(effects.names) :])
+        if self.has_threshold:
+            return draws
+        draws |= {"location": np.array(0.0), "scale": np.array(1.0)}
+        case = self._case(self._covariates(slice(None)), draws)
+        losses = np.maximum(self.sample.losses, self.detrended.threshold)
+        location = np.quantile((losses - case.shift) / case.factor, np.exp(-1))
+        return draws | {"location": self.sample.sign * location}
+
     def starting_predictor(self, part: str, x: Array) -> Array:
         """A part's linear predictor for centred rows, at the starting values."""
         effects = self.effects[part]
         return x @ effects.coefficients(self.starting_scores[part][-len(effects.names) :])
 
     @cached_property
-    def cases(self) -> tuple[Rows, Array]:
+    def cases(self) -> tuple[CovariateRows, Array]:
         """The covariate rows that the distribution is averaged over, and their weights."""
-        columns, weights = self.design.covariates.averaging_rows(self.at)
+        return self._grouped(*self.design.covariates.averaging_rows(self.at), _MAX_CASES)
+
+    @cached_property
+    def historical_cases(self) -> list[tuple[CovariateRows, Array]]:
+        """The same for each historical period, padded to one length with cases of no weight."""
+        periods = []
+        for period in self.sample.history:
+            columns = self.design.covariates.during(period)
+            size = len(next(iter(columns.values())))
+            rows, weights = self._grouped(columns, np.full(size, 1 / size), _HISTORICAL_CASES)
+            padded = np.minimum(np.arange(_HISTORICAL_CASES), weights.size - 1)
+            weights = np.append(weights, np.zeros(_HISTORICAL_CASES - weights.size))
+            periods.append(({part: x[padded] for part, x in rows.items()}, weights))
+        return periods
+
+    def _grouped(self, columns: Any, weights: Array, most: int) -> tuple[CovariateRows, Array]:
+        """The mean rows of groups that are alike in their rough effects."""
         rows = {p: x - self.effects[p].centre for p, x in self.design.rows(columns).items()}
-        units = {"location": 1 / self.peaks.std(), "scale": 3.0, "rate": 1.0}  # of log rarity
+        spread = self.peaks.std()
+        units = {"location": 1 / spread, "scale": 3.0, "rate": 1.0}  # of log rarity
+        units["scaling"] = np.abs(self.peaks).mean() / spread
         predictors = np.column_stack(
             [units[part] * self.starting_predictor(part, x) for part, x in rows.items()]
         )
-        labels = regression.groups(predictors, _MAX_CASES)
+        labels = regression.groups(predictors, most)
         group_means = {part: regression.means(x, labels, weights) for part, x in rows.items()}
         return group_means, np.bincount(labels, weights)
 
     @cached_property
     def count(self) -> float:  # type: ignore[override]
         if "rate" not in self.effects:
-            return self.k
+            return self.detrended.count
         rows, weights = self.cases
         log_odds = self.starting_scores["rate"][0] + self.starting_predictor("rate", rows["rate"])
         return self.m * float(weights @ special.expit(log_odds))
 
-    @property
-    def outcomes(self) -> Array:
-        return self.sample.losses if self.has_body else self.peaks
-
-    @property
-    def tail_share(self) -> float:
-        return self.rate if self.has_body else 1.0
+    @cached_property
+    def low_maxima(self) -> Array:  # type: ignore[override]
+        return self.detrended.low_maxima
 
     @cached_property
     def ranked(self) -> tuple[Array, Array]:  # type: ignore[override]
@@ -197,126 +271,169 @@ class Nonstationary(TailData):
     def sample_nuisance(self, draws: Draws, model: Model, rng: np.random.Generator) -> Draws:
         draws, names, body = dict(draws), self.drawn(model), self.body
         if "zeta" in names and "zeta" not in draws:
-            draws["zeta"] = self.detrended._draw_rate(draws, rng)
+            draws["zeta"] = self.detrended.draw_rate(draws, rng)
         if "body_mean" in names:
             mean = rng.normal(*body.mean_and_error(self.likelihood_weight), draws["gamma"].shape)
             draws["body_mean"] = self.sample.sign * mean
         return {name: draws[name] for name in names}
 
-    def _case(self, rows: Rows, draws: Draws, log_time: Any = 0.0) -> tuple[Any, TailDistribution]:
-        """One observation's shift and distribution, for rows that broadcast against the draws."""
+    def _covariates(self, indices: Any) -> CovariateRows:
+        return {part: effects.x[indices] for part, effects in self.effects.items()}
+
+    def _case(self, rows: CovariateRows, draws: Draws, log_time: Any = 0.0) -> Case:
+        """One observation's distribution, for rows that broadcast against the draws."""
         sums = {part: self.effects[part].linear_predictor(x, draws) for part, x in rows.items()}
-        shift = sums.get("location", 0.0)
-        scale_factor = np.exp(np.clip(sums.get("scale", 0), -200, 200))
-        gamma, sign = draws["gamma"], self.sample.sign
+        stretch, factor = (np.exp(np.clip(sums.get(p, 0), -200, 200)) for p in ("scale", "scaling"))
+        gamma, sign, shift = draws["gamma"], self.sample.sign, factor * sums.get("location", 0.0)
         if not self.has_threshold:
-            return shift, GevDistribution.of(
-                sign * draws["location"], draws["scale"] * scale_factor, gamma
+            gev = GevDistribution.of(sign * draws["location"], draws["scale"] * stretch, gamma)
+            return Case(1.0, shift, factor, gev)
+        log_odds = special.logit(draws.get("zeta", self.detrended.rate))
+        zeta = special.expit(log_odds + sums.get("rate", 0.0) + log_time)
+        tail = self._joined(self.detrended.threshold, draws["g_s"] * stretch, zeta, draws)
+        return Case(1.0, shift, factor, tail)
+
+    def _joined(self, start: float, g_s: Any, zeta: Any, draws: Draws) -> TailDistribution:
+        gamma, body = draws["gamma"], self.body
+        body_mean: Any = body.values.mean() if body.size else start
+        body_mean = self.sample.sign * draws["body_mean"] if "body_mean" in draws else body_mean
+        mu = zeta * (start + g_s / (1 - gamma)) + (1 - zeta) * body_mean
+        return TailDistribution(start, gamma, g_s, np.maximum(zeta, 1e-300), mu, body)
+
+    @staticmethod
+    def _tail_from(case: Case, start: Any) -> tuple[Array, Array]:
+        """The GPD scale of the outcomes above `start`, and their probability."""
+        tail = case.distribution
+        excess = (start - case.shift) / case.factor - tail.threshold
+        g_s = case.factor * np.maximum(tail.g_s + tail.gamma * excess, 1e-6 * tail.g_s)
+        hazard = np.maximum(gpd.finite_hazard(excess, tail.gamma, tail.g_s), -700)
+        return g_s, np.minimum(tail.zeta * np.exp(-hazard), 1 - 1e-12)
+
+    def _recorded_case(self, rows: CovariateRows, draws: Draws) -> Case:
+        """`_case`, given that the outcome reaches the floor.
+
+        The floor is a fact of the record, so it moves with the threshold and not with the draws.
+        """
+        case, detrended = self._case(rows, draws), self.detrended
+        if not self.has_threshold or (detrended.floor == -np.inf and self.body.size):
+            return case
+        start = max(detrended.threshold, detrended.floor)
+        shift, factor = threshold_movement(rows, self.slopes)
+        g_s, above = self._tail_from(case, shift + factor * start)
+        zeta: Any = 1.0
+        if self.body.size:
+            drift = (shift + factor * start - case.shift) / case.factor - start
+            slope = row_tables.body_slopes(
+                detrended, np.array([detrended.floor]), "scaling" in rows
             )
-        log_odds = (
-            special.logit(draws.get("zeta", self.k / self.m)) + sums.get("rate", 0.0) + log_time
-        )
-        start = self.detrended.threshold
-        g_s = draws["g_s"] * scale_factor
-        zeta = special.expit(log_odds)
-        body: Any = self.body.values.mean() if self.body.size else start
-        body = sign * draws["body_mean"] if "body_mean" in draws else body
-        mu = zeta * (start + g_s / (1 - gamma)) + (1 - zeta) * body
-        return shift, TailDistribution(start, gamma, g_s, np.maximum(zeta, 1e-300), mu, self.body)
+            zeta = above / (above + (1 - above) * np.exp(np.clip(slope[0] * drift, -5, 5)))
+        return Case(1.0, shift, factor, self._joined(start, g_s / factor, zeta, draws))
 
     def distribution(self, draws: Draws) -> TailDistribution:
         (rows, weights), bound = self.cases, self.sample.bound
         cases = [
-            Case(weight, *self._case({part: x[j] for part, x in rows.items()}, draws))
-            for j, weight in enumerate(weights)
+            self._recorded_case({part: x[j] for part, x in rows.items()}, draws)._replace(weight=w)
+            for j, w in enumerate(weights)
         ]
         distribution = Mixture.of(cases, bound)
         if not self.has_threshold:
-            in_turn = SEASON in self.design.covariates.columns
-            return (
-                replace(distribution, rates=replace(distribution, in_turn=True))
-                if in_turn
-                else distribution
-            )
+            if SEASON in self.design.covariates.columns:
+                distribution = replace(distribution, rates=replace(distribution, in_turn=True))
+            return Spliced.of(distribution, self.threshold, self.low_maxima)
         if self.has_body:
             return distribution
         cluster_cases = [
             Case(
-                share * component.zeta / distribution.zeta,
+                share * tail.zeta / distribution.zeta,
                 shift,
-                replace(component, zeta=1.0, mu=_tail_mean(component), body=None),
+                factor,
+                replace(tail, zeta=1.0, mu=_tail_mean(tail), body=None),
             )
-            for share, shift, component in cases
+            for share, shift, factor, tail in cases
         ]
         return Mixture.of(cluster_cases, bound, distribution)
 
     def parameters(self, draws: Draws) -> Draws:
         rows, weights = self.cases
-        shift, distribution = self._case({part: weights @ x for part, x in rows.items()}, draws)
+        case = self._case({part: weights @ x for part, x in rows.items()}, draws)
         if self.has_threshold:
-            g_s = distribution.g_s + distribution.gamma * (
-                self.threshold - distribution.threshold - shift
-            )
-            return {"gamma": distribution.gamma, "g_s": np.maximum(g_s, 0)}
-        location = self.sample.sign * (distribution.threshold + shift)
+            return {"gamma": draws["gamma"], "g_s": self._tail_from(case, self.threshold)[0]}
         return {
-            "gamma": distribution.gamma,
+            "gamma": draws["gamma"],
             "g_s": draws["g_s"],
-            "location": location,
-            "scale": distribution.g_s,
+            "location": self.sample.sign * case.outcome(case.distribution.threshold),
+            "scale": case.factor * case.distribution.g_s,
         }
 
-    def _distributions_of_rows(self, rows: Any, draws: Draws) -> tuple[Any, TailDistribution]:
-        centred = {part: effects.x[rows] for part, effects in self.effects.items()}
-        return self._case(centred, draws, self.log_time[rows] if self.models_rate else 0.0)
+    def _fitted(self, rows: CovariateRows, draws: Draws) -> TailDistribution:
+        """The GEV for these covariates, or the GPD above their threshold."""
+        case = self._case(rows, draws)
+        tail = case.distribution
+        if not self.has_threshold:
+            return replace(tail, threshold=case.outcome(tail.threshold), g_s=case.factor * tail.g_s)
+        start = self.rough_outcome(rows, self.detrended.threshold)
+        return replace(tail, threshold=start, g_s=self._tail_from(case, start)[0])
 
     def fitted_distribution(self, draws: Draws, at: Any = slice(None)) -> TailDistribution:
         """The distribution of each fitted value, along the draws' last axis."""
-        shift, distribution = self._distributions_of_rows(self.positions[at], draws)
-        if not self.has_threshold:
-            return replace(distribution, threshold=distribution.threshold + shift)
-        g_s = distribution.g_s + distribution.gamma * (
-            self.thresholds[at] - distribution.threshold - shift
-        )
-        return replace(
-            distribution,
-            threshold=self.thresholds[at],
-            g_s=np.maximum(g_s, 1e-6 * distribution.g_s),
-        )
+        return self._fitted(self._covariates(self.positions[at]), draws)
 
-    def pointwise(self, at: Any, draws: Draws) -> Array:
-        distribution = self.fitted_distribution(draws, at)
-        if isinstance(distribution, GevDistribution):
-            return distribution.log_density(self.peaks[at])
-        return gpd.logpdf(
-            self.peaks[at] - distribution.threshold, distribution.gamma, distribution.g_s
-        )
-
-    def exceedance_probabilities(self, rows: Any, draws: Draws) -> Array:
-        """The exceedance probability of the values in `rows`, along the draws' last axis."""
-        shift, distribution = self._distributions_of_rows(rows, draws)
-        excess = self.all_thresholds[rows] - distribution.threshold - shift
-        return np.minimum(
-            distribution.zeta * np.exp(-gpd.hazard(excess, distribution.gamma, distribution.g_s)),
-            1 - 1e-12,
-        )
+    def tail_of_values(self, indices: Any, draws: Draws) -> Tail:
+        """The parameters that `likelihood.py` takes, with the rate, for any of the values."""
+        log_time = self.log_time[indices] if self.models_rate else 0.0
+        case = self._case(self._covariates(indices), draws, log_time)
+        tail, origin = case.distribution, self.detrended.threshold
+        start, g_s = case.outcome(tail.threshold) - origin, case.factor * tail.g_s
+        return Tail(tail.gamma, g_s, np.log(tail.zeta), start, not self.has_threshold)
 
     def residuals(self, draws: Draws) -> TailData:
         medians = {name: np.array(np.median(value)) for name, value in draws.items()}
-        fitted = self.fitted_distribution(medians)
-        standardized = (self.peaks - fitted.threshold) / fitted.g_s
+        sample, detrended = self.sample, self.detrended
+        centre: Any = detrended.threshold
+        spread = medians["g_s"]
         if not self.has_threshold:
-            return self.with_peaks(
-                self.sample.sign * medians["location"] + medians["scale"] * standardized
-            )
-        return self.with_peaks(self.detrended.threshold + medians["g_s"] * standardized)
+            centre, spread = sample.sign * medians["location"], medians["scale"]
 
-    def with_peaks(self, peaks: Array) -> TailData:
-        """Stationary data with `peaks` in place of the fitted values."""
-        losses = self.detrended.sample.losses.copy()
-        losses[self.positions] = peaks
-        sample = replace(self.detrended.sample, losses=losses)
-        return replace(self.detrended, sample=sample) if self.has_threshold else Maxima.of(sample)
+        def standardised(rows: CovariateRows, losses: Any) -> Array:
+            fitted = self._fitted(rows, medians)
+            return centre + spread * (losses - fitted.threshold) / fitted.g_s
+
+        # Of exceedances only the tail is moved. Maxima under the threshold are censored at it.
+        moved: Any = self.positions if self.has_threshold else slice(None)
+        rows, losses = self._covariates(moved), detrended.sample.losses.copy()
+        losses[moved] = standardised(
+            rows, np.maximum(sample.losses[moved], self.all_thresholds[moved])
+        )
+        at_least, truncation, at_most = detrended.sample.censoring.filled(self.m)
+        if (points := sample.censoring.truncation_points) is not None:
+            truncation, in_tail = truncation.copy(), points[moved] > self.all_thresholds[moved]
+            kept = truncation[moved] if self.has_threshold else standardised(rows, points[moved])
+            truncation[moved] = np.where(in_tail, standardised(rows, points[moved]), kept)
+        if not self.has_threshold:
+            at_most = self.is_exceedance == 0
+            at_least = at_least & ~at_most
+        history = []
+        for period, (cases, weights) in zip(sample.history, self.historical_cases, strict=True):
+            mean_row = {part: weights @ x for part, x in cases.items()}
+            level = standardised(mean_row, sample.sign * period.level)
+            limits = np.sort(sample.sign * standardised(mean_row, loss_limits(period, sample.sign)))
+            history.append(History(period.years, sample.sign * float(level), limits.tolist()))
+        censoring = Censoring(at_least, truncation, at_most).used()
+        stationary = replace(
+            detrended.sample, losses=losses, censoring=censoring, history=tuple(history)
+        )
+        if not self.has_threshold:
+            return TailData.of(stationary, None)
+        return replace(detrended, sample=stationary)
+
+    def why_no_yearly_figures(self) -> str:
+        if self.detrended.why_no_yearly_figures() and not super().why_no_yearly_figures():
+            return (
+                "A fixed truncation point cuts off a different share of the outcomes as they move "
+                "with the covariates, so their count does not tell how many a year holds, and no "
+                "figure in years can be given. Ask per observation."
+            )
+        return super().why_no_yearly_figures()
 
     def baseline(self, rule: Threshold) -> Baseline:
         return self.without_covariates.baseline(rule)
@@ -336,17 +453,12 @@ class Nonstationary(TailData):
             "whole record, so its widths and verdicts do not hold for this one."
         )
 
-    def basis_text(self) -> str:
-        return self.detrended.basis_text()
-
-    def run_length(self) -> float:
-        return self.detrended.run_length()
-
     def settings(self) -> dict[str, Any]:
         return self.detrended.settings() | {
             "threshold": self.sample.sign * self.without_covariates.threshold,
             "covariates": {
-                "slopes": self.slopes.tolist(),
+                "slopes": self.slopes["location"].tolist(),
+                "scaling_slopes": self.slopes["scaling"].tolist(),
                 "at": dict(self.at),
                 "waves": self.design.n_harmonics,
                 "threshold": self.detrended.threshold,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from .._utils.errors import InputError, UnusableSeries
 from . import regression
 from .effects import effects_of
 from .model import Model
+from .moving_threshold import MOVING_PARTS, detrended_sample, scaling_slopes
 from .nonstationary import Nonstationary
 from .tail_data import TailData
 
@@ -35,8 +36,9 @@ def resolve_formulas(model: Model, of_maxima: bool) -> Model:
     """
     formulas = model.covariates
     used = {part for part, text in formulas.items() if variables(part, text)}
-    if "rate" in formulas and (of_maxima or {"location", "rate"} <= used):
-        why = "Maxima have no threshold" if of_maxima else "With location, the threshold moves"
+    moving = [part for part in MOVING_PARTS if part in used]
+    if "rate" in formulas and (of_maxima or ("rate" in used and moving)):
+        why = "Maxima have no threshold" if of_maxima else f"With {moving[0]}, the threshold moves"
         raise InputError(
             f"{why}, so there is no rate of exceeding it to change. Leave out rate, and put its "
             "covariates in location or scale."
@@ -56,30 +58,29 @@ def with_covariates(
 ) -> Nonstationary:
     """Add the covariates. With a location formula, the threshold is a quantile regression."""
     sample, design = without_covariates.sample, Design(without_covariates.sample, model.covariates)
-    if without_covariates.censored.any():
-        raise UnusableSeries(
-            "With covariates, no value may lie on the bound yet. Do not leave out the bound: the "
-            "figures could then exceed it. Without the formulas, they are an average over the "
-            "whole record. So fit, without them, only the rows whose covariates are near those "
-            "of interest, such as a recent period."
-        )
+    if "scaling" in design.matrix:
+        _check_one_sign(without_covariates)
     _check_size(design, without_covariates)
     if model.draw_zeta and (n_harmonics := _choose_harmonics(design, without_covariates)) > 1:
         design = Design(sample, model.covariates, n_harmonics)
-    slopes = np.zeros(len(design.names.get("location", ())))
-    threshold = without_covariates.threshold
-    if slopes.size:
-        design.check_rank("location", slice(None), "")
-    if slopes.size and without_covariates.has_threshold and model.threshold.value is None:
-        x, share = design.matrix["location"], float(np.mean(sample.losses <= threshold))
-        slopes = regression.quantile_slopes(x - x.mean(axis=0), sample.losses, share)
+    slopes = {part: np.zeros(len(design.names.get(part, ()))) for part in MOVING_PARTS}
+    threshold, rows = without_covariates.threshold, _centred(design)
+    for part in rows:
+        design.check_rank(part, slice(None), "")
+    if rows and without_covariates.has_threshold and model.threshold.value is None:
+        share = float(np.mean(sample.losses <= threshold))
+        if "scaling" in rows:
+            slopes["scaling"] = scaling_slopes(rows["scaling"], sample.losses, threshold, share)
+        if "location" in rows:
+            deflated = detrended_sample(sample, rows, slopes).losses
+            slopes["location"] = regression.quantile_slopes(rows["location"], deflated, share)
         # The regression passes through some values, which rounding must not lift into the tail.
-        threshold = (
-            choose_threshold(_detrended_sample(sample, design, slopes)) + 1e-7 * sample.losses.std()
-        )
-    data = restored(
-        without_covariates, model, make_stationary, threshold, {"slopes": slopes, "at": {}}, design
-    )
+        threshold = choose_threshold(detrended_sample(sample, rows, slopes))
+        threshold += 1e-7 * sample.losses.std()
+    settings = {"slopes": slopes["location"], "scaling_slopes": slopes["scaling"], "at": {}}
+    data = restored(without_covariates, model, make_stationary, threshold, settings, design)
+    if sample.history:
+        data.check_years()
     if not (model.draw_zeta and data.may_cluster):
         return data
     likelihood_weight = clustering_weight(sample, data.positions, None, data.rough_probabilities)
@@ -99,27 +100,45 @@ def restored(
     design: Design | None = None,
 ) -> Nonstationary:
     """Build the data from the detrended series' threshold and `Nonstationary.settings`."""
-    sample, slopes = without_covariates.sample, np.array(settings["slopes"])
+    sample = without_covariates.sample
+    slopes = {
+        "location": np.array(settings["slopes"]),
+        "scaling": np.array(settings.get("scaling_slopes", ())),
+    }
     design = design or Design(sample, model.covariates, settings["waves"])
-    detrended = make_stationary(_detrended_sample(sample, design, slopes), threshold)
+    detrended = make_stationary(detrended_sample(sample, _centred(design), slopes), threshold)
     _check_size(design, detrended)
-    for part in set(design.matrix) - {"location"}:
+    for part in set(design.matrix) - set(MOVING_PARTS):
         design.check_rank(part, detrended.positions, detrended.counted)
-    effects = effects_of(design, sample, detrended.positions, model.effects)
-    fields = (
-        sample,
-        threshold,
-        detrended.positions,
-        detrended.body,
-        detrended,
-        without_covariates,
-        design,
-        effects,
-        slopes,
-    )
-    return Nonstationary(*fields, likelihood_weight=detrended.likelihood_weight).at_covariates(
-        settings["at"]
-    )
+    shared = {field.name: getattr(detrended, field.name) for field in fields(detrended)}
+    if detrended.run_length_seconds and sample.censoring.censored is not None:
+        # Declustering has marked the maxima of clusters with a censored value.
+        censored = detrended.sample.censoring.censored & (sample.losses < sample.bound)
+        sample = replace(sample, censoring=sample.censoring._replace(censored=censored))
+    shared["sample"] = sample
+    return Nonstationary(
+        **shared,
+        detrended=detrended,
+        without_covariates=without_covariates,
+        design=design,
+        effects=effects_of(design, sample, detrended.positions, model.effects),
+        slopes=slopes,
+    ).at_covariates(settings["at"])
+
+
+def _centred(design: Design) -> dict[str, Array]:
+    """The columns that the threshold can follow."""
+    return {part: x - x.mean(axis=0) for part, x in design.matrix.items() if part in MOVING_PARTS}
+
+
+def _check_one_sign(data: TailData) -> None:
+    ends = np.array([data.threshold if data.has_threshold else data.peaks.min(), data.peaks.max()])
+    if ends[0] <= 0 < ends[1] or ends[0] == ends[1]:
+        low, high = np.sort(data.sample.sign * ends + 0.0)
+        raise UnusableSeries(
+            f"scaling multiplies the values, which needs a true zero, but the {data.counted} run "
+            f"from {low:g} to {high:g}. Use location, and scale if the spread changes too."
+        )
 
 
 def _choose_harmonics(design: Design, data: TailData) -> int:
@@ -142,7 +161,7 @@ def _choose_harmonics(design: Design, data: TailData) -> int:
     for n_harmonics in range(1, max(min(_MAX_HARMONICS, room), 1) + 1):
         x = np.column_stack([*harmonics(season, n_harmonics).values()])
         x -= x.mean(axis=0)
-        if "location" in columns or not data.has_threshold:
+        if {*MOVING_PARTS} & {*columns} or not data.has_threshold:
             ranks = np.argsort(np.argsort(data.sample.losses)).astype(float)
             deviance = data.m * np.log(np.var(ranks - x @ regression.ridge(x, ranks, 1e-6)))
         else:
@@ -166,12 +185,3 @@ def _check_size(design: Design, data: TailData) -> None:
             f"{more} fewer covariates or labels.",
             "few_exceedances",
         )
-
-
-def _detrended_sample(sample: Sample, design: Design, slopes: Array) -> Sample:
-    """The losses minus the threshold's regression on the covariates."""
-    losses = sample.losses
-    if slopes.any():
-        x = design.matrix["location"]
-        losses = losses - (x - x.mean(axis=0)) @ slopes
-    return replace(sample, losses=losses, bound=np.inf)

@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._data import kaplan_meier
+from .._data.censoring import Censoring
 from .._data.exceedances import Exceedances
 from .._utils.arrays import Array
 
@@ -22,13 +23,13 @@ def draw_share_at_bound(
 ) -> Array:
     """Draw P(at bound | exceedance) from Beta(n + 1/2, k - n + 1/2), for n of k at the bound."""
     at_bound = data.peaks >= data.sample.bound
-    if data.sample.censoring.any:  # by Kaplan-Meier, with Greenwood's effective number of trials
+    if not data.has_threshold:  # of all the blocks
+        share, trials = int(at_bound.sum()) / data.m, float(data.m)
+    elif data.sample.censoring.any:  # by Kaplan-Meier, with Greenwood's effective number of trials
         just_below = float(np.nextafter(data.sample.bound, -np.inf))
-        truncation_points = data.truncation_points + data.threshold
-        estimate = kaplan_meier.estimate_body(
-            data.peaks, data.censored, truncation_points, just_below
-        )
-        share, trials = estimate.exceedance_probability, data.likelihood_weight * estimate.trials
+        censoring = Censoring(data.censored, data.truncation_points + data.threshold)
+        share, trials = kaplan_meier.estimate_body(data.peaks, censoring, just_below).binomial
+        trials *= data.likelihood_weight
     else:
         trials = float(data.tail_weights.sum())
         share = float(data.tail_weights @ at_bound) / trials

@@ -17,21 +17,14 @@ from .._data.declustering import run_length_from_data, threshold_for_clusters
 from .._data.rounding import continuity_corrected
 from .._data.sample import Sample
 from .._data.seasons import thin_season
+from .._data.tail_selection import maxima_threshold
 from .._data.threshold import find_threshold
 from .._data.volatility import Volatility
 from .._utils.errors import InputError
 from . import nonstationary_setup
-from .censored import CensoredOrTruncated
-from .cluster_maxima import ClusterMaxima
-from .maxima import Maxima
 from .model import Model
-from .observations import Observations
 from .specification import Specification
 from .tail_data import TailData
-
-KINDS: dict[str, type[TailData]] = {
-    kind.basis: kind for kind in (Observations, ClusterMaxima, Maxima)
-}
 
 
 def checked_sample(specification: Specification, y: Any) -> Sample:
@@ -42,10 +35,7 @@ def checked_sample(specification: Specification, y: Any) -> Sample:
         return volatility.rescaled(options.sample(y, units, covariates=volatility.columns))
     names = specification.variables
     columns = partial(covariate_columns, y, table=rows.covariates, names=names) if names else None
-    sample = options.sample(y, units, rows.censored, rows.truncated_at, columns)
-    if sample.censoring.any:
-        specification.check_takes_censoring()
-    return sample
+    return options.sample(y, units, specification.censoring_arguments, columns)
 
 
 def select_tail(specification: Specification, sample: Sample) -> TailData:
@@ -77,7 +67,9 @@ def _threshold(sample: Sample, model: Model, run_length: float | None) -> float:
 
 def _select_stationary_tail(specification: Specification, sample: Sample) -> TailData:
     if specification.block:
-        return Maxima.of(block_maxima(sample, specification.block))
+        sample, rule = block_maxima(sample, specification.block), specification.model.threshold
+        stated = None if rule._automatic else find_threshold(sample, rule)
+        return TailData.of(sample, maxima_threshold(sample, stated))
     model, chosen = specification.model, specification.run_length_chosen
     run_length, may_weight = specification.run_length_seconds, model.draw_zeta
     if chosen:
@@ -119,13 +111,11 @@ def restore(sample: Sample, threshold: float, settings: dict[str, Any], model: M
 def _stationary_data(
     sample: Sample, threshold: float, settings: dict[str, Any], model: Model
 ) -> TailData:
-    if sample.blocks:
-        return Maxima.of(sample, threshold)
-    options = {"likelihood_weight": settings["worth"], "fixed_rate": not model.draw_zeta}
-    if run_length := settings["decluster_seconds"]:
-        return ClusterMaxima.of(
-            sample, threshold, run_length, run_length_chosen=settings["gap_chosen"], **options
-        )
-    return (CensoredOrTruncated if sample.censoring.any else Observations).of(
-        sample, threshold, **options
+    return TailData.of(
+        sample,
+        threshold,
+        settings["decluster_seconds"] or 0.0,
+        run_length_chosen=settings.get("gap_chosen", False),
+        likelihood_weight=settings["worth"],
+        fixed_rate=not model.draw_zeta,
     )

@@ -1,170 +1,266 @@
 """The PyMC models. Importing this module imports PyMC.
 
-Everything that varies between fits enters as `pm.Data`, named as in `_sampling/nuts_inputs.py`, so
-a compiled model serves new data of any length.
+`data` holds all that varies between fits, under the names that `_sampling/nuts_inputs.py` gives.
+They are plain arrays in a model that a user holds. For compiling they are `pm.Data`, so that one
+compiled model serves new data of any length.
 """
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
+import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
 from .._data.formulas import PARTS
-from .._utils.arrays import Array
-from ..priors import GammaPrior, ScalePrior
-from . import gpd
-from .coordinates import SPREAD_SCALE, frame_basis
-from .likelihood import Likelihood
+from ..priors import GammaPrior, Reciprocal, ScalePrior
+from . import gpd, likelihood
+from .coordinates import SPREAD_SCALE
+from .genpareto import GenPareto
+from .likelihood import Tail, log_likelihood
+from .pymc_priors import Data, Parameters, Statement, scale_prior, shape_prior
+from .rows import Rows
+
+Statements = Mapping[str, Statement]
+
+
+class Regression(NamedTuple):
+    """How covariates turn a stationary loss r into an outcome y. With no effects, y = r.
+
+        y = exp(scaling) * (location + pivot + exp(scale) * (r - pivot))
+
+    Each of the three is a linear predictor. Both r and y are passed less `origin`.
+    """
+
+    scores: Mapping[str, Any]
+    origin: Any
+    pivot: Any = 0.0
+
+    def predictor(self, rows: Rows, part: str) -> Any:
+        x = getattr(rows, part)
+        if x is None:
+            return 0.0
+        if part not in self.scores:
+            return x[..., 0]
+        return x[..., 0] + pt.sum(x[..., 1:] * self.scores[part], axis=-1)
+
+    def residual(self, rows: Rows, y: Any) -> Any:
+        if rows.scaling is not None:
+            y = y + (y + self.origin) * pt.expm1(-self.predictor(rows, "scaling"))
+        y = y - self.predictor(rows, "location")
+        if rows.scale is None:
+            return y
+        return self.pivot + (y - self.pivot) * pt.exp(-self.predictor(rows, "scale"))
+
+    def moved(self, rows: Rows, tail: Tail) -> Tail:
+        """The tail of each row's outcome, from that of r."""
+        start, g_s = tail.threshold, tail.g_s
+        if rows.scale is not None:
+            stretch = pt.exp(self.predictor(rows, "scale"))
+            start, g_s = self.pivot + stretch * (start - self.pivot), stretch * g_s
+        if rows.location is not None:
+            start = start + self.predictor(rows, "location")
+        if rows.scaling is not None:
+            growth = pt.expm1(self.predictor(rows, "scaling"))
+            start, g_s = start + (start + self.origin) * growth, g_s + g_s * growth
+        return tail._replace(threshold=start, g_s=g_s)
+
+    def extremes(self, data: Data) -> tuple[Any, Any]:
+        """The least and the greatest r that the data require to lie in the support."""
+        lowest, highest, old = (Rows.from_prefix(name, data) for name in ("low", "high", "old"))
+        assert highest is not None
+        greatest = self.residual(highest, highest.lower).max()
+        if old is not None:  # a historical value need be possible in only one of its cases
+            greatest = pt.maximum(greatest, self.residual(old, old.lower[:, None]).min(1).max())
+        return pt.zeros(()) if lowest is None else self.residual(
+            lowest, lowest.lower
+        ).min(), greatest
 
 
 def single_model(
-    inputs: dict[str, Array],
-    likelihood: type[Likelihood],
+    data: Data,
+    statements: Statements,
+    of_maxima: bool,
+    models_rate: bool,
     gamma_prior: type[GammaPrior],
-    scale_prior: type[ScalePrior],
-) -> pm.Model:
-    with pm.Model() as model:
-        data = {name: pm.Data(name, value) for name, value in inputs.items()}
-        gamma = _shape("gamma", gamma_prior, data)
-        g_s = _scale(gamma, pm.Flat("hazard_offset"), scale_prior, data)
-        likelihood.add_likelihood(gamma, g_s, data)
-    return model
+    g_s_prior: type[ScalePrior],
+) -> None:
+    """Priors on the tail's parameters and on any effects, and the likelihood of three tables."""
+    gamma = shape_prior("gamma", gamma_prior, data, statements.get("gamma", Statement()))
+    scores = {
+        part: pm.Normal(f"{part}_scores", shape=size)
+        for part in PARTS
+        if (x := data.get(f"fitted_{part}")) is not None and (size := _width(x) - 1)
+    }
+    regression = Regression(scores, data["origin"])
+    if of_maxima:
+        tail, regression = _gev(gamma, regression, data)
+        log_odds = None
+    else:
+        tail = _gpd(gamma, regression, g_s_prior, data, statements.get("g_s", Statement()))
+        log_odds = _exceedance_log_odds(tail, data) if "rate_prior" in data else None
+
+    def with_parameters(rows: Rows, has_rate: bool = True) -> tuple[Rows, Tail]:
+        moved = regression.moved(rows, tail)
+        if log_odds is not None and has_rate:
+            log_rate = -pt.softplus(-log_odds - regression.predictor(rows, "rate"))
+            moved = moved._replace(log_rate=log_rate)
+        return _with_moved_body(rows, regression), moved
+
+    fitted, others, history = (
+        Rows.from_prefix(name, data) for name in ("fitted", "other", "history")
+    )
+    assert fitted is not None
+    _observe(*with_parameters(fitted, models_rate), data.get("fitted_from"))
+    if others is not None:
+        pm.Potential("not_fitted", log_likelihood(*with_parameters(others), pt).sum())
+    if history is not None:
+        rows, moved = with_parameters(history)
+        moved = moved._replace(case_weights=data.get("history_case_weights"))
+        pm.Potential("history", log_likelihood(rows, moved, pt).sum())
+
+
+def _gpd(
+    gamma: Any, regression: Regression, prior: type[ScalePrior], data: Data, statement: Statement
+) -> Tail:
+    """g_s is the scale at the threshold. The tail starts at the lowest threshold's residual."""
+    if "high_lower" not in data:
+        return Tail(gamma, scale_prior("g_s", prior, gamma, data, statement))
+    lowest, highest = regression.extremes(data)
+    lowest, highest = pt.minimum(lowest, 0.0), pt.maximum(highest, 0.0)
+    shift = pt.log1p(-lowest / data["largest_excess"])  # roughly what `lowest` adds to log H
+    g_s = scale_prior("g_s", prior, gamma, data, statement, (lowest, highest, shift))
+    return Tail(gamma, g_s + gamma * lowest, threshold=lowest)
+
+
+def _exceedance_log_odds(tail: Tail, data: Data) -> Any:
+    """Where the tail starts. zeta, the rate at the threshold, has the prior Beta(a, b)."""
+    a, b, centre, shear = (data["rate_prior"][i] for i in range(4))
+    log_odds = centre + pm.Flat("log_odds_offset") - shear * tail.threshold
+    to_threshold = gpd.hazard(pt.as_tensor(-tail.threshold), tail.gamma, tail.g_s, pt)
+    log_zeta = -pt.softplus(-log_odds) - to_threshold
+    zeta = pm.Deterministic("zeta", pt.exp(log_zeta))
+    pm.Potential("zeta_prior", a * log_zeta + (b - 1) * pt.log1p(-zeta) - pt.softplus(log_odds))
+    return log_odds
+
+
+def _gev(gamma: Any, regression: Regression, data: Data) -> tuple[Tail, Regression]:
+    """The prior is flat in the location, and 1 / scale. g_s is the scale at the least residual."""
+    typical, unit, log_rate_guess, sign = (data["gev_guess"][i] for i in range(4))
+    if "scale" in regression.scores:  # the residuals then depend on the location, so it comes first
+        location = typical + unit * pm.Flat("location_offset")
+        regression = regression._replace(pivot=location)
+        lowest, highest = (end - location for end in regression.extremes(data))
+        ends = pt.minimum(lowest, 0.0), pt.maximum(highest, 0.0), pt.zeros(())
+        scale = scale_prior("scale", Reciprocal, gamma, data, Statement(), ends)
+        pm.Deterministic("g_s", scale + gamma * ends[0])
+        tail = Tail(gamma, scale, 0.0, location, of_maxima=True)
+    else:  # the same prior is flat in g_s and in the log of the intensity at any level
+        lowest, moving_range = 0.0, None
+        if "high_lower" in data:
+            lowest, highest = regression.extremes(data)
+            moving_range = pt.zeros(()), highest - lowest, pt.zeros(())
+        g_s = scale_prior("g_s", None, gamma, data, Statement(), moving_range)
+        log_rate = log_rate_guess + pm.Flat("log_rate_offset")
+        log_rate += gpd.finite_hazard(pt.as_tensor(typical - lowest), gamma, g_s, pt)
+        location = lowest + gpd.excess_at(log_rate, gamma, g_s, pt)
+        pm.Deterministic("scale", g_s * pt.exp(gamma * log_rate))
+        tail = Tail(gamma, g_s, log_rate, lowest, of_maxima=True)
+    pm.Deterministic("location", sign * (regression.origin + location))
+    return tail, regression
+
+
+def _with_moved_body(rows: Rows, regression: Regression) -> Rows:
+    """See `row_tables.body_slopes`."""
+    if rows.body_slopes is None:
+        return rows
+    drift = regression.residual(rows, rows.threshold)
+    names = enumerate(("body_above_lower", "body_above_truncation"))
+    return rows._replace(
+        **{
+            name: getattr(rows, name) * pt.exp(pt.clip(rows.body_slopes[:, i] * drift, -5, 5))
+            for i, name in names
+            if getattr(rows, name) is not None
+        }
+    )
+
+
+def _observe(rows: Rows, tail: Tail, start: Any = None) -> None:
+    """The observed variable `excess`. Its replicates are conditional on exceeding `start`."""
+    moving = Parameters(
+        tail.gamma, tail.g_s, tail.log_rate, tail.threshold, rows.body_above_truncation
+    )
+    if rows.are_plain and len(moving.symbolic) == 2:
+        GenPareto("excess", gamma=tail.gamma, g_s=tail.g_s, observed=rows.lower)
+        return
+
+    def with_parameters(*inputs: Any) -> tuple[Tail, Any]:
+        gamma, g_s, log_rate, threshold, body = moving.at(inputs)
+        return Tail(gamma, g_s, log_rate, threshold, tail.of_maxima), body
+
+    def logp(value: Any, *parameters: Any) -> Any:
+        at_parameters, body = with_parameters(*parameters)
+        upper = None if rows.upper is None else pt.where(rows.upper < np.inf, value, np.inf)
+        at_value = rows._replace(lower=value, upper=upper, body_above_truncation=body)
+        return log_likelihood(at_value, at_parameters, pt)
+
+    def random(*parameters: Any, rng: np.random.Generator, size: Any) -> Any:
+        return likelihood.simulate(start, with_parameters(*parameters)[0], rng, size)
+
+    prefix = "Censored" * (rows.upper is not None) + "Truncated" * (rows.truncation is not None)
+    pm.CustomDist(
+        "excess",
+        *moving.symbolic,
+        logp=logp,
+        random=random,
+        observed=rows.lower,
+        class_name=prefix + ("GenExtreme" if tail.of_maxima else "GenPareto"),
+    )
 
 
 def pooled_model(
-    inputs: dict[str, Array],
-    likelihood: type[Likelihood],
-    gamma_prior: type[GammaPrior],
-    scale_prior: type[ScalePrior],
-) -> pm.Model:
+    data: Data, statements: Statements, gamma_prior: type[GammaPrior], g_s_prior: type[ScalePrior]
+) -> None:
     """Each group's gamma, as a logit in the prior's range, is normal about a common centre."""
-    groups = inputs["largest_excess"].size
-    with pm.Model() as model:
-        data = {name: pm.Data(name, value) for name, value in inputs.items()}
-        lower, upper = data["gamma_prior_numbers"][0], data["gamma_prior_numbers"][1]
-        centre = _shape("gamma_centre", gamma_prior, data)
-        middle = pt.log(centre - lower) - pt.log(upper - centre)
-        # The sign is free, which spares NUTS the long tail of log(spread) towards no spread.
-        spread = pm.Normal("signed_spread", 0, SPREAD_SCALE)
-        pm.Deterministic("gamma_spread", pt.abs(spread))
-        # Measure each group from where its own data would put it. That is the non-centred form
-        # for a small group and the centred form for a large one, so neither makes a funnel.
-        unpooled_logit, precision = data["own_logit"], data["own_precision"]
-        shrink = 1 / (1 + precision * spread**2)
-        free = pm.Flat("shape_offset", shape=groups)
-        score = (unpooled_logit - middle) * precision * spread * shrink + pt.sqrt(shrink) * free
-        pm.Potential("common_law", pt.sum(pt.log(shrink) - score**2) / 2)
-        gamma = pm.Deterministic(
-            "gamma", lower + (upper - lower) * pt.sigmoid(middle + spread * score)
-        )
-        g_s = _scale(gamma, pm.Flat("hazard_offset", shape=groups), scale_prior, data)
-        likelihood.add_likelihood(
-            gamma[data["group_of_excess"]], g_s[data["group_of_excess"]], data
-        )
-    return model
+    groups = _width(data["largest_excess"])
+    lower, upper = data["gamma_prior"][0], data["gamma_prior"][1]
+    centre = shape_prior("gamma_centre", gamma_prior, data, statements.get("gamma", Statement()))
+    middle = pt.log(centre - lower) - pt.log(upper - centre)
+    # The sign is free, which spares NUTS the long tail of log(spread) towards no spread.
+    spread = pm.Normal("signed_spread", 0, SPREAD_SCALE)
+    pm.Deterministic("gamma_spread", pt.abs(spread))
+    # Measure each group from where its own data would put it. That is the non-centred form for a
+    # small group and the centred form for a large one, so neither makes a funnel.
+    unpooled_logit, precision = data["unpooled_logit"], data["unpooled_precision"]
+    shrink = 1 / (1 + precision * spread**2)
+    free = pm.Flat("shape_offset", shape=groups)
+    score = (unpooled_logit - middle) * precision * spread * shrink + pt.sqrt(shrink) * free
+    pm.Potential("group_shapes", pt.sum(pt.log(shrink) - score**2) / 2)
+    gamma = pm.Deterministic("gamma", lower + (upper - lower) * pt.sigmoid(middle + spread * score))
+    g_s = scale_prior(
+        "g_s", g_s_prior, gamma, data, statements.get("g_s", Statement()), None, groups
+    )
+    rows = Rows.from_prefix("fitted", data)
+    assert rows is not None
+    _observe(rows, Tail(gamma[rows.group], g_s[rows.group]), 0.0)
 
 
-def nonstationary_model(
-    inputs: dict[str, Array],
-    has_threshold: bool,
-    gamma_prior: type[GammaPrior],
-    scale_prior: type[ScalePrior],
+def build(
+    add_variables: Callable[..., None],
+    inputs: Mapping[str, Any],
+    parts: tuple[Any, ...],
+    statements: Statements | None = None,
 ) -> pm.Model:
-    """The covariates come out first. The tail then starts at the least residual, its `origin`,
-    and H is that of the largest, so no value can fall outside the support.
-    """
+    """With `statements`, the model is for a user, and its data are constants."""
     with pm.Model() as model:
-        data = {name: pm.Data(name, value) for name, value in inputs.items()}
-        gamma, offset = _shape("gamma", gamma_prior, data), pm.Flat("hazard_offset")
-        sizes = {p: inputs[f"fitted_{p}"].shape[1] - 1 for p in PARTS if f"fitted_{p}" in inputs}
-        has_intercept = "rate" in sizes if has_threshold else "scale" in sizes
-        intercept = pm.Flat("level") if has_intercept else 0.0
-        scores = {part: pm.Normal(part, shape=size) for part, size in sizes.items() if size}
-        unit, rough_odds, rough_chance = (data["rough"][i] for i in range(3))
-        pivot = 0.0 if has_threshold else unit * intercept
-
-        def effect(rows: str, part: str) -> Any:
-            if (x := data.get(f"{rows}_{part}")) is None:
-                return 0.0
-            return x[:, 0] + pt.sum(x[:, 1:] * scores[part], axis=1) if part in scores else x[:, 0]
-
-        def residual(rows: str) -> Any:
-            shifted = data[f"{rows}_excess"][:, 0] - pivot - effect(rows, "location")
-            return shifted * pt.exp(-effect(rows, "scale"))
-
-        residuals = residual("fitted")
-        weight = data["fitted_weight"]
-        threshold_moves = "quiet_excess" in data
-        origin, lift = pt.zeros(()) if has_threshold else residuals.min(), 0.0
-        if (
-            threshold_moves
-        ):  # the shears here and in the odds undo most of what the origin's moving does
-            origin = pt.minimum(pt.minimum(residuals.min(), residual("quiet").min()), 0.0)
-            lift = pt.log1p(-origin / data["largest_excess"])
-        largest = residuals.max() - origin
-        log_g, log_jacobian = _log_scale(gamma, offset, data, lift)
-        g_s = pm.Deterministic("g_s", largest * pt.exp(log_g))
-        hazard = gpd.hazard(residuals - origin, gamma, g_s, pt)
-        to_pivot = gpd.hazard(-origin, gamma, g_s, pt)
-        terms = -pt.log(g_s) - effect("fitted", "scale") - (1 + gamma) * hazard
-        # The priors are those of the stationary model, on the distribution at the pivot.
-        log_prior = log_jacobian - gamma * to_pivot
-        if has_threshold:
-            at_pivot = pt.log(g_s / data["largest_excess"]) + gamma * to_pivot
-            log_prior += scale_prior._log_density(
-                pt, gamma, at_pivot, data.get("g_s_prior_numbers")
-            )
-            anchor = pt.zeros(())
-            if has_intercept:
-                odds = rough_odds + intercept - origin / unit / (1 - rough_chance)
-                anchor = pt.sigmoid(odds) * pt.exp(-to_pivot)
-                log_prior += pt.log(anchor) - pt.log1p(-anchor) - pt.softplus(odds)
-                terms -= pt.softplus(-odds - effect("fitted", "rate"))
-                non_exceedance_terms = -pt.softplus(
-                    non_exceedance_odds := odds + effect("quiet", "rate")
-                )
-                if threshold_moves:
-                    beyond = gpd.hazard(residual("quiet") - origin, gamma, g_s, pt)
-                    non_exceedance_terms = pt.log1p(
-                        -pt.sigmoid(non_exceedance_odds) * pt.exp(-beyond)
-                    )
-                pm.Potential(
-                    "short_of_threshold", pt.sum(data["quiet_weight"] * non_exceedance_terms)
-                )
-        elif has_intercept:
-            anchor, terms = pivot, terms + to_pivot - pt.exp(to_pivot - hazard)
-        else:  # the rate of maxima integrates out, as without covariates
-            anchor = pt.sum(weight * pt.exp(-hazard))
-            log_prior = log_jacobian + pt.log(g_s) - pt.sum(weight) * pt.log(anchor)
-        pm.Potential("g_s_prior", log_prior)
-        pm.Potential("excess", pt.sum(weight * terms))
-        pm.Deterministic("origin", origin)
-        pm.Deterministic("anchor", anchor)
+        if statements is None:
+            inputs = {name: pm.Data(name, value) for name, value in inputs.items()}
+        add_variables(inputs, statements or {}, *parts)
     return model
 
 
-def _shape(name: str, prior: type[GammaPrior], data: dict[str, Any]) -> Any:
-    numbers = data["gamma_prior_numbers"]
-    gamma = pm.Uniform(name, numbers[0], numbers[1])
-    pm.Potential("gamma_prior", prior._log_density(pt, gamma, numbers[2:]))
-    return gamma
-
-
-def _log_scale(gamma: Any, offset: Any, data: dict[str, Any], lift: Any = 0.0) -> tuple[Any, Any]:
-    """log g_s, in units of the largest excess, from a free offset in log H; and the Jacobian."""
-    basis = frame_basis(gamma, data["frame_place"][0], data["frame_place"][1], pt)
-    frame = pt.sum(data["frame"] * basis, axis=-1)
-    centre, log_width = frame[0], frame[1]
-    log_h = centre + pt.exp(log_width) * offset + lift
-    log_g, log_jacobian = gpd.scale_from_hazard(gamma, pt.exp(log_h), log_h, pt)
-    return log_g, log_jacobian + log_width
-
-
-def _scale(gamma: Any, offset: Any, prior: type[ScalePrior], data: dict[str, Any]) -> Any:
-    """g_s. The Jacobian leaves its prior as it was stated."""
-    log_g, log_jacobian = _log_scale(gamma, offset, data)
-    log_prior = prior._log_density(pt, gamma, log_g, data.get("g_s_prior_numbers"))
-    pm.Potential("g_s_prior", pt.sum(log_prior + log_jacobian))
-    return pm.Deterministic("g_s", data["largest_excess"] * pt.exp(log_g))
+def _width(array: Any) -> int:
+    """The length of the last axis of an array or of a `pm.Data`."""
+    return int((array.get_value() if hasattr(array, "get_value") else array).shape[-1])

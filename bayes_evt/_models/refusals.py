@@ -10,28 +10,6 @@ from .._utils.errors import InputError
 # two is seldom right: the fit then runs, but estimates another quantity.
 CENSORING = "censored or truncated values"
 _KEEP_CENSORING = "Do not leave out censored or truncated_at: that would bias the figures."
-_CENSORING_WITH = {
-    "maxima": (
-        "Without maxima, the same values would get a different model, of their worst few alone. If "
-        "you have all the values that the maxima were taken from, fit those, with their censoring "
-        "or truncation and without maxima."
-    ),
-    "decluster": (
-        "Keep only the row of each cluster's maximum, with its date and its censoring or "
-        "truncation, and fit those rows without decluster."
-    ),
-}
-_COVARIATES_WITH = {
-    CENSORING: (
-        f"{_KEEP_CENSORING} Without the formulas, the figures are an average over the whole "
-        "record. So fit, without them, only the rows whose covariates are near those of interest, "
-        "such as a recent period."
-    ),
-    "a history": (
-        "Leave out the history, and fit the record alone. Do not add the old values to it, and do "
-        "not leave out the formulas: that would take the old years to be like today."
-    ),
-}
 _LONG_RUN = "A fit without volatility is of the long run, and not of the next step."
 _VOLATILITY_WITH = {
     CENSORING: f"{_KEEP_CENSORING} So there is no figure for the next step. {_LONG_RUN}",
@@ -53,18 +31,11 @@ _VOLATILITY_WITH = {
 
 def refuse_combinations(options: Collection[str]) -> None:
     """Raise InputError for an unsupported pair in `options`, which uses the keys above."""
-    for option, remedies in (("volatility", _VOLATILITY_WITH), ("covariates", _COVARIATES_WITH)):
-        for other, remedy in remedies.items():
-            if option in options and other in options:
-                raise InputError(
-                    f"{option.capitalize()} cannot be fitted with {other} yet. {remedy}"
-                )
-
-
-def refuse_censoring_with(options: Collection[str]) -> None:
-    for other, remedy in _CENSORING_WITH.items():
-        if other in options:
-            raise InputError(
-                f"Censored or truncated values cannot be fitted with {other} yet. "
-                f"{_KEEP_CENSORING} {remedy}"
-            )
+    for other, remedy in _VOLATILITY_WITH.items():
+        if "volatility" in options and other in options:
+            raise InputError(f"Volatility cannot be fitted with {other}. {remedy}")
+    if "maxima" in options and "decluster" in options:
+        raise InputError(
+            "Maxima take no decluster: each block gives one value, so there are no clusters. Leave "
+            "out the decluster. It is for a fit of all the values, and not of their maxima."
+        )

@@ -9,6 +9,7 @@ from __future__ import annotations
 import dataclasses
 import math
 import secrets
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -28,6 +29,7 @@ from .model_files import ModelLike, load_model
 from .pwme import PAPER_THRESHOLD
 
 SAMPLERS = ("nuts", "direct")
+CENSORING_ARGUMENTS = ("censored", "right_censored", "left_censored", "truncated_at")
 
 
 @dataclass(frozen=True)
@@ -65,10 +67,12 @@ class RowOptions(NamedTuple):
     truncated_at: Any = None
     covariates: Any = None
     volatility: Any = None
+    right_censored: Any = None
+    left_censored: Any = None
 
     @property
     def has_censoring(self) -> bool:
-        return self.censored is not None or self.truncated_at is not None
+        return any(getattr(self, name) is not None for name in CENSORING_ARGUMENTS)
 
 
 @dataclass(frozen=True)
@@ -98,24 +102,27 @@ class Specification:
         per_year: float | None = None,
         bound: float | None = None,
         maxima: bool | str = False,
-        history: History | None = None,
+        history: History | Sequence[History] | None = None,
         location: str | None = None,
         scale: str | None = None,
         rate: str | None = None,
+        scaling: str | None = None,
         takes_covariates: bool = True,
         **rows: Any,
     ) -> Specification:
         """The arguments are those of `fit`. `takes_covariates` says whether the caller does."""
         settings, block = SamplerSettings.of(sampler, draws, chains, seed), block_name(maxima)
-        formulas = {"location": location, "scale": scale, "rate": rate}
+        formulas = {"location": location, "scale": scale, "rate": rate, "scaling": scaling}
         model = _with_formulas(load_model(model), formulas, bool(block), takes_covariates)
         if block:
-            model = _for_maxima(model, threshold, decluster)
-        elif threshold is not None:
+            model = _for_maxima(model)
+        if threshold is not None:
             model = dataclasses.replace(model, threshold=as_threshold(threshold))
         automatic = isinstance(decluster, str) and decluster.lower() == "auto"
         run_length = None if automatic or decluster is None else duration_seconds(decluster)
-        data_options = DataOptions.of(tail, per_year, bound, history)
+        data_options = DataOptions.of(
+            tail, per_year, bound, history, rows.get("censored") is not None
+        )
         specification = cls(
             model, settings, data_options, RowOptions(**rows), units, block, run_length, automatic
         )
@@ -124,6 +131,16 @@ class Specification:
 
     def with_rows(self, **rows: Any) -> Specification:
         return dataclasses.replace(self, rows=self.rows._replace(**rows))
+
+    @property
+    def censoring_arguments(self) -> dict[str, Any]:
+        """By name, in the order of the fields of `Censoring`, which refer to the losses."""
+        harmful, mild = ("right_censored", "left_censored")[:: self.data_options.sign]
+        if self.rows.censored is not None:
+            if getattr(self.rows, harmful) is not None:
+                raise InputError(f"On this tail, censored means {harmful}. Give only {harmful}.")
+            harmful = "censored"
+        return {name: getattr(self.rows, name) for name in (harmful, "truncated_at", mild)}
 
     @property
     def declusters(self) -> bool:
@@ -160,22 +177,19 @@ class Specification:
         return [option for option, used in in_use.items() if used]
 
     def _check_combinations(self) -> None:
+        refusals.refuse_combinations(self._options_in_use)
         if self.settings.sampler == "direct" and self.model.covariates:
             raise InputError(
                 "The direct sampler fits two parameters, and so no covariates. Leave out the "
                 "sampler, which is then NUTS."
             )
-        refusals.refuse_combinations(self._options_in_use)
+        _ = self.censoring_arguments
         if self.rows.covariates is not None and not self.model.covariates:
             raise InputError('covariates need a formula that uses them, such as location="year".')
         if self.data_options.per_year is not None and self.block not in (None, GIVEN):
             raise InputError(
                 f"With maxima by {self.block}, the dates count a year's blocks. Leave out per_year."
             )
-
-    def check_takes_censoring(self) -> None:
-        """Refuse options that exclude censoring, once the data show that there is some."""
-        refusals.refuse_censoring_with(self._options_in_use)
 
 
 def _with_formulas(
@@ -193,18 +207,13 @@ def _with_formulas(
     return model
 
 
-def _for_maxima(model: Model, threshold: Any, decluster: Any) -> Model:
-    """The model for block maxima, to which only the prior on gamma applies."""
+def _for_maxima(model: Model) -> Model:
+    """The model for block maxima. The paper's threshold is a rule for exceedances alone."""
+    if model.g_s != Reciprocal():
+        raise InputError(
+            "Maxima take no prior on g_s: the prior on their scale is 1/scale. Leave out the prior "
+            "on g_s. It is for a fit of all the values, and not of their maxima."
+        )
     is_paper_model = model.threshold == PAPER_THRESHOLD and not (model.draw_zeta or model.draw_mu)
-    for is_set, option in (
-        (threshold is not None or not (is_paper_model or model.threshold._automatic), "threshold"),
-        (decluster is not None, "decluster"),
-        (model.g_s != Reciprocal(), "prior on g_s"),
-    ):
-        if is_set:
-            raise InputError(
-                f"Maxima take no {option}: each block gives one value, all are fitted, and the "
-                f"prior on their scale is 1/scale. Leave out the {option}. It is for a fit of all "
-                "the values, and not of their maxima."
-            )
-    return dataclasses.replace(model, threshold=Threshold(), draw_zeta=True, draw_mu=True)
+    threshold = Threshold() if is_paper_model else model.threshold
+    return dataclasses.replace(model, threshold=threshold, draw_zeta=True, draw_mu=True)

@@ -1,95 +1,117 @@
-"""The interface that every kind of data offers to the samplers, risk measures and diagnostics.
+"""The data of one fit: their rows for the likelihood, and the map from draws to a distribution.
 
-The subclasses are `Observations` (peaks over threshold), `ClusterMaxima`, `CensoredOrTruncated`,
-`Maxima` (block maxima) and `Nonstationary`.
+One class serves observations, cluster maxima and block maxima, with any censoring, truncation and
+history. `Nonstationary` adds covariates to it. Later layers read only this interface.
 """
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from .._data.body import Body
-from .._data.exceedances import Exceedances
-from .._data.observed_time import ObservedTime
+from .._data import further_values
+from .._data.exceedances import Exceedances, split
 from .._data.sample import Sample
-from .._data.threshold import Threshold
+from .._data.tail_selection import select_exceedances
+from .._data.threshold import Threshold, find_threshold
 from .._utils.arrays import Array
 from .._utils.errors import UnusableSeries
-from .likelihood import Likelihood, likelihoods
-from .likelihood_general import Exposure, GeneralLikelihood
+from . import gev, gpd, row_tables
+from .gev import GevDistribution
+from .likelihood import Tail, log_likelihood
+from .marginal_likelihood import MarginalLikelihood
 from .model import Model
-from .point_mass import reaches_bound
-from .pwme import Baseline
+from .point_mass import draw_share_at_bound, reaches_bound
+from .pwme import Baseline, paper_baseline, pwme_of
+from .remedies import as_typed, check_shows_shape
+from .rows import Rows, concatenate
+from .spliced import Spliced
 from .tail_distribution import TailDistribution
 
 Draws = dict[str, Array]
-_FIXED_RATE_COUNT = 1e6  # a count so large that the rate has practically no uncertainty
+_FIXED_RATE_TRIALS = 1e7  # so many that the rate has practically no uncertainty
 
 
 @dataclass(frozen=True)
-class TailData(Exceedances, ABC):
-    """Exceedances, with their likelihood and the map from posterior draws to a distribution."""
-
-    basis: ClassVar[str]  # the noun for one outcome
-    counted: ClassVar[str]  # the noun for what k counts
-    beyond: ClassVar[str]  # follows k in "k ... above the threshold"
-    may_cluster: ClassVar[bool] = True
-    has_threshold: ClassVar[bool] = True  # False for block maxima, which are all fitted
-    exact_tail: ClassVar[bool] = True  # whether the excesses are a complete sample from one GPD
-
+class TailData(Exceedances):
     fixed_rate: bool = field(default=False, kw_only=True)  # as under a model that fixes zeta
 
-    def __post_init__(self) -> None:
-        if np.isfinite(self.sample.bound) and np.count_nonzero(self.peaks < self.sample.bound) < 2:
-            raise UnusableSeries(
-                f"Of the {self.k} {self.counted}, fewer than 2 fall short of the bound, so they "
-                "show no shape. Put more values in the tail, or use the automatic threshold.",
-                "few_exceedances",
-            )
+    @staticmethod
+    def of(
+        sample: Sample, threshold: float | None, run_length_seconds: float = 0.0, **options: Any
+    ) -> TailData:
+        """The values above the threshold. For maxima it censors the others, and may be None."""
+        data = TailData(**select_exceedances(sample, threshold, run_length_seconds), **options)
+        check_shows_shape(data)
+        if sample.history:
+            data.check_years()
+        return data
+
+    # The rows of the likelihood.
 
     @cached_property
-    def likelihood(self) -> Likelihood:
-        if self.sample.history is None:
-            return likelihoods([self])[0] if self.exact_tail else GeneralLikelihood(self)
-        # The rate's Beta(a, b) is replaced by a gamma distribution with the same mean and
-        # variance, so that the rate can be integrated out.
-        a, b = self._rate_beta_parameters()
-        count = _FIXED_RATE_COUNT if self.fixed_rate else a * (a + b + 1) / b
-        mean = self.rate if self.fixed_rate else a / (a + b)
-        perception_excess, observations = self._history_exposure()
-        historical_exceedances = np.count_nonzero(self.sample.historical_losses > self.threshold)
-        amounts = np.array([count / mean, observations])
-        return GeneralLikelihood(
-            self,
-            Exposure(
-                np.array([0, max(perception_excess, 0)]), amounts, count + historical_exceedances
-            ),
-        )
+    def fitted_rows(self) -> Rows:
+        return row_tables.fitted_rows(self, self.thresholds, self.stationary.threshold)
 
-    def _history_exposure(self) -> tuple[float, float]:
-        """The history's perception threshold as an excess, and its length in observations."""
-        history, observed = self.sample.history, self.sample.observed
-        if history is None or observed is None:
-            for_peaks = (
-                "that is 1" if self.sample.censoring.any else "give maxima=True, or --maxima"
-            )
-            raise UnusableSeries(
-                "A history counts years, but the values have no dates. Give per_year, or "
-                f"--per-year. For one peak a year, {for_peaks}."
-            )
-        observations = history.years * observed.per_year
-        if observations < len(history.values):
-            raise UnusableSeries(
-                f"The history lists {len(history.values)} values, but its {history.years:g} years "
-                f"hold only {observations:g} {self.basis}s. Check the years, and list one value "
-                "for each."
-            )
-        return self.sample.sign * history.level - self.threshold, observations
+    @cached_property
+    def other_rows(self) -> Rows | None:
+        """The values that are not fitted, other than those that `rate_prior` counts."""
+        origin = self.threshold
+        if not self.has_threshold:
+            if self.k == self.m and not self.sample.censoring.any:
+                return None
+            censored = row_tables.censored_maxima_rows(self, self.unfitted, origin)
+            recorded = row_tables.recorded_block_row(self, origin)
+            return concatenate(censored, recorded and recorded[0])
+        if not self.undecided.size:
+            return None
+        rows = row_tables.non_exceedance_rows(self, self.undecided, origin, origin)
+        return row_tables.with_body_shares(rows, self, self.undecided, 0.0)
+
+    @cached_property
+    def historical_rows(self) -> Rows | None:
+        if not self.sample.history:
+            return None
+        origin, history = self.threshold, self.sample.history
+        return concatenate(*(row_tables.historical_rows(self, p, origin, origin) for p in history))
+
+    def rate_prior(self) -> tuple[float, float]:
+        """The beta distribution that the counts alone give the exceedance rate per observation."""
+        if self.fixed_rate:
+            return _FIXED_RATE_TRIALS * self.rate, max(_FIXED_RATE_TRIALS * (1 - self.rate), 1)
+        if self.body_estimate is None or self.span:
+            return self._beta_parameters(self.span or self.m)
+        probability, trials = self.body_estimate.binomial
+        successes, weight = probability * self.peaks_per_exceedance * trials, self.likelihood_weight
+        return weight * successes + 1, weight * max(trials - successes, 1)
+
+    def _beta_parameters(self, trials: float) -> tuple[float, float]:
+        weight = self.likelihood_weight
+        if self.sample.weights is not None:
+            weight = float(self.tail_weights.sum()) / self.count
+        return weight * self.count + 1, weight * max(trials - self.count, 1)
+
+    @cached_property
+    def likelihood(self) -> MarginalLikelihood:
+        """Of gamma and g_s alone."""
+        others = concatenate(self.other_rows, self.historical_rows)
+        rate_prior = self.rate_prior if self.has_threshold else None
+        return MarginalLikelihood(self.fitted_rows, others, self.unit, rate_prior)
+
+    def pointwise(self, at: Any, draws: Draws) -> Array:
+        """The log likelihood of the fitted values `at`, along the last axis of the draws."""
+        return log_likelihood(self.fitted_rows.take(at), self.fitted_tail(draws, at))
+
+    def fitted_tail(self, draws: Draws, at: Any = slice(None)) -> Tail:
+        """The parameters that `likelihood.py` takes, for the fitted values `at`."""
+        fitted = self.fitted_distribution(draws, at)
+        start = fitted.threshold - self.stationary.threshold
+        return Tail(fitted.gamma, fitted.g_s, 0.0, start, not self.has_threshold)
+
+    # What covariates change. See `Nonstationary`.
 
     @property
     def stationary(self) -> TailData:
@@ -104,7 +126,7 @@ class TailData(Exceedances, ABC):
     @property
     def thresholds(self) -> Any:
         """The threshold of each exceedance."""
-        return self.threshold
+        return float(self.threshold)
 
     @property
     def rough_probabilities(self) -> Array | None:
@@ -126,144 +148,223 @@ class TailData(Exceedances, ABC):
     def check_plan(self) -> None:
         """Raise InputError if `extended` is not supported, so that no plan can be made."""
 
-    def pointwise(self, at: Any, draws: Draws) -> Array:
-        """The log likelihood of the exceedances `at`, along the last axis of the draws."""
-        return self.likelihood.pointwise(at, draws["gamma"], draws["g_s"])
+    # From draws of gamma and g_s to the distribution of an outcome.
 
-    def fitted_distribution(self, draws: Draws) -> TailDistribution:
-        """The distribution of the values in the likelihood: conditional on an exceedance."""
-        return self._tail_distribution(draws, 1.0, np.nan)
+    def drawn(self, model: Model) -> list[str]:
+        """The names of the draws that `sample_nuisance` returns."""
+        at_bound = ["at_bound"] * reaches_bound(self)
+        if not self.has_threshold:
+            return ["gamma", "g_s", "location", "scale", *at_bound]
+        zeta = model.draw_zeta and self.body.size > 0
+        return ["gamma", "g_s", *["zeta"] * zeta, *at_bound, *["mu"] * model.draw_mu]
 
-    def entry_survival(self, distribution: TailDistribution, at: Any = slice(None)) -> Any:
-        """The fitted probability of exceeding each exceedance's truncation point."""
-        if self.sample.censoring.truncation_points is None:
-            return 1.0
-        return distribution.survival_in_tail(
-            np.maximum(self.threshold + self.truncation_points[at], distribution.threshold)
+    def sample_nuisance(self, draws: Draws, model: Model, rng: np.random.Generator) -> Draws:
+        """Add exact draws of the other parameters, given those of gamma and g_s."""
+        draws, names, sign = dict(draws), self.drawn(model), self.sample.sign
+        gamma, g_s = draws["gamma"], draws["g_s"]
+        if "location" in names:
+            log_rate = np.log(self.draw_rate(draws, rng))
+            draws["location"] = sign * (self.threshold + gpd.excess_at(log_rate, gamma, g_s))
+            draws["scale"] = g_s * np.exp(gamma * log_rate)
+        if "zeta" in names and self.span:
+            draws["zeta"] = rng.beta(*self._beta_parameters(self.m), gamma.shape)
+        elif "zeta" in names:
+            draws["zeta"] = self.draw_rate(draws, rng)
+        if "at_bound" in names:
+            draws["at_bound"] = draw_share_at_bound(self, gamma.shape, rng)
+        if "mu" in names:
+            mu = self._tail_mean(draws)
+            if self.body.size and not self.run_length_seconds:
+                mean, error = self.body.mean_and_error(self.likelihood_weight)
+                zeta = draws.get("zeta", self.tail_share)
+                mu = zeta * mu + (1 - zeta) * rng.normal(mean, error, gamma.shape)
+            draws["mu"] = sign * mu
+        if self.span and model.draw_zeta and self.count < self.span:
+            draws["rate"] = self.draw_rate(draws, rng)
+        return draws
+
+    def draw_rate(self, draws: Draws, rng: np.random.Generator) -> Array:
+        if self.likelihood.involves_rate:
+            return self.likelihood.draw_rate(draws["gamma"], draws["g_s"], rng)
+        return rng.beta(*self.rate_prior(), draws["gamma"].shape)
+
+    def fitted_distribution(self, draws: Draws, at: Any = slice(None)) -> TailDistribution:
+        """The GEV of the maxima, or the GPD of an exceedance that reaches `floor`."""
+        gamma, bound = draws["gamma"], self.sample.bound
+        if not self.has_threshold:
+            location = self.sample.sign * draws["location"]
+            return GevDistribution.of(location, draws["scale"], gamma, bound)
+        start, g_s = self.threshold, draws["g_s"]
+        if self.floor > start:
+            start, g_s = self.floor, g_s + gamma * (self.floor - start)
+        return TailDistribution(
+            start, gamma, g_s, 1.0, np.nan, None, None, bound, draws.get("at_bound")
         )
 
-    @property
-    def floor(self) -> float:
-        """The truncation point that the distribution is conditional on: Y >= floor."""
-        return -np.inf
+    def distribution(self, draws: Draws) -> TailDistribution:
+        """The distribution of one outcome's loss, for each draw."""
+        fitted = self.fitted_distribution(draws)
+        if not self.has_threshold:
+            return Spliced.of(fitted, self.threshold, self.low_maxima, draws.get("at_bound"))
+        if self.run_length_seconds:
+            peaks = replace(fitted, mu=self._mean(draws))
+            return self._with_rates(peaks, draws.get("zeta", self.rate))
+        zeta = draws.get("zeta", self.tail_share)
+        joined = replace(fitted, zeta=zeta, mu=self._mean(draws), body=self.body)
+        if self.span:
+            rates = replace(joined, zeta=draws.get("rate", self.rate), body=None)
+            return replace(joined, rates=rates)
+        return joined
+
+    def _with_rates(self, peaks: TailDistribution, rate: Any) -> TailDistribution:
+        """For cluster maxima, with the distribution that counts them per observation."""
+        return replace(peaks, body=None, rates=replace(peaks, zeta=rate, body=self.body))
+
+    def _tail_mean(self, draws: Draws) -> Array:
+        """E[Y | Y > threshold], which is threshold + g_s / (1 - gamma) without a bound."""
+        if self.sample.bound == np.inf and self.floor <= self.threshold:
+            return self.threshold + draws["g_s"] / (1 - draws["gamma"])
+        fitted = self.fitted_distribution(draws)
+        return fitted.threshold + fitted.stop_loss(fitted.threshold)
+
+    def _mean(self, draws: Draws) -> Any:
+        """The mean loss. If the model fixes it, it is the sample's, unless that is biased."""
+        if "mu" in draws:
+            return self.sample.sign * draws["mu"]
+        if not self.sample.censoring.any:
+            return self.outcomes.mean()
+        zeta = 1.0 if self.run_length_seconds else draws.get("zeta", self.tail_share)
+        body = self.body.values.mean() if self.body.size else 0.0
+        return zeta * self._tail_mean(draws) + (1 - zeta) * body
+
+    def entry_survival(self, distribution: TailDistribution, at: Any = slice(None)) -> Any:
+        """The probability, under `fitted_distribution`, that each fitted value could be fitted."""
+        truncation = self.sample.censoring.truncation_points
+        if truncation is None and not self.low_maxima.size:
+            return 1.0
+        entry = -np.inf if truncation is None else truncation[self.positions[at]]
+        if self.has_threshold:
+            return distribution.survival_in_tail(np.maximum(entry, distribution.threshold))
+        entry = np.maximum(entry, self.threshold if self.low_maxima.size else -np.inf)
+        is_finite = entry > -np.inf
+        return np.where(is_finite, distribution.survival_in_tail(np.where(is_finite, entry, 0)), 1)
+
+    def baseline(self, rule: Threshold) -> Baseline:
+        """The classical point estimate, which ignores censoring, truncation and history."""
+        if not self.has_threshold:
+            location, scale, gamma = gev.fit_by_pwm(self.sample.losses)
+            if gamma > 1 - 1e-6:
+                reason = "Its gamma reaches 1, where CVaR is infinite. Check the largest value."
+                return Baseline(self.m, self.threshold, None, reason)
+            distribution = GevDistribution.of(location, scale, gamma, self.sample.bound)
+            return Baseline(self.m, self.threshold, distribution)
+        if self.run_length_seconds:
+            baseline = pwme_of(self)
+            peaks = baseline.distribution
+            return replace(
+                baseline, distribution=peaks and self._with_rates(peaks, self.k / self.m)
+            )
+        if rule._automatic:
+            return paper_baseline(self.sample)
+        threshold = find_threshold(self.sample, rule)  # which rounding does not move
+        return pwme_of(Exceedances(self.sample, threshold, *split(self.sample, threshold)))
+
+    # What the data cannot answer.
 
     def check_estimable(self, loss: float) -> None:
         """Raise UnusableSeries if the data cannot estimate the exceedance rate of `loss`."""
+        if loss < self.floor:
+            sign = self.sample.sign
+            raise UnusableSeries(
+                f"The data say nothing of outcomes short of {sign * self.floor:g}, where they are "
+                f"truncated, and so nothing of {sign * loss + 0:g}. Ask about a level past it."
+            )
 
     def why_no_yearly_figures(self) -> str:
         """The reason why no figure in years can be given, or "" if one can."""
-        if self.sample.volatility is None:
+        if self.sample.volatility is not None:
+            return (
+                "With volatility, the figures are for the next step alone. There are none for "
+                "several steps or for years: each outcome moves the volatility of the steps after "
+                "it, and such paths are not simulated here. A fit without volatility is no "
+                "substitute, as it ignores today's volatility, and so understates the risk after a "
+                "volatile spell. Nor is a sum of simulated outcomes, which are independent next "
+                "steps, not a path."
+            )
+        truncation = self.sample.censoring.truncation_points
+        if truncation is None or not self.has_threshold or truncation.max() == truncation.min():
             return ""
+        if truncation.max() < self.sample.losses.min():  # so far under the data that they cut none
+            return ""
+        other = "Leave out the history, and ask" if self.sample.history else "Ask"
         return (
-            "With volatility, the figures are for the next step alone. There are none for several "
-            "steps or for years: each outcome moves the volatility of the steps after it, and "
-            "such paths are not simulated here. A fit without volatility is no substitute, as it "
-            "ignores today's volatility, and so understates the risk after a volatile spell. Nor "
-            "is a sum of simulated outcomes, which are independent next steps, not a path."
+            "The values are truncated at different points, so their count does not tell how many "
+            f"outcomes a year holds, and no figure in years can be given. {other} per observation. "
+            "Or keep only the rows past the furthest point, "
+            f"{as_typed(self.sample.sign * truncation.max())}, and give that number as "
+            "--truncated-at for them all."
         )
 
     def check_years(self) -> None:
         if obstacle := self.why_no_yearly_figures():
             raise UnusableSeries(obstacle)
 
-    @abstractmethod
-    def sample_nuisance(self, draws: Draws, model: Model, rng: np.random.Generator) -> Draws:
-        """Add draws of the other parameters, such as zeta and mu, to those of gamma and g_s."""
+    # Refits.
 
-    @abstractmethod
-    def distribution(self, draws: Draws) -> TailDistribution:
-        """The distribution of one outcome's loss, for each draw."""
-
-    @abstractmethod
-    def baseline(self, rule: Threshold) -> Baseline:
-        """The classical point estimate of that distribution."""
-
-    @abstractmethod
     def at_threshold(self, threshold: float) -> TailData:
-        """The same outcomes, with more or fewer of them in the tail."""
+        """The same outcomes, with more or fewer of them in the tail. Clusters stay as they are."""
+        if self.run_length_seconds:
+            return self._of_cluster_maxima(further_values.outcomes_of(self), threshold, self.m)
+        return TailData.of(self.sample, threshold, span=self.span, **self._refit_options)
 
-    @abstractmethod
     def extended(
         self, losses: Array, rule: Threshold, truth: TailDistribution, seed: int
     ) -> TailData:
         """The data with these further `losses` appended, which were simulated from `truth`."""
+        sample = further_values.appended(further_values.outcomes_of(self), losses, self.floor, seed)
+        if self.run_length_seconds:
+            rate = float(truth.rate_beyond(self.threshold))
+            between = np.random.default_rng([seed, 6]).negative_binomial(losses.size, rate)
+            return self._of_cluster_maxima(sample, self.threshold, self.m + losses.size + between)
+        if not self.has_threshold:
+            return TailData.of(sample, self.threshold if self.low_maxima.size else None)
+        return TailData.of(sample, find_threshold(sample, rule), **self._refit_options)
+
+    def _of_cluster_maxima(self, sample: Sample, threshold: float, span: float) -> TailData:
+        span *= self.k / self.count if self.body_estimate else 1  # for the censored observations
+        if sample.weights is not None:
+            mean = float(sample.weights.mean())
+            sample, span = replace(sample, weights=sample.weights / mean), span / mean
+        return TailData.of(sample, threshold, span=float(span), **self._refit_options)
+
+    @property
+    def _refit_options(self) -> dict[str, Any]:
+        return {"likelihood_weight": self.likelihood_weight, "fixed_rate": self.fixed_rate}
+
+    # Descriptions.
 
     def basis_text(self) -> str:
         """What the figures are per. Two fits are comparable only if this is the same."""
-        return f"per {self.basis}"
-
-    def run_length(self) -> float:
-        """The run length for declustering, in seconds, or 0 without declustering."""
-        return 0.0
-
-    def drawn(self, model: Model) -> list[str]:
-        """The names of the draws that `sample_nuisance` returns."""
-        zeta = model.draw_zeta and self.body.size > 0
-        at_bound = reaches_bound(self)
-        return ["gamma", "g_s", *["zeta"] * zeta, *["at_bound"] * at_bound, *["mu"] * model.draw_mu]
+        if self.has_threshold:
+            return f"per {self.basis}"
+        observed = self.sample.observed
+        return f"per block, at {observed.per_year if observed else 1:.3g} a year"
 
     def settings(self) -> dict[str, Any]:
         """What `preprocessing.restore` needs besides the sample and threshold.
 
         The keys are stored in saved fits. "worth" is the likelihood weight.
         """
-        return {"decluster_seconds": None, "worth": self.likelihood_weight}
+        return {
+            "decluster_seconds": self.run_length_seconds or None,
+            "gap_chosen": self.run_length_chosen,
+            "worth": self.likelihood_weight,
+        }
 
     def terms(self) -> list[tuple[str, str]]:
         """The settings as (name, value) pairs for display."""
+        if self.sample.blocks:
+            return [("maxima", self.sample.blocks.name)]
+        if self.run_length_seconds:
+            return [("decluster", f"{self.run_length_seconds / 3600:g} hours")]
         return []
-
-    def _extended_sample(self, new_losses: Array, weights: Array | None) -> Sample:
-        """An undated sample of the outcomes, with `weights`, and `new_losses`, with weight 1."""
-        if weights is not None:
-            weights = np.concatenate([weights, np.ones(new_losses.size)])
-        losses = np.concatenate([self.outcomes, new_losses])
-        sample, observed = self.sample, self.sample.observed
-        if sample.history and observed:  # its years are counted in observations
-            history_fields: dict[str, Any] = {
-                "history": sample.history,
-                "observed": ObservedTime(observed.per_year, source="given"),
-            }
-            return Sample(
-                losses, sample.sign, bound=sample.bound, weights=weights, **history_fields
-            )
-        return Sample(losses, sample.sign, bound=sample.bound, weights=weights)
-
-    @property
-    def _refit_options(self) -> dict[str, Any]:
-        """The options that a refit of the same outcomes keeps."""
-        return {"likelihood_weight": self.likelihood_weight, "fixed_rate": self.fixed_rate}
-
-    def _rate_beta_parameters(self) -> tuple[float, float]:
-        """The parameters of the beta posterior of the exceedance rate per observation."""
-        return self._beta_parameters(self.count, self.m)
-
-    def _beta_parameters(self, count: float, trials: float) -> tuple[float, float]:
-        share = float(self.tail_weights.sum()) / self.count
-        return share * count + 1, share * max(trials - count, 1)
-
-    def _draw_rate(self, draws: Draws, rng: np.random.Generator) -> Array:
-        likelihood = self.likelihood
-        if isinstance(likelihood, GeneralLikelihood) and self.sample.history:
-            exposed = likelihood.exposed(draws["gamma"], draws["g_s"])
-            return np.minimum(rng.gamma(likelihood.exposure.n_exceedances, 1 / exposed), 1.0)
-        return rng.beta(*self._rate_beta_parameters(), draws["gamma"].shape)
-
-    def _tail_mean(self, draws: Draws) -> Array:
-        """E[Y | Y > threshold], which is threshold + g_s / (1 - gamma) without a bound."""
-        if self.sample.bound == np.inf:
-            return self.threshold + draws["g_s"] / (1 - draws["gamma"])
-        return self.threshold + self._tail_distribution(draws, 1.0, np.nan).stop_loss(
-            self.threshold
-        )
-
-    def _tail_distribution(
-        self, draws: Draws, zeta: Any, mu: Any, body: Body | None = None
-    ) -> TailDistribution:
-        shape, scale = draws["gamma"], draws["g_s"]
-        bound, at_bound = self.sample.bound, draws.get("at_bound")
-        return TailDistribution(self.threshold, shape, scale, zeta, mu, body, None, bound, at_bound)
-
-    def _mean(self, draws: Draws) -> Any:
-        """The mean loss. The draws of mu have the data's sign, so they are converted."""
-        return self.sample.sign * draws["mu"] if "mu" in draws else self.outcomes.mean()

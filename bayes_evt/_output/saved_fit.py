@@ -27,10 +27,16 @@ from .._utils.datasets import as_dataset
 from .._utils.errors import InputError, emit_warnings
 from .._utils.files import PathLike, atomic, check_input
 from .saved_fit_formulas import with_explicit_logic
-from .saved_fit_migrations import from_format_1, from_format_2, from_format_3, from_format_4
+from .saved_fit_migrations import (
+    from_format_1,
+    from_format_2,
+    from_format_3,
+    from_format_4,
+    from_format_5,
+)
 
 FORMAT_NAME = "bayes-evt fit"
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 _SAMPLE_FIELDS = (
     "missing",
     "name",
@@ -39,6 +45,7 @@ _SAMPLE_FIELDS = (
     "calendar",
     "volatility",
     "moved_to_history",
+    "censoring_side_implied",
 )
 _NO_TIME = np.iinfo(np.int64).min
 
@@ -56,7 +63,7 @@ def _series_metadata(data: TailData) -> dict[str, Any]:
         "copies": sample.copies,
         "blocks": sample.blocks and sample.blocks._asdict(),
         "stale_run": sample.stale_run and sample.stale_run._asdict(),
-        "history": sample.history and dataclasses.asdict(sample.history),
+        "history": [dataclasses.asdict(period) for period in sample.history],
         "columns": [
             {"name": name, "labels": sorted({*column}) if column.dtype == object else None}
             for name, column in sample.covariates.items()
@@ -68,11 +75,12 @@ def _series_metadata(data: TailData) -> dict[str, Any]:
 
 def _optional_arrays(sample: Sample) -> dict[str, Any]:
     """The arrays that a sample may lack, in which case they are None."""
-    censored, truncation_points = sample.censoring
+    censored, truncation_points, at_most = sample.censoring
     return {
         "time_weight": sample.observed and sample.observed.weights,
         "season_weight": sample.weights,
         "censored": None if censored is None else 1.0 * censored,
+        "censored_mild_side": None if at_most is None else 1.0 * at_most,
         "truncated_at": None if truncation_points is None else sample.sign * truncation_points,
     }
 
@@ -251,6 +259,9 @@ def _sample(series: dict[str, Any], data: dict[str, Any], version: int) -> Sampl
     if version == 1:
         series = from_format_1(series, times)
     censored, truncation_points = optional("censored"), optional("truncated_at")
+    at_most = optional("censored_mild_side")
+    if version <= 5:
+        series = from_format_5(series, censored is not None)
     covariates = {}
     for i, column in enumerate(series["columns"]):
         stored, labels = data[f"covariate_{i}"], column["labels"]
@@ -268,10 +279,11 @@ def _sample(series: dict[str, Any], data: dict[str, Any], version: int) -> Sampl
         censoring=Censoring(
             None if censored is None else censored == 1,
             None if truncation_points is None else sign * truncation_points,
+            None if at_most is None else at_most == 1,
         ),
         blocks=series["blocks"] and Blocks(**series["blocks"]),
         stale_run=series["stale_run"] and StaleRun(**series["stale_run"]),
-        history=series["history"] and History(**series["history"]),
+        history=tuple(History(**period) for period in series["history"]),
         covariates=covariates,
     )
 

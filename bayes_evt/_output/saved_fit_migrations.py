@@ -44,6 +44,14 @@ def from_format_4(series: dict[str, Any]) -> dict[str, Any]:
     return series | {"stale_run": None, "moved_to_history": 0}
 
 
+def from_format_5(series: dict[str, Any], is_censored: bool) -> dict[str, Any]:
+    """Until format 6 there was at most one historical period, and censoring had one side."""
+    return series | {
+        "history": [series["history"]] if series["history"] else [],
+        "censoring_side_implied": is_censored and series["tail"] == "lower",
+    }
+
+
 def _per_year(times: Times, year_share: float) -> float:
     """Format 1's estimate of the number of values a year, from the intervals between times."""
     steps = np.diff(times) / np.timedelta64(1, "s")

@@ -6,7 +6,7 @@ import html
 import textwrap
 from collections.abc import Iterable
 
-from .._models.preprocessing import KINDS
+from .._data.exceedances import NOUNS
 from .._models.tail_distribution import MEASURES
 from .._utils import formatting
 from .._utils.formatting import exact, number, percent, printable
@@ -51,7 +51,7 @@ def return_level_rows(summary: Summary, digits: int = 2) -> Table:
 def fitted_values_sentence(summary: Summary) -> str:
     """Which values were fitted, and what one outcome is."""
     side, unit = "above" if summary["tail"] == "upper" else "below", unit_suffix(summary)
-    beyond = KINDS[summary["basis"]].beyond
+    beyond = NOUNS[summary["basis"]].beyond
     counts = f"Of {summary['m']:,} values, {summary['k']:,} {beyond} {side}"
     text = f"{counts} the threshold {summary['threshold']:,.8g}{unit}."
     if summary["maxima"]:
@@ -114,7 +114,7 @@ def rate_sentence(summary: Summary) -> str:
             "threshold fit counts every exceedance instead, so this is about its level for "
             "T - 0.5 years."
         )
-    kind = KINDS[summary["basis"]].counted
+    kind = NOUNS[summary["basis"]].counted
     return (
         f"A year is taken to hold {formatting.count(summary['per_year'], 'observation')}, and so "
         f"{summary['exceedances_per_year']:.3g} {kind}."

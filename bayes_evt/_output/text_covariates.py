@@ -30,7 +30,7 @@ def covariate_values_summary(data: Nonstationary) -> Summary:
         "averaged": [
             covariate_label(name) for name in covariates.columns if name not in fixed_values
         ],
-        "moving_threshold": bool(data.slopes.any()),
+        "moving_threshold": data.has_sloping_threshold,
         "waves": data.design.n_harmonics,
         "text": _covariate_values_sentence(data),
     }

@@ -20,7 +20,7 @@ _BLOCK_FIELDS = ("name", "values", "missing", "left_out", "worst_left_out")
 def observation_summary(data: TailData) -> Summary:
     """An entry is None where it does not apply to these data."""
     sample, settings = data.sample, data.settings()
-    blocks, (censored, truncation_points) = sample.blocks, sample.censoring
+    blocks, (censored, truncation_points, _) = sample.blocks, sample.censoring
     summary: Summary = dict.fromkeys(("maxima", "censored", "truncated", "decluster"))
     summary |= {"covariates": data.nonstationary and covariate_values_summary(data.nonstationary)}
     summary |= {"volatility": sample.volatility}
@@ -39,7 +39,7 @@ def observation_summary(data: TailData) -> Summary:
     if seconds := settings["decluster_seconds"]:
         summary["decluster"] = {"hours": seconds / 3600, "chosen": settings["gap_chosen"]}
     return summary | {
-        "history": sample.history and dataclasses.asdict(sample.history),
+        "history": dataclasses.asdict(sample.history[0]) if sample.history else None,
         "moved_to_history": sample.moved_to_history,
         "effective_k": data.k * data.likelihood_weight if data.likelihood_weight < 1 else None,
     }

@@ -36,7 +36,7 @@ def run_length(data: TailData) -> int:
     observed = data.sample.observed
     per_year = observed and (observed.dates_per_year or observed.per_year)
     seconds_per_year = year_seconds(data.sample.calendar) * data.sample.year_share
-    return max(math.floor(data.run_length() * (per_year or 0) / seconds_per_year + 1e-6), 1)
+    return max(math.floor(data.run_length_seconds * (per_year or 0) / seconds_per_year + 1e-6), 1)
 
 
 def index_draws(posterior: Posterior) -> Array:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._models import gpd
-from .._models.likelihood import StackedLikelihood
+from .._models.marginal_likelihood import StackedLikelihood
 from .._models.tail_data import TailData
 from .._utils.arrays import Array
 from ..priors import GammaPrior, ScalePrior

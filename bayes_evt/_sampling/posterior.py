@@ -20,8 +20,7 @@ from .._models.tail_distribution import TailDistribution
 from .._version import __version__
 from . import direct_grid, direct_rejection, nuts
 from .log_posterior import LogPosterior
-from .nuts_inputs import single_problem
-from .nuts_nonstationary import decoded, nonstationary_problem
+from .nuts_inputs import single_problem, with_effects
 from .random_streams import Streams
 
 GRID_DRAWS = 20_000  # with more, the grid's error would near that of Monte Carlo
@@ -106,15 +105,9 @@ def sample_posterior(data: TailData, model: Model, settings: SamplerSettings) ->
     if settings.sampler == "direct" and not nonstationary:
         posterior = on_a_grid([data], model, settings)[0] or by_rejection(data, model, settings)
         return _shuffled(posterior, rng)
-    problem = (
-        nonstationary_problem(nonstationary, model)
-        if nonstationary
-        else single_problem(data, model)
-    )
-    draws, stats = nuts.sample(problem, settings.draws, settings.chains, rng)
-    draws = data.sample_nuisance(
-        decoded(nonstationary, draws, rng) if nonstationary else draws, model, rng
-    )
+    draws, stats = nuts.sample(single_problem(data, model), settings.draws, settings.chains, rng)
+    draws = with_effects(nonstationary, draws) if nonstationary else draws
+    draws = data.sample_nuisance(draws, model, rng)
     return Posterior(data, model, settings, draws, stats, nonstationary and Joint())
 
 
@@ -133,9 +126,9 @@ def _shuffled(posterior: Posterior, rng: np.random.Generator) -> Posterior:
     )
 
 
-def batch_key(data: TailData) -> tuple[int, type, bool]:
+def batch_key(data: TailData) -> tuple[int, bool, bool]:
     """Series that share this key take the same arithmetic together as alone."""
-    return data.k, type(data.likelihood), reaches_bound(data)
+    return data.k, data.likelihood.is_plain, reaches_bound(data)
 
 
 def on_a_grid(

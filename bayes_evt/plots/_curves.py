@@ -156,7 +156,7 @@ def _empirical_rates(tail: TailData, per_year: float) -> tuple[float, Array, Arr
     1987).
     """
     losses, counts = tail.ranked
-    history = tail.sample.history
+    history = next(iter(tail.sample.history), None)
     record_size = tail.m + 1
     if history is None:
         return 1 / record_size, counts / record_size, np.empty(0)

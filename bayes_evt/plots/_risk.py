@@ -80,7 +80,7 @@ def draw_data(posterior: Posterior, ax: Axes | None) -> Axes:
         censored = rows[sample.censoring.censored[rows]]
         arrow = "^" if sample.sign > 0 else "v"
         ax.plot(x[censored], values[censored], arrow, ms=5.5, mew=0, color=ORANGE, label="censored")
-    if tail.nonstationary and tail.nonstationary.slopes.any():
+    if tail.nonstationary and tail.nonstationary.has_sloping_threshold:
         rows = np.union1d(other_rows, fitted_rows)
         thresholds = sample.sign * tail.nonstationary.all_thresholds[rows]
         ax.plot(x[rows], thresholds, color="black", lw=0.7, label="threshold")

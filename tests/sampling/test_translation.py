@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from bayes_evt._sampling.nuts_nonstationary import nonstationary_problem
 from support import long_table, losses, quick
 
 import bayes_evt as be
@@ -9,7 +10,6 @@ from bayes_evt import priors
 from bayes_evt._models import preprocessing
 from bayes_evt._models.specification import Specification
 from bayes_evt._sampling import nuts, nuts_inputs
-from bayes_evt._sampling.nuts_nonstationary import nonstationary_problem
 
 pytestmark = pytest.mark.slow
 
