@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from .._data.history import History
@@ -42,7 +43,7 @@ def fit(
     maxima: bool | str = False,
     censored: Any = None,
     truncated_at: Any = None,
-    history: History | None = None,
+    history: History | Sequence[History] | None = None,
     location: str | None = None,
     scale: str | None = None,
     rate: str | None = None,
@@ -66,7 +67,9 @@ def fit(
     model
         A name such as "default" or "daily-rainfall", the path of a model file, or a `Model`.
     threshold
-        A value in the data's units, or a `Threshold`. It replaces the model's.
+        A value in the data's units, or a `Threshold`. It replaces the model's. With `maxima`,
+        those short of it are censored there, so that low outliers do not bend the fitted tail.
+        Maxima of zero, as in dry years, are censored even without it.
     tail
         "upper" if large values are harmful, "lower" if small ones are.
     sampler
@@ -91,18 +94,30 @@ def fit(
         True if the values are block maxima (minima for a lower tail), by default annual ones. Or
         "year", "month", or "year-oct" for a year that starts in October, to extract them from
         dated values. A GEV is then fitted to all the maxima, and risk is per block.
+    right_censored
+        For each value, whether the true value is at least the recorded one, whichever tail is
+        harmful: a claim at its policy limit, or a unit still running when a life test ends.
+    left_censored
+        For each value, whether the true value is at most the recorded one, whichever tail is
+        harmful: a reading under a detection limit.
     censored
-        For each value, whether it is censored: the true value lies further out in the tail, as
-        with a claim at its policy limit.
+        For each value, whether the true value lies beyond the recorded one in the harmful
+        direction. That is "at least" on an upper tail, but "at most" on a lower tail, so the
+        suspended units of a life test need `right_censored`.
     truncated_at
         A truncation point, or one for each value, short of which the value would not have been
         recorded, as with a deductible.
     history
-        A `History`: the exceedances of a perception threshold in the years before the record.
+        A `History`, or a list of them: the exceedances of a perception threshold in a period
+        outside the record, each exact or known as an interval. With a trend, each needs a `start`.
     location, scale, rate
         Formulas, such as "year + soi" or "season", for a nonstationary model: the covariates of
         the location, of the scale, and of the rate at which a fixed threshold is exceeded. `rate`
         follows `scale` unless it is given; "1" makes it constant. Dates supply `time` and `season`.
+    scaling
+        A formula whose covariates x multiply the whole distribution by exp(b·x), as inflation
+        does to claims. Its effects are reported in percent per unit. Censored values and
+        truncation points stay as they were recorded, in the money of their day.
     covariates
         A DataFrame of the formulas' columns, with a row for each value.
     volatility
@@ -169,23 +184,28 @@ def build_model(
     per_year: float | None = None,
     maxima: bool | str = False,
     censored: Any = None,
+    right_censored: Any = None,
+    left_censored: Any = None,
     truncated_at: Any = None,
-    history: History | None = None,
+    history: History | Sequence[History] | None = None,
 ) -> pm.Model:
     """The PyMC model that `fit` samples, for `pm.sample` or to extend.
 
     Parameters
     ----------
-    y, model, threshold, tail, decluster, per_year, maxima, censored, truncated_at, history
+    y, model, threshold, tail, decluster, per_year, maxima, history
+        As in `fit`.
+    censored, right_censored, left_censored, truncated_at
         As in `fit`.
 
     Returns
     -------
     pymc.Model
-        It has `gamma`, `g_s` in the data's units, and the observed `excess`. `g_s` is a function
-        of `gamma` and of the free variable `hazard_offset`, which keeps NUTS off the edge of the
-        support. The priors are potentials, so the model has no prior predictive. For a model
-        of your own, use `GenPareto` and `from_draws`.
+        It has priors on `gamma` and on `g_s`, which is in the data's units, and the observed
+        `excess`. A transform has NUTS sample the log cumulative hazard in place of `g_s`, which
+        keeps it off the edge of the support. `pm.sample_prior_predictive` needs a proper prior
+        on `g_s`, which the default, 1/g_s, is not. For a model of your own, use `GenPareto` and
+        `from_draws`.
     """
     specification = Specification.of(
         model,
@@ -196,6 +216,8 @@ def build_model(
         maxima=maxima,
         censored=censored,
         truncated_at=truncated_at,
+        right_censored=right_censored,
+        left_censored=left_censored,
         history=history,
         takes_covariates=False,
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from .._data.arrow import from_arrow, is_arrow, type_name
+from .._data.censoring import Censoring
 from .._data.dates import dates_of
 from .._data.groups import Groups
 from .._data.history import History
@@ -18,7 +19,7 @@ from .._data.threshold import Threshold
 from .._data.valid_range import mask_invalid
 from .._diagnostics.series_warnings import SERIES_CODES, summarise_notices
 from .._models.model_files import ModelLike
-from .._models.specification import Specification
+from .._models.specification import CENSORING_ARGUMENTS, Specification
 from .._output import georeferencing
 from .._risk.return_level import DAILY, ReturnLevel, at_periods
 from .._utils.arguments import check_alphas, check_proportion, one_of
@@ -48,8 +49,10 @@ def fit_many(
     bound: float | None = None,
     maxima: bool | str = False,
     censored: Any = None,
+    right_censored: Any = None,
+    left_censored: Any = None,
     truncated_at: Any = None,
-    history: History | None = None,
+    history: History | Sequence[History] | None = None,
     units: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> xr.Dataset:
@@ -75,7 +78,7 @@ def fit_many(
         The probability of each credible interval.
     model, threshold, tail, draws, seed, decluster, bound, maxima, history, units
         As in `fit`, for every series.
-    censored, truncated_at
+    censored, right_censored, left_censored, truncated_at
         As in `fit`: a DataArray that lines up with the data, or a DataFrame's column or its name.
     progress
         Called with the number of series done and their total, unless the array is lazy.
@@ -108,6 +111,8 @@ def fit_many(
         bound=bound,
         maxima=maxima,
         censored=censored,
+        right_censored=right_censored,
+        left_censored=left_censored,
         truncated_at=truncated_at,
         history=history,
         **MANY_OPTIONS,
@@ -129,10 +134,10 @@ def fit_many_specified(
     progress: Callable[[int, int], None] | None = None,
 ) -> xr.Dataset:
     """`fit_many`, from a specification that is already validated."""
-    censored, truncated_at = specification.rows.censored, specification.rows.truncated_at
+    censoring_arguments = specification.censoring_arguments
     per_year, history = specification.data_options.per_year, specification.data_options.history
     fitter = BatchFitter(
-        specification.with_rows(censored=None, truncated_at=None),  # each series brings its own
+        specification.with_rows(**dict.fromkeys(CENSORING_ARGUMENTS)),  # each series has its own
         check_alphas(alpha),
         at_periods(return_period, per_year),
         check_proportion("prob", prob),
@@ -142,11 +147,11 @@ def fit_many_specified(
     if isinstance(data, xr.DataArray):
         if column is not None or by is not None:
             raise InputError("column= and by= are for a DataFrame. For a DataArray, give dim=.")
-        censoring_arrays = _aligned_censoring(data, censored, truncated_at)
+        censoring_arrays = _aligned_censoring(data, censoring_arguments)
         rows = _fit_array(fitter, mask_invalid(data), censoring_arrays, dim, progress)
         result = georeferencing.georeferenced(fitter.unpack(rows), data)
     elif isinstance(data, pd.DataFrame) or is_arrow(data):
-        groups = Groups(data, column, by, censored, truncated_at)
+        groups = Groups(data, column, by, censoring_arguments)
         series = (
             (*group, censoring) for group, censoring in zip(groups, groups.censoring(), strict=True)
         )
@@ -189,20 +194,19 @@ def _ticker(progress: Callable[[int, int], None] | None, total: int) -> Callable
     return None if progress is None else lambda: progress(next(done), total)
 
 
-def _aligned_censoring(data: xr.DataArray, censored: Any, truncated_at: Any) -> list[xr.DataArray]:
-    """`censored` and `truncated_at` as float arrays in the data's shape. Empty without either."""
-    if censored is None and truncated_at is None:
-        return []
-    arrays = []
-    for name, option, unset in (("censored", censored, 0), ("truncated_at", truncated_at, np.inf)):
+def _aligned_censoring(data: xr.DataArray, arguments: Mapping[str, Any]) -> dict[str, xr.DataArray]:
+    """The arguments that were given, as floats in the data's shape, by field of `Censoring`."""
+    arrays = {}
+    for field, (name, option) in zip(Censoring._fields, arguments.items(), strict=True):
+        if option is None:
+            continue
         try:
             if not isinstance(option, xr.DataArray):
-                values = np.asarray(unset if option is None else from_arrow(option))
+                values = np.asarray(from_arrow(option))
                 option = xr.DataArray(values, dims=data.dims if values.ndim else ())
             aligned = xr.align(mask_invalid(option), data, join="exact")[0].astype(float)
-            arrays.append(
-                aligned.reset_coords(drop=True).broadcast_like(data).transpose(*data.dims)
-            )
+            aligned = aligned.reset_coords(drop=True).broadcast_like(data)
+            arrays[field] = aligned.transpose(*data.dims)
         except ValueError:
             raise InputError(
                 f"{name} does not line up with the data, whose sizes are {dict(data.sizes)}. Give "
@@ -214,7 +218,7 @@ def _aligned_censoring(data: xr.DataArray, censored: Any, truncated_at: Any) -> 
 def _fit_array(
     fitter: BatchFitter,
     data: xr.DataArray,
-    censoring_arrays: list[xr.DataArray],
+    censoring: dict[str, xr.DataArray],
     dim: str,
     progress: Callable[[int, int], None] | None,
 ) -> xr.DataArray:
@@ -242,7 +246,7 @@ def _fit_array(
         data = data.chunk(dict.fromkeys(data.dims, "auto") | {dim: -1})
     censoring_arrays = [
         array.chunk(data.chunksizes) if data.chunks else array.compute()
-        for array in censoring_arrays
+        for array in censoring.values()
     ]
     total = data.size // max(data.sizes[dim], 1)
     return xr.apply_ufunc(
@@ -250,6 +254,7 @@ def _fit_array(
         data,
         *censoring_arrays,
         kwargs={
+            "censoring_fields": list(censoring),
             "dates": dates,
             "attrs": {"year_share": year_share},
             "tick": None if data.chunks else _ticker(progress, total),

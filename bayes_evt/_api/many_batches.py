@@ -109,15 +109,17 @@ class BatchFitter:
         self,
         values: Any,
         *censoring_arrays: Any,
+        censoring_fields: list[str],
         dates: Dates | None,
         attrs: dict[str, Any],
         tick: Callable[[], None] | None,
     ) -> Array:
         """Fit the series along the last axis of an array.
 
-        `censoring_arrays` are `censored` and `truncated_at` as floats, if either was given.
+        `censoring_arrays` hold floats, for the fields of `Censoring` that `censoring_fields` names.
         """
-        shape, censoring = values.shape[:-1], Censoring(*censoring_arrays)
+        shape = values.shape[:-1]
+        censoring = Censoring(**dict(zip(censoring_fields, censoring_arrays, strict=True)))
         series: Iterable[Series] = (
             (values[index], dates, attrs, censoring.take(index) if censoring_arrays else censoring)
             for index in np.ndindex(shape)

@@ -21,10 +21,13 @@ class _HelpFormatter(argparse.HelpFormatter):
 _JOIN_TERMS = "Join the terms in one formula, as in 'year + soi'."
 # The advice for a flag that is given twice, where there is more to say than "give it once".
 _REMEDIES_FOR_REPEATS = {
-    "censored": "Give one column that is true wherever either is.",
+    **dict.fromkeys(
+        ("censored", "right_censored", "left_censored"),
+        "Give one column that is true wherever either is.",
+    ),
     "months": "List them all at once, as in 1-3,11,12.",
     "covariates": "List them all at once, as in year,soi.",
-    **dict.fromkeys(("location", "scale", "rate"), _JOIN_TERMS),
+    **dict.fromkeys(("location", "scale", "rate", "scaling"), _JOIN_TERMS),
 }
 # These carry no data, so a later one may override an earlier, as scripts and aliases rely on.
 _OVERRIDABLE = {

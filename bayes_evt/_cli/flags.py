@@ -55,7 +55,10 @@ def add_threshold_and_model(parser: argparse.ArgumentParser) -> Any:
     group = parser.add_argument_group("the model")
     add, add_exclusive = group.add_argument, group.add_mutually_exclusive_group().add_argument
     add_exclusive(
-        "--threshold", type=float, metavar="S", help="the GPD's threshold, in the data's units"
+        "--threshold",
+        type=float,
+        metavar="S",
+        help="the GPD's threshold, in the data's units; maxima short of it are censored there",
     )
     add_exclusive(
         "--threshold-quantile",
@@ -91,14 +94,26 @@ def add_data_kinds(parser: argparse.ArgumentParser, *, censoring: bool = True) -
     add("--decluster", metavar="48h", help="fit cluster maxima, with this run length or auto")
     add(
         "--history",
+        action="append",
         metavar="YEARS,LEVEL[,VALUE...]",
-        help="in YEARS before the record, only these values exceeded LEVEL",
+        help="in YEARS outside the record, only these values exceeded LEVEL. A value may be "
+        "LOW..HIGH, and start=YEAR dates the period. Repeat it for each period",
     )
     if censoring:
         add(
+            "--right-censored",
+            metavar="COLUMN",
+            help="true where the value is at least as recorded, as for a unit still running",
+        )
+        add(
+            "--left-censored",
+            metavar="COLUMN",
+            help="true where the value is at most as recorded, as under a detection limit",
+        )
+        add(
             "--censored",
             metavar="COLUMN",
-            help="true where the value is censored, as at a policy limit",
+            help="--right-censored on an upper tail, and --left-censored on a lower tail",
         )
         add(
             "--truncated-at",
@@ -113,6 +128,11 @@ def add_data_kinds(parser: argparse.ArgumentParser, *, censoring: bool = True) -
     )
     add("--scale", metavar="FORMULA", help="covariates of the scale, such as season")
     add("--rate", metavar="FORMULA", help="covariates of the exceedance rate (default: --scale)")
+    add(
+        "--scaling",
+        metavar="FORMULA",
+        help="covariates that multiply the whole distribution, as inflation does",
+    )
     add("--covariates", metavar="A,B", help="the formulas' columns (default: as they name them)")
     add_at(add)
     add_volatility(add)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from argparse import Namespace
+from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -19,7 +20,7 @@ from .._data.formulas import PARTS
 from .._data.history import History
 from .._data.threshold import Threshold
 from .._data.volatility import GARCH
-from .._models.specification import Specification
+from .._models.specification import CENSORING_ARGUMENTS, Specification
 from .._output.saved_fit import is_saved_fit
 from .._utils.arguments import check_alphas, check_proportion
 from .._utils.errors import DatesNeeded, InputError
@@ -27,7 +28,7 @@ from .._utils.files import check_output
 
 # Groups of flags, by their names in the parsed arguments.
 THRESHOLDS = ("threshold", "threshold_quantile", "threshold_count")
-CENSORING = ("censored", "truncated_at")
+CENSORING = CENSORING_ARGUMENTS
 NONSTATIONARY = (*PARTS, "covariates", "volatility")
 DATA_KINDS = ("maxima", "history", *CENSORING, *NONSTATIONARY)
 FITTING = ("model", "tail", "bound", "decluster", "sampler", "draws", "chains", "seed", *DATA_KINDS)
@@ -90,7 +91,7 @@ def specification_of(args: Namespace, **defaults: Any) -> Specification:
         keyword = "value" if flag == "threshold" else flag.removeprefix("threshold_")
         options["threshold"] = Threshold(**{keyword: value})
     if "history" in options:
-        options["history"] = _parse_history(args.history)
+        options["history"] = _parse_periods(args.history)
     if _as_number(options.get("truncated_at")) is not None:
         options["truncated_at"] = float(args.truncated_at)
     options.pop("covariates", None)  # the flag only narrows the columns that the formulas name
@@ -129,23 +130,55 @@ def _as_number(text: str | None) -> float | None:
         return None
 
 
+def _parse_periods(texts: list[str]) -> list[History]:
+    """The historical period of each --history."""
+    periods: dict[tuple[Any, ...], History] = {}
+    for text in texts:
+        period = _parse_history(text)
+        key = period.years, period.level, period.start, frozenset(Counter(period.values).items())
+        if key in periods:
+            raise InputError(
+                f"--history {text} was given twice, so its years would count twice. Give it once. "
+                "If they are two periods, give each its first year, as in start=1850."
+            )
+        periods[key] = period
+    return list(periods.values())
+
+
 def _parse_history(text: str) -> History:
-    parts = text.split(",")
-    numbers = [_as_number(part) for part in parts]
-    has_thousands = any(
-        re.fullmatch(r"0\d\d", part) for part in parts
-    )  # 1,050 splits into 1 and 050
-    if len(parts) < 2 or None in numbers or has_thousands:
-        raise InputError(
-            f"Cannot use --history {text}. Write the years, the level and each value that "
-            "exceeded it, as in 150,900,1200,950, with a decimal point and no thousands separator."
-        )
-    years, level, *values = map(float, parts)
-    return History(years, level, values)
+    """YEARS,LEVEL and then any values, any intervals LOW..HIGH, and at most one start=YEAR."""
+    malformed = InputError(
+        f"Cannot use --history {text}. Write the years, the level and each value that exceeded it, "
+        "as in 150,900,1200,950, with a decimal point and no thousands separator. Write an "
+        "interval as 950..1100, and the period's first year, once, as start=1800."
+    )
+
+    def number(part: str) -> float:
+        value = _as_number(part)
+        # 1,050 splits into 1 and 050.
+        if value is None or re.fullmatch(r"0\d\d(\.\d*)?", part):
+            raise malformed
+        return value
+
+    entries, starts = [], []
+    for part in text.split(","):
+        name, equals, year = part.partition("=")
+        if equals and name.strip().lower() == "start":
+            starts.append(number(year))
+        else:
+            entries.append(part)
+    if len(entries) < 2 or len(starts) > 1 or "..." in text:  # 1...5 could end at 5 or at 0.5
+        raise malformed
+    years, level = map(number, entries[:2])
+    values: list[float | tuple[float, float]] = []
+    for entry in entries[2:]:
+        low, dots, high = entry.partition("..")
+        values.append((number(low), number(high)) if dots else number(entry))
+    return History(years, level, values, start=starts[0] if starts else None)
 
 
 def column_flags(args: Namespace) -> dict[str, Any]:
-    """The columns that --censored, --truncated-at and --volatility name, if they name any."""
+    """The columns that the flags for censoring, truncation and volatility name, if any."""
     columns = given_flags(args, *CENSORING, "volatility")
     if columns.get("volatility", "").lower() == GARCH:
         del columns["volatility"]
@@ -164,8 +197,8 @@ def read_data(args: Namespace, specification: Specification) -> tuple[Any, dict[
     for name in map(str.strip, listed):
         if name not in required:
             raise InputError(
-                f"No formula uses {name!r}. Name it in --location or --scale, or leave it out of "
-                "--covariates."
+                f"No formula uses {name!r}. Name it in --location, --scale or --scaling, or leave "
+                "it out of --covariates."
             )
         required[name] = True
     reader = partial(read_with_columns, covariates=required, **column_flags(args))
@@ -187,7 +220,7 @@ def read_with(args: Namespace, specification: Specification, reader: Callable[..
     except DatesNeeded:
         if specification.needs_dates or args.months:
             raise
-        raise _unknown_year_error(specification.rows.has_censoring) from None
+        raise _unknown_year_error() from None
 
 
 def missing_codes(args: Namespace) -> list[str]:
@@ -204,16 +237,13 @@ def check_dates(fit: Fit, args: Namespace) -> None:
     if given_flags(args, "return_period", "during"):
         data.check_years()
         if data.sample.observed is None and not args.per_year:
-            raise _unknown_year_error(
-                data.sample.censoring.any, saved=is_saved_fit(getattr(args, "file", "-"))
-            )
+            raise _unknown_year_error(saved=is_saved_fit(getattr(args, "file", "-")))
 
 
-def _unknown_year_error(censored_or_truncated: bool = False, saved: bool = False) -> InputError:
-    for_peaks = "--per-year 1" if censored_or_truncated else "--maxima"
-    alternatives = f", or --date-column. For annual peaks, give {for_peaks}."
+def _unknown_year_error(saved: bool = False) -> InputError:
+    alternatives = ", or --date-column. For annual peaks, give --maxima."
     if saved:
-        alternatives = f". For annual peaks, fit the data again with {for_peaks}."
+        alternatives = ". For annual peaks, fit the data again with --maxima."
     return InputError(
         "A return period needs to know how many observations a year holds, and the data have no "
         f"dates. Give --per-year, such as 365 for daily values{alternatives}"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -21,8 +21,11 @@ from .row_selection import describe_selection
 class Groups:
     """A table's series, in the order of their labels, whatever the order of the rows."""
 
-    def __init__(self, frame: Any, column: Any, by: Any, *censoring: Any) -> None:
-        """`censoring` is `censored` and `truncated_at`, each a column's name or its contents."""
+    def __init__(
+        self, frame: Any, column: Any, by: Any, censoring: Mapping[str, Any] | None = None
+    ) -> None:
+        """`censoring` is `Specification.censoring_arguments`: columns' names, or their contents."""
+        censoring = censoring or {}
         table = from_arrow(frame)
         if not isinstance(table, pd.DataFrame):
             raise InputError(
@@ -31,11 +34,7 @@ class Groups:
             )
         frame = indexed_by_dates(table, [column, by]) if is_arrow(frame) else table
         names = list(frame.columns)
-        censoring_names = {
-            role: argument
-            for role, argument in zip(("censored", "truncated_at"), censoring, strict=False)
-            if isinstance(argument, str)
-        }
+        censoring_names = {role: name for role, name in censoring.items() if isinstance(name, str)}
         unused = [name for name in names if name != by and name not in censoring_names.values()]
         if by is not None and column is None and len(unused) == 1 and by in names:
             column = unused[0]
@@ -54,15 +53,10 @@ class Groups:
         self.name, self.attrs = str(column), dict(frame.attrs)
         self._column = frame[column]
         self._values, self._dates = as_floats(self._column), dates_of(frame)
-        censoring_columns = [
-            frame[argument] if isinstance(argument, str) else argument
-            for argument in censoring or (None, None)
-        ]
-        self._censoring = as_censoring_columns(
-            self._column,
-            self._values.size,
-            dict(zip(("censored", "truncated_at"), censoring_columns, strict=True)),
-        )
+        censoring_columns = {**censoring} | {
+            role: frame[name] for role, name in censoring_names.items()
+        }
+        self._censoring = as_censoring_columns(self._column, self._values.size, censoring_columns)
         self.rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
 
     def __len__(self) -> int:

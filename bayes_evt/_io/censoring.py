@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -23,26 +24,25 @@ def parse(
     values: Array,
     classifier: CellClassifier,
     decimal: str | None,
-    censored: str | None,
-    truncated_at: str | None,
+    column_names: Mapping[str, str],
 ) -> dict[str, Any]:
-    """The `censored` and `truncated_at` arrays for `fit`, for whichever columns were named."""
+    """The censoring and truncation arrays for `fit`. `column_names` is keyed by its arguments."""
     arrays: dict[str, Any] = {}
     has_value = ~np.isnan(values)
-    for flag, name in (("--censored", censored), ("--truncated-at", truncated_at)):
-        if name is not None and table.column(name) is value_column:
+    for argument, name in column_names.items():
+        column, flag = table.column(name), "--" + argument.replace("_", "-")
+        if column is value_column:
             raise InputError(f"{flag} names the values' own column. Name a different column.")
-    if censored is not None:
-        arrays["censored"] = _parse_indicators(table, table.column(censored), has_value)
-    if truncated_at is not None:
-        column = table.column(truncated_at)
-        points = numbers.parse(table, column, classifier, decimal)
-        _warn_of_blanks(column, np.isnan(points) & has_value, "truncated")
-        arrays["truncated_at"] = np.where(np.isnan(points), np.inf, points)
+        if argument == "truncated_at":
+            points = numbers.parse(table, column, classifier, decimal)
+            _warn_of_blanks(column, np.isnan(points) & has_value, "truncated")
+            arrays[argument] = np.where(np.isnan(points), np.inf, points)
+        else:
+            arrays[argument] = _parse_indicators(table, column, has_value, flag)
     return arrays
 
 
-def _parse_indicators(table: Table, column: Column, has_value: Mask) -> Mask:
+def _parse_indicators(table: Table, column: Column, has_value: Mask, flag: str) -> Mask:
     """Which rows are censored. Only rows that have a value need a readable indicator."""
     text = column.text.fill_null("").to_pandas().str.strip()
     words = text.str.casefold()
@@ -52,7 +52,7 @@ def _parse_indicators(table: Table, column: Column, has_value: Mask) -> Mask:
         row = int(unclear.argmax())
         raise InputError(
             f"On {table.place(row)}: {text[row]!r} in the column {column.name!r} does not say "
-            "whether the value is censored. --censored takes a column of true and false, yes and "
+            f"whether the value is censored. {flag} takes a column of true and false, yes and "
             "no, or 1 and 0."
         )
     _warn_of_blanks(column, blank & has_value, "censored")

@@ -206,9 +206,10 @@ class _Parser:
 
     def _not_a_number(self, cell: str) -> InputError:
         if cell[0] in "<>≤≥":
+            flag = "--left-censored" if cell[0] in "<≤" else "--right-censored"
             fault = (  # leaving it out would bias the fit
-                "is a bound, not a value. Replace it with a number. If the true value may be "
-                "further into the tail, also mark its row in a column for --censored."
+                "is a bound, not a value. Replace it with a number, and mark its row in a column "
+                f"for {flag}."
             )
         elif cell.lower().lstrip("+-") in ("inf", "infinity", "∞"):
             fault = _INFINITE

@@ -98,6 +98,8 @@ def read_with_columns(
     column: str | int | None = None,
     *,
     censored: str | None = None,
+    right_censored: str | None = None,
+    left_censored: str | None = None,
     truncated_at: str | None = None,
     volatility: str | None = None,
     covariates: Mapping[str, bool] | None = None,
@@ -115,8 +117,8 @@ def read_with_columns(
 ) -> tuple[Any, dict[str, Any]]:
     """Return what `read` returns, and the keyword arguments for `fit` that other columns supply.
 
-    `censored`, `truncated_at` and `volatility` name columns. `covariates` maps each name in the
-    formulas to whether the file must have such a column.
+    The arguments for censoring, `truncated_at` and `volatility` name columns. `covariates` maps
+    each name in the formulas to whether the file must have such a column.
     """
     _check_options(decimal, date_order, header_line, where)
     season = None if months is None else dates.parse_months(months)
@@ -124,7 +126,14 @@ def read_with_columns(
     where = where or {}
 
     text_options = {"delimiter": delimiter, "decimal": decimal, "encoding": encoding}
-    selectors = [*where, *filter(None, [by, censored, truncated_at, volatility])]
+    censoring_names = {
+        "censored": censored,
+        "right_censored": right_censored,
+        "left_censored": left_censored,
+        "truncated_at": truncated_at,
+    }
+    censoring_columns = {key: name for key, name in censoring_names.items() if name is not None}
+    selectors = [*where, *filter(None, [by, *censoring_columns.values(), volatility])]
     selectors += [name for name, required in (covariates or {}).items() if required]
     table, column = open_table(
         source, classifier, column, sheet, selectors, header_line, **text_options
@@ -191,7 +200,7 @@ def read_with_columns(
     # Assemble the result, and the arrays that other columns supply.
     result = pd.Series(values, index, name=values_column.name if table.named else None, copy=True)
     fit_arrays = censoring.parse(
-        table, values_column, values, classifier, decimal, censored, truncated_at
+        table, values_column, values, classifier, decimal, censoring_columns
     )
     if volatility is not None:
         fit_arrays["volatility"] = covariate_columns.parse(
