@@ -95,15 +95,19 @@ def _cluster_notice(data: TailData, m: int) -> Notice:
 
 
 def _remedy_for_trend(sample: Sample) -> str:
-    if sample.history:
-        return "Fit a recent period, and leave out the history, which is older still."
     if not takes_covariates(sample):
         return "Fit a recent period."
-    covariate = "COLUMN" if sample.times is None else "time"
-    return (
-        f"Fit the trend with --location {covariate} for a shift, or --scale {covariate} for growth "
-        "(location= or scale= in Python), under the default sampler. Or fit a recent period."
+    covariate = "COLUMN" if sample.times is None and not sample.history else "time"
+    remedy = (
+        f"Fit the trend with --location {covariate} for a shift, --scale {covariate} for a growing "
+        f"spread, or --scaling {covariate} for growth in proportion (location=, scale= or scaling= "
+        "in Python), under the default sampler."
     )
+    if not sample.history:
+        return f"{remedy} Or fit a recent period."
+    if sample.times is None or any(period.start is None for period in sample.history):
+        remedy += " That needs dated values, and the first year of each historical period."
+    return f"{remedy} Or fit a recent period, and leave out the history, which is older still."
 
 
 def _trend_notices(

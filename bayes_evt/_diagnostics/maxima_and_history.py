@@ -6,57 +6,124 @@ import numpy as np
 from scipy import special
 
 from .._data.block_maxima import GIVEN, MIN_OBSERVED_SHARE
+from .._data.history import History, loss_limits
 from .._data.volatility import GARCH_NOT_CONVERGED, PRICES
-from .._models.point_mass import reaches_bound
 from .._models.tail_data import TailData
 from .._utils.errors import Notice
 from .._utils.formatting import count, exact
 
 _CONFLICT_P = 0.001
+_MIN_MAXIMA = 5  # exact values
 
 
-def history(data: TailData) -> list[Notice]:
-    """Whether the perception threshold was exceeded at different rates in history and record.
+def history(data: TailData, residuals: TailData) -> list[Notice]:
+    """A warning for each historical period that conflicts with the record.
 
-    This is the exact conditional test of two Poisson rates. Given the total, the record's count is
-    binomial, with p equal to the record's fraction of all the years.
+    With covariates, the conflict must remain in the `residuals`, as a trend may explain it.
     """
-    sample, past = data.sample, next(iter(data.sample.history), None)
-    if past is None or sample.observed is None:
+    sample, notices = data.sample, []
+    if not sample.history or sample.observed is None:
         return []
     years = sample.m / sample.observed.per_year
-    n_history = len(past.values)
-    n_record = int(np.count_nonzero(data.outcomes >= sample.sign * past.level))
-    n, p = n_record + n_history, years / (years + past.years)
-    p_value = min(special.bdtr(n_record, n, p), special.bdtr(n_history, n, 1 - p))
-    if p_value < _CONFLICT_P:
-        problem = (
-            f"The level {exact(past.level)} was exceeded {count(n_history, 'time')} in the "
-            f"history's {count(past.years, 'year')}, but {count(n_record, 'time')} in the "
-            f"record's {years:,.0f}."
+    rate_varies = data.nonstationary and "rate" in data.nonstationary.effects
+    for period, adjusted in zip(sample.history, residuals.sample.history, strict=True):
+        p_values = np.maximum(
+            _rate_p_values(data, period, years), _rate_p_values(residuals, adjusted, years)
         )
-    elif past.years == int(past.years) and 1500 < past.years < 2030 and past.years % 100:
-        problem = (
-            f"The history is taken to last {count(past.years, 'year')}, which looks like a date."
+        if p_values.min() < _CONFLICT_P / len(sample.history) and not rate_varies:
+            n_record = _counts_in_record(data, sample.sign * period.level)[0]
+            problem = (
+                f"The level {exact(period.level)} was exceeded "
+                f"{count(len(period.values), 'time')} in the history's "
+                f"{count(period.years, 'year')}, but {count(n_record, 'time')} in the record's "
+                f"{years:,.0f}."
+            )
+        elif period.start is None and _looks_like_a_date(period.years):
+            problem = (
+                f"The history is taken to last {count(period.years, 'year')}, which looks like a "
+                "date."
+            )
+        else:
+            continue
+        remedy = (
+            "Check that years is a length of time, the units, and that nothing is left off the "
+            "list."
         )
-    else:
-        return []
-    remedy = (
-        "Check that years is a length of time, the units, and that nothing is left off the list."
-    )
-    return [Notice("history_conflict", f"{problem} {remedy}")]
+        notices.append(Notice("history_conflict", f"{problem} {remedy}"))
+    return notices
+
+
+def _looks_like_a_date(years: float) -> bool:
+    return years == int(years) and 1500 < years < 2030 and years % 100 != 0
+
+
+def _rate_p_values(data: TailData, period: History, years: float) -> tuple[float, float]:
+    """The p-values for too many, and too few, exceedances of a period's perception threshold.
+
+    This is the exact conditional test of two Poisson rates. Given the total, the record's count is
+    binomial, with p equal to the record's fraction of all the years. A censored value or an
+    interval that may lie on either side is counted on the side that favours agreement.
+    """
+    sample, p = data.sample, years / (years + period.years)
+    level, truncation_points = sample.sign * period.level, sample.censoring.truncation_points
+    least_in_record, most_in_record = _counts_in_record(data, level)
+    least_in_history = int(np.count_nonzero(loss_limits(period, sample.sign)[:, 0] >= level))
+    too_many = special.bdtr(most_in_record, most_in_record + least_in_history, p)
+    too_few = special.bdtr(len(period.values), len(period.values) + least_in_record, 1 - p)
+    if truncation_points is not None and truncation_points.max() > level:
+        too_many = 1.0  # the record may lack some of its exceedances
+    if truncation_points is not None and not data.has_threshold:
+        too_few = 1.0  # the record covers more blocks than it has maxima
+    return too_many, too_few
+
+
+def _counts_in_record(data: TailData, level: float) -> tuple[int, int]:
+    """How many outcomes are known to reach the level, and how many may."""
+    rows = data.positions if data.run_length_seconds else slice(None)
+    at_least, _, at_most = data.sample.censoring.filled(data.m).take(rows)
+    reaches = data.sample.losses[rows] >= level
+    return int(np.count_nonzero(reaches & ~at_most)), int(np.count_nonzero(reaches | at_least))
 
 
 def censoring(data: TailData) -> list[Notice]:
-    """A warning if most values are censored, which suggests an inverted indicator."""
-    censored = data.sample.censoring.censored
-    if censored is None or censored.mean() <= 0.5:
+    """A warning if the side of the censoring, or its indicator, may be the wrong way round.
+
+    Only the harmful side is counted. A life test may well have most of its units suspended.
+    """
+    sample, censored = data.sample, data.sample.censoring.censored
+    if censored is None:
+        return []
+    if sample.censoring_side_implied:
+        message = (
+            "On a lower tail, censored means that the true value is at most the recorded one, as "
+            f"under a detection limit, and {count(int(censored.sum()), 'value')} of {sample.m:,} "
+            "went into the fit that way. If it is at least the recorded one, as for the suspended "
+            "units of a life test, every figure is wrong: give --right-censored (right_censored= "
+            "in Python) in its place. If at most is meant, say so with --left-censored."
+        )
+        return [Notice("censoring_side", message)]
+    if censored.mean() <= 0.5:
         return []
     message = (
         f"{censored.mean():.0%} of the values are marked as censored, so the answer rests on the "
-        "few others. Check that censored is true for the capped values, and not for the rest."
+        "few others. Check that the indicator is true for the values that may be "
+        f"{'larger' if sample.sign > 0 else 'smaller'} than recorded, and not for the rest."
     )
     return [Notice("mostly_censored", message)]
+
+
+def _can_be_fitted_as_maxima(data: TailData) -> bool:
+    """Whether --maxima would be accepted. It censors zeros, and needs enough distinct values."""
+    sample = data.sample
+    if sample.volatility or data.run_length_seconds:
+        return False
+    at_least, _, at_most = sample.censoring.filled(sample.m)
+    losses = sample.losses[~at_least & ~at_most & (sample.losses < sample.bound)]
+    if sample.losses.min() == 0:
+        losses = losses[losses > 0]
+    if losses.size < _MIN_MAXIMA:
+        return False
+    return 2 * np.count_nonzero(losses == losses.min()) < losses.size - 1
 
 
 def block_notices(data: TailData) -> list[Notice]:
@@ -69,11 +136,7 @@ def block_notices(data: TailData) -> list[Notice]:
             "There is one value a year, and only the worst of them were fitted. If each is its "
             "year's worst, --maxima (maxima=True in Python) fits them all, which is sharper."
         )
-        dry_years = np.count_nonzero(sample.losses == sample.losses.min()) >= 3
-        gev_unsuitable = (
-            sample.censoring.any or sample.volatility or reaches_bound(data) or dry_years
-        )
-        return [] if gev_unsuitable else [Notice("looks_like_maxima", message)]
+        return [Notice("looks_like_maxima", message)] if _can_be_fitted_as_maxima(data) else []
     if not blocks.left_out:
         return []
     names = ", ".join(blocks.left_out[:8]) + (", ..." if len(blocks.left_out) > 8 else "")

@@ -6,16 +6,18 @@ import numpy as np
 
 from .._data.calendars import decimal_years
 from .._data.historical_rows import likely_historical
+from .._data.history import loss_limits
 from .._data.sample import Sample
+from .._models.tail_data import TailData
 from .._utils.errors import Notice
 from .._utils.formatting import count, exact
 
 _MAX_LISTED = 8  # rows named in a message
 
 
-def stale_values(sample: Sample) -> list[Notice]:
+def stale_values(data: TailData) -> list[Notice]:
     """A warning about a long run of one value, or of nearly zero returns at the end."""
-    run = sample.stale_run
+    sample, run = data.sample, data.sample.stale_run
     flat_steps = (sample.volatility or {}).get("flat_steps")
     if flat_steps and not (run and run.is_latest):
         message = (
@@ -24,7 +26,7 @@ def stale_values(sample: Sample) -> list[Notice]:
             "they are not real readings, remove those rows."
         )
         return [Notice("stale_values", message)]
-    if run is None or sample.sign * run.value == sample.bound:
+    if run is None or _is_censored(data, sample.sign * run.value):
         return []
     others = f" It is the longest of {run.runs:,} such runs." if run.runs > 1 else ""
     effect = "They were fitted as they stand, which can hide the risk."
@@ -38,8 +40,17 @@ def stale_values(sample: Sample) -> list[Notice]:
     return [Notice("stale_values", message)]
 
 
-def looks_historical(sample: Sample) -> list[Notice]:
+def _is_censored(data: TailData, loss: float) -> bool:
+    """Whether the fit takes this value as a limit: a bound, a suspension time, or a dry year."""
+    sample = data.sample
+    at_least, _, at_most = sample.censoring.filled(sample.m)
+    flags = (at_least | at_most)[sample.losses == loss]
+    return bool(loss == sample.bound or loss in data.low_maxima or flags.sum() > flags.size / 2)
+
+
+def looks_historical(data: TailData) -> list[Notice]:
     """A warning if isolated extreme years may be historical floods, not systematic record."""
+    sample = data.sample
     rows = likely_historical(sample.losses, sample.times)
     if not rows.size or sample.times is None:
         return []
@@ -47,7 +58,14 @@ def looks_historical(sample: Sample) -> list[Notice]:
     named = [f"{exact(value)} in {year}" for value, year in zip(values, years[rows], strict=True)]
     listing = "; ".join(named[:_MAX_LISTED]) + ("; ..." if rows.size > _MAX_LISTED else "")
     if sample.history:
-        remedy = "If so, add them to --history, with a level that they all exceeded."
+        remedy = (
+            "If so, add them to --history, with a level that they all exceeded, in the period that "
+            "covers their years or in a further one."
+        )
+        limits = np.vstack([loss_limits(period, sample.sign) for period in sample.history])
+        losses = sample.losses[rows, None]
+        if ((limits[:, 0] <= losses) & (losses <= limits[:, 1])).any():
+            remedy += " One that the history has as an interval counts twice: remove its row."
     else:
         history_years = int(np.ptp(years)) + 1 - np.unique(np.delete(years, rows)).size
         threshold = sample.sign * sample.losses[rows].min()
@@ -58,6 +76,8 @@ def looks_historical(sample: Sample) -> list[Notice]:
             "takes them out of the record. Give more years if such values would be known from "
             "further back."
         )
+        if data.nonstationary and data.nonstationary.design.covariates.clocks:
+            remedy += " With a trend, the period needs its first year too."
     message = (
         f"Years apart from the rest of the record, and extreme: {count(rows.size, 'value')} "
         f"({listing}). They were fitted as ordinary values. If they are known only because they "
@@ -68,7 +88,7 @@ def looks_historical(sample: Sample) -> list[Notice]:
 
 def counted_twice(sample: Sample) -> list[Notice]:
     """A warning if a historical value is also in the record, unless rounding makes ties common."""
-    if sample.history is None:
+    if not sample.history:
         return []
     shared = np.intersect1d(sample.historical_losses, sample.losses)
     largest = np.sort(sample.losses)[-max(10, sample.historical_losses.size) :]

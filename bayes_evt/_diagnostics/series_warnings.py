@@ -49,6 +49,8 @@ SERIES_CODES = {
     "far_extrapolation": "the estimate lies far beyond the data. Treat it as a rough guide.",
     "on_bound": "more than the share alpha reached the bound, so the figures lie on it.",
     "alpha_in_body": "the estimate reaches past the tail, so its interval is too narrow.",
+    "censoring_side": "censored was taken as at most. For suspended units, see --right-censored.",
+    "low_outliers": "the smallest maxima distort the fit. Fit one of them alone for a threshold.",
 }
 
 
@@ -70,10 +72,10 @@ def series_notices(
     return [
         *ties_and_missing.missing_codes(data.sample),
         *maxima_and_history.volatility(data),
-        *provenance.stale_values(data.sample),
-        *provenance.looks_historical(data.sample),
+        *provenance.stale_values(data),
+        *provenance.looks_historical(data),
         *provenance.counted_twice(data.sample),
-        *maxima_and_history.history(data),
+        *maxima_and_history.history(data, stationary.data),
         *maxima_and_history.censoring(data),
         *gaps_and_seasons.seasons(data, season),
         *([] if is_bounded else tail_and_prior.no_mean(stationary.data, p_infinite_mean)),

@@ -41,12 +41,12 @@ def ties(data: TailData, scales: Array) -> list[Notice]:
     if distinct.size == peaks.size:
         return []
     notices, capped = [], _find_caps(distinct, counts)
-    if capped[0] and not data.has_threshold:  # as in dry years; no cap acts at that end
+    if capped[0] and not data.has_threshold:  # no cap acts at that end
         capped[0] = False
         message = (
             f"{counts[0]:,} maxima are tied at the mildest value, "
-            f"{exact(data.sample.sign * distinct[0] + 0)}, as in blocks with no event. They are "
-            "fitted as they stand, which distorts the shape, and so every figure. "
+            f"{exact(data.sample.sign * distinct[0] + 0)}, as at a gauge's lowest reading. They "
+            "are fitted as they stand, which distorts the shape, and so every figure. "
             f"{remedies.remedy_for_tied_maxima(data)}"
         )
         notices.append(Notice("ties_at_maximum", message))
@@ -71,27 +71,15 @@ def ties(data: TailData, scales: Array) -> list[Notice]:
 
 
 def _remedy_for_caps(data: TailData, largest_cap: float) -> str:
-    """Advise censoring or a bound. If this fit supports neither, point to one that does."""
-    sample, censor = data.sample, "mark the capped ones with --censored"
-    if remedies.takes_censoring(data.sample):
-        remedy = "Mark the capped ones with --censored."
-    elif sample.volatility:
-        remedy = "A fit with volatility takes no censored values yet, so it has no remedy."
-    elif data.nonstationary:
-        remedy = (
-            "A fit with covariates takes no censored values yet. Fit, without the formulas, only "
-            f"the rows whose covariates are near those of interest, and {censor}."
-        )
-        if sample.blocks or data.run_length_seconds:
-            remedy += " Those rows must be single values or cluster peaks, and not maxima."
-    elif sample.blocks:
-        values = remedies.unblocked_values_phrase(sample)
-        remedy = f"Maxima cannot be censored yet. Fit {values}, and {censor}."
-    else:
-        remedy = (
-            "A declustered fit takes no censored values yet. Keep only the row of each event's "
-            f"peak, fit those without --decluster, and {censor}."
-        )
+    """Advise censoring on the harmful side, or a bound."""
+    sample = data.sample
+    if not remedies.takes_censoring(sample):
+        return "A fit with volatility takes no censored values, so it has no remedy."
+    side, limit = ("right", "least") if sample.sign > 0 else ("left", "most")
+    remedy = (
+        f"If their true values are at {limit} as recorded, mark them with --{side}-censored "
+        f"({side}_censored= in Python)."
+    )
     if remedies.takes_bound(data, largest_cap):
         bound = remedies.as_typed(sample.sign * largest_cap)
         remedy += f" Or, if no outcome can exceed {bound}, give --bound {bound}."

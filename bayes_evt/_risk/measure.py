@@ -108,9 +108,7 @@ class RiskMeasure(ABC):
         side = "below" if posterior.sign < 0 else "above"
         remedy = ": fit with --bound 0, or bound=0 in Python."
         if not takes_bound(data, 0.0):
-            remedy = (
-                ". This fit cannot take a bound at zero yet, so read a level past zero as zero."
-            )
+            remedy = ". This fit cannot take a bound at zero, so read a level past zero as zero."
         message = (
             f"No value is {side} zero, but the {self} may well be. If that is impossible, the "
             f"figures mislead{remedy}"

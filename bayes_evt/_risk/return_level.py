@@ -36,11 +36,10 @@ def year_notices(sample: Sample, per_year: float | None) -> list[Notice]:
     """A warning if the count from `yearly_count` is assumed, or contradicts the dates."""
     observed = with_per_year(sample.observed, per_year)
     if observed is None:
-        for_peaks = "per_year=1" if sample.censoring.any else "maxima=True"
         message = (
             f"The values have no dates, so a year was taken to hold {DAILY} of them. If they are "
             "not daily, every figure in years is wrong: give per_year. For annual peaks, give "
-            f"{for_peaks}."
+            "maxima=True."
         )
         return [Notice("assumed_daily", message)]
     if not observed.contradicts_dates:
@@ -133,10 +132,7 @@ class ReturnLevel(RiskMeasure):
                 f"{shortest:.3g} years."
             )
             if self.per_year == 1 and self.period > 1:
-                message += (
-                    " If each value is a year's worst, and none is censored or truncated, fit them "
-                    "with --maxima."
-                )
+                message += " If each value is a year's worst, fit them with --maxima."
             raise UnusableSeries(message, "period_too_short")
 
     def notices(self, data: TailData) -> list[Notice]:
