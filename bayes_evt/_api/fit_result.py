@@ -66,12 +66,19 @@ class Fit:
 
     @property
     def k(self) -> int:
-        """The number of exceedances, of cluster maxima if declustered, or of block maxima."""
+        """The number of exceedances, of cluster maxima if declustered, or of block maxima.
+
+        It leaves out values that are censored on the side that is not harmful, such as dry years.
+        """
         return self._posterior.data.k
 
     @property
     def threshold(self) -> float:
-        """The threshold of the GPD. For block maxima, the least extreme of them."""
+        """The threshold of the GPD.
+
+        For block maxima, the level that low ones are censored at. If none is, it is the least
+        extreme of the maxima and of any history's levels and values.
+        """
         return self._posterior.threshold
 
     @property

@@ -1,13 +1,15 @@
 """Vectorises a computation over several series' tail distributions, by stacking their parameters.
 
 Only the tails can be stacked. The bodies, the values below the thresholds, differ in size, so a
-computation that needs them is repeated for each series.
+computation that needs them is repeated for each series. So is any computation on distributions that
+differ in form, or that their parameters alone do not define.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,8 @@ import numpy as np
 from .._data.body import Body
 from .._models.tail_distribution import PARAMETERS, TailDistribution
 from .._utils.arrays import Array
+
+_STACKED_FIELDS = fields(TailDistribution)
 
 
 class _BodyNeededError(Exception):
@@ -27,6 +31,19 @@ class _PlaceholderBody(Body):
     @property
     def sorted(self) -> Array:  # type: ignore[override]
         raise _BodyNeededError
+
+
+def _can_stack(distributions: Sequence[TailDistribution]) -> bool:
+    """Whether they have one form, and no field that `_stack` would copy from the first to all."""
+
+    def form(distribution: TailDistribution) -> tuple[Any, ...]:
+        parts = (*PARAMETERS, "body", "rates")
+        return type(distribution), *(getattr(distribution, name) is None for name in parts)
+
+    if len(set(map(form, distributions))) > 1 or fields(distributions[0]) != _STACKED_FIELDS:
+        return False
+    rates = [distribution.rates for distribution in distributions if distribution.rates]
+    return not rates or _can_stack(rates)
 
 
 def _stack(distributions: Sequence[TailDistribution]) -> TailDistribution:
@@ -52,8 +69,8 @@ def evaluate_stacked(
     compute: Callable[[TailDistribution], Sequence[Any]], distributions: Sequence[TailDistribution]
 ) -> list[Array]:
     """Each of the results of `compute`, by (series, draw)."""
-    try:
-        return list(compute(_stack(distributions)))
-    except _BodyNeededError:
-        results = zip(*map(compute, distributions), strict=True)
-        return [np.reshape(result, (len(distributions), -1)) for result in results]
+    if _can_stack(distributions):
+        with suppress(_BodyNeededError):
+            return list(compute(_stack(distributions)))
+    results = zip(*map(compute, distributions), strict=True)
+    return [np.reshape(result, (len(distributions), -1)) for result in results]
