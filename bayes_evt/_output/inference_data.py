@@ -75,7 +75,9 @@ def build(
             distribution.inverse_survival_in_tail(survival * data.entry_survival(distribution))
             - data.thresholds
         )
-        return excess if data.nonstationary else data.as_recorded(excess)
+        if data.nonstationary:
+            return np.minimum(excess, data.sample.bound - data.thresholds)
+        return data.as_recorded(excess)
 
     def log_likelihood(data: TailData, chain_draws: Draws) -> Array:
         return data.pointwise(slice(None), chain_draws)
@@ -85,6 +87,9 @@ def build(
         "posterior": thinned(draws, **coords),
         "observed_data": xr.Dataset({"excess": ("exceedance", observed)}, index),
     }
+    if (censored := np.concatenate([member.data.censored for member in members])).any():
+        # Not in observed_data, every variable of which ArviZ expects to have replicates.
+        datasets["constant_data"] = xr.Dataset({"censored": ("exceedance", censored)}, index)
     # Independent draws cannot diverge, but ArviZ's plots look for the field.
     datasets["sample_stats"] = thinned(
         members[0].stats or {"diverging": np.zeros((chains, n_draws), bool)}

@@ -41,6 +41,7 @@ from .summary import Request, Summary, fit_summary
 from .table_cells import format_figures
 from .text_covariates import effect_sentences, effect_tables, trend_sentences
 from .text_insurance import insurance_parts
+from .text_observation import is_censored
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -121,8 +122,12 @@ def write_report(
         _sampling_section(posterior, summary, plotted, prob),
         reproducibility_section([posterior], versions),
     ]
-    used = f"the {summary['k']:,} most extreme of" if summary["k"] < summary["m"] else "all"
-    reason = f"It rests on {used} {summary['m']:,} values. "
+    is_selection = summary["k"] < summary["m"] and not summary["maxima"]
+    used = f"the {summary['k']:,} most extreme of" if is_selection else "all"
+    reason = f"It rests on {used} {summary['m']:,} values"
+    if historical_years := sum(period["years"] for period in summary["historical_periods"]):
+        reason += f", and on {count(historical_years, 'year')} of history"
+    reason += ". "
     reason += report_lead.prior_influence_sentence(prior_shift)
     trust = report_lead.trust(summary, reason, prior_shift >= 0.25)
     return write_page(path, keep, summary, answer, trust, sections)
@@ -216,9 +221,11 @@ def _risk_section(
     if posterior.data.nonstationary:
         guide = "The blue values are fitted, with their covariates."
     elif posterior.data.has_threshold:
-        guide = "Only the blue values are fitted. They should be spread through the record."
+        guide = "The blue values are in the tail. They should be spread through the record."
     else:
         guide = "All are fitted. They should show no trend."
+    if is_censored(posterior.data):
+        guide += " A triangle is a censored value, and points to where the true one lies."
     panels = [panel("The data", guide, draw_data, posterior)]
     panels += [
         panel(measure.title, _HISTOGRAM_GUIDE, draw_posterior, posterior, measure, prob, None)

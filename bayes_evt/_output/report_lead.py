@@ -10,6 +10,7 @@ from .._sampling.posterior import Posterior
 from .._utils.formatting import percent
 from .summary import Summary
 from .table_cells import format_figures
+from .text_observation import ignored_by_baseline, listed
 
 # The codes of the warnings that can make the result wrong altogether.
 _SERIOUS_WARNINGS = {
@@ -20,6 +21,8 @@ _SERIOUS_WARNINGS = {
     "stale_values",
     "looks_historical",
     "mostly_censored",
+    "censoring_side",
+    "low_outliers",
     "seasonal_gaps",
     "events_merge",
     "step_changes",
@@ -67,7 +70,8 @@ def answer(posterior: Posterior, risk_measure: RiskMeasure, prob: float) -> list
         if math.isnan(figures["pwme"])
         else f"is {against_interval('pwme')}"
     )
-    caveat = ", which ignores the covariates," if data.nonstationary else ""
+    ignored = ignored_by_baseline(data)
+    caveat = f", which ignores {listed(ignored)}," if ignored else ""
     baselines = f"For the {risk_measure}, the classical point estimate (PWME){caveat} {pwme}."
     if not math.isnan(figures["empirical"]):
         too_few_values = risk_measure.settings.get("alpha", 1) * data.outcomes.size < 1

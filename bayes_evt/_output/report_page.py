@@ -6,13 +6,14 @@ import base64
 import hashlib
 import io
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import matplotlib.style
+import numpy as np
 from matplotlib.figure import Figure
 
 from .._models.effect_priors import WIDTHS
@@ -24,6 +25,7 @@ from .._utils.process_state import silenced
 from ..plots._style import SIZE
 from . import text as describe
 from .summary import Summary
+from .text_observation import censored_by_side
 
 # Text stays text in the pictures, so the browser's fonts cover any script.
 _STYLE = {"svg.fonttype": "none", "svg.hashsalt": "bayes-evt", "font.size": 10.5}
@@ -61,6 +63,37 @@ def panel(
     return Panel(title, guide, base64.b64encode(svg.getvalue()).decode())
 
 
+def _observation_terms(members: Sequence[Posterior]) -> list[tuple[str, str]]:
+    """The settings that say how the values were observed, by the names of `fit`'s arguments."""
+    samples, terms = [member.data.sample for member in members], []
+
+    def digest(columns: Iterable[Any]) -> str:
+        floats = np.concatenate([*columns]).astype("<f8") + 0.0
+        return f"SHA-256 of the column used, as 64-bit floats: {hashlib.sha256(floats).hexdigest()}"
+
+    for side, name in enumerate(("right_censored", "left_censored")):
+        flags = [
+            censored_by_side(sample.censoring.filled(sample.m), sample.sign)[side]
+            for sample in samples
+        ]
+        if marked := sum(int(column.sum()) for column in flags):
+            terms.append((name, f"{formatting.count(marked, 'value')} ({digest(flags)})"))
+    points = np.concatenate([s.sign * s.censoring.filled(s.m).truncation_points for s in samples])
+    if np.isfinite(points).any():
+        lowest, highest = points.min() + 0.0, points.max() + 0.0
+        span = "" if lowest == highest else f" to {highest:.15g} ({digest([points])})"
+        terms.append(("truncated_at", f"{lowest:.15g}{span}"))
+    data = members[0].data
+    if len(members) == 1 and data.low_maxima.size:
+        terms.append(("maxima censored at", f"{data.sample.sign * data.threshold:.15g}"))
+    histories = dict.fromkeys(sample.history for sample in samples if sample.history)
+    terms += [("history", ", ".join(map(repr, periods))) for periods in histories]
+    given = (s.observed.per_year for s in samples if s.observed and s.observed.source == "given")
+    if counts := dict.fromkeys(f"{per_year:.15g}" for per_year in given):
+        terms.append(("per_year", ", ".join(counts)))
+    return terms
+
+
 def reproducibility_section(members: Sequence[Posterior], versions: dict[str, str]) -> Section:
     """What is needed to reproduce the fit: model, sampler, versions and a hash of the data."""
     first, digest = members[0], hashlib.sha256()
@@ -89,7 +122,8 @@ def reproducibility_section(members: Sequence[Posterior], versions: dict[str, st
     drawn = [name for name, is_drawn in tables["draw"].items() if is_drawn]
     terms.append(("drawn", ", ".join(drawn) or "nothing else"))
     if sample.bound < math.inf:
-        terms.append(("bound", f"{first.sign * sample.bound + 0:g}"))
+        terms.append(("bound", f"{first.sign * sample.bound + 0:.15g}"))
+    terms += _observation_terms(members)
     terms += [
         ("tail", sample.tail),
         ("sampler", f"{settings.sampler}, {settings.chains} chains of {settings.draws:,} draws"),

@@ -90,7 +90,7 @@ def report_glossary(summary: Summary) -> list[tuple[str, str]]:
         ),
     ]
     if summary["maxima"]:
-        terms.append(("exceedance", "here, any of the fitted values: one for each block"))
+        terms.append(("exceedance", "here, any of the fitted values: at most one for each block"))
     else:
         terms.append(
             (
@@ -102,7 +102,12 @@ def report_glossary(summary: Summary) -> list[tuple[str, str]]:
         terms.append(("return level", "the T-year level is exceeded about once in T years"))
     if summary["covariates"]:
         terms.append(("nonstationary", "the distribution changes with covariates, such as time"))
-    if summary["censored"] or summary["truncated"]:
+    is_censored = summary["right_censored"] or summary["left_censored"]
+    if is_censored or summary["low_maxima"]:
+        terms.append(("censored", "known only to be at least, or at most, some limit"))
+    if summary["truncated"]:
+        terms.append(("truncated", "recorded only because it went beyond some point"))
+    if (is_censored or summary["truncated"]) and not summary["maxima"]:
         terms.append(
             (
                 "Kaplan-Meier",

@@ -25,7 +25,7 @@ from .._utils.arguments import as_list, check_alphas, finite
 from .._utils.errors import InputError
 from .._utils.quantiles import interval
 from .text_covariates import covariate_summary
-from .text_observation import observation_summary
+from .text_observation import ignored_by_baseline, observation_summary
 
 Summary = dict[str, Any]
 
@@ -156,13 +156,13 @@ def tail_summary(
         "bound": posterior.sign * data.sample.bound + 0.0,
         "at_bound": int((data.peaks >= data.sample.bound).sum()),
         "observed": observed_time_summary(data.sample, per_year),
-        **observation_summary(data),
+        **observation_summary(data, posterior.draws),
         "parameters": {name: interval(draws, prob) for name, draws in parameters.items()},
         "baseline": {
             "k": baseline.k,
             "threshold": posterior.sign * baseline.threshold,
             **pwme_parameters,
-            "blind": bool(data.sample.censoring.any or data.sample.history or data.nonstationary),
+            "blind": bool(ignored_by_baseline(data)),
         },
         "risk": [
             {"alpha": alpha}

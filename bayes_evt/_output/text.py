@@ -58,7 +58,7 @@ def fitted_values_sentence(summary: Summary) -> str:
         text = maxima_sentence(summary)
     elif summary["covariates"] and summary["covariates"]["moving_threshold"]:
         text = (
-            f"{counts} a threshold that moves with the location, and here stands at "
+            f"{counts} a threshold that moves with the covariates, and here stands at "
             f"{summary['threshold']:,.5g}{unit}."
         )
     elif (step := summary["rounding"]) and abs(summary["threshold"] / step % 1 - 0.5) < 1e-6:

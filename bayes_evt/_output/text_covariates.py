@@ -12,12 +12,18 @@ from .._diagnostics.covariates import elpd_gains
 from .._models.nonstationary import Nonstationary
 from .._risk.covariate_effects import seasonal_cycles
 from .._sampling.posterior import Posterior
+from .._utils.arrays import Array
 from .._utils.formatting import chance, exact, number, percent
 from .._utils.quantiles import STATS, interval
 from ..plots._labels import covariate_label
 from .table_cells import Summary, Table, cells, header, unit_suffix
 
-_SUBJECTS = {"location": "location", "scale": "scale", "rate": "odds of an exceedance"}
+_SUBJECTS = {
+    "location": "location",
+    "scale": "scale",
+    "rate": "odds of an exceedance",
+    "scaling": "size of every outcome",
+}
 
 
 def covariate_values_summary(data: Nonstationary) -> Summary:
@@ -32,8 +38,16 @@ def covariate_values_summary(data: Nonstationary) -> Summary:
         ],
         "moving_threshold": data.has_sloping_threshold,
         "waves": data.design.n_harmonics,
+        "in_history": _in_history(data) if data.sample.history else None,
         "text": _covariate_values_sentence(data),
     }
+
+
+def _in_history(data: Nonstationary) -> Summary:
+    """What each covariate is taken to have been in the historical years."""
+    covariates = data.design.covariates
+    others = (name for name in covariates.columns if name not in covariates.clocks)
+    return {"by_year": list(covariates.clocks), "as_in_record": [*map(covariate_label, others)]}
 
 
 def _covariate_values_sentence(data: Nonstationary) -> str:
@@ -61,6 +75,7 @@ def covariate_summary(posterior: Posterior, prob: float) -> Summary:
         {"name": name, "part": part, "column": column, "per": _effect_unit(data, column)}
         | interval(posterior.draws[name], prob)
         | {"prob_positive": float(np.mean(posterior.draws[name] > 0))}
+        | {"percent": _percent(posterior.draws[name], prob) if part == "scaling" else None}
         for part, part_effects in data.effects.items()
         for name, column in zip(part_effects.names, data.design.names[part], strict=True)
     ]
@@ -75,6 +90,12 @@ def covariate_summary(posterior: Posterior, prob: float) -> Summary:
     return covariate_values_summary(data) | {"effects": effects, "seasons": seasons, "loo": loo}
 
 
+def _percent(coefficients: Array, prob: float) -> Summary:
+    """The change for one unit of a covariate, 100 (exp(c) - 1)."""
+    with np.errstate(over="ignore"):
+        return {key: 100 * float(np.expm1(c)) for key, c in interval(coefficients, prob).items()}
+
+
 def _effect_unit(data: Nonstationary, column: str) -> str:
     """What an effect is measured per, or against which category."""
     if column in data.design.covariates.clocks:
@@ -86,9 +107,11 @@ def _effect_unit(data: Nonstationary, column: str) -> str:
 
 
 def _effect_cells(row: Summary, units: str | None) -> list[str]:
-    """The median and the interval, in words. A modest change in a logarithm is a percentage."""
+    """The median and the interval, in words. A scaling, or a modest log, is a percentage."""
     stats, unit = {key: row[key] for key in STATS}, f" {units or ''}".rstrip()
-    if row["part"] != "location":
+    if row["percent"] and None not in row["percent"].values():
+        stats, unit = row["percent"], "%"
+    elif row["part"] != "location":
         unit = " in its log"
         if max(map(abs, stats.values())) < 3:
             stats, unit = {key: 100 * float(np.expm1(x)) for key, x in stats.items()}, "%"
@@ -98,12 +121,16 @@ def _effect_cells(row: Summary, units: str | None) -> list[str]:
     return [f"{'+' * (stats['median'] > 0)}{median}{unit} {row['per']}", span]
 
 
+def _is_harmonic(row: Summary) -> bool:
+    return bool(re.fullmatch(r"(season|harmonics\(\d+\))\[(sin|cos)\d*\]", row["column"]))
+
+
 def effect_tables(summary: Summary) -> list[Table]:
     """The table of effects, if any. Single harmonics are left out: a sentence gives their sum."""
     rows = [
         [f"{row['column']} on the {_SUBJECTS[row['part']]}", *_effect_cells(row, summary["units"])]
         for row in summary["covariates"]["effects"]
-        if not re.fullmatch(r"(season|harmonics\(\d+\))\[(sin|cos)\d*\]", row["column"])
+        if not _is_harmonic(row)
     ]
     return [[header(summary, "effect"), *rows]] if rows else []
 
@@ -116,6 +143,11 @@ def trend_sentences(summary: Summary) -> list[str]:
             sentences.append(
                 f"The {_SUBJECTS[row['part']]} changes by {size} ({span}). The chance that it is "
                 f"{'rising' if rising >= 0.5 else 'falling'} is {chance(max(rising, 1 - rising))}."
+            )
+        elif row["part"] == "scaling" and not _is_harmonic(row):
+            size, span = _effect_cells(row, summary["units"])
+            sentences.append(
+                f"With {row['column']}, the {_SUBJECTS['scaling']} changes by {size} ({span})."
             )
     return sentences
 

@@ -10,7 +10,8 @@ from matplotlib.ticker import MaxNLocator
 
 from .._diagnostics.loo import PARETO_K_LIMIT, loo
 from .._diagnostics.predictive_check import p_value_of_maximum
-from .._models.tail_data import Draws
+from .._models.tail_data import Draws, TailData
+from .._models.tail_distribution import TailDistribution
 from .._sampling.posterior import Posterior
 from .._utils import compat
 from .._utils.arguments import one_of
@@ -22,6 +23,7 @@ from .._utils.quantiles import quantiles as median_and_interval
 from .._utils.quantiles import thin
 from . import _style as style
 from ._fits import is_pooled, pooled_posterior_of, posterior_of
+from ._positions import ranks as complete_ranks
 from ._risk import histogram
 from ._style import BLUE, GREY, ORANGE, Scale
 
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
 
 
 _REPLICATES = 2000
+_TRUNCATION_GROUPS = 50  # values with like truncation points share one, for the worst value
 
 
 def quantiles(fit: Fit, prob: float = 0.9, *, ax: Axes | None = None) -> Axes:
@@ -57,10 +60,12 @@ def draw_quantiles(posterior: Posterior, prob: float, ax: Axes | None) -> Axes:
     """Draw the Q-Q plot. For a nonstationary fit it is of the residuals."""
     observed_label, posterior = _observed_label(posterior), posterior.stationary
     ax, tail = style.axes(ax), posterior.data
-    losses, counts = tail.ranked
+    losses, counts, size = tail.ranked[0], complete_ranks(tail), _compared_size(tail)
+    if tail.has_threshold:
+        counts = counts * size / tail.count
     evenly_spaced = np.linspace(0, losses.size - 1, min(losses.size, 80)).astype(int)
     rows = np.union1d(thin(losses.size, 80), evenly_spaced)
-    ranks_in_tail = np.clip(counts[rows] * tail.k / tail.count - 1, 0, tail.k - 1).round(9)
+    ranks_in_tail = np.clip(counts[rows] - 1, 0, size - 1).round(9)
     predicted = np.array(
         [
             median_and_interval(column, prob)
@@ -102,7 +107,7 @@ def draw_largest(posterior: Posterior, ax: Axes | None) -> Axes:
     observed_label, posterior = _observed_label(posterior), posterior.stationary
     ax = style.axes(ax)
     observed = posterior.sign * float(posterior.data.peaks.max())
-    histogram(ax, _predicted_order_statistics(posterior, np.array([0])), [observed], None)
+    histogram(ax, _predicted_largest(posterior), [observed], None)
     p_value = p_value_of_maximum(posterior)
     ax.axvline(
         observed,
@@ -182,16 +187,52 @@ def draw_pareto_k(posterior: Posterior, ax: Axes | None) -> Axes:
     return style.finish(ax, "exceedance, from the most extreme", "Pareto k")
 
 
-def _predicted_order_statistics(posterior: Posterior, ranks: Any) -> Array:
-    """Posterior predictive order statistics of k exceedances, with the shape (draw, rank).
+def _compared_size(data: TailData) -> int:
+    """The size of the sample that the fitted values are ranked in."""
+    return data.k if data.has_threshold else data.m - data.low_maxima.size
 
-    Rank 0 is the most extreme. The survival probability at rank r is Beta(r + 1, k - r).
+
+def _predicted_order_statistics(posterior: Posterior, ranks: Any) -> Array:
+    """Posterior predictive order statistics of n values, with the shape (draw, rank).
+
+    Rank 0 is the most extreme. The survival probability at rank r is Beta(r + 1, n - r). Like the
+    Kaplan-Meier ranks, it is conditional on passing the threshold and the lowest truncation point.
     """
-    rng = np.random.default_rng([posterior.settings.seed, 5])
     data = posterior.data
+    rng, distribution = _replicate_distributions(posterior)
+    survival = rng.beta(ranks + 1, _compared_size(data) - ranks, (_REPLICATES, ranks.size))
+    survival = survival * data.entry_survival(distribution, _by_truncation(data)[:1])
+    return _recorded_values(posterior, distribution, survival)
+
+
+def _predicted_largest(posterior: Posterior) -> Array:
+    """The most extreme of n values, each of which passed its own truncation point."""
+    data = posterior.data
+    rng, distribution = _replicate_distributions(posterior)
+    groups = np.array_split(_by_truncation(data), min(data.k, _TRUNCATION_GROUPS))
+    sizes = np.array([group.size for group in groups]) * _compared_size(data) / data.k
+    middles = np.array([group[group.size // 2] for group in groups])
+    survival = rng.beta(1, sizes, (_REPLICATES, sizes.size))
+    survival = survival * data.entry_survival(distribution, middles)
+    return _recorded_values(posterior, distribution, survival.min(axis=1, keepdims=True))
+
+
+def _by_truncation(data: TailData) -> Any:
+    """The indices of the fitted values, from the least truncated."""
+    points = data.sample.censoring.truncation_points
+    return np.arange(data.k) if points is None else np.argsort(points[data.positions])
+
+
+def _replicate_distributions(posterior: Posterior) -> tuple[np.random.Generator, TailDistribution]:
+    rng = np.random.default_rng([posterior.settings.seed, 5])
     draw_indices = rng.integers(posterior.draws["gamma"].size, size=(_REPLICATES, 1))
-    distribution = data.fitted_distribution(posterior.draws).pick(draw_indices)
-    survival = rng.beta(ranks + 1, posterior.data.k - ranks, (_REPLICATES, ranks.size))
+    return rng, posterior.data.fitted_distribution(posterior.draws).pick(draw_indices)
+
+
+def _recorded_values(
+    posterior: Posterior, distribution: TailDistribution, survival: Array
+) -> Array:
+    data = posterior.data
     excess = data.as_recorded(distribution.inverse_survival_in_tail(survival) - data.threshold)
     return posterior.sign * (data.threshold + excess)
 

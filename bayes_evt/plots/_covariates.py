@@ -21,7 +21,7 @@ from .._utils.quantiles import quantiles
 from . import _style as style
 from ._fits import posterior_of
 from ._labels import covariate_label
-from ._risk import rows_to_draw
+from ._risk import mark_censored, rows_to_draw, uncensored
 from ._style import BLUE, Scale
 
 if TYPE_CHECKING:
@@ -115,12 +115,14 @@ def draw_covariate(
     if column_name == SEASON:
         ax.set_xticks((np.arange(12) + 0.5) / 12, [month[0] for month in calendar.month_name[1:]])
     values = data.sample.values
-    other_rows, fitted_rows = rows_to_draw(data)
+    drawn = rows_to_draw(data)
+    rows = np.union1d(*drawn)
+    other_rows, fitted_rows = (uncensored(data, part) for part in drawn)
     size = 3.5 if data.m < 300 else 2.2
     ax.plot(x[other_rows], values[other_rows], "o", ms=size, mew=0, color="#a5a5a5", zorder=1)
     ax.plot(
         x[fitted_rows], values[fitted_rows], "o", ms=size, mew=0, color="black", label=data.counted
     )
-    plotted = [intervals, values[other_rows], values[fitted_rows]]
-    Scale.of(plotted, float(np.median(intervals[:, 0]))).apply(ax, "y")
+    mark_censored(ax, data, x, rows)
+    Scale.of([intervals, values[rows]], float(np.median(intervals[:, 0]))).apply(ax, "y")
     return style.finish(ax, style.label(covariate_label(column_name)), style.quantity(posterior))

@@ -14,13 +14,13 @@ from .._risk.annual_total import AnnualTotal
 from .._risk.measure import RiskMeasure
 from .._risk.registry import make_measure
 from .._sampling.posterior import Posterior
-from .._utils.arrays import Array
+from .._utils.arrays import Array, Mask
 from .._utils.errors import emit_warnings
 from .._utils.formatting import number, percent
 from .._utils.quantiles import quantiles
 from . import _style as style
 from ._fits import posterior_of
-from ._style import BLUE, COLOURS, ORANGE, Scale
+from ._style import BLUE, COLOURS, ORANGE, PURPLE, Scale
 
 if TYPE_CHECKING:
     from .._api.fit_result import Fit
@@ -52,10 +52,10 @@ def draw_data(posterior: Posterior, ax: Axes | None) -> Axes:
     sample, values = tail.sample, tail.sample.values
     x: Any = np.arange(1, tail.m + 1) if sample.times is None else sample.times
     other_rows, fitted_rows = rows_to_draw(tail)
+    rows = np.union1d(other_rows, fitted_rows)
     size = 4 if tail.m < 300 else 2.2
-    other_label = (
-        "others" if other_rows.size + fitted_rows.size == tail.m else "others (a selection)"
-    )
+    other_label = "others" if rows.size == tail.m else "others (a selection)"
+    other_rows, fitted_rows = (uncensored(tail, part) for part in (other_rows, fitted_rows))
     if other_rows.size:
         ax.plot(
             x[other_rows],
@@ -75,16 +75,11 @@ def draw_data(posterior: Posterior, ax: Axes | None) -> Axes:
         color=BLUE,
         label=tail.counted,
     )
-    if sample.censoring.censored is not None:
-        rows = np.union1d(other_rows, fitted_rows)
-        censored = rows[sample.censoring.censored[rows]]
-        arrow = "^" if sample.sign > 0 else "v"
-        ax.plot(x[censored], values[censored], arrow, ms=5.5, mew=0, color=ORANGE, label="censored")
+    mark_censored(ax, tail, x, rows)
     if tail.nonstationary and tail.nonstationary.has_sloping_threshold:
-        rows = np.union1d(other_rows, fitted_rows)
         thresholds = sample.sign * tail.nonstationary.all_thresholds[rows]
         ax.plot(x[rows], thresholds, color="black", lw=0.7, label="threshold")
-    elif tail.has_threshold:
+    elif tail.has_threshold or tail.low_maxima.size:
         ax.axhline(posterior.threshold, color="black", lw=1, ls="--", label="threshold")
     if sample.times is None:
         ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
@@ -92,7 +87,7 @@ def draw_data(posterior: Posterior, ax: Axes | None) -> Axes:
         ax.xaxis.set_major_locator(dates := AutoDateLocator(minticks=3, maxticks=6))
         ax.xaxis.set_major_formatter(ConciseDateFormatter(dates))
     middle = posterior.threshold if tail.has_threshold else float(np.median(values))
-    Scale.of([values[other_rows], values[fitted_rows], posterior.threshold], middle).apply(ax, "y")
+    Scale.of([values[rows], posterior.threshold], middle).apply(ax, "y")
     y_label = style.quantity(posterior)
     if sample.volatility:
         y_label += "\nat the next step's volatility"
@@ -192,6 +187,31 @@ def rows_to_draw(tail: TailData) -> tuple[Any, Any]:
     return other_rows, np.union1d(
         ranked[: _POINTS // 2], ranked[:: max(1, ranked.size // (_POINTS // 2))]
     )
+
+
+def _censored_masks(tail: TailData) -> tuple[Mask, Mask, Mask]:
+    """The losses that are at least as recorded, at most as recorded, and low maxima."""
+    sample = tail.sample
+    at_least, _, at_most = sample.censoring.filled(tail.m)
+    is_low = np.isin(sample.losses, tail.low_maxima) & ~at_least
+    return at_least, at_most & ~is_low, is_low
+
+
+def uncensored(tail: TailData, rows: Any) -> Any:
+    """Those of the rows that `mark_censored` does not draw."""
+    return rows[~np.any(_censored_masks(tail), axis=0)[rows]]
+
+
+def mark_censored(ax: Axes, tail: TailData, x: Any, rows: Any) -> None:
+    """Draw the censored values among `rows`, as triangles that point to where the truth lies."""
+    sign, values = tail.sample.sign, tail.sample.values
+    harmful, mild = [("^", "at least this"), ("v", "at most this")][::sign]
+    low = (mild[0], f"censored {'under' if sign > 0 else 'above'} threshold")
+    styles = (*harmful, ORANGE), (*mild, PURPLE), (*low, "#777777")
+    size = 5.5 if rows.size < 300 else 4
+    for mask, (arrow, label, colour) in zip(_censored_masks(tail), styles, strict=True):
+        if (marked := rows[mask[rows]]).size:
+            ax.plot(x[marked], values[marked], arrow, ms=size, mew=0, color=colour, label=label)
 
 
 def histogram(ax: Axes, draws: Array, must_show: list[float], prob: float | None) -> None:
