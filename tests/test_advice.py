@@ -74,7 +74,12 @@ MOSTLY_DRY = undated(np.where(PEAK.ppf(0.6) > MANY_PEAKS, 0, MANY_PEAKS))
 STORMS = storms(LOSSES)
 STORM_10 = LOSS.isf(20 / 3652.5)
 CAPPED_STORMS = capped(STORMS, 1500)
-STORM_PEAKS = CAPPED_STORMS[::20]
+LIFE = stats.weibull_min(2, scale=1000)
+FAILURES, STOPS = (
+    shuffled_quantiles(LIFE, 2000),
+    shuffled_quantiles(stats.uniform(0, 3000), 2000, 5),
+)
+LIFE_TEST = undated(np.minimum(FAILURES, STOPS), suspended=STOPS < FAILURES)
 FLOWS = stats.expon()
 RETURNS, NEXT_SCALE = garch_returns()
 NEXT_VAR = NEXT_SCALE * stats.norm.isf(0.01)
@@ -110,6 +115,7 @@ def nuts(advice):
 
 
 TEN, HUNDRED = "--return-period 10", "--return-period 100"
+NUTS = "--sampler nuts --draws 300 --chains 2"
 # fmt: off
 CASES = {
     "a missing code": Advice(
@@ -121,52 +127,40 @@ CASES = {
         with_code(-LOSSES, -9999), "--tail lower", "missing_code", "--missing=-9999",
         "--tail lower --missing=-9999", -VAR),
     "a cap": Advice(
-        capped(undated(LOSSES), 1400), "", "ties_at_maximum", "--censored", "--censored capped",
-        VAR),
+        capped(undated(LOSSES), 1400), "", "ties_at_maximum", "--right-censored",
+        "--right-censored capped", VAR),
     "a cap in a lower tail": Advice(
         capped(undated(LOSSES), 1400).eval("x = -x"), "--tail lower", "ties_at_maximum",
-        "--censored", "--tail lower --censored capped", -VAR),
+        "--left-censored", "--tail lower --left-censored capped", -VAR, never="--right-censored"),
+    "suspended units": Advice(
+        LIFE_TEST, "--tail lower --censored suspended --alpha 0.05", "censoring_side",
+        "give --right-censored", "--tail lower --right-censored suspended --alpha 0.05",
+        LIFE.ppf(0.05)),
+    "a detection limit": Advice(
+        capped(undated(LOSSES), 1400).eval("x = -x"), "--tail lower --censored capped",
+        "censoring_side", "say so with --left-censored", "--tail lower --left-censored capped",
+        -VAR),
     "a cap that is a bound": Advice(
         capped(undated(LOSSES), 1400), "", "ties_at_maximum", "--bound 1400", "--bound 1400", 1400),
     "a cap on maxima": Advice(
-        capped(DAYS, 1950), f"--maxima year {TEN}", "ties_at_maximum",
-        "all the values, without --maxima, and mark the capped ones with --censored",
-        f"--censored capped {TEN}", DAILY_10, never="--bound"),
+        capped(DAYS, 1950), f"--maxima year {TEN}", "ties_at_maximum", "--right-censored",
+        f"--maxima year --right-censored capped {TEN}", DAILY_10, never="without --maxima"),
+    "a bound on maxima": Advice(
+        capped(DAYS, 1950), f"--maxima year {TEN}", "ties_at_maximum", "--bound 1950",
+        "--maxima year --bound 1950 --return-period 2", LOSS.isf(1 - 0.5 ** (1 / 365.25))),
     "a cap on cluster maxima": Advice(
-        CAPPED_STORMS, f"--decluster 3d {TEN}", "ties_at_maximum",
-        "only the row of each event's peak, fit those without --decluster",
-        f"--censored capped {TEN}", STORM_10, STORM_PEAKS),
-    "dry years": Advice(
-        DRY, f"--maxima {HUNDRED}", "ties_at_maximum", "give --per-year 1 in place of --maxima",
-        f"--per-year 1 {HUNDRED}", PEAK.isf(0.01), never="policy limit|--censored|--bound"),
-    "mostly dry years": Advice(
-        MOSTLY_DRY, f"--maxima {HUNDRED}", "error", "give --per-year 1 in place of --maxima",
-        f"--per-year 1 {HUNDRED}", PEAK.isf(0.01), never="longer blocks"),
-    "censored maxima": Advice(
-        capped(DAYS, 1950), f"--maxima year --censored capped {TEN}", "error",
-        "all the values that the maxima were taken from, fit those, with their censoring",
-        f"--censored capped {TEN}", DAILY_10, never="Pick the peaks"),
-    "censored cluster maxima": Advice(
-        CAPPED_STORMS, f"--decluster 3d --censored capped {TEN}", "error",
-        "only the row of each cluster's maximum, with its date", f"--censored capped {TEN}",
-        STORM_10, STORM_PEAKS),
-    "maxima on the bound": Advice(
-        capped(DAYS, 2100), f"--maxima year --bound 2100 {TEN}", "error",
-        "Keep it, and fit all the values, without --maxima", "--bound 2100 --return-period 2",
-        LOSS.isf(1 / 730.5)),
-    "censoring with covariates": Advice(
-        capped(SHIFTED, 1400), "--censored capped --location era --sampler nuts", "error",
-        "fit, without them, only the rows whose covariates are near",
-        "--censored capped --where era=1", VAR, never="one of the two"),
-    "values on the bound with covariates": Advice(
-        capped(SHIFTED, 1400), "--bound 1400 --location era --sampler nuts", "error",
-        "Do not leave out the bound", "--bound 1400 --where era=1 --alpha 0.05", LOSS.isf(0.05)),
+        CAPPED_STORMS, f"--decluster 3d {TEN}", "ties_at_maximum", "--right-censored",
+        f"--decluster 3d --right-censored capped {TEN}", STORM_10, never="without --decluster"),
     "censoring with a trend": Advice(
-        capped(SHIFTED, 1400), "--censored capped", "trend", "Fit a recent period",
-        "--censored capped --where era=1", VAR, never="--location|Remove the trend"),
+        capped(SHIFTED, 1400), "--censored capped", "trend", "Or fit a recent period",
+        "--censored capped --where era=1", VAR),
+    "censoring with a covariate": nuts(Advice(
+        capped(SHIFTED, 1400).drop(columns="date"), "--censored capped", "trend",
+        "--location COLUMN for a shift", f"--censored capped --location era --at era=1 {NUTS}",
+        VAR)),
     "censoring with clusters": Advice(
-        CAPPED_STORMS, f"--censored capped {TEN}", "clustered", "keep only its peak's row",
-        f"--censored capped {TEN}", STORM_10, STORM_PEAKS, never="--decluster|sort"),
+        CAPPED_STORMS, f"--censored capped {TEN}", "clustered", "--decluster auto",
+        f"--censored capped --decluster auto {TEN}", STORM_10, never="sort"),
     "clusters": Advice(
         STORMS, TEN, "clustered", "--decluster auto", f"--decluster auto {TEN}", STORM_10,
         never="sort"),
@@ -191,15 +185,16 @@ CASES = {
         YEARS, HUNDRED, "error", "For annual peaks, give --maxima", f"--maxima {HUNDRED}",
         PEAK.isf(0.01)),
     "undated, censored peaks": Advice(
-        capped(undated(LOSSES), 1400), f"--censored capped {HUNDRED}", "error",
-        "For annual peaks, give --per-year 1", f"--censored capped --per-year 1 {HUNDRED}", VAR,
-        never="--maxima"),
+        capped(YEARS, 180), f"--censored capped {HUNDRED}", "error",
+        "For annual peaks, give --maxima", f"--censored capped --maxima {HUNDRED}",
+        PEAK.isf(0.01)),
     "a history of undated peaks": Advice(
         YEARS, "--history 100,210,230", "error", "--maxima", "--history 100,210,230 --maxima",
         PEAK.isf(0.01)),
-    "two histories with one level": Advice(
-        YEARS, "--maxima --history 100,210,230 --history 100,210,215", "error",
-        "add their years, and list all their values", "--maxima --history 200,210,230,215",
+    "one history twice": Advice(
+        YEARS, "--maxima --history 100,210,230 --history 100,210,230", "error",
+        "give each its first year",
+        "--maxima --history 100,210,230,start=1600 --history 100,210,230,start=1700",
         PEAK.isf(0.01)),
     "months twice": Advice(
         DAYS, "--months 1-3 --months 11,12", "error", "1-3,11,12", "--months 1-3,11,12", VAR),
@@ -208,9 +203,6 @@ CASES = {
     "a count a year with blocks": Advice(
         DAYS, f"--maxima year --per-year 365 {TEN}", "error", "Leave out per_year",
         f"--maxima year {TEN}", DAILY_10),
-    "a threshold with maxima": Advice(
-        YEARS, "--maxima --threshold 120", "error", "Leave out the threshold", "--maxima",
-        PEAK.isf(0.01), never="or maxima"),
     "one value a year": Advice(
         dated(PEAKS, "YS"), HUNDRED, "looks_like_maxima", "--maxima", f"--maxima {HUNDRED}",
         PEAK.isf(0.01)),
@@ -306,17 +298,49 @@ def test_following_the_advice_gives_the_right_figure(advice, run):
 
 
 @pytest.mark.parametrize(
+    ("data", "flags", "truth"),
+    [
+        (DRY, f"--maxima {HUNDRED}", PEAK.isf(0.01)),
+        (MOSTLY_DRY, f"--maxima {HUNDRED}", PEAK.isf(0.01)),
+        (YEARS, "--maxima --threshold 120", PEAK.isf(0.01)),
+        (YEARS, "--maxima --history 100,210,230 --history 100,210,212..220", PEAK.isf(0.01)),
+        pytest.param(
+            capped(SHIFTED, 1400),
+            f"--bound 1400 --location era --at era=1 --alpha 0.05 {NUTS}",
+            LOSS.isf(0.05),
+            marks=pytest.mark.slow,
+        ),
+    ],
+    ids=["dry years", "mostly dry years", "a threshold", "two histories", "a bound and covariates"],
+)
+def test_these_fit_as_they_are_and_need_no_advice_on_ties(data, flags, truth, run):
+    result = run(data, flags)
+    assert result.code == 0, result.err
+    summary = json.loads(result.out)
+    assert not messages(summary, "ties_at_maximum")
+    assert headline_estimate(summary) == pytest.approx(truth, rel=0.03)
+
+
+def test_the_threshold_that_is_advised_for_low_outliers_gives_the_right_level(run):
+    peaks = undated(np.where(PEAK.ppf(0.2) > PEAKS, PEAKS / 100, PEAKS))
+    (message,) = messages(json.loads(run(peaks, f"--maxima {HUNDRED}").out), "low_outliers")
+    threshold = re.search(r"--threshold \S+", message)[0]
+    after = json.loads(run(peaks, f"--maxima {threshold} {HUNDRED}").out)
+    assert not messages(after, "low_outliers")
+    assert headline_estimate(after) == pytest.approx(PEAK.isf(0.01), rel=0.03)
+
+
+@pytest.mark.parametrize(
     ("censoring", "says", "followed"),
     [
         ({}, "give maxima=True", {"maxima": True}),
         ({}, "give per_year", {"per_year": 1}),
-        ({"censored": MANY_PEAKS > 260}, "give per_year=1", {"per_year": 1}),
+        ({"censored": MANY_PEAKS > 260}, "give maxima=True", {"maxima": True}),
     ],
 )
 def test_the_advice_on_undated_peaks_in_python(censoring, says, followed):
-    with pytest.warns(UserWarning, match=f"assumed_daily.*{says}") as raised:
+    with pytest.warns(UserWarning, match=f"assumed_daily.*{says}"):
         quick(MANY_PEAKS, **censoring).return_level(2)
-    assert not (censoring and "maxima" in str(raised[0].message))
     level = quick(MANY_PEAKS, **censoring, **followed).return_level(100).median()
     assert level == pytest.approx(PEAK.isf(0.01), rel=0.05)
 
@@ -369,13 +393,21 @@ def test_the_bound_that_is_advised_keeps_the_figure_possible(run):
 
 def test_a_bound_is_not_advised_where_it_is_refused():
     flows = shuffled_quantiles(FLOWS, 40)
-    for options in ({"volatility": np.ones(41)}, {"maxima": True}):
-        values = flows if "volatility" in options else flows - flows.min()
-        summary = quick(values, tail="lower", **options).to_dict(0.005)
-        (message,) = messages(summary, "wrong_sign")
-        assert "--bound" not in message
-        with pytest.raises(be.InputError, match="bound"):
-            quick(values, tail="lower", bound=0, **options)
+    options = {"tail": "lower", "volatility": np.ones(41)}
+    (message,) = messages(quick(flows, **options).to_dict(0.005), "wrong_sign")
+    assert "--bound" not in message
+    with pytest.raises(be.InputError, match="bound"):
+        quick(flows, bound=0, **options)
+
+
+def test_the_bound_that_is_advised_takes_minima_of_zero():
+    flows = shuffled_quantiles(FLOWS, 40)
+    flows, options = flows - flows.min(), {"tail": "lower", "maxima": True}
+    (message,) = messages(quick(flows, **options).to_dict(0.005), "wrong_sign")
+    assert "--bound 0" in message
+    bounded = quick(flows, bound=0, **options).to_dict(0.005)
+    assert not messages(bounded, "wrong_sign")
+    assert bounded["risk"][0]["VaR"]["lower"] == 0
 
 
 def test_every_flag_that_the_source_names_exists():

@@ -16,7 +16,10 @@ MONTHS = pd.date_range("1980", periods=240, freq="MS", name="date")
 TABLE = pd.DataFrame({"loss": losses(240), "start": 10.0}, MONTHS)
 TABLE["paid"], TABLE["capped"] = TABLE["loss"].clip(upper=24), TABLE["loss"] > 24
 TABLE["stormy"] = np.repeat(losses(80), 3) + np.arange(240) / 1e4
+TABLE["at_least"], TABLE["at_most"] = np.arange(240) % 20 == 0, np.arange(240) % 20 == 7
+TABLE["dry"] = TABLE["loss"].where(TABLE["loss"] > 10.5, 0)
 HISTORY = be.History(60, 45, [70])
+PERIODS = [be.History(60, 45, [(50, 80)], start=1850), be.History(30, 40)]
 # The column, the arguments of fit, the flags that say the same, and a phrase of the output.
 KINDS = {
     "maxima": ("loss", {"maxima": "year"}, "--maxima year", "20 maxima were taken"),
@@ -39,6 +42,31 @@ KINDS = {
         {"censored": TABLE["capped"], "truncated_at": TABLE["start"]},
         "--censored capped --truncated-at start",
         "ignore it",
+    ),
+    "both sides of censoring": (
+        "loss",
+        {"right_censored": TABLE["at_least"], "left_censored": TABLE["at_most"]},
+        "--right-censored at_least --left-censored at_most",
+        "at most",
+    ),
+    "censored maxima": (
+        "loss",
+        {"maxima": "year", "right_censored": TABLE["at_least"]},
+        "--maxima year --right-censored at_least",
+        "20 maxima were taken",
+    ),
+    "censored cluster maxima": (
+        "stormy",
+        {"decluster": "auto", "right_censored": TABLE["at_least"]},
+        "--decluster auto --right-censored at_least",
+        "chosen from the data",
+    ),
+    "zeros": ("dry", {"maxima": True}, "--maxima", "censored"),
+    "a threshold and two histories": (
+        "loss",
+        {"maxima": "year", "threshold": 19, "history": PERIODS},
+        "--maxima year --threshold 19 --history 60,45,50..80,start=1850 --history 30,40",
+        "censored",
     ),
     "clusters": ("stormy", {}, "", "independent ones"),
 }

@@ -40,7 +40,13 @@ def test_no_flag_of_one_value_takes_a_second_in_silence(command, cli):
         assert run.code == (0 if "The last counts" in run.err else 2)
 
 
-@pytest.mark.parametrize("flag", ["--censored", "--truncated-at", "--bound", "--column", "--by"])
+@pytest.mark.parametrize(
+    "flag",
+    [
+        *("--censored", "--right-censored", "--left-censored", "--truncated-at"),
+        *("--scaling", "--bound", "--column", "--by"),
+    ],
+)
 def test_a_flag_that_carries_data_is_refused_a_second_time(cli, table, flag):
     assert "Error: " + flag + " was given twice" in cli("fit", table, flag, 1, flag, 2).err
 
@@ -50,17 +56,10 @@ def test_a_later_setting_still_overrides_an_earlier_one(cli, table):
     assert cli(*arguments, "--seed", 1, "--seed", 2).out == cli(*arguments, "--seed", 2).out
 
 
-def test_a_second_history_is_refused_with_both_named(cli, table):
-    run = cli("fit", table, "--history", "30,40,45", "--history=80,60,70")
+def test_the_same_historical_period_twice_is_refused(cli, table):
+    run = cli("fit", table, "--history", "30,40,45,50..60", "--history=30.0,40,50..60,45")
     assert (run.code, run.out) == (2, "")
-    assert "as 30,40,45 and as 80,60,70" in run.err
-    assert "Several historical periods are not supported yet" in run.err
-    assert "only if they have the same level" in run.err
-
-
-def test_several_histories_are_refused_in_python():
-    with pytest.raises(be.InputError, match="Several historical periods"):
-        quick(losses(), maxima=True, history=[be.History(30, 40), be.History(80, 60)])
+    assert "its years would count twice" in run.err
 
 
 def test_a_default_or_a_bare_flag_counts_as_a_value(cli, table):
