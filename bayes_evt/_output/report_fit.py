@@ -271,13 +271,16 @@ def _predictive_check_section(posterior: Posterior, summary: Summary, prob: floa
     )
     if summary["covariates"]:
         text += " The checks are of the residuals, with the covariates taken out."
+    largest_guide = "The line should not lie far out at either end."
+    if posterior.data.censored.any():
+        largest_guide = "Some values are censored, so the true worst may lie far beyond the line."
     panels = [
         panel(
             "Quantiles", "Most dots should lie inside the band.", draw_quantiles, posterior, prob
         ),
         panel(
             "The worst value",
-            "The line should not lie far out at either end.",
+            largest_guide,
             draw_largest,
             posterior,
         ),

@@ -86,7 +86,7 @@ def observation_summary(data: TailData, draws: Mapping[str, Any] | None = None) 
         "left_censored": _side_summary(data, left),
         "low_maxima": _low_maxima_summary(data),
         "mass_at_bound": mass_at_bound,
-        "history": periods[0] if periods else None,
+        "history": _without_unused_keys(periods[0]) if periods else None,
         "historical_periods": periods,
         "moved_to_history": sample.moved_to_history,
         "effective_k": data.k * data.likelihood_weight if data.likelihood_weight < 1 else None,
@@ -121,6 +121,11 @@ def _period_summary(period: History) -> Summary:
         "intervals": [list(value) for value in period.values if isinstance(value, tuple)],
         "start": period.start,
     }
+
+
+def _without_unused_keys(period: Summary) -> Summary:
+    """A period with no interval and no start has just `years`, `level` and `values`."""
+    return {k: v for k, v in period.items() if k == "values" or v not in (None, [])}
 
 
 def observation_sentences(summary: Summary) -> list[str]:

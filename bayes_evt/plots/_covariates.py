@@ -125,4 +125,5 @@ def draw_covariate(
     )
     mark_censored(ax, data, x, rows)
     Scale.of([intervals, values[rows]], float(np.median(intervals[:, 0]))).apply(ax, "y")
-    return style.finish(ax, style.label(covariate_label(column_name)), style.quantity(posterior))
+    x_label = style.label(covariate_label(column_name))
+    return style.finish(ax, x_label, style.quantity(posterior), columns=2)

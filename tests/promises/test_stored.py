@@ -89,6 +89,31 @@ def test_files_of_format_5_open(name):
     assert {notice.code for notice in fit.warnings} >= {*noted["codes"]} - {"poor_fit"}
 
 
+FORMAT_6 = json.loads((FIXTURES / "format6.json").read_text())
+
+
+@pytest.mark.parametrize("name", FORMAT_6)
+def test_files_of_format_6_open(name, tmp_path):
+    """Each fixture is a fit of simulated data, and its figures were noted before it was saved."""
+    noted = FORMAT_6[name]
+    be.load(FIXTURES / f"{name}.nc").save(tmp_path / "again.nc")
+    for fit in (be.load(FIXTURES / f"{name}.nc"), be.load(tmp_path / "again.nc")):
+        np.testing.assert_allclose(fit.summary(0.02), noted["summary"], rtol=1e-6)
+        assert [fit.m, fit.k] == noted["fitted"]
+        summary = fit.to_dict()
+        for key, record in noted["record"].items():
+            assert summary[key] == (pytest.approx(record) if key == "truncated" else record)
+
+
+def test_old_maxima_with_zeros_stay_uncensored():
+    """Simulated maxima, of which 12 are zeros, as saved in format 5."""
+    noted = json.loads((FIXTURES / "format5-zeros.json").read_text())
+    fit = be.load(FIXTURES / "format5-zeros.nc")
+    np.testing.assert_allclose(fit.summary(0.02), noted["summary"], rtol=1e-9)
+    np.testing.assert_allclose(fit.return_level(100), noted["level"], rtol=1e-9)
+    assert fit.k == fit.m == 60 and fit.to_dict()["low_maxima"] is None
+
+
 SECOND_RELEASE = FIXTURES / "29642b8"
 SECOND_NOTED = json.loads((SECOND_RELEASE / "figures.json").read_text())
 
