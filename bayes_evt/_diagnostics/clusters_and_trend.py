@@ -25,6 +25,8 @@ from .._utils.errors import Notice
 _TAIL_Z = 2.81  # a two-sided p of 0.005, for each of the two trend tests on the exceedances
 _SERIES_Z = 2.5  # a two-sided p of 0.012, for the trend test on all the values
 _SHORT_SERIES = 300  # values; a longer series has enough exceedances to show a trend
+_MOVING_LIMIT_Z = 2.0  # for a trend in the truncation points
+_MIN_GROUP = 3  # censored values that stand together at one end
 
 
 def cluster_and_trend_notices(
@@ -43,18 +45,20 @@ def cluster_and_trend_notices(
         return []
     # The exposure of a value is proportional to its expected number of exceedances.
     exposure = sample.observed.weights if sample.observed and not data.may_cluster else None
-    no_trend = (
-        trend_ruled_out and season is None and exposure is None and data.likelihood_weight == 1
-    )
+    is_complete = not (sample.censoring.any or data.low_maxima.size)
+    is_unweighted = season is None and exposure is None and data.likelihood_weight == 1
+    no_trend = trend_ruled_out and is_complete and is_unweighted
     if no_trend and not are_clustered(positions, losses.size):
         return []
-    if not is_in_time_order(sample, positions):
+    if not is_in_time_order(sample, positions) or _is_grouped_by_censoring(sample):
         return []
+    limits = None if is_complete else _limits(data)
     if exceedance_probs is not None:
         exposure = exceedance_probs
     elif season:  # a season that was observed in only some years would look like a trend
         positions, kept = season.without(positions)
         losses = losses[kept]
+        limits = None if limits is None else limits[:, kept]
         exposure = None if exposure is None else exposure[kept]
     if positions.size < 2:
         return []
@@ -65,7 +69,37 @@ def cluster_and_trend_notices(
         notices.append(_cluster_notice(data, equivalent_length(data.m, data.k, exceedance_probs)))
         # Test only the cluster maxima, or a few large clusters would look like a trend.
         positions = positions[cluster_maxima(positions.astype(float), losses[positions], 1)]
-    return notices + _trend_notices(losses, positions, exposure, _remedy_for_trend(sample))
+    if limits is None:
+        trend = _trend(losses, positions, exposure)
+    else:
+        has_equal_rates = exposure is None and not notices and not data.run_length_seconds
+        trend = _trend_with_limits(limits, data.threshold, positions, exposure, has_equal_rates)
+    if trend:
+        message = (
+            f"The {trend} through the record, so the past may not stand for the future. "
+            f"{_remedy_for_trend(sample)}"
+        )
+        notices.append(Notice("trend", message))
+    return notices
+
+
+def _is_grouped_by_censoring(sample: Sample) -> bool:
+    """Whether undated values list the failures of a life test apart from its suspended units."""
+    at_most = sample.censoring.at_most
+    if at_most is None or sample.times is not None or at_most.sum() < _MIN_GROUP:
+        return False
+    return np.count_nonzero(np.diff(at_most)) == 1
+
+
+def _limits(data: TailData) -> Array:
+    """The least and the greatest that each loss can be, and its truncation point, as three rows."""
+    losses = data.sample.losses
+    at_least, truncation_points, at_most = data.sample.censoring.filled(data.m)
+    lower, upper = np.where(at_most, -np.inf, losses), np.where(at_least, np.inf, losses)
+    if data.low_maxima.size:
+        lower[losses < data.threshold] = -np.inf
+        upper[upper < data.threshold] = np.nextafter(data.threshold, -np.inf)
+    return np.array([lower, upper, truncation_points])
 
 
 def _cluster_notice(data: TailData, m: int) -> Notice:
@@ -110,29 +144,78 @@ def _remedy_for_trend(sample: Sample) -> str:
     return f"{remedy} Or fit a recent period, and leave out the history, which is older still."
 
 
-def _trend_notices(
-    losses: Array, positions: Positions, exposure: Array | None, remedy: str
-) -> list[Notice]:
-    """Rank tests for a trend in the exceedances' rate and size, and in a short series' values."""
-    k, m, trends = positions.size, losses.size, []
+def _direction(z: float, quality: str) -> str:
+    return f"{'more' if z > 0 else 'less'} {quality}"
+
+
+def _trend(
+    values: Array, positions: Positions, exposure: Array | None, sizes: Array | None = None
+) -> str:
+    """Rank tests for a trend in the exceedances' rate and size, and in a short series' values.
+
+    The result describes it, or is "". `sizes` are scores that stand for the exceedances' values.
+    """
+    k, m, trends = positions.size, values.size, []
     if k < m:
         times: Any = positions
         if exposure is not None:  # rescale time so that the rate is constant under the null
             times = (np.cumsum(exposure) - exposure)[positions] * m / exposure.sum()
         if abs(z := _rank_sum_z(times, m)) > _TAIL_Z:
-            trends.append("more frequent" if z > 0 else "less frequent")
-    if abs(z := _rank_trend_z(ranks(losses[positions]))) > _TAIL_Z:
-        trends.append("more severe" if z > 0 else "less severe")
-    subject = "exceedances"
-    if not trends and m <= _SHORT_SERIES and abs(z := _series_trend_z(losses)) > _SERIES_Z:
-        subject, trends = "values", ["more severe" if z > 0 else "less severe"]
-    if not trends:
-        return []
-    message = (
-        f"The {subject} become {' and '.join(trends)} through the record, so the past may "
-        f"not stand for the future. {remedy}"
-    )
-    return [Notice("trend", message)]
+            trends.append(_direction(z, "frequent"))
+    if abs(z := _rank_trend_z(ranks(values[positions]) if sizes is None else sizes)) > _TAIL_Z:
+        trends.append(_direction(z, "severe"))
+    if trends:
+        return f"exceedances become {' and '.join(trends)}"
+    if sizes is None and m <= _SHORT_SERIES and abs(z := _series_trend_z(values)) > _SERIES_Z:
+        return f"values become {_direction(z, 'severe')}"
+    return ""
+
+
+def _trend_with_limits(
+    limits: Array,
+    threshold: float,
+    positions: Positions,
+    exposure: Array | None,
+    has_equal_rates: bool,
+) -> str:
+    """`_trend` for censored or truncated values, whose limits may have a trend of their own.
+
+    Values are compared only where their order is known. If the limits hide which values exceed the
+    threshold, one test of them all replaces those of the rate and the size. It needs independent
+    values with equal exceedance rates.
+    """
+    lower, upper, truncation_points = limits
+    hides_exceedances = ((lower < threshold) & (upper > threshold)).any()
+    if _has_moving_truncation(limits):
+        rows = np.flatnonzero(lower >= truncation_points.max())  # recordable at any time
+        rows = rows if has_equal_rates else np.intersect1d(rows, positions)
+        z = _rank_trend_z(_gehan_scores(lower[rows], upper[rows])) if rows.size > 2 else 0
+        return f"values become {_direction(z, 'severe')}" if abs(z) > _TAIL_Z else ""
+    trend = ""
+    if not hides_exceedances:
+        trend = _trend(lower, positions, exposure, _gehan_scores(*limits[:2, positions]))
+    elif has_equal_rates:
+        z = _rank_trend_z(_gehan_scores(*np.maximum(limits[:2], threshold)))
+        trend = f"exceedances become {_direction(z, 'severe')}" if abs(z) > _TAIL_Z else ""
+    if trend or lower.size > _SHORT_SERIES:
+        return trend
+    z = _autocorrelated_trend_z(_gehan_scores(lower, upper))
+    return f"values become {_direction(z, 'severe')}" if abs(z) > _SERIES_Z else ""
+
+
+def _has_moving_truncation(limits: Array) -> bool:
+    """Whether the truncation points have a trend, and reach the values."""
+    lower, _, points = limits
+    if points.max() <= lower[lower > -np.inf].min():
+        return False
+    return abs(_rank_trend_z(_gehan_scores(points, points))) > _MOVING_LIMIT_Z
+
+
+def _gehan_scores(lower: Array, upper: Array) -> Array:
+    """For each value, how many are known to be smaller, less how many are known to be larger."""
+    n_smaller = np.searchsorted(np.sort(upper), lower)
+    n_larger = lower.size - np.searchsorted(np.sort(lower), upper, "right")
+    return (n_smaller - n_larger).astype(float)
 
 
 def ranks(values: Array) -> Array:
@@ -183,14 +266,21 @@ def _series_trend_z(losses: Array) -> float:
     """A rank test for trend in all the values, corrected for AR(1) dependence.
 
     Peaks are skewed, so a trend shows most in the low ranks, which the scores sqrt(rank) spread
-    out. If the detrended scores have a lag-1 autocorrelation r of at least 2 / sqrt(n), then z is
+    out.
+    """
+    return _autocorrelated_trend_z(np.sqrt(ranks(losses)))
+
+
+def _autocorrelated_trend_z(scores: Array) -> float:
+    """`_rank_trend_z`, corrected for AR(1) dependence.
+
+    If the detrended scores have a lag-1 autocorrelation r of at least 2 / sqrt(n), then z is
     multiplied by sqrt((1 - r) / (1 + r)).
     """
-    scores = np.sqrt(ranks(losses))
-    time = np.arange(losses.size) - (losses.size - 1) / 2
+    time = np.arange(scores.size) - (scores.size - 1) / 2
     detrended = scores - scores.mean() - time * (scores @ time) / (time @ time)
     autocorrelation = detrended[1:] @ detrended[:-1] / (detrended @ detrended or 1)
     z = _rank_trend_z(scores)
-    if autocorrelation < 2 / np.sqrt(losses.size):
+    if autocorrelation < 2 / np.sqrt(scores.size):
         return z
     return z * float(np.sqrt((1 - autocorrelation) / (1 + autocorrelation)))

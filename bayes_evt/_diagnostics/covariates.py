@@ -20,6 +20,7 @@ from .._utils.arrays import Array
 from .._utils.datasets import as_dataset
 from .._utils.errors import Notice
 from .clusters_and_trend import ranks
+from .predictive_check import randomised_survivals
 
 _LOO_BATCH = 2000  # observations given to ArviZ at once
 _LOO_DRAWS = 1000  # the draws are thinned to about this many
@@ -115,13 +116,17 @@ def scale_left_in_residuals(posterior: Posterior) -> list[Notice]:
     data: Nonstationary | None = posterior.data.nonstationary
     if data is None:
         return []
-    design, residuals = data.design, posterior.stationary.data.peaks
+    design, stationary = data.design, posterior.stationary
+    rows, residuals = data.positions, stationary.data.peaks
+    if stationary.data.sample.censoring.any:  # a fixed limit moves among the residuals
+        rows, (survival,) = randomised_survivals(stationary, 1, np.random.default_rng(0))
+        rows, residuals = rows[~np.isnan(survival)], -survival[~np.isnan(survival)]
     in_scale = set().union(*design.uses.get("scale", ()))
     scores = ranks(residuals) if data.has_threshold else np.abs(ranks(residuals) - 0.5)
     scores = (scores - scores.mean()) / scores.std()
     for part in design.matrix:
         is_omitted = [not covariates <= in_scale for covariates in design.uses[part]]
-        x = design.matrix[part][data.positions][:, is_omitted]
+        x = design.matrix[part][rows][:, is_omitted]
         if not x.size:
             continue
         x = x - x.mean(axis=0)

@@ -164,6 +164,7 @@ def merged_clusters(data: TailData) -> list[Notice]:
     if not (run_length := data.run_length_seconds):
         return []
     exceedances = np.flatnonzero(data.stationary.sample.losses > data.stationary.threshold)
+    exceedances = np.setdiff1d(exceedances, data.stationary.undecided)
     if (share := merging_share(data.sample, exceedances, run_length)) <= _MAX_CLUSTER_TIME:
         return []
     message = (

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._data.clustering import Positions
 from .._models import gpd
 from .._models.mle import mle_parameters
 from .._models.remedies import unblocked_values_phrase
@@ -15,6 +16,7 @@ from .._utils.errors import Notice
 SIGNIFICANCE = 0.01  # the significance level of the warning poor_fit
 _REPLICATES = 299
 _MAX_TESTED = 300  # exceedances; more would flag departures too small to matter
+_MAX_UNDECIDED_RATIO = 5  # so many times more values are imputed, as few may lie in the tail
 
 
 def replicate(posterior: Posterior, rows: int, k: int, rng: np.random.Generator) -> Array:
@@ -30,9 +32,13 @@ def replicate(posterior: Posterior, rows: int, k: int, rng: np.random.Generator)
 
 
 def _cramer_von_mises(sorted_uniforms: Array) -> Array:
-    """W^2 = sum_i (u_(i) - (i - 1/2) / n)^2 for each row, without the constant 1 / (12 n)."""
-    n = sorted_uniforms.shape[1]
-    return np.square(sorted_uniforms - (np.arange(n) + 0.5) / n).sum(axis=1)
+    """W^2 = sum_i (u_(i) - (i - 1/2) / n)^2 for each row, without the constant 1 / (12 n).
+
+    A row may end in NaNs, which are not counted.
+    """
+    n = np.count_nonzero(~np.isnan(sorted_uniforms), axis=1, keepdims=True)
+    expected = (np.arange(sorted_uniforms.shape[1]) + 0.5) / np.maximum(n, 1)
+    return np.nansum(np.square(sorted_uniforms - expected), axis=1)
 
 
 def _p_value_by_refits(posterior: Posterior, rng: np.random.Generator) -> float:
@@ -49,23 +55,63 @@ def _p_value_by_refits(posterior: Posterior, rng: np.random.Generator) -> float:
     return float(np.mean(statistics >= statistics[0] - 1e-9))
 
 
-def _p_value_by_residuals(posterior: Posterior, rng: np.random.Generator) -> float:
-    """Compare W^2 of the probability integral transforms, draw by draw, with that of uniforms.
+def randomised_survivals(
+    posterior: Posterior, n_rows: int, rng: np.random.Generator, most: float = np.inf
+) -> tuple[Positions, Array]:
+    """Probability integral transforms that are uniform under the model, for `n_rows` draws.
 
-    The transform is randomised: a censored value is drawn from beyond its censoring point, and a
-    rounded one from its rounding interval. This p-value is conservative.
+    The result is the positions of about `most` values, and their survival probabilities by (draw,
+    value). A censored value is drawn from beyond its limit, and a rounded one from its rounding
+    interval. A value that is at most b, past the threshold, belongs to the tail with probability
+    zeta (1 - S(b)) / (1 - zeta S(b)). Its survival is then uniform on (S(b), 1), and otherwise NaN.
     """
-    data, n_rows = posterior.data, 4 * _REPLICATES
-    tested = rng.choice(data.k, min(data.k, _MAX_TESTED), replace=False)
+    data, undecided = posterior.data, posterior.data.undecided
+    if not data.has_threshold and not data.low_maxima.size:  # the threshold censors no maximum
+        undecided = data.unfitted
+    share = min(1, most / data.k, _MAX_UNDECIDED_RATIO * most / max(undecided.size, 1))
+    tested = rng.choice(data.k, max(round(share * data.k), 1), replace=False)
     draw_indices = rng.integers(posterior.draws["gamma"].size, size=(n_rows, 1))
     distribution = data.fitted_distribution(posterior.draws).pick(draw_indices)
-    u_rounding, u_censoring, u_reference = rng.random((3, n_rows, tested.size))
+    u_rounding, u_censoring = rng.random((2, n_rows, tested.size))
     losses = data.peaks[tested] + data.step * (u_rounding - 0.5)
     survival = distribution.survival_in_tail(np.maximum(losses, data.threshold))
     survival = survival / data.entry_survival(distribution, tested)  # for left truncation
     survival = np.where(data.censored[tested], survival * u_censoring, survival)
-    observed = _cramer_von_mises(np.sort(survival))
-    reference = _cramer_von_mises(np.sort(u_reference))
+    if not undecided.size:
+        return data.positions[tested], survival
+    undecided = rng.choice(undecided, round(share * undecided.size), replace=False)
+    imputed = _imputed_survivals(posterior, draw_indices, undecided, rng)
+    return np.append(data.positions[tested], undecided), np.hstack([survival, imputed])
+
+
+def _imputed_survivals(
+    posterior: Posterior, draw_indices: Positions, rows: Positions, rng: np.random.Generator
+) -> Array:
+    """Draw each value from between its truncation point and its limit. NaN if not in the tail."""
+    data, outcome = posterior.data, posterior.distribution.pick(draw_indices)
+    outcome = outcome.rates or outcome  # per observation
+    truncation = data.sample.censoring.filled(data.m).truncation_points[rows]
+    is_cut = data.has_threshold or data.low_maxima.size > 0
+
+    def survival(losses: Array) -> Array:
+        is_finite = losses > -np.inf
+        return np.where(is_finite, outcome.survival(np.where(is_finite, losses, 0)), 1)
+
+    at_entry = survival(np.maximum(truncation, data.threshold if is_cut else -np.inf))
+    at_limit = survival(data.sample.losses[rows])
+    drawn = at_limit + (survival(truncation) - at_limit) * rng.random(at_limit.shape)
+    return np.where(drawn <= at_entry, drawn / np.maximum(at_entry, 1e-300), np.nan)
+
+
+def _p_value_by_residuals(posterior: Posterior, rng: np.random.Generator) -> float:
+    """Compare W^2 of the probability integral transforms, draw by draw, with that of uniforms.
+
+    This p-value is conservative.
+    """
+    n_rows = 4 * _REPLICATES
+    _, survival = randomised_survivals(posterior, n_rows, rng, _MAX_TESTED)
+    uniforms = np.where(np.isnan(survival), np.nan, rng.random(survival.shape))
+    observed, reference = (_cramer_von_mises(np.sort(u)) for u in (survival, uniforms))
     return float(1 - np.searchsorted(np.sort(reference), observed).mean() / n_rows)
 
 
@@ -82,7 +128,8 @@ def p_value_of_maximum(posterior: Posterior) -> float:
     if largest >= data.sample.bound:
         return 0.0
     cdf = 1 - data.fitted_distribution(posterior.draws).survival_in_tail(largest)
-    return float(1 - np.mean(cdf**data.k))
+    n = data.count if data.undecided.size else data.k  # with those that censoring hid
+    return float(1 - np.mean(cdf ** (n if data.has_threshold else data.m)))
 
 
 def poor_fit(check: dict[str, float], data: TailData) -> list[Notice]:

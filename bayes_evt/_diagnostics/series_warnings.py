@@ -18,6 +18,7 @@ from . import (
     ties_and_missing,
 )
 from .clusters_and_trend import cluster_and_trend_notices, show_no_trend
+from .low_outliers import low_outliers
 
 # The short message for each warning, used when many series are fitted at once.
 SERIES_CODES = {
@@ -77,6 +78,7 @@ def series_notices(
         *provenance.counted_twice(data.sample),
         *maxima_and_history.history(data, stationary.data),
         *maxima_and_history.censoring(data),
+        *low_outliers(posterior),
         *gaps_and_seasons.seasons(data, season),
         *([] if is_bounded else tail_and_prior.no_mean(stationary.data, p_infinite_mean)),
         *ties_and_missing.ties(data, posterior.draws["g_s"]),

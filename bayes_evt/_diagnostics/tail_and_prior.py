@@ -70,13 +70,24 @@ def _infinite_mean_probability_on_mesh(density: LogPosterior) -> float:
     return float(1 - np.interp(0, mesh.z, cdf) / cdf[-1])  # gamma is 1 at z = 0
 
 
+def _effective_k(data: TailData) -> float:
+    """The number of independent, uncensored exceedances that would say as much about gamma.
+
+    At gamma = 0, a cap that censors the share p leaves 1 - p - p log(p)^2 / (1 - p) of the Fisher
+    information on gamma, once the scale is profiled out.
+    """
+    p = float(data.censored.mean())
+    information = 1 - p - p * np.log(p) ** 2 / (1 - p) if p else 1.0
+    return data.k * data.likelihood_weight * information
+
+
 def no_mean(data: TailData, probability: float | None = None) -> list[Notice]:
     """A warning if the mean may be infinite. `probability` is P(gamma >= 1), if it is known."""
     if data.sample.bound < np.inf:
         return []
     if probability is None:
         probability = infinite_mean_probabilities([data])[0]
-    if probability < np.interp(data.k * data.likelihood_weight, _CRITICAL_K, _CRITICAL_PROBABILITY):
+    if probability < np.interp(_effective_k(data), _CRITICAL_K, _CRITICAL_PROBABILITY):
         return []
     message = (
         f"The tail may be too heavy to have a mean: without the prior's cut at gamma = 1, the "

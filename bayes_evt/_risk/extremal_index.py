@@ -19,7 +19,8 @@ from .._utils.arrays import Array
 
 def _exceedance_positions(data: TailData) -> clustering.Positions:
     """The indices of all the exceedances, before any declustering."""
-    return np.flatnonzero(data.stationary.sample.losses > data.stationary.threshold)
+    data = data.stationary
+    return np.setdiff1d(np.flatnonzero(data.sample.losses > data.threshold), data.undecided)
 
 
 def why_undefined(data: TailData) -> str:

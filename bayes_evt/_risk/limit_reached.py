@@ -16,7 +16,10 @@ _SIGNIFICANCE = 0.1
 
 
 class ExceedanceCounts(NamedTuple):
-    """The risk measure is within a limit only if P(Y >= limit) is at most `allowed_rate`."""
+    """The risk measure is within a limit only if P(Y >= limit) is at most `allowed_rate`.
+
+    `losses` are known to have been reached, so with censoring the count is a lower bound.
+    """
 
     losses: Array
     trials: int
@@ -47,8 +50,11 @@ def exceedance_counts(data: TailData, risk_measure: RiskMeasure) -> ExceedanceCo
     if data.nonstationary or sample.history or sample.weights is not None:
         return None
     truncation_points = sample.censoring.truncation_points
-    if truncation_points is not None and truncation_points.max() > data.threshold:
-        return None
+    if truncation_points is not None:
+        # The fit is of all blocks, or of all outcomes past the floor, and the count is of fewer.
+        cuts_unevenly = truncation_points.max() > max(data.floor, sample.losses.min())
+        if not data.has_threshold or cuts_unevenly or truncation_points.max() > data.threshold:
+            return None
     if risk_measure.name in ("VaR", "CVaR"):
         trials, allowed_rate = data.outcomes.size, settings["alpha"]
     elif "period" not in settings:

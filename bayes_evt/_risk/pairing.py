@@ -14,6 +14,7 @@ import numpy as np
 from scipy import special
 
 from .._data.sample import Sample
+from .._models.tail_data import TailData
 from .._sampling.posterior import Posterior
 from .._utils.arrays import Array
 from .._utils.errors import InputError, Notice
@@ -39,10 +40,7 @@ def copula_draws(
     The copula's correlation matrix is that of the excesses max(y - threshold, 0), run by run.
     """
     _check_pairable(options)
-    excesses = [
-        np.maximum(posterior.data.sample.losses - posterior.data.threshold, 0)
-        for posterior in options.values()
-    ]
+    excesses = [_known_excesses(posterior.data) for posterior in options.values()]
     eigenvalues, eigenvectors = np.linalg.eigh(np.corrcoef(_aligned(options, excesses)))
     correlation_root = eigenvectors * np.sqrt(np.maximum(eigenvalues, 0))
     uniforms = special.ndtr(correlation_root @ rng.standard_normal((len(marginals), n_draws)))
@@ -52,6 +50,13 @@ def copula_draws(
             for draws, u in zip(marginals, uniforms, strict=True)
         ]
     )
+
+
+def _known_excesses(data: TailData) -> Array:
+    """0 for a value that is not fitted. A suspension time that options share is no correlation."""
+    excesses = np.zeros(data.m)
+    excesses[data.positions] = data.peaks - data.threshold
+    return excesses
 
 
 def _aligned(options: Options, columns: list[Array]) -> list[Array]:
@@ -186,7 +191,10 @@ def pairing_notices(options: Options, paired: bool) -> list[Notice]:
 
 
 def _ranks(sample: Sample) -> Array:
-    return np.searchsorted(np.sort(sample.losses), sample.losses).astype(float)
+    losses, at_most = sample.losses, sample.censoring.at_most
+    if at_most is not None:  # tied, since options may share their suspension times
+        losses = np.where(at_most, -np.inf, losses)
+    return np.searchsorted(np.sort(losses), losses).astype(float)
 
 
 def _look_paired_notices(options: Options) -> list[Notice]:

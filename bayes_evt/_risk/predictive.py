@@ -118,11 +118,18 @@ def level_notices(posterior: Posterior, level: float) -> list[Notice]:
     """The warnings for the exceedance probability or the return period of a level."""
     loss, data = posterior.sign * level, posterior.data
     request = f"The level {exact(level)}"
+    if (known := extrapolation.uncensored_share(data)) < 1:
+        is_hidden = loss < extrapolation.mildest_known(data)
+        if data.nonstationary and not data.low_maxima.size:  # the edge moves with the covariates
+            is_hidden = bool(np.median(posterior.distribution.survival(loss)) > known)
+        if is_hidden:
+            return [extrapolation.hidden_notice(request, data)]
     if loss < data.threshold:
         if not data.has_body:
             return []
         return [extrapolation.in_body_notice(request, "Its rarity", data.tail_share)]
-    expected_exceedances = np.median(posterior.distribution.survival(loss)) * data.outcomes.size
+    probability = np.median(posterior.distribution.survival(loss))
+    expected_exceedances = probability * extrapolation.outcomes_covered(data)
     if expected_exceedances * extrapolation.FAR < 1:
         return [extrapolation.far_notice(f"{request} is probably over {extrapolation.FAR} times")]
     return []

@@ -136,13 +136,16 @@ class ReturnLevel(RiskMeasure):
             raise UnusableSeries(message, "period_too_short")
 
     def notices(self, data: TailData) -> list[Notice]:
-        observations_per_period = self.period * self.for_data(data).per_year
-        request, notices = f"A return period of {exact(self.period)} years", []
-        if observations_per_period * data.rate <= 1 and data.has_threshold:
+        per_year = self.for_data(data).per_year
+        request = f"A return period of {exact(self.period)} years"
+        probability = 1 / (self.period * per_year)  # for one observation
+        if not data.has_threshold and self.period > 1:
+            probability = 1 - (1 - 1 / self.period) ** (1 / per_year)
+        notices = extrapolation.warn_if_hidden(request, min(probability, 1), data)
+        if not notices and probability >= data.rate and data.has_threshold:
             notices.append(extrapolation.in_body_notice(request, "Its level", data.rate))
-        notices += extrapolation.warn_if_far(
-            f"{request} was asked for", observations_per_period / data.m
-        )
+        years = data.m / per_year + sum(period.years for period in data.sample.history)
+        notices += extrapolation.warn_if_far(f"{request} was asked for", self.period / years)
         return year_notices(data.sample, self.per_year) + notices
 
     def why_undefined(self, distribution: TailDistribution) -> str:

@@ -22,6 +22,8 @@ from . import extrapolation
 from .empirical import empirical_risk
 from .measure import RiskMeasure
 
+_KNOWN = 0.9  # the mean is in doubt if censoring leaves no more than this share of the outcomes
+
 
 @dataclass(frozen=True)
 class _OutcomeMeasure(RiskMeasure):
@@ -34,6 +36,12 @@ class _OutcomeMeasure(RiskMeasure):
         object.__setattr__(self, "alpha", check_alpha(self.alpha))
         if not 0 <= finite("lam", self.lam) <= 1:
             raise InputError(f"lam weighs the semideviation and must be 0 to 1, not {self.lam}.")
+
+    def notices(self, data: TailData) -> list[Notice]:
+        """A warning if censoring hides the mean. Maxima under a threshold keep their values."""
+        if data.sample.censoring.at_most is None or extrapolation.uncensored_share(data) > _KNOWN:
+            return []
+        return [extrapolation.hidden_notice(f"The {self.name}, through the mean,", data)]
 
 
 class _TailMeasure(_OutcomeMeasure):
@@ -71,10 +79,13 @@ class _TailMeasure(_OutcomeMeasure):
         n_at_bound = int((data.peaks >= data.sample.bound).sum())
         if n_at_bound > self.alpha * data.outcomes.size:
             return [extrapolation.on_bound_notice(request, n_at_bound, data.outcomes.size)]
+        if hidden := extrapolation.warn_if_hidden(request, self.alpha, data):
+            return hidden
         if self.alpha >= data.tail_share:
             return [extrapolation.in_body_notice(request, "VaR", data.tail_share)]
         return extrapolation.warn_if_far(
-            f"{request} asks about 1 in {one_in:,.0f}", one_in / data.outcomes.size
+            f"{request} asks about 1 in {one_in:,.0f}",
+            one_in / extrapolation.outcomes_covered(data),
         )
 
     def why_undefined(self, distribution: TailDistribution) -> str:
@@ -116,6 +127,9 @@ class Rho(_TailMeasure):
 
     name = "rho"
     has_data_sign = False
+
+    def notices(self, data: TailData) -> list[Notice]:
+        return super().notices(data) or _OutcomeMeasure.notices(self, data)
 
     def subject(self, data: TailData) -> str:
         return f"The extremal upper-semideviation of the {self.worst(data)} of {data.basis}s is"
