@@ -92,7 +92,12 @@ def checked_history(history: Any, sign: int) -> tuple[History, ...]:
             f"history must be a be.History(years, level, values), or a list of them, not "
             f"{history!r}."
         )
-    for period in periods:
+    for i, period in enumerate(periods):
+        if period.values and period in periods[:i]:
+            raise InputError(
+                f"The history gives one period twice, {period!r}, so its values would count "
+                "twice. Give it once."
+            )
         for loss in loss_limits(period, sign)[:, 1]:
             if loss < sign * period.level:
                 raise InputError(
@@ -113,9 +118,8 @@ def checked_history(history: Any, sign: int) -> tuple[History, ...]:
 def check_outside_record(history: Sequence[History], record_years: Array) -> None:
     """`record_years` are the decimal years of the record's values."""
     for start, end in _spans(history):
-        # A value dated late in the year before counts for the period's last water year no more
-        # than one dated 1 January does, so whole years are compared.
-        inside = np.floor(record_years[(record_years >= start) & (np.floor(record_years) < end)])
+        # A water year begins in the autumn before, so a flood of that autumn is no overlap.
+        inside = np.floor(record_years[(record_years >= start) & (record_years < end - 0.25)])
         if inside.size:
             raise UnusableSeries(
                 f"The historical period {_in_words(start, end)} overlaps the record, which has "

@@ -50,7 +50,7 @@ def _declustered(sample: Sample, positions: Any, run_length_seconds: float) -> t
     peaks = positions[cluster_maxima(seconds, sample.losses[positions], run_length_seconds)]
     if peaks.size < 2:
         raise UnusableSeries(
-            "Declustering leaves one event, and at least 2 exceedances are needed. "
+            "Declustering leaves one cluster, and at least 2 exceedances are needed. "
             "Use a shorter --decluster gap, or another threshold.",
             "few_exceedances",
         )

@@ -34,27 +34,30 @@ class Tail(NamedTuple):
     log_rate: Any = 0.0  # with 0, the likelihood is conditional on exceeding the threshold
     threshold: Any = 0.0
     of_maxima: bool = False
-    # Where a row's covariates are known only to be one of several cases, the parameters have a
-    # last axis for the cases, and the intensity is their mean with these weights.
-    case_weights: Any = None
+    # Where a row's covariates are known only to be one of several cases, the parameters have an
+    # entry for each case, and the intensity is their mean. `group` is then each case's row.
+    cases: Rows | None = None
 
     def intensity(self, y: Any, xp: Any = np) -> Any:
-        log_intensity = self.log_rate - self._hazard(y, xp)
-        return self._mean(xp.exp(xp.minimum(log_intensity, _MAX_LOG_INTENSITY)), xp)
+        survival = xp.exp(xp.minimum(-self._hazard(y, xp), _MAX_LOG_INTENSITY))
+        return self._mean(xp.exp(self.log_rate) * survival, y, xp)
 
     def log_density(self, y: Any, xp: Any = np) -> Any:
         """log(-dLambda / dy)."""
         value = self.log_rate - xp.log(self.g_s) - (1 + self.gamma) * self._hazard(y, xp)
-        if self.case_weights is None:
+        if self.cases is None:
             return value
-        return xp.log(self._mean(xp.exp(xp.minimum(value, _MAX_LOG_INTENSITY)), xp) + _TINY)
+        return xp.log(self._mean(xp.exp(xp.minimum(value, _MAX_LOG_INTENSITY)), y, xp) + _TINY)
 
     def _hazard(self, y: Any, xp: Any) -> Any:
-        excess = (y if self.case_weights is None else y[..., None]) - self.threshold
+        excess = (y if self.cases is None else y[self.cases.group]) - self.threshold
         return gpd.finite_hazard(excess, self.gamma, self.g_s, xp)
 
-    def _mean(self, values: Any, xp: Any) -> Any:
-        return values if self.case_weights is None else xp.sum(values * self.case_weights, axis=-1)
+    def _mean(self, values: Any, y: Any, xp: Any) -> Any:
+        if self.cases is None:
+            return values
+        row, weighted = self.cases.group, values * self.cases.weight
+        return np.bincount(row, weighted) if xp is np else xp.zeros_like(y)[row].inc(weighted)
 
 
 def log_likelihood(rows: Rows, tail: Tail, xp: Any = np) -> Any:
@@ -76,8 +79,9 @@ def log_likelihood(rows: Rows, tail: Tail, xp: Any = np) -> Any:
         between = _probability(rows, rows.lower, rows.body_above_lower, above_upper, tail, xp)
         if rows.exposure is not None:  # a span with no outcome has only its exposure's term
             between = xp.where(has_lower | (rows.exposure <= 0), between, 1.0)
-        log_between = xp.log(xp.where(is_exact, 1.0, xp.maximum(between, _TINY)))
-        terms = xp.where(is_exact, tail.log_density(upper, xp), log_between)
+        terms = xp.log(xp.maximum(between, _TINY))
+        if xp is not np or is_exact.any():
+            terms = xp.where(is_exact, tail.log_density(upper, xp), terms)
     if rows.exposure is not None:
         terms = terms - rows.exposure * above_upper
     if rows.truncation is not None:

@@ -309,13 +309,23 @@ class Nonstationary(TailData):
         hazard = np.maximum(gpd.finite_hazard(excess, tail.gamma, tail.g_s), -700)
         return g_s, np.minimum(tail.zeta * np.exp(-hazard), 1 - 1e-12)
 
+    @cached_property
+    def _floor_slope(self) -> float:
+        """`row_tables.body_slopes` at the floor, or 0 if hardly any outcome lies near it."""
+        detrended = self.detrended
+        floor = np.array([detrended.floor])
+        slope = float(row_tables.body_slopes(detrended, floor, "scaling" in self.effects)[0])
+        return (
+            slope if abs(slope) * (detrended.threshold - np.median(self.body.values)) > 0.05 else 0
+        )
+
     def _recorded_case(self, rows: CovariateRows, draws: Draws) -> Case:
         """`_case`, given that the outcome reaches the floor.
 
         The floor is a fact of the record, so it moves with the threshold and not with the draws.
         """
         case, detrended = self._case(rows, draws), self.detrended
-        if not self.has_threshold or (detrended.floor == -np.inf and self.body.size):
+        if not self.has_threshold or (self.body.size and not self._floor_slope):
             return case
         start = max(detrended.threshold, detrended.floor)
         shift, factor = threshold_movement(rows, self.slopes)
@@ -323,10 +333,7 @@ class Nonstationary(TailData):
         zeta: Any = 1.0
         if self.body.size:
             drift = (shift + factor * start - case.shift) / case.factor - start
-            slope = row_tables.body_slopes(
-                detrended, np.array([detrended.floor]), "scaling" in rows
-            )
-            zeta = above / (above + (1 - above) * np.exp(np.clip(slope[0] * drift, -5, 5)))
+            zeta = above / (above + (1 - above) * np.exp(np.clip(self._floor_slope * drift, -5, 5)))
         return Case(1.0, shift, factor, self._joined(start, g_s / factor, zeta, draws))
 
     def distribution(self, draws: Draws) -> TailDistribution:

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._data.clustering import Positions
-from .._utils.arrays import Array
 from . import regression, row_tables
 from .nonstationary import Nonstationary
 from .rows import Rows, concatenate
@@ -19,8 +18,8 @@ _LOSS = 1e-3
 class Tables(NamedTuple):
     fitted: Rows
     others: Rows | None
-    historical: Rows | None  # its covariates have an axis for the cases
-    case_weights: Array | None  # by historical row and case
+    historical: Rows | None
+    cases: Rows | None  # the covariates of the historical rows, equally many cases for each
 
 
 def tables_of(data: Nonstationary) -> Tables:
@@ -97,16 +96,17 @@ def _with_body(rows: Rows, data: Nonstationary, indices: Any) -> Rows:
     )
 
 
-def _history(data: Nonstationary) -> tuple[Rows | None, Array | None]:
+def _history(data: Nonstationary) -> tuple[Rows | None, Rows | None]:
     """A historical value's year is unknown, so its intensity is averaged over its period."""
-    tables, case_weights = [], []
+    tables, case_tables, n_rows = [], [], 0
     for period, (cases, weights) in zip(data.sample.history, data.historical_cases, strict=True):
         threshold = float(np.max(data.rough_outcome(cases, data.detrended.threshold)))
         rows = row_tables.historical_rows(data, period, threshold, data.detrended.threshold)
-        columns = {
-            part: np.tile(data.effects[part].scores_design(x), (rows.size, 1, 1))
-            for part, x in cases.items()
-        }
-        tables.append(rows._replace(**columns))
-        case_weights.append(np.tile(weights, (rows.size, 1)))
-    return (concatenate(*tables), np.concatenate(case_weights)) if tables else (None, None)
+        row, case = np.divmod(np.arange(rows.size * weights.size), weights.size)
+        columns = {part: data.effects[part].scores_design(x)[case] for part, x in cases.items()}
+        case_tables.append(
+            Rows(rows.lower[row], weight=weights[case], group=n_rows + row, **columns)
+        )
+        tables.append(rows)
+        n_rows += rows.size
+    return concatenate(*tables), concatenate(*case_tables)

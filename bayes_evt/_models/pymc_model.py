@@ -117,9 +117,9 @@ def single_model(
     if others is not None:
         pm.Potential("not_fitted", log_likelihood(*with_parameters(others), pt).sum())
     if history is not None:
-        rows, moved = with_parameters(history)
-        moved = moved._replace(case_weights=data.get("history_case_weights"))
-        pm.Potential("history", log_likelihood(rows, moved, pt).sum())
+        cases = Rows.from_prefix("cases", data)
+        moved = with_parameters(cases or history)[1]._replace(cases=cases)
+        pm.Potential("history", log_likelihood(history, moved, pt).sum())
 
 
 def _gpd(

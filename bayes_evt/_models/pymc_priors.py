@@ -13,6 +13,7 @@ from pymc.distributions.transforms import Interval
 from pymc.logprob.transforms import Transform
 
 from .._data.exceedances import Exceedances
+from .._utils.errors import InputError
 from ..priors import GammaPrior, ScalePrior
 from . import gpd
 from .coordinates import FRAME_TERMS, frame_basis
@@ -44,6 +45,11 @@ def statements_of(model: Model, data: Exceedances) -> dict[str, Statement]:
         return inverse(lambda gamma: shape._cdf(gamma, data), shape.lower, shape.upper, rng, size)
 
     def random_scale(*arguments: Any, rng: np.random.Generator, size: Any) -> Any:
+        if scale._cdf(np.zeros(1), np.zeros(1), data) is None:
+            raise InputError(
+                "The prior on g_s is improper, so it has no draws. For a prior predictive check, "
+                "give a proper one, as with be.load_model().replace(g_s=be.priors.LogNormal(...))."
+            )
         gamma = arguments[len(fields(scale))]
         log_g = inverse(lambda log_g: scale._cdf(gamma, log_g, data), -200.0, 200.0, rng, size)
         return data.unit * np.exp(log_g)
@@ -53,10 +59,9 @@ def statements_of(model: Model, data: Exceedances) -> dict[str, Statement]:
             getattr(prior, f.name) for f in sorted(fields(prior), key=lambda f: bool(f.kw_only))
         ]
 
-    is_proper = scale._cdf(np.zeros(1), np.zeros(1), data) is not None
     return {
         "gamma": Statement(printed(shape), random_shape),
-        "g_s": Statement(printed(scale), random_scale if is_proper else None),
+        "g_s": Statement(printed(scale), random_scale),
     }
 
 

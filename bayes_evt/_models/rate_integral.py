@@ -13,6 +13,7 @@ import numpy as np
 from scipy import special
 
 from .._utils.arrays import Array
+from .._utils.special import local_polynomials
 from .likelihood import Tail, log_likelihood
 from .rows import Rows
 
@@ -28,7 +29,8 @@ def _nodes(count: int) -> Array:
 
 _NODES, _FINE_EDGES = _nodes(21), _nodes(129)
 _NODE_WEIGHTS = np.hypot(2.5, _NODES) * 6 / (_NODES.size - 1)
-_FINE_MIDDLES = (_FINE_EDGES[1:] + _FINE_EDGES[:-1]) / 2
+_TO_FINE = local_polynomials(_NODES, (_FINE_EDGES[1:] + _FINE_EDGES[:-1]) / 2, size=4)
+_DEPTH = 80.0  # under the peak, from where the log integrand is taken as flat
 
 
 class RateIntegral:
@@ -40,6 +42,7 @@ class RateIntegral:
     def __init__(self, rows: Rows, beta: tuple[float, float] | None) -> None:
         self._rows, self._beta = rows.filled("upper", "exposure"), beta
 
+    @np.errstate(all="ignore")  # far from the posterior
     def log(self, gamma: Array, g_s: Array, count: float = 0.0, exposed: Any = 0.0) -> Array:
         parts = []
         for integrand, centre, width in self._chunks(gamma, g_s, count, exposed):
@@ -49,14 +52,16 @@ class RateIntegral:
             parts.append(peak + np.log(total * width[:, 0]))
         return np.concatenate(parts).reshape(np.broadcast(gamma, g_s).shape)
 
+    @np.errstate(all="ignore")
     def draw(
         self, gamma: Array, g_s: Array, rng: Any, count: float = 0.0, exposed: Any = 0.0
     ) -> Array:
         """One rate for each (gamma, g_s), by inverting the distribution function on a fine grid."""
         uniforms, parts, done = rng.beta(1, 1, gamma.shape).ravel(), [], 0
         for integrand, centre, width in self._chunks(gamma, g_s, count, exposed):
-            values = integrand(centre + width * _FINE_MIDDLES)
-            mass = np.exp(values - values.max(axis=1, keepdims=True)) * np.diff(_FINE_EDGES)
+            values = integrand(centre + width * _NODES)
+            values = np.maximum(values - values.max(axis=1, keepdims=True), -_DEPTH)
+            mass = np.exp(values @ _TO_FINE) * np.diff(_FINE_EDGES)
             cdf, points = mass.cumsum(axis=1), np.arange(len(mass))
             target = uniforms[done : done + len(mass)] * cdf[:, -1]
             cell = np.count_nonzero(cdf < target[:, None], axis=1)

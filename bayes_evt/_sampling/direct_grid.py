@@ -16,6 +16,7 @@ from scipy import special
 
 from .._models import gpd
 from .._utils.arrays import Array, Mask
+from .._utils.special import local_polynomials
 from .log_posterior import LogPosterior, LogPosteriors
 from .random_streams import stream
 
@@ -41,15 +42,6 @@ def _nodes(t: Array) -> Array:
     return 2.2 * np.sinh(2 * t - 0.15)
 
 
-def _local_polynomials(nodes: Array, points: Array, size: int = 6) -> Array:
-    """The matrix that interpolates from the nodes to the points."""
-    weights = np.zeros((nodes.size, points.size))
-    for i, point in enumerate(points):
-        near = np.sort(np.argsort(np.abs(nodes - point))[:size])
-        weights[near, i] = np.linalg.inv(np.vander(nodes[near] - point))[-1]
-    return weights
-
-
 _PLACES, _EDGES = _chebyshev_points(_ROWS), _chebyshev_points(_CELLS + 1)
 _MIDDLES, _WIDTHS = (_EDGES[1:] + _EDGES[:-1]) / 2, np.diff(_EDGES)
 _TO_TERMS = np.linalg.inv(_terms(_PLACES))
@@ -58,7 +50,7 @@ _T, _T_EDGES = np.linspace(-1, 1, _NODES), np.linspace(-1, 1, _FINE + 1)
 _V, _V_EDGES, _DV = _nodes(_T), _nodes(_T_EDGES), np.cosh(2 * _T - 0.15) * 4.4 * (_T[1] - _T[0])
 _V_WIDTHS = np.diff(_V_EDGES)
 _MOMENTS = np.stack([_DV, _DV * _V, _DV * (_V**2 + _DV**2 / 48)], axis=1)
-_TO_FINE = _local_polynomials(_T, (_T_EDGES[1:] + _T_EDGES[:-1]) / 2)
+_TO_FINE = local_polynomials(_T, (_T_EDGES[1:] + _T_EDGES[:-1]) / 2)
 _TABLE_CELLS = np.array([[_SHAPE_SCORES.size - 1.0], [_HAZARD_SCORES.size - 1.0]])
 _ROW_STARTS = 2.0 * np.arange(_ROWS)[:, None]
 _ROW_PROBABILITIES = (_ROW_STARTS + special.ndtr(_HAZARD_SCORES)).ravel()

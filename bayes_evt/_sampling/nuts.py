@@ -20,6 +20,7 @@ from .._utils.process_state import exclusive, silenced
 from .compiler import compile_density
 from .compiler.layout import Layout
 from .nuts_inputs import Problem
+from .thread_state import AfterEachDraw
 
 _STATS = ("diverging", "energy", "depth", "n_steps", "step_size")
 _TUNE = 400
@@ -37,7 +38,7 @@ def sample(
     """The variables that are kept, and the sampler's statistics, each by (chain, draw)."""
     run = partial(_run_nutpie, draws=draws, chains=chains, rng=rng)
     try:
-        variables, trace = _sample_translated(problem, run)
+        variables, trace = _sample_translated(problem, run, draws)
     except Exception as error:
         _log.warning(
             "The model could not be compiled the quick way (%s: %s). nutpie compiles it instead, "
@@ -55,7 +56,7 @@ def compile_translated(problem: Problem) -> tuple[Any, Layout]:
     )
 
 
-def _sample_translated(problem: Problem, run: Run) -> tuple[Draws, Any]:
+def _sample_translated(problem: Problem, run: Run, draws: int) -> tuple[Draws, Any]:
     with silenced_imports():
         from nutpie.compiled_pyfunc import from_pyfunc  # which nutpie does not document
 
@@ -64,7 +65,7 @@ def _sample_translated(problem: Problem, run: Run) -> tuple[Draws, Any]:
     compiled = from_pyfunc(
         dimension,
         lambda: partial(density, np.empty(dimension), np.empty(problem.width), *packed),
-        lambda *_: partial(dict.fromkeys, ["x"]),
+        lambda *_: AfterEachDraw(_TUNE + draws),
         [np.dtype(float)],
         [(dimension,)],
         ["x"],

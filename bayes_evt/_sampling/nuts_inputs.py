@@ -132,26 +132,21 @@ def single_problem(data: TailData, model: Model) -> Problem:
 
 def _tables(data: TailData) -> dict[str, Array]:
     """The columns of the likelihood's tables, each with its table's name as a prefix."""
-    if not data.nonstationary:
-        fitted, others, history, weights = (
-            data.fitted_rows,
-            data.other_rows,
-            data.historical_rows,
-            None,
-        )
-        tables = {"fitted": fitted, "other": others and others.merged(), "history": history}
+    if data.nonstationary:
+        fitted, others, history, cases = tables_of(data.nonstationary)
+        tables = {"fitted": fitted, "other": others, "history": history, "cases": cases}
+        tables |= _support_tables(data.nonstationary, fitted, others, history, cases)
     else:
-        fitted, others, history, weights = tables_of(data.nonstationary)
-        tables = {"fitted": fitted, "other": others, "history": history}
-        tables |= _support_tables(data.nonstationary, fitted, others, history)
-    columns = {} if weights is None else {"history_case_weights": weights}
+        others = data.other_rows and data.other_rows.merged()
+        tables = {"fitted": data.fitted_rows, "other": others, "history": data.historical_rows}
+    columns: dict[str, Array] = {}
     for prefix, rows in tables.items():
         columns |= {} if rows is None else rows.with_prefix(prefix)
     return columns
 
 
 def _support_tables(
-    data: Nonstationary, fitted: Rows, others: Rows | None, history: Rows | None
+    data: Nonstationary, fitted: Rows, others: Rows | None, history: Rows | None, cases: Rows | None
 ) -> dict[str, Rows | None]:
     """The losses, each with its covariates, whose residuals must lie in the support.
 
@@ -181,15 +176,11 @@ def _support_tables(
             return rows.truncation if conditional else rows.lower
         return rows.upper
 
-    old_upper = points(history, lambda rows: rows.upper)
-    if old_upper is not None:  # which must be possible in every case
-        cases = getattr(old_upper, parts[0]).shape[1]
-        columns = {part: np.vstack(getattr(old_upper, part)) for part in parts}
-        old_upper = Rows(np.repeat(old_upper.lower, cases), **columns)
-    tables = {
-        "high": distinct(points(fitted, lambda rows: rows.lower)),
-        "old": distinct(points(history, lambda rows: rows.lower)),
-    }
+    tables, old_upper = {"high": distinct(points(fitted, lambda rows: rows.lower))}, None
+    if history and cases:
+        old_upper = points(cases, lambda rows: history.upper[rows.group])
+        by_row = {part: np.stack(np.split(getattr(cases, part), history.size)) for part in parts}
+        tables["old"] = distinct(points(Rows(history.lower, **by_row), lambda rows: rows.lower))
     if data.threshold_moves or not data.has_threshold:
         tables["low"] = distinct(
             points(fitted, lowest_limit), points(others, lowest_limit), old_upper

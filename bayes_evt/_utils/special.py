@@ -1,10 +1,12 @@
-"""A special function that NumPy and PyTensor both lack."""
+"""Small numerical functions that NumPy lacks."""
 
 from __future__ import annotations
 
 from typing import Any
 
 import numpy as np
+
+from .arrays import Array
 
 # Below this |x|, Taylor series replace the formulas here and in _models/gpd.py. Their first dropped
 # term is then under 1e-16.
@@ -26,3 +28,12 @@ def log_exprel(x: Any, xp: Any = np) -> Any:
     size = xp.where(small, 1.0, xp.abs(x))
     exact = xp.maximum(x, 0.0) + xp.log(-xp.expm1(-size) / size)
     return xp.where(small, x * (0.5 + x / 24), exact)
+
+
+def local_polynomials(nodes: Array, points: Array, size: int = 6) -> Array:
+    """The matrix that interpolates from the nodes to the points."""
+    weights = np.zeros((nodes.size, points.size))
+    for i, point in enumerate(points):
+        near = np.sort(np.argsort(np.abs(nodes - point))[:size])
+        weights[near, i] = np.linalg.inv(np.vander(nodes[near] - point))[-1]
+    return weights

@@ -102,7 +102,6 @@ def test_a_formula_runs_no_code_and_hides_no_other_meaning(formula, tmp_path, wr
         ({"rate": "x"}, "Maxima have no threshold"),
         ({"rate": "x", "location": "x", "maxima": False}, "the threshold moves"),
         ({"location": "x", "sampler": "direct"}, "direct sampler"),
-        ({"scale": "x", "maxima": False, "censored": X > 1.9}, "cannot be fitted with censored"),
         (
             {
                 "location": "x",

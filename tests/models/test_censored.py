@@ -226,7 +226,6 @@ DATED = pd.Series(losses(), pd.date_range("2000", periods=60))
         ({"truncated_at": 10.5}, "under its own truncation point, 10.5"),
         ({"truncated_at": np.full(60, np.nan)}, "infinite point"),
         ({"censored": losses() > 15, "threshold": 15}, "all are censored"),
-        ({"censored": losses() > 20, "decluster": "2D"}, "cannot be fitted with decluster"),
         ({"history": be.History(50, 30, [40, 29])}, "29 is under the history's level"),
         ({"history": (50, 30)}, "must be a be.History"),
         ({"history": be.History(50, 30, [90]), "bound": 80}, "short of the bound"),

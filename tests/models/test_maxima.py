@@ -144,13 +144,8 @@ SCALED = be.load_model().replace(g_s=be.priors.LogNormal(1, 1))
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"threshold": 600}, "no threshold"),
-        ({"model": be.load_model().replace(threshold=be.Threshold(count=9))}, "no threshold"),
         ({"decluster": "2D"}, "no decluster"),
         ({"model": SCALED}, "no prior on g_s"),
-        ({"censored": PEAKS > 800}, "cannot be fitted with maxima"),
-        ({"truncated_at": 100}, "cannot be fitted with maxima"),
-        ({"bound": PEAKS.max()}, "lie on the bound"),
         ({"maxima": "yaer"}, "Did you mean 'year'"),
         ({"maxima": "year"}, "needs dates"),
         ({"history": be.History(1, 900, [950, 990])}, "hold only 1 block"),

@@ -19,7 +19,7 @@ def survival(x, gamma):
 def mixture(gamma, bound=np.inf):
     parts = zip(WEIGHTS, SHIFTS, SCALES, strict=True)
     return Mixture.of(
-        [Case(w, d, GevDistribution.of(10.0, scale, gamma)) for w, d, scale in parts], bound
+        [Case(w, d, 1.0, GevDistribution.of(10.0, scale, gamma)) for w, d, scale in parts], bound
     )
 
 
@@ -44,13 +44,14 @@ def test_a_bound_holds_the_answers():
 def test_a_quantile_in_the_body_is_one_of_its_values():
     body = Body(np.arange(10.0), 10, 10)
     cases = [
-        Case(0.5, shift, TailDistribution(10, 0.1, 1.0, 0.01, 5.0, body)) for shift in (0.0, 2.5)
+        Case(0.5, shift, 1.0, TailDistribution(10, 0.1, 1.0, 0.01, 5.0, body))
+        for shift in (0.0, 2.5)
     ]
     assert Mixture.of(cases, np.inf).value_at_risk(0.23) == pytest.approx(8.5)
 
 
 def test_blocks_that_come_in_turn_multiply():
-    cases = [Case(0.5, shift, GevDistribution.of(0.0, 1.0, 0.0)) for shift in (0.0, 3.0)]
+    cases = [Case(0.5, shift, 1.0, GevDistribution.of(0.0, 1.0, 0.0)) for shift in (0.0, 3.0)]
     distribution = Mixture.of(cases, np.inf, Mixture(0, 0, 0, 0, 0, cases=cases, in_turn=True))
     return_level = distribution.return_level(2, per_year=2)
     assert stats.gumbel_r.cdf(return_level) * stats.gumbel_r.cdf(return_level - 3) == pytest.approx(

@@ -2,6 +2,7 @@
 
 import ctypes
 import logging
+import threading
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from scipy import special, stats
 from support import long_table, losses, quick
 
 import bayes_evt as be
-from bayes_evt._sampling import nuts, nuts_inputs
+from bayes_evt._sampling import nuts, nuts_inputs, thread_state
 from bayes_evt._sampling.compiler import compile_density
 
 pytestmark = pytest.mark.slow
@@ -89,3 +90,16 @@ def test_a_cast_to_an_integer_truncates():
         pm.Potential("whole", x.astype("int64") - x**2)
 
     assert translated_logp(add_likelihood, -2.7) == pytest.approx(-2 - 2.7**2)
+
+
+def test_each_claim_of_a_thread_state_is_released_in_its_thread(monkeypatch):
+    claimed, released = [], []
+
+    def recording(function, threads):
+        return lambda *state: (threads.append(threading.get_ident()), function(*state))[1]
+
+    monkeypatch.setattr(thread_state, "_claim", recording(thread_state._claim, claimed))
+    monkeypatch.setattr(thread_state, "_release", recording(thread_state._release, released))
+    be.fit(losses(), draws=50, chains=3)
+    assert len(claimed) >= 3
+    assert sorted(claimed) == sorted(released)

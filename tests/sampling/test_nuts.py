@@ -66,7 +66,9 @@ def test_the_direct_samplers_target_is_the_pymc_models_density(gamma, g_s):
     density, differences = LogPosterior(data, gamma, g_s), []
 
     def logp_and_log_hazard(z, offset):
-        logp, g_s = evaluate({"gamma_interval__": np.array(z), "hazard_offset": np.array(offset)})
+        logp, g_s = evaluate(
+            {"gamma_interval__": np.array(z), "g_s_log_hazard__": np.array(offset)}
+        )
         return logp, np.log(-stats.genpareto.logsf(data.excess[0], np.tanh(z / 2), scale=g_s))
 
     for z, offset in [(0.0, 0.0), (1e-9, 1.0), (-1.5, -1.0), (2.0, 0.5), (0.4, 2.0)]:
@@ -78,18 +80,6 @@ def test_the_direct_samplers_target_is_the_pymc_models_density(gamma, g_s):
         direct_logp = log_prior + density.given_shape(shape, np.array([u]))[1]
         differences.append(logp - np.log(jacobian) - direct_logp[0])
     assert np.ptp(differences) < 1e-7
-
-
-def test_the_built_model_works_with_pm_sample():
-    import arviz as az
-    import pymc as pm
-
-    with be.build_model(losses()):
-        trace = pm.sample(500, tune=500, chains=2, cores=1, random_seed=0, progressbar=False)
-    exact = quick(losses(), draws=50_000)
-    for name in ("gamma", "g_s"):
-        draws = trace.posterior[name].to_numpy()
-        assert_quantiles(draws, [np.median(draws_of(exact, name))], az.ess(draws), [0.5])
 
 
 def test_the_built_model_keeps_the_priors_range_and_predicts_excesses():

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from bayes_evt._sampling.nuts_nonstationary import nonstationary_problem
 from support import long_table, losses, quick
 
 import bayes_evt as be
@@ -28,7 +27,7 @@ def nonstationary(maxima=False, **formulas):
     specification = Specification.of(maxima=maxima, covariates={"x": losses(200, 1)}, **formulas)
     sample = preprocessing.checked_sample(specification, losses(200))
     data = preprocessing.select_tail(specification, sample)
-    return nonstationary_problem(data, specification.model)
+    return nuts_inputs.single_problem(data, specification.model)
 
 
 EXPERT = be.load_model().replace(gamma=priors.ScaledBeta(3, 2), g_s=priors.OneIn(100, 30, 50))
@@ -44,6 +43,15 @@ PROBLEMS = {
     "maxima, location and scale": lambda: nonstationary(True, location="x", scale="x"),
     "location": lambda: nonstationary(location="x"),
     "scale": lambda: nonstationary(scale="x"),
+    "scaling, censored and truncated": lambda: nonstationary(
+        scaling="x",
+        right_censored=np.arange(200) % 9 == 0,
+        left_censored=np.arange(200) % 9 == 1,
+        truncated_at=losses(200) - 2,
+    ),
+    "maxima, history and covariates": lambda: nonstationary(
+        True, location="x", threshold=11, history=be.History(50, 30, [(28, 40), 35])
+    ),
 }
 
 
