@@ -48,9 +48,8 @@ def _is_censored(data: TailData, loss: float) -> bool:
     return bool(loss == sample.bound or loss in data.low_maxima or flags.sum() > flags.size / 2)
 
 
-def looks_historical(data: TailData) -> list[Notice]:
+def looks_historical(sample: Sample, has_trend: bool = False) -> list[Notice]:
     """A warning if isolated extreme years may be historical floods, not systematic record."""
-    sample = data.sample
     rows = likely_historical(sample.losses, sample.times)
     if not rows.size or sample.times is None:
         return []
@@ -76,7 +75,7 @@ def looks_historical(data: TailData) -> list[Notice]:
             "takes them out of the record. Give more years if such values would be known from "
             "further back."
         )
-        if data.nonstationary and data.nonstationary.design.covariates.clocks:
+        if has_trend:
             remedy += " With a trend, the period needs its first year too."
     message = (
         f"Years apart from the rest of the record, and extreme: {count(rows.size, 'value')} "

@@ -69,12 +69,13 @@ def series_notices(
     """The warnings, most serious first. `batch_notices` precomputes the last two arguments."""
     data, stationary = posterior.data, posterior.stationary
     season = thin_season(data.sample)
+    has_trend = bool(data.nonstationary and data.nonstationary.design.covariates.clocks)
     is_bounded = data.sample.bound < np.inf
     return [
         *ties_and_missing.missing_codes(data.sample),
         *maxima_and_history.volatility(data),
         *provenance.stale_values(data),
-        *provenance.looks_historical(data),
+        *provenance.looks_historical(data.sample, has_trend),
         *provenance.counted_twice(data.sample),
         *maxima_and_history.history(data, stationary.data),
         *maxima_and_history.censoring(data),
