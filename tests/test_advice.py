@@ -322,12 +322,17 @@ def test_these_fit_as_they_are_and_need_no_advice_on_ties(data, flags, truth, ru
 
 
 def test_the_threshold_that_is_advised_for_low_outliers_gives_the_right_level(run):
-    peaks = undated(np.where(PEAK.ppf(0.2) > PEAKS, PEAKS / 100, PEAKS))
+    flood = stats.genextreme(-0.1, 100, 100)
+    floods, trickles = (
+        shuffled_quantiles(flood, 200),
+        shuffled_quantiles(stats.uniform(0.1, 3), 200),
+    )
+    peaks = undated(np.where(floods < flood.ppf(0.3), trickles, floods))
     (message,) = messages(json.loads(run(peaks, f"--maxima {HUNDRED}").out), "low_outliers")
     threshold = re.search(r"--threshold \S+", message)[0]
     after = json.loads(run(peaks, f"--maxima {threshold} {HUNDRED}").out)
     assert not messages(after, "low_outliers")
-    assert headline_estimate(after) == pytest.approx(PEAK.isf(0.01), rel=0.03)
+    assert headline_estimate(after) == pytest.approx(flood.isf(0.01), rel=0.03)
 
 
 @pytest.mark.parametrize(

@@ -61,12 +61,12 @@ KINDS = {
         "--decluster auto --right-censored at_least",
         "chosen from the data",
     ),
-    "zeros": ("dry", {"maxima": True}, "--maxima", "censored"),
+    "zeros": ("dry", {"maxima": True}, "--maxima", "zeros, taken only as lying under"),
     "a threshold and two histories": (
         "loss",
         {"maxima": "year", "threshold": 19, "history": PERIODS},
         "--maxima year --threshold 19 --history 60,45,50..80,start=1850 --history 30,40",
-        "censored",
+        "under the threshold 19",
     ),
     "clusters": ("stormy", {}, "", "independent ones"),
 }
