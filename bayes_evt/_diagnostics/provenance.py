@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 import numpy as np
 
 from .._data.calendars import decimal_years
 from .._data.historical_rows import likely_historical
 from .._data.history import loss_limits
 from .._data.sample import Sample
-from .._models.tail_data import TailData
 from .._utils.errors import Notice
 from .._utils.formatting import count, exact
 
 _MAX_LISTED = 8  # rows named in a message
 
 
-def stale_values(data: TailData) -> list[Notice]:
+def stale_values(sample: Sample, low_maxima: Collection[float] = ()) -> list[Notice]:
     """A warning about a long run of one value, or of nearly zero returns at the end."""
-    sample, run = data.sample, data.sample.stale_run
+    run = sample.stale_run
     flat_steps = (sample.volatility or {}).get("flat_steps")
     if flat_steps and not (run and run.is_latest):
         message = (
@@ -26,7 +27,7 @@ def stale_values(data: TailData) -> list[Notice]:
             "they are not real readings, remove those rows."
         )
         return [Notice("stale_values", message)]
-    if run is None or _is_censored(data, sample.sign * run.value):
+    if run is None or _is_censored(sample, sample.sign * run.value, low_maxima):
         return []
     others = f" It is the longest of {run.runs:,} such runs." if run.runs > 1 else ""
     effect = "They were fitted as they stand, which can hide the risk."
@@ -40,12 +41,11 @@ def stale_values(data: TailData) -> list[Notice]:
     return [Notice("stale_values", message)]
 
 
-def _is_censored(data: TailData, loss: float) -> bool:
+def _is_censored(sample: Sample, loss: float, low_maxima: Collection[float]) -> bool:
     """Whether the fit takes this value as a limit: a bound, a suspension time, or a dry year."""
-    sample = data.sample
     at_least, _, at_most = sample.censoring.filled(sample.m)
     flags = (at_least | at_most)[sample.losses == loss]
-    return bool(loss == sample.bound or loss in data.low_maxima or flags.sum() > flags.size / 2)
+    return bool(loss == sample.bound or loss in low_maxima or flags.sum() > flags.size / 2)
 
 
 def looks_historical(sample: Sample, has_trend: bool = False) -> list[Notice]:

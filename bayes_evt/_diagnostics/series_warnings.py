@@ -74,7 +74,7 @@ def series_notices(
     return [
         *ties_and_missing.missing_codes(data.sample),
         *maxima_and_history.volatility(data),
-        *provenance.stale_values(data),
+        *provenance.stale_values(data.sample, data.low_maxima),
         *provenance.looks_historical(data.sample, has_trend),
         *provenance.counted_twice(data.sample),
         *maxima_and_history.history(data, stationary.data),
