@@ -89,8 +89,24 @@ def equivalent_length(m: int, k: int, probabilities: Array | None) -> int:
     )
 
 
+def among_decided(sample: Sample, positions: Positions) -> tuple[Positions, int]:
+    """The positions and the length, without the values that censoring may hide exceedances in.
+
+    Such values can stand together, as the last units to enter a life test do, and the exceedances
+    would then look clustered among the rest.
+    """
+    at_most = sample.censoring.at_most
+    if at_most is None:
+        return positions, sample.m
+    undecided = at_most & (sample.losses > sample.losses[positions].min())
+    return positions - np.cumsum(undecided)[positions], sample.m - int(undecided.sum())
+
+
 def clustering_weight(
-    sample: Sample, positions: Positions, season: ThinSeason | None, chances: Array | None = None
+    sample: Sample,
+    positions: Positions,
+    season: ThinSeason | None,
+    probabilities: Array | None = None,
 ) -> float:
     """The likelihood weight of an exceedance: theta / (2 - theta) if they cluster, or else 1.
 
@@ -100,10 +116,11 @@ def clustering_weight(
 
         theta_runs = (number of runs / k) / (1 - (k - 1) / m)
 
-    In a nonstationary model, `chances` holds each value's exceedance probability, and only the runs
+    In a nonstationary model, `probabilities` holds each value's exceedance probability, and only the runs
     estimator is used.
     """
-    m = equivalent_length(sample.m, positions.size, chances)
+    positions, m = among_decided(sample, positions)
+    m = equivalent_length(m, positions.size, probabilities)
     if season:  # a stormy season observed in only some years would look like clusters
         positions, well_observed = season.without(positions)
         m = int(well_observed.sum())
@@ -111,7 +128,11 @@ def clustering_weight(
         return 1.0
     k = positions.size
     runs_estimate = (1 - count_adjacent(positions) / k) / (1 - (k - 1) / m)
-    theta = min(runs_estimate, intervals_estimator(positions)) if chances is None else runs_estimate
+    theta = (
+        min(runs_estimate, intervals_estimator(positions))
+        if probabilities is None
+        else runs_estimate
+    )
     return min(max(theta / (2 - theta), _MIN_EFFECTIVE_SIZE / k), 1.0)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._data.clustering import (
     Positions,
+    among_decided,
     are_clustered,
     count_adjacent,
     equivalent_length,
@@ -62,8 +63,11 @@ def cluster_and_trend_notices(
         exposure = None if exposure is None else exposure[kept]
     if positions.size < 2:
         return []
-    effective_length = equivalent_length(losses.size, positions.size, exceedance_probs)
-    clustered = data.likelihood_weight < 1 or are_clustered(positions, effective_length)
+    tested, length = (
+        among_decided(sample, positions) if data.undecided.size else (positions, losses.size)
+    )
+    effective_length = equivalent_length(length, positions.size, exceedance_probs)
+    clustered = data.likelihood_weight < 1 or are_clustered(tested, effective_length)
     notices = []
     if data.may_cluster and clustered:
         notices.append(_cluster_notice(data, equivalent_length(data.m, data.k, exceedance_probs)))

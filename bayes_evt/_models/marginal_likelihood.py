@@ -24,8 +24,9 @@ from . import gpd
 from .log_sum import LogSum, log_sums
 from .rate_integral import RateIntegral
 from .rows import Rows, concatenate
-from .survival_sums import condensed, sums
+from .survival_sums import condensed, gauss_rule, sums
 
+_GAUSS_NODES = 12
 _STACK_UP_TO = 300  # excesses; for more, each series' table of its sum is quicker
 
 
@@ -51,7 +52,7 @@ class MarginalLikelihood:
         else:
             self._prepare_exceedances(fitted)
             if others is not None:
-                self._rate_integral = RateIntegral(others.merged(), rate_prior())
+                self._rate_integral = RateIntegral(_fewer_rows(others.merged()), rate_prior())
         if self._rate_integral:
             self.is_smooth = False
 
@@ -144,6 +145,24 @@ class MarginalLikelihood:
         light, nearness = math.log(log_k + 0.4), 1 + below
         bend = (heavy - light) * nearness - 0.15 * log_k * below * heavy
         return light + nearness * bend, math.log(self.size) * (-0.5 - 0.12 * np.tanh(3 * gamma))
+
+
+def _fewer_rows(rows: Rows) -> Rows:
+    """Many non-exceedances, as a few whose terms have the same sum.
+
+    Each adds log(1 - rate S(upper)), which is smooth in its limit. So Gauss's rule for the limits'
+    own distribution serves.
+    """
+    rows = rows.filled("exposure")
+    is_simple = (rows.lower == -np.inf) & (rows.exposure == 0) & (rows.upper > 0)
+    if rows.truncation is not None or np.count_nonzero(is_simple) <= 2 * _GAUSS_NODES:
+        return rows
+    simple = rows.take(is_simple)
+    order, typical = np.argsort(simple.upper), simple.upper.mean()
+    places = simple.upper[order] / (simple.upper[order] + typical)
+    nodes, weights = gauss_rule(places, simple.weight[order], _GAUSS_NODES)
+    few = Rows(np.full(nodes.size, -np.inf), typical * nodes / (1 - nodes), weight=weights)
+    return concatenate(rows.take(~is_simple), few)  # type: ignore[return-value]
 
 
 class StackedLikelihood(MarginalLikelihood):

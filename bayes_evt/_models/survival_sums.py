@@ -52,7 +52,7 @@ def condensed(excesses: Array) -> tuple[Array, Array]:
     gamma, h = _PROBES[0], np.log(n) + _PROBES[1]
     exact = sums(excesses, np.ones((2, n)), gamma, h)
     for size in range(8, min(distinct.size // 2, 60), 2):
-        nodes, weights = _gauss(special.logit(distinct), counts.astype(float), size)
+        nodes, weights = gauss_rule(special.logit(distinct), counts.astype(float), size)
         condensed_excesses = np.append(excesses[ends], special.expit(nodes))
         weights = np.append(np.ones(np.count_nonzero(ends)), weights)
         hazard, survival = sums(condensed_excesses, np.array([weights, weights]), gamma, h)
@@ -62,7 +62,7 @@ def condensed(excesses: Array) -> tuple[Array, Array]:
     return excesses, np.ones(n)
 
 
-def _gauss(points: Array, counts: Array, size: int) -> tuple[Array, Array]:
+def gauss_rule(points: Array, counts: Array, size: int) -> tuple[Array, Array]:
     """As eigenvalues of the points, in an orthonormal basis of polynomials (Golub and Welsch)."""
     scaled = (2 * points - points[0] - points[-1]) / (points[-1] - points[0])
     chebyshev = np.cos(np.arccos(np.clip(scaled, -1, 1))[:, None] * np.arange(size))

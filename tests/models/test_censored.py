@@ -208,7 +208,7 @@ def test_a_saturated_sensor_still_leaves_exact_values_in_the_tail():
     (notice,) = (
         n for n in quick(np.minimum(losses(200), 20)).warnings if n.code == "ties_at_maximum"
     )
-    assert "--censored" in notice.message
+    assert "--right-censored" in notice.message
 
 
 DATED = pd.Series(losses(), pd.date_range("2000", periods=60))

@@ -273,3 +273,18 @@ def test_an_interval_with_reversed_ends_and_a_scaling_through_zero_are_refused()
         be.History(50, 200, [(300, 250)])
     with pytest.raises(be.InputError, match="needs a true zero"):
         be.fit(YEARLY - 100, maxima=True, scaling="time")
+
+
+def test_a_staggered_life_test_does_not_look_clustered():
+    """Units are listed as they entered, so the last ones were all suspended early."""
+    flagged = 0
+    for seed in range(12):
+        life, running = (
+            1000 * np.random.default_rng(seed).weibull(2, 150),
+            np.linspace(1500, 10, 150),
+        )
+        fit = quick(
+            np.minimum(life, running), tail="lower", right_censored=life > running, draws=50
+        )
+        flagged += "clustered" in {notice.code for notice in fit.warnings}
+    assert flagged <= 1

@@ -69,6 +69,7 @@ CASES = {
         {"censored": Y > HIGH + 3, "truncated_at": np.where(SOME, np.minimum(Y, HIGH + 3) - 1, 0)},
     ),
     "left-censored": (Y, {"left_censored": SOME}),
+    "many left-censored": (losses(400), {"left_censored": np.arange(400) % 2 == 0}),
     "history": (Y, {"history": PERIODS, "per_year": 1}),
     "maxima": (Y, {"maxima": True}),
     "low maxima": (Y, {"maxima": True, "threshold": LOW}),
