@@ -116,8 +116,8 @@ def clustering_weight(
 
         theta_runs = (number of runs / k) / (1 - (k - 1) / m)
 
-    In a nonstationary model, `probabilities` holds each value's exceedance probability, and only the runs
-    estimator is used.
+    In a nonstationary model, `probabilities` holds each value's exceedance probability, and only
+    the runs estimator is used.
     """
     positions, m = among_decided(sample, positions)
     m = equivalent_length(m, positions.size, probabilities)

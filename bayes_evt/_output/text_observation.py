@@ -209,6 +209,11 @@ def _censoring_sentences(summary: Summary, side: str, unit: str) -> list[str]:
             "The tail's share, the body and so the mean allow for that, by "
             f"the {'Turnbull' if on_both_sides else 'Kaplan-Meier'} estimate."
         )
+        if summary[mild_side]:
+            sentences.append(
+                "Values that are censored beyond the mildest exact one count at their limits, so "
+                "with many of them the mean looks worse than it is, and rho is understated."
+            )
     return [*sentences, "The PWME and the empirical figures ignore it."]
 
 
