@@ -31,9 +31,10 @@ from .gev import GevDistribution
 from .likelihood import Tail
 from .mixture import Case, Mixture
 from .model import Model
-from .moving_threshold import log_sizes, scaling_slopes, threshold_movement
+from .moving_threshold import threshold_movement
 from .pwme import Baseline
 from .spliced import Spliced
+from .starting_values import starting_scores
 from .tail_data import Draws, TailData
 from .tail_distribution import TailDistribution
 
@@ -154,44 +155,7 @@ class Nonstationary(TailData):
     @cached_property
     def starting_scores(self) -> dict[str, Array]:
         """Starting values of each part's scores. For the rate, the intercept comes first."""
-        scores, at, effects = {}, self.positions, self.effects
-        losses, quantile = self.sample.losses, 1 - self.k / (self.m + 1)
-        if not self.has_threshold:
-            losses = np.maximum(losses, self.detrended.threshold)
-        if "scaling" in effects:
-            prior, x = np.hsplit(effects["scaling"].in_scores, [1])
-            target = log_sizes(losses, float(np.median(self.peaks)))
-            variance = target[at].var() * self.m / self.k
-            if self.has_threshold:
-                columns = effects["scaling"].x
-                target = columns @ scaling_slopes(
-                    columns, losses, self.detrended.threshold, quantile
-                )
-            scores["scaling"] = regression.ridge(x, target - prior[:, 0], variance)
-            losses = losses * np.exp(-prior[:, 0] - x @ scores["scaling"])
-        residual = self.peaks - self.thresholds if self.has_threshold else losses[at]
-        if "location" in effects:
-            prior, x = np.hsplit(effects["location"].in_scores, [1])
-            target = losses
-            if self.has_threshold:
-                columns = effects["location"].x
-                target = columns @ regression.quantile_slopes(columns, losses, quantile)
-            variance = residual.var() * self.m / self.k
-            scores["location"] = regression.ridge(x, target - prior[:, 0], variance)
-            if not self.has_threshold:
-                residual = residual - (prior[:, 0] + x @ scores["location"])[at]
-        if "scale" in effects:
-            prior, x = np.hsplit(effects["scale"].in_scores[at], [1])
-            size = (
-                residual if self.has_threshold else np.abs(residual - np.quantile(residual, 0.37))
-            )
-            scores["scale"] = regression.ridge(
-                x, np.log(size + 0.02 * size.mean()) - prior[:, 0], 1.5
-            )
-        if "rate" in effects:
-            prior, x = np.hsplit(effects["rate"].in_scores, [1])
-            scores["rate"] = regression.logistic(x, self.is_exceedance, prior[:, 0] + self.log_time)
-        return scores
+        return starting_scores(self, self.effects, self.is_exceedance, self.log_time)
 
     @cached_property
     def starting_draws(self) -> Draws:
