@@ -85,7 +85,14 @@ def maxima_threshold(sample: Sample, stated: float | None) -> float | None:
 
     Zeros, as in dry years, are censored at the smallest other value unless a threshold is stated
     past them. They show that no event came, and say nothing of the size of one that does.
+
+    If several zeros stand apart from the other values, no GEV has so much mass under those, and
+    forcing it there would distort the upper tail. As many of the smallest others are then
+    censored too, up to a quarter of them.
     """
-    if sample.losses.min() == 0 and (stated is None or stated <= 0):
-        return float(sample.losses[sample.losses > 0].min())
-    return stated
+    if sample.losses.min() != 0 or (stated is not None and stated > 0):
+        return stated
+    others = np.sort(sample.losses[sample.losses > 0])
+    n_zeros, quarter = sample.m - others.size, others.size // 4
+    stand_apart = n_zeros >= 3 and others.size >= 20 and others[0] > others[quarter] - others[0]
+    return float(others[min(n_zeros, quarter) if stand_apart else 0])

@@ -182,6 +182,11 @@ def _low_maxima_sentences(summary: Summary, unit: str) -> list[str]:
             f"Censored: {count(low['values'], 'value')} {mild} the threshold {threshold}{zeros}, "
             "taken only as lying there."
         )
+        if low["zeros"] >= 3:
+            subject += (
+                " Unless a threshold is given, zeros that stand apart from the other values are "
+                f"censored with the {nearest} of those."
+            )
     return [
         subject,
         f"Such blocks count, but their sizes do not shape the GEV. Figures {mild} the threshold "

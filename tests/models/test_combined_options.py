@@ -214,11 +214,14 @@ def test_spliced_maxima_agree_with_their_own_survival_function(at_bound):
     assert spliced.mu == pytest.approx(spliced.stop_loss(0.0))
 
 
-def test_zeros_are_censored_at_the_smallest_other_maximum():
+@pytest.mark.parametrize(("smallest", "k"), [(1, 48), (50, 36)])
+def test_zeros_are_censored_with_the_smallest_others_if_they_stand_apart(smallest, k):
     y = stats.genextreme(-0.1, 100, 30).rvs(60, random_state=3)
     y[::5] = 0
-    fit, stated = quick(y, maxima=True), quick(y, maxima=True, threshold=y[y > 0].min())
-    assert (fit.k, fit.threshold) == (48, y[y > 0].min())
+    y[y > 0] += smallest - y[y > 0].min()
+    threshold = np.sort(y)[-k]
+    fit, stated = quick(y, maxima=True), quick(y, maxima=True, threshold=threshold)
+    assert (fit.k, fit.threshold) == (k, threshold)
     np.testing.assert_array_equal(fit.return_level(100), stated.return_level(100))
     assert float(fit.return_level(1.05).median()) == 0
 
