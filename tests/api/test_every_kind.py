@@ -30,7 +30,7 @@ KINDS = {
         "--maxima year --history 60,45,70",
         "only 1 value (70)",
     ),
-    "historical floods": ("loss", {"history": HISTORY}, "--history 60,45,70", "ignore them"),
+    "historical floods": ("loss", {"history": HISTORY}, "--history 60,45,70", "ignore the history"),
     "historical cluster maxima": (
         "stormy",
         {"history": HISTORY, "decluster": "auto"},
@@ -61,7 +61,7 @@ KINDS = {
         "--decluster auto --right-censored at_least",
         "chosen from the data",
     ),
-    "zeros": ("dry", {"maxima": True}, "--maxima", "zeros, taken only as lying under"),
+    "zeros": ("dry", {"maxima": True}, "--maxima", "of them zero), taken only as lying there"),
     "a threshold and two histories": (
         "loss",
         {"maxima": "year", "threshold": 19, "history": PERIODS},
