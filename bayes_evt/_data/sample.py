@@ -300,12 +300,28 @@ def _time_order(losses: Array, times: Times, calendar: str | None) -> tuple[Any,
             f"{n_undated} values have no date (NaT). Give them dates, or pass the values without "
             "their index."
         )
-    # Ties in time are ordered by a hash of the values, which makes no false trend or cluster.
+    # Ties in time are ordered by a hash of the values, and so with no regard to their size.
     rows = np.lexsort(((losses + 0.0).view(np.uint64) * _SCRAMBLE, np.isnan(losses), times))
     rows = rows[~undated[rows]]
     copies, are_duplicates = repeated_rows(times[rows], losses[rows], calendar)
     count = int(np.count_nonzero(copies & ~np.isnan(losses[rows])))
-    return (rows[~copies], (count, 0)) if are_duplicates else (rows, (0, count))
+    if are_duplicates:
+        return rows[~copies], (count, 0)
+    return rows[_spread_ties(losses[rows], times[rows])], (0, count)
+
+
+def _spread_ties(losses: Array, times: Times) -> Any:
+    """An order that parts the equal values of one date, which stand together in these arrays.
+
+    They would look like a cluster, as a year's claims at their policy limit would.
+    """
+    is_repeat = np.append(False, (losses[1:] == losses[:-1]) & (times[1:] == times[:-1]))
+    if not is_repeat.any():
+        return slice(None)
+    index = np.arange(losses.size)
+    occurrence = index - np.maximum.accumulate(np.where(is_repeat, 0, index))
+    key = ((losses + 0.0).view(np.uint64) + occurrence.astype(np.uint64)) * _SCRAMBLE
+    return np.lexsort((key, np.isnan(losses), times))
 
 
 def _check_values(present: Array, values: Array) -> None:

@@ -54,7 +54,7 @@ def history(data: TailData, residuals: TailData) -> list[Notice]:
 
 
 def _looks_like_a_date(years: float) -> bool:
-    return years == int(years) and 1500 < years < 2030 and years % 100 != 0
+    return years == int(years) and 1500 < years < 2030 and years != 2000
 
 
 def _rate_p_values(data: TailData, period: History, years: float) -> tuple[float, float]:

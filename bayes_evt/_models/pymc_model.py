@@ -2,7 +2,17 @@
 
 `data` holds all that varies between fits, under the names that `_sampling/nuts_inputs.py` gives.
 They are plain arrays in a model that a user holds. For compiling they are `pm.Data`, so that one
-compiled model serves new data of any length.
+compiled model serves new data of any length. The columns of each table of `Rows` have its prefix:
+
+    fitted    the exceedances or maxima, which make the observed variable `excess`
+    other     the values that are not fitted: non-exceedances, or censored maxima
+    history   the historical values and spans; `cases` holds their possible covariates
+    high      with covariates, the values whose residuals bound the support from above,
+    old       the historical values that do,
+    low       and the limits that bound it from below
+
+`rate_prior` is there if the likelihood involves the exceedance rate. `gev_guess` centres the
+location. A part's `scores` are its coefficients, standardised as `effects.py` describes.
 """
 
 from __future__ import annotations
@@ -31,7 +41,8 @@ class Regression(NamedTuple):
 
         y = exp(scaling) * (location + pivot + exp(scale) * (r - pivot))
 
-    Each of the three is a linear predictor. Both r and y are passed less `origin`.
+    Each of the three is a linear predictor, so `scale` is the log of a factor.
+    Both r and y are passed less `origin`.
     """
 
     scores: Mapping[str, Any]
@@ -74,9 +85,8 @@ class Regression(NamedTuple):
         greatest = self.residual(highest, highest.lower).max()
         if old is not None:  # a historical value need be possible in only one of its cases
             greatest = pt.maximum(greatest, self.residual(old, old.lower[:, None]).min(1).max())
-        return pt.zeros(()) if lowest is None else self.residual(
-            lowest, lowest.lower
-        ).min(), greatest
+        least = pt.zeros(()) if lowest is None else self.residual(lowest, lowest.lower).min()
+        return least, greatest
 
 
 def single_model(
@@ -122,11 +132,16 @@ def single_model(
         pm.Potential("history", log_likelihood(history, moved, pt).sum())
 
 
+def _residuals_move(data: Data) -> bool:
+    """Whether covariates change the residuals, and so the range that the support must hold."""
+    return "high_lower" in data
+
+
 def _gpd(
     gamma: Any, regression: Regression, prior: type[ScalePrior], data: Data, statement: Statement
 ) -> Tail:
     """g_s is the scale at the threshold. The tail starts at the lowest threshold's residual."""
-    if "high_lower" not in data:
+    if not _residuals_move(data):
         return Tail(gamma, scale_prior("g_s", prior, gamma, data, statement))
     lowest, highest = regression.extremes(data)
     lowest, highest = pt.minimum(lowest, 0.0), pt.maximum(highest, 0.0)
@@ -136,7 +151,12 @@ def _gpd(
 
 
 def _exceedance_log_odds(tail: Tail, data: Data) -> Any:
-    """Where the tail starts. zeta, the rate at the threshold, has the prior Beta(a, b)."""
+    """The log odds t of exceeding the tail's start, with a Beta(a, b) prior on zeta.
+
+    zeta = expit(t) S(threshold) is the rate at the threshold. The Jacobian, d zeta / dt = zeta (1 -
+    expit(t)), raises the prior's power of zeta from a - 1 to a. `shear` only makes sampling easier:
+    it takes out most of what a moving start does to t.
+    """
     a, b, centre, shear = (data["rate_prior"][i] for i in range(4))
     log_odds = centre + pm.Flat("log_odds_offset") - shear * tail.threshold
     to_threshold = gpd.hazard(pt.as_tensor(-tail.threshold), tail.gamma, tail.g_s, pt)
@@ -159,7 +179,7 @@ def _gev(gamma: Any, regression: Regression, data: Data) -> tuple[Tail, Regressi
         tail = Tail(gamma, scale, 0.0, location, of_maxima=True)
     else:  # the same prior is flat in g_s and in the log of the intensity at any level
         lowest, moving_range = 0.0, None
-        if "high_lower" in data:
+        if _residuals_move(data):
             lowest, highest = regression.extremes(data)
             moving_range = pt.zeros(()), highest - lowest, pt.zeros(())
         g_s = scale_prior("g_s", None, gamma, data, Statement(), moving_range)

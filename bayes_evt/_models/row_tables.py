@@ -110,7 +110,7 @@ def _body_above(data: Exceedances, limits: Array) -> Array:
 def body_slopes(data: Exceedances, limits: Array, proportional: bool) -> Array:
     """d log(the body's share above each limit) / d threshold, when covariates move them both.
 
-    A fixed deductible cuts off fewer claims as they inflate. Without this slope, the steady share
+    A fixed deductible cuts off fewer claims as they inflate. Without this slope, the constant share
     of recorded claims that exceed the threshold would count as evidence against inflation. It is
     a difference quotient of the Kaplan-Meier estimate. `proportional` is true for scaling.
     """

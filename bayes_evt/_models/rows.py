@@ -11,7 +11,9 @@ import numpy as np
 class Rows(NamedTuple):
     """What is known of each outcome. A column that no row needs is None.
 
-    Limits are losses less the threshold. Columns are NumPy arrays or PyTensor variables.
+    Limits are losses less an origin: the threshold, or with covariates its value at their centre.
+    Columns are NumPy arrays or PyTensor variables. For exceedances, an exposure is the Poisson
+    form that a history takes, while the record's own non-exceedances are binomial.
 
     ====================================  =======  =======  ========
     A row                                 lower    upper    exposure
@@ -30,7 +32,7 @@ class Rows(NamedTuple):
     truncation: Any = None  # what the outcome had to reach to be recorded; -inf for nothing
     weight: Any = None  # multiplies the row's log likelihood
     exposure: Any = None  # the blocks or observations in which nothing exceeded `upper`
-    group: Any = None  # the index of the row's group, in a pooled fit
+    group: Any = None  # an index: of a pooled fit's group, or of the row that a case belongs to
 
     # The covariates of each linear predictor. Column 0 is an offset.
     location: Any = None

@@ -156,7 +156,7 @@ def observation_sentences(summary: Summary) -> list[str]:
         )
     if summary["effective_k"]:
         sentences.append(
-            f"The exceedances cluster, so they are weighed as {summary['effective_k']:,.0f} "
+            f"The exceedances cluster, so they are weighted as {summary['effective_k']:,.0f} "
             "independent ones."
         )
     return sentences
@@ -215,9 +215,10 @@ def _censoring_sentences(summary: Summary, side: str, unit: str) -> list[str]:
             f"the {'Turnbull' if on_both_sides else 'Kaplan-Meier'} estimate."
         )
         if summary[mild_side]:
+            past = "under the smallest" if summary["tail"] == "upper" else "above the largest"
             sentences.append(
-                "Values that are censored beyond the mildest exact one count at their limits, so "
-                "with many of them the mean looks worse than it is, and rho is understated."
+                f"Values that are censored {past} exact one count at their limits, so with many of "
+                "them the mean looks worse than it is, and rho is understated."
             )
     return [*sentences, "The PWME and the empirical figures ignore it."]
 
@@ -225,10 +226,15 @@ def _censoring_sentences(summary: Summary, side: str, unit: str) -> list[str]:
 def _censored_side_sentences(summary: Summary) -> list[str]:
     sentences, blocks = [], summary["maxima"]
     harmful_side = "right" if summary["tail"] == "upper" else "left"
+    where = "above" if summary["tail"] == "upper" else "below"
     for side, relation in (("right", "at least"), ("left", "at most")):
         if not (censored := summary[f"{side}_censored"]):
             continue
-        in_tail = "in the tail" if side == harmful_side else "recorded past the threshold"
+        in_tail = (
+            "in the tail"
+            if side == harmful_side
+            else f"{where} the threshold, and not counted as lying there"
+        )
         among = "" if blocks else f", {censored['in_tail']:,} of them {in_tail}"
         sentences.append(
             f"{side.capitalize()}-censored: {count(censored['values'], 'value')}{among}. The true "
@@ -262,7 +268,9 @@ def _truncation_sentences(summary: Summary, side: str, unit: str) -> list[str]:
         moves = summary["covariates"] and summary["covariates"]["moving_threshold"]
         point = f"{exact(floor)}{unit}"
         if moves:
-            point = f"{number(floor)}{unit} (the truncation, carried to these covariates)"
+            point = (
+                f"{number(floor)}{unit} (the lowest truncation point, moved with the covariates)"
+            )
         sentences.append(
             f"Figures are for the outcomes {side} {point}, and the data say nothing of the rest."
         )

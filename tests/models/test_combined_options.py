@@ -291,3 +291,17 @@ def test_a_staggered_life_test_does_not_look_clustered():
         )
         flagged += "clustered" in {notice.code for notice in fit.warnings}
     assert flagged <= 1
+
+
+def test_capped_claims_that_share_a_year_do_not_look_clustered():
+    rng = np.random.default_rng(0)
+    years = pd.Index(rng.integers(2005, 2025, 2000), name="year")
+    claims = pd.Series(rng.lognormal(5, 1, years.size), years)
+    fit = quick(claims.clip(upper=700), right_censored=claims > 700)
+    assert not {"clustered", "trend"} & {notice.code for notice in fit.warnings}
+    assert fit._posterior.data.likelihood_weight == 1
+
+
+def test_a_round_start_year_given_as_a_length_is_questioned():
+    fit = quick(YEARLY, maxima=True, history=be.History(1800, 400))
+    assert "history_conflict" in {notice.code for notice in fit.warnings}
