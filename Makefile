@@ -17,9 +17,11 @@ test: $(VENV)/.test
 quick: $(VENV)/.test
 	$(BIN)/python $(PYTEST) --quick
 
-# The tests, with every direct dependency at its lowest stated version. Those need Python 3.11.
+# The quick tests and those of the sampler call, with every direct dependency at its lowest stated
+# version. Those need Python 3.11. The other slow tests would take CI past its time.
 lowest: .venv-lowest/.test
-	.venv-lowest/bin/python $(PYTEST)
+	.venv-lowest/bin/python $(PYTEST) --quick
+	.venv-lowest/bin/python $(PYTEST) tests/sampling/test_nuts.py tests/sampling/test_fallback.py
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
