@@ -50,8 +50,14 @@ def _short(numbers: Any) -> Any:
     return numbers[tuple(slice(1 if size >= FIRST_LONG else None) for size in numbers.shape)]
 
 
+def _broadcast(*arrays: Any) -> tuple[Any, ...]:
+    """Read-only views. `np.broadcast_arrays` fails on some of PyTensor's constants."""
+    shape = np.broadcast_shapes(*map(np.shape, arrays))
+    return tuple(np.broadcast_to(array, shape) for array in arrays)
+
+
 def _each(work: Callable[..., int], *arrays: Any) -> Any:
-    arrays = np.broadcast_arrays(*arrays)
+    arrays = _broadcast(*arrays)
     short = np.vectorize(work, otypes=[int])(*map(_short, arrays))
     return np.broadcast_to(short, arrays[0].shape)
 
@@ -128,7 +134,7 @@ class Tracer:
 
     def _elementwise(self, name: str, node: Any, values: list[Any]) -> Any:
         if name == "Second":  # the first gives only a shape
-            filled = np.broadcast_arrays(*(getattr(v, "numbers", v) for v in values))[1]
+            filled = _broadcast(*(getattr(v, "numbers", v) for v in values))[1]
             return Traced(filled) if isinstance(values[1], Traced) else filled
         if not any(isinstance(value, Traced) for value in values):
             with np.errstate(all="ignore"):
