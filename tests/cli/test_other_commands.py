@@ -45,7 +45,9 @@ def test_plan(cli, listing, fit):
 
 def test_compare(cli, table):
     summary = json.loads(cli("compare", table, "--by", "site", *DIRECT, "--json").out)
-    fits = {name: quick(rows) for name, rows in pd.read_csv(table).groupby("site")["loss"]}
+    # Older pandas rounds the last bit differently, and the order of the draws depends on it.
+    exact = pd.read_csv(table, dtype=str).assign(loss=lambda frame: frame["loss"].map(float))
+    fits = {name: quick(rows) for name, rows in exact.groupby("site")["loss"]}
     assert [row["prob_best"] for row in summary["options"]] == be.compare(fits)[
         "prob_best"
     ].tolist()
