@@ -18,7 +18,7 @@ from .._data.clustering import (
 from .._data.declustering import cluster_maxima
 from .._data.sample import Sample
 from .._data.seasons import ThinSeason
-from .._models.remedies import takes_covariates, takes_declustering
+from .._models.remedies import takes_other_options
 from .._models.tail_data import TailData
 from .._utils.arrays import Array, Mask
 from .._utils.errors import Notice
@@ -115,7 +115,7 @@ def _cluster_notice(data: TailData, m: int) -> Notice:
         effect = f"The intervals were widened, as for only {effective_k:,.0f} independent ones."
         if sample.times is None and not sample.volatility:  # dates would restore the order
             effect += " If the order means nothing, sort the rows by value."
-    if takes_declustering(sample):
+    if takes_other_options(sample):
         remedy = (
             "Figures count each exceedance; with dates, --decluster auto counts each cluster once."
         )
@@ -133,7 +133,7 @@ def _cluster_notice(data: TailData, m: int) -> Notice:
 
 
 def _remedy_for_trend(sample: Sample) -> str:
-    if not takes_covariates(sample):
+    if not takes_other_options(sample):
         return "Fit a recent period."
     covariate = "COLUMN" if sample.times is None and not sample.history else "time"
     remedy = (

@@ -15,7 +15,7 @@ from .._data.observed_time import IRREGULAR
 from .._data.observed_time_text import other_interpretation
 from .._data.sample import Sample
 from .._data.seasons import ThinSeason, months_in_words
-from .._models.remedies import takes_covariates, takes_declustering
+from .._models.remedies import takes_other_options
 from .._models.tail_data import TailData
 from .._utils.arrays import Mask
 from .._utils.errors import Notice
@@ -73,7 +73,7 @@ def seasons(data: TailData, season: ThinSeason | None) -> list[Notice]:
     reason = (
         "the figures take it to be like the rest" if season.unseen else f"its {data.counted} differ"
     )
-    joint_fit = "with --scale season, or " if takes_covariates(data.sample) else ""
+    joint_fit = "with --scale season, or " if takes_other_options(data.sample) else ""
     message = (
         f"{lead}, and {reason}. If it is the rough season, the risk is understated. Fit the "
         f"seasons {joint_fit}apart with --months, which also suits one when nothing can happen."
@@ -95,7 +95,7 @@ def sampling_interval_changes(data: TailData) -> list[Notice]:
     lead += f", and is coarsest in {months_in_words(coarse_months)}." if seasonal else "."
     if data.may_cluster:
         problem = "Each value counts once, so a storm counts for more where the step is short. "
-        if takes_declustering(data.sample):
+        if takes_other_options(data.sample):
             problem += "If storms outlast the longest step, use --decluster; if not, fit"
         else:
             problem += "Fit"

@@ -73,7 +73,7 @@ def ties(data: TailData, scales: Array) -> list[Notice]:
 def _remedy_for_caps(data: TailData, largest_cap: float) -> str:
     """Advise censoring on the harmful side, or a bound."""
     sample = data.sample
-    if not remedies.takes_censoring(sample):
+    if not remedies.takes_other_options(sample):
         return "A fit with volatility takes no censored values, so it has no remedy."
     side, limit = ("right", "least") if sample.sign > 0 else ("left", "most")
     remedy = (

@@ -63,11 +63,9 @@ def remedy_for_tied_maxima(data: Exceedances) -> str:
     )
 
 
-def takes_censoring(sample: Sample) -> bool:
+def takes_other_options(sample: Sample) -> bool:
+    """Whether censoring, declustering or covariates can be added. Volatility excludes them all."""
     return not sample.volatility
-
-
-takes_declustering = takes_covariates = takes_censoring
 
 
 def takes_bound(data: Exceedances, loss: float) -> bool:
