@@ -9,7 +9,7 @@ from __future__ import annotations
 import dataclasses
 import math
 import secrets
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -107,6 +107,7 @@ class Specification:
         scale: str | None = None,
         rate: str | None = None,
         scaling: str | None = None,
+        priors: Mapping[str, Any] | None = None,
         takes_covariates: bool = True,
         **rows: Any,
     ) -> Specification:
