@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -132,6 +132,7 @@ def backtest(
     threshold: float | Threshold | None = None,
     units: str | None = None,
     seed: int | None = 0,
+    priors: Mapping[str, Any] | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Backtest:
     """Forecast each step's VaR and CVaR from a rolling window, and test the breaches of VaR.
@@ -144,7 +145,7 @@ def backtest(
         How many of the latest values each fit uses.
     alpha
         The probability with which a step should exceed its VaR: 0.01 for the 99% VaR.
-    tail, model, threshold, units, seed
+    tail, model, threshold, units, seed, priors
         As in `fit`. The direct sampler is always used.
     volatility
         "garch", or a scale for each value that was known before it.
@@ -171,6 +172,7 @@ def backtest(
         units=units,
         seed=seed,
         volatility=volatility,
+        priors=priors,
         **BACKTEST_OPTIONS,
     )
     return backtest_specified(specification, y, window, alpha, every, progress)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from .._data.history import History
@@ -52,6 +52,7 @@ def fit(
     right_censored: Any = None,
     left_censored: Any = None,
     scaling: str | None = None,
+    priors: Mapping[str, Any] | None = None,
 ) -> Fit:
     """Fit a Bayesian extreme value model to one series.
 
@@ -123,6 +124,11 @@ def fit(
     volatility
         "garch", or a scale for each value and then one for the next step. The tail is fitted to
         the standardized values, and the results are conditional forecasts for that step.
+    priors
+        Your own priors, in the data's units, by parameter: "gamma", "g_s", an effect such as
+        "location_year", and with `maxima`, "location" and "scale". Each is a PyMC `.dist()`, a
+        PreliZ distribution, a frozen SciPy distribution or one from `bayes_evt.priors`, and
+        replaces the model's. It is truncated where it passes the parameter's limits.
 
     Returns
     -------
@@ -164,6 +170,7 @@ def fit(
         right_censored=right_censored,
         left_censored=left_censored,
         scaling=scaling,
+        priors=priors,
     )
     return fit_specified(specification, y)
 
@@ -188,24 +195,40 @@ def build_model(
     left_censored: Any = None,
     truncated_at: Any = None,
     history: History | Sequence[History] | None = None,
+    units: str | None = None,
+    bound: float | None = None,
+    location: str | None = None,
+    scale: str | None = None,
+    rate: str | None = None,
+    scaling: str | None = None,
+    covariates: Any = None,
+    volatility: Any = None,
+    priors: Mapping[str, Any] | None = None,
 ) -> pm.Model:
     """The PyMC model that `fit` samples, for `pm.sample` or to extend.
 
     Parameters
     ----------
-    y, model, threshold, tail, decluster, per_year, maxima, history
+    y, model, threshold, tail, decluster, per_year, maxima, history, units, bound, priors
         As in `fit`.
     censored, right_censored, left_censored, truncated_at
+        As in `fit`.
+    location, scale, rate, scaling, covariates, volatility
         As in `fit`.
 
     Returns
     -------
     pymc.Model
-        It has priors on `gamma` and on `g_s`, which is in the data's units, and the observed
-        `excess`. A transform has NUTS sample the log cumulative hazard in place of `g_s`, which
-        keeps it off the edge of the support. `pm.sample_prior_predictive` needs a proper prior
-        on `g_s`, which the default, 1/g_s, is not. For a model of your own, use `GenPareto` and
-        `from_draws`.
+        Its free variables are named as in `Fit.idata`: `gamma`, `g_s` and `zeta`, or for maxima
+        `gamma`, `location` and `scale`, and each covariate's effect. Its one observed variable,
+        `excess`, has k entries. The log likelihood of each holds an exceedance, its rate term and
+        a share of the non-exceedances.
+
+    Notes
+    -----
+    The default priors on `g_s`, and for maxima on `location` and `scale`, are improper, so
+    `pm.sample_prior_predictive` needs proper ones in `priors`. For a model of your own, use
+    `GenPareto` and `from_draws`.
     """
     specification = Specification.of(
         model,
@@ -219,7 +242,15 @@ def build_model(
         right_censored=right_censored,
         left_censored=left_censored,
         history=history,
-        takes_covariates=False,
+        units=units,
+        bound=bound,
+        location=location,
+        scale=scale,
+        rate=rate,
+        scaling=scaling,
+        covariates=covariates,
+        volatility=volatility,
+        priors=priors,
     )
     data = select_tail(specification, warn_of_dropped_values(checked_sample(specification, y)))
     return model_for_user(data, specification.model)

@@ -31,6 +31,7 @@ from .._utils.files import PathLike
 
 if TYPE_CHECKING:
     import pandas as pd
+    import pymc as pm
     import xarray as xr
 
 
@@ -133,6 +134,13 @@ class Fit:
         return array.assign_attrs(K=extremal.run_length(posterior.data))
 
     @cached_property
+    def pymc_model(self) -> pm.Model:
+        """The PyMC model of this fit, with its data, as `build_model` gives. Built on first use."""
+        from .._sampling.user_model import pymc_model_of
+
+        return pymc_model_of(self._posterior)
+
+    @cached_property
     def idata(self) -> Any:
         """The draws for ArviZ, with `log_likelihood` unless that would exceed 160 MB."""
         return self.to_idata(inference_data.default_groups([self._posterior]))
@@ -143,8 +151,9 @@ class Fit:
         Parameters
         ----------
         groups
-            Any of "log_likelihood", "log_prior" and "posterior_predictive". On large data the
-            draws are thinned, to keep each group under 160 MB.
+            Any of "log_likelihood", "log_prior", "posterior_predictive", "prior" and
+            "prior_predictive"; by default the first three. The last two need proper priors: see
+            `priors` in `fit`. On large data the draws are thinned, to keep each group under 160 MB.
 
         Returns
         -------
@@ -681,6 +690,10 @@ class Fit:
 
     def _default_summary(self) -> dict[str, Any]:
         return self.to_dict(var_cvar.reachable_alpha(self._posterior))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A PyMC model does not pickle, so a copy builds its own."""
+        return {name: value for name, value in vars(self).items() if name != "pymc_model"}
 
     def __repr__(self) -> str:
         return text.as_text(self._default_summary(), with_warnings=True)

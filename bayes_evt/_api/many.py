@@ -54,6 +54,7 @@ def fit_many(
     truncated_at: Any = None,
     history: History | Sequence[History] | None = None,
     units: str | None = None,
+    priors: Mapping[str, Any] | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> xr.Dataset:
     """Fit each of many series independently, with the direct sampler.
@@ -76,7 +77,7 @@ def fit_many(
         The return periods to give the return levels of, as in `Fit.return_level`.
     prob
         The probability of each credible interval.
-    model, threshold, tail, draws, seed, decluster, bound, maxima, history, units
+    model, threshold, tail, draws, seed, decluster, bound, maxima, history, units, priors
         As in `fit`, for every series.
     censored, right_censored, left_censored, truncated_at
         As in `fit`: a DataArray that lines up with the data, or a DataFrame's column or its name.
@@ -115,6 +116,7 @@ def fit_many(
         left_censored=left_censored,
         truncated_at=truncated_at,
         history=history,
+        priors=priors,
         **MANY_OPTIONS,
     )
     return fit_many_specified(

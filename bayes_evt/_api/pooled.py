@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,9 @@ from .._utils.errors import InputError, Notice, UnusableSeries, emit_warnings
 from .._utils.files import PathLike
 from .fit_result import Fit
 
+if TYPE_CHECKING:
+    import pymc as pm
+
 
 def fit_pooled(
     frame: Any,
@@ -46,6 +49,7 @@ def fit_pooled(
     decluster: Any = None,
     units: str | None = None,
     bound: float | None = None,
+    priors: Mapping[str, Any] | None = None,
 ) -> PooledFit:
     """Fit a long table's groups together, by NUTS on a hierarchical PyMC model.
 
@@ -62,6 +66,8 @@ def fit_pooled(
         The names of the values' column and of the groups'. With only two columns, `by` is enough.
     model, threshold, tail, draws, chains, seed, decluster, units, bound
         As in `fit`, for every group.
+    priors
+        As in `fit`. The one on "gamma" is for the centre of the groups' shapes.
 
     Returns
     -------
@@ -78,6 +84,7 @@ def fit_pooled(
         decluster=decluster,
         units=units,
         bound=bound,
+        priors=priors,
         takes_covariates=False,
     )
     return fit_pooled_specified(specification, frame, column, by)
@@ -120,6 +127,13 @@ class _GroupFit(Fit):
 
     save = report = plan = _refuse  # type: ignore[assignment]
 
+    @cached_property
+    def pymc_model(self) -> NoReturn:
+        raise InputError(
+            "This is one group of a pooled fit, whose groups share one PyMC model. Use the pooled "
+            "fit's pymc_model."
+        )
+
 
 class PooledFit(Mapping[Any, Fit]):
     """The posterior of several groups. Get one from `fit_pooled` or `load`.
@@ -160,6 +174,13 @@ class PooledFit(Mapping[Any, Fit]):
     def warnings(self) -> list[Notice]:
         """One for each code, naming the groups. ``pooled[label].warnings`` has the details."""
         return self._diagnostics.notices([])
+
+    @cached_property
+    def pymc_model(self) -> pm.Model:
+        """The hierarchical PyMC model of all the groups, with their data. Built on first use."""
+        from .._sampling.user_model import pymc_model_of
+
+        return pymc_model_of(self._pool)
 
     @cached_property
     def idata(self) -> Any:
@@ -298,6 +319,10 @@ class PooledFit(Mapping[Any, Fit]):
 
     def _default_summary(self) -> dict[str, Any]:
         return self.to_dict(min(map(var_cvar.reachable_alpha, self._pool.members.values())))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A PyMC model does not pickle, so a copy builds its own."""
+        return {name: value for name, value in vars(self).items() if name != "pymc_model"}
 
     def __repr__(self) -> str:
         return text.pooled_text(self._default_summary(), with_warnings=True)
