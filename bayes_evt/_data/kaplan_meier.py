@@ -7,7 +7,7 @@ With d_i uncensored losses equal to x_i, and n_i losses in the risk set at x_i,
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from .._utils.arrays import Array, Mask
 from .censoring import Censoring
 
 _MAX_ITERATIONS = 5000
+_CERTAIN = 1e-30  # stands for a survival probability of 0, and keeps its logarithm finite
 
 
 def at_risk(points: Array, losses: Array, truncation_points: Array) -> Array:
@@ -125,3 +126,26 @@ def simulated_caps(losses: Array, censored: Mask, n: int, rng: np.random.Generat
     beyond = losses.size - np.searchsorted(np.sort(losses), caps, "right")
     cdf = 1 - np.cumprod(beyond / (beyond + counts))
     return np.append(caps, np.inf)[np.searchsorted(cdf, rng.random(n))]
+
+
+def conditional_limits(
+    losses: Array,
+    censored: Mask,
+    truncation_points: Array | None,
+    at: Any,
+    shape: Any,
+    rng: np.random.Generator,
+) -> Array:
+    """Draw the censoring limits of the values `at`, which run along the last axis of `shape`.
+
+    A censored value keeps its limit. Any other gets one from the reverse Kaplan-Meier estimate,
+    given that the limit is at least the value. It is infinite where the estimate has mass left.
+    """
+    limits, counts = np.unique(losses[censored], return_counts=True)
+    beyond = losses.size - np.searchsorted(np.sort(losses), limits, "right")
+    if truncation_points is not None:  # less those that enter the risk set later
+        beyond -= losses.size - np.searchsorted(np.sort(truncation_points), limits, "right")
+    hazard = np.append(0, -np.cumsum(np.log(np.maximum(beyond / (beyond + counts), _CERTAIN))))
+    reached = hazard[np.searchsorted(limits, losses[at])] + rng.standard_exponential(shape)
+    drawn = np.append(limits, np.inf)[np.searchsorted(hazard[1:], reached, "right")]
+    return np.where(censored[at], losses[at], drawn)
