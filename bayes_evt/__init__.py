@@ -16,6 +16,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from ._utils.errors import InputError, Notice
+from ._utils.progress import working as _working
 from ._version import __version__
 
 if _TYPE_CHECKING:
@@ -94,7 +95,8 @@ if not _TYPE_CHECKING:
             return _import_module(f".{name}", __name__)
         for module, names in _NAMES_BY_MODULE.items():
             if name in names:
-                globals()[name] = getattr(_import_module(f".{module}", __name__), name)
+                with _working("Importing PyMC", quick=name != "GenPareto"):
+                    globals()[name] = getattr(_import_module(f".{module}", __name__), name)
                 return globals()[name]
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +22,9 @@ from .._risk.backtest import METHODS, BacktestPlan, Predictions
 from .._risk.backtest_statistics import backtest_summary
 from .._utils import formatting
 from .._utils.arguments import check_alpha, check_integer
-from .._utils.errors import InputError, Notice
+from .._utils.errors import InputError, Notice, Notices
 from .._utils.files import PathLike
+from .._utils.progress import Callback, Progress, working
 
 _MIN_EXPECTED_BREACHES = 5  # with fewer, the tests have almost no power
 # The options of the specification that a backtest fixes.
@@ -72,7 +73,7 @@ class Backtest:
         self.table = pd.DataFrame(columns, _step_index(sample, plan.window))
         self.summary = pd.DataFrame(test_results, pd.Index(METHODS, name="method"))
         self.summary[["mean_breach", "mean_CVaR"]] *= sample.sign
-        self.warnings = _notices(sample, plan, predictions)
+        self.warnings: list[Notice] = Notices(_notices(sample, plan, predictions))
         self._source = sample.source
         self._setup: dict[str, Any] = {
             "name": sample.name,
@@ -112,12 +113,16 @@ class Backtest:
         pathlib.Path
             The file's path.
         """
-        from .._output.report_backtest import write_report
+        with working("Writing the report"):
+            from .._output.report_backtest import write_report
 
-        return write_report(self.table, self.to_dict(), path, [self._source])
+            return write_report(self.table, self.to_dict(), path, [self._source])
 
     def __repr__(self) -> str:
         return text_backtest.as_text(self.to_dict(), with_warnings=True)
+
+    def _repr_html_(self) -> str:
+        return text_backtest.as_html(self.to_dict())
 
 
 def backtest(
@@ -133,7 +138,7 @@ def backtest(
     units: str | None = None,
     seed: int | None = 0,
     priors: Mapping[str, Any] | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress = None,
 ) -> Backtest:
     """Forecast each step's VaR and CVaR from a rolling window, and test the breaches of VaR.
 
@@ -153,7 +158,7 @@ def backtest(
         The number of steps between refits: by default a fortieth of the window. The volatility
         is updated at every step.
     progress
-        Called with the number of steps done and their total.
+        As in `fit`. A function is called with the number of steps done and their total.
 
     Returns
     -------
@@ -165,17 +170,18 @@ def backtest(
     >>> len(be.backtest(be.demo_data(daily=True), window=1000).table)
     461
     """
-    specification = Specification.of(
-        model,
-        threshold=threshold,
-        tail=tail,
-        units=units,
-        seed=seed,
-        volatility=volatility,
-        priors=priors,
-        **BACKTEST_OPTIONS,
-    )
-    return backtest_specified(specification, y, window, alpha, every, progress)
+    with working("Backtesting", progress) as advance:
+        specification = Specification.of(
+            model,
+            threshold=threshold,
+            tail=tail,
+            units=units,
+            seed=seed,
+            volatility=volatility,
+            priors=priors,
+            **BACKTEST_OPTIONS,
+        )
+        return backtest_specified(specification, y, window, alpha, every, advance)
 
 
 def backtest_specified(
@@ -184,7 +190,7 @@ def backtest_specified(
     window: int,
     alpha: float,
     every: int | None,
-    progress: Callable[[int, int], None] | None,
+    progress: Callback | None,
 ) -> Backtest:
     """`backtest`, from a specification that is already validated."""
     window = check_integer("window", window, MIN_VALUES)

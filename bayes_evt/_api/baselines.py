@@ -18,6 +18,8 @@ from .._risk.measure import no_baseline
 from .._risk.var_cvar import at_alphas, to_data_sign
 from .._utils.arguments import check_alphas, check_integer
 from .._utils.errors import InputError, emit_warnings
+from .._utils.formatting import number
+from .._utils.html_views import html_view
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,15 @@ class Estimate:
     CVaR: Any
     rho: Any
 
+    def _repr_html_(self) -> str:
+        columns = map(np.atleast_1d, (self.VaR, self.CVaR, self.rho))
+        rows = [[number(x, digits=4) for x in row] for row in zip(*columns, strict=True)]
+        order = " There is a row for each alpha, in the order given." if len(rows) > 1 else ""
+        return html_view([self._description() + order], [[["VaR", "CVaR", "rho"], *rows]])
+
+    def _description(self) -> str:
+        return "Empirical estimates, read off the data with no model."
+
 
 @dataclass(frozen=True)
 class PwmeEstimate(Estimate):
@@ -37,6 +48,13 @@ class PwmeEstimate(Estimate):
     threshold: float
     gamma: float
     g_s: float
+
+    def _description(self) -> str:
+        return (
+            f"Point estimates by probability-weighted moments (PWME), from the {self.k:,} values "
+            f"beyond {self.threshold:,.8g}. The GPD's shape, gamma, is "
+            f"{number(self.gamma, digits=3)}, and its scale, g_s, is {number(self.g_s, digits=4)}."
+        )
 
 
 def pwme(y: Any, alpha: Any = 0.01, *, threshold: Any = None, tail: str = "upper") -> PwmeEstimate:

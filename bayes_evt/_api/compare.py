@@ -13,6 +13,7 @@ from .._risk.measure import RiskMeasure
 from .._risk.pairing import pairing_notices
 from .._risk.registry import make_measure
 from .._utils.errors import InputError, Notice, emit_warnings
+from .._utils.progress import working
 from .fit_result import Fit, posterior_of
 
 
@@ -129,7 +130,8 @@ def _compare_fits(
     if not isinstance(paired, bool | np.bool_):
         raise InputError(f"paired must be True or False, not {paired!r}.")
     options = {name: posterior_of(fit) for name, fit in fits.items()}
-    table = make_table(options, risk_measure, prob, seed, paired)
+    with working("Comparing the options", quick=not paired and len(options) <= 10):
+        table = make_table(options, risk_measure, prob, seed, paired)
     emit_warnings(
         Notice(notice.code, f"Option {name}: {notice.message}")
         for name, posterior in options.items()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from typing import TYPE_CHECKING, Any
 
 from .._data.history import History
@@ -17,6 +17,7 @@ from .._sampling.posterior import USER_DRAWS, sample_posterior
 from .._sampling.user_draws import posterior_from_draws
 from .._utils.errors import InputError
 from .._utils.files import PathLike, as_path
+from .._utils.progress import Progress, is_quick, working
 from .baselines import warn_of_dropped_values
 from .fit_result import Fit
 
@@ -53,6 +54,7 @@ def fit(
     left_censored: Any = None,
     scaling: str | None = None,
     priors: Mapping[str, Any] | None = None,
+    progress: Progress = None,
 ) -> Fit:
     """Fit a Bayesian extreme value model to one series.
 
@@ -129,6 +131,11 @@ def fit(
         "location_year", and with `maxima`, "location" and "scale". Each is a PyMC `.dist()`, a
         PreliZ distribution, a frozen SciPy distribution or one from `bayes_evt.priors`, and
         replaces the model's. It is truncated where it passes the parameter's limits.
+    progress
+        By default, work that takes over 2 seconds shows its progress in a terminal or a notebook,
+        and never in a pipe or a file. True shows it at once, wherever standard error goes, and
+        False never does. A function is called instead, with the number of draws done and their
+        total. NUTS counts its tuning too, and its total grows if divergences make it sample again.
 
     Returns
     -------
@@ -146,39 +153,47 @@ def fit(
     >>> fit.m, fit.k
     (48, 12)
     """
-    specification = Specification.of(
-        model,
-        threshold=threshold,
-        tail=tail,
-        sampler=sampler,
-        draws=draws,
-        chains=chains,
-        seed=seed,
-        decluster=decluster,
-        units=units,
-        per_year=per_year,
-        bound=bound,
-        maxima=maxima,
-        censored=censored,
-        truncated_at=truncated_at,
-        history=history,
-        location=location,
-        scale=scale,
-        rate=rate,
-        covariates=covariates,
-        volatility=volatility,
-        right_censored=right_censored,
-        left_censored=left_censored,
-        scaling=scaling,
-        priors=priors,
-    )
-    return fit_specified(specification, y)
+    with working("Fitting", progress, quick=priors is None):
+        specification = Specification.of(
+            model,
+            threshold=threshold,
+            tail=tail,
+            sampler=sampler,
+            draws=draws,
+            chains=chains,
+            seed=seed,
+            decluster=decluster,
+            units=units,
+            per_year=per_year,
+            bound=bound,
+            maxima=maxima,
+            censored=censored,
+            truncated_at=truncated_at,
+            history=history,
+            location=location,
+            scale=scale,
+            rate=rate,
+            covariates=covariates,
+            volatility=volatility,
+            right_censored=right_censored,
+            left_censored=left_censored,
+            scaling=scaling,
+            priors=priors,
+        )
+        return fit_specified(specification, y, progress)
 
 
-def fit_specified(specification: Specification, y: Any) -> Fit:
+def fit_specified(specification: Specification, y: Any, progress: Progress = None) -> Fit:
     """`fit`, from a specification that is already validated."""
-    data = select_tail(specification, checked_sample(specification, y))
-    return Fit(sample_posterior(data, specification.model, specification.settings))
+    settings = specification.settings
+    is_direct, n_draws = settings.sampler == "direct", settings.chains * settings.draws
+    n_values = len(y) if isinstance(y, Sized) and getattr(y, "ndim", 1) else 0
+    with working("Fitting", progress, quick=is_direct and is_quick(n_values, n_draws)) as advance:
+        data = select_tail(specification, checked_sample(specification, y))
+        posterior = sample_posterior(data, specification.model, settings)
+        if is_direct:
+            advance(n_draws, n_draws)
+    return Fit(posterior)
 
 
 def build_model(
@@ -209,8 +224,10 @@ def build_model(
 
     Parameters
     ----------
-    y, model, threshold, tail, decluster, per_year, maxima, history, units, bound, priors
+    y, model, threshold, tail, decluster, per_year, maxima, history, bound, priors
         As in `fit`.
+    units
+        As in `fit`. They are only a label, so the model is the same without them.
     censored, right_censored, left_censored, truncated_at
         As in `fit`.
     location, scale, rate, scaling, covariates, volatility
@@ -230,30 +247,31 @@ def build_model(
     `pm.sample_prior_predictive` needs proper ones in `priors`. For a model of your own, use
     `GenPareto` and `from_draws`.
     """
-    specification = Specification.of(
-        model,
-        threshold=threshold,
-        tail=tail,
-        decluster=decluster,
-        per_year=per_year,
-        maxima=maxima,
-        censored=censored,
-        truncated_at=truncated_at,
-        right_censored=right_censored,
-        left_censored=left_censored,
-        history=history,
-        units=units,
-        bound=bound,
-        location=location,
-        scale=scale,
-        rate=rate,
-        scaling=scaling,
-        covariates=covariates,
-        volatility=volatility,
-        priors=priors,
-    )
-    data = select_tail(specification, warn_of_dropped_values(checked_sample(specification, y)))
-    return model_for_user(data, specification.model)
+    with working("Building the PyMC model"):
+        specification = Specification.of(
+            model,
+            threshold=threshold,
+            tail=tail,
+            decluster=decluster,
+            per_year=per_year,
+            maxima=maxima,
+            censored=censored,
+            truncated_at=truncated_at,
+            right_censored=right_censored,
+            left_censored=left_censored,
+            history=history,
+            units=units,
+            bound=bound,
+            location=location,
+            scale=scale,
+            rate=rate,
+            scaling=scaling,
+            covariates=covariates,
+            volatility=volatility,
+            priors=priors,
+        )
+        data = select_tail(specification, warn_of_dropped_values(checked_sample(specification, y)))
+        return model_for_user(data, specification.model)
 
 
 def from_draws(
@@ -311,7 +329,8 @@ def load(path: PathLike) -> Fit | PooledFit:
     Fit or PooledFit
         Whichever was saved, with the same draws.
     """
-    posterior, versions = saved_fit.read(path)
+    with working("Loading the fit"):
+        posterior, versions = saved_fit.read(path)
     origin = as_path(path).absolute()
     if not isinstance(posterior, PooledPosterior):
         return Fit(posterior, versions, origin)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -28,6 +28,7 @@ from .._utils.arguments import as_list, check_alphas, finite, positive, resolve_
 from .._utils.datasets import as_dataset
 from .._utils.errors import InputError, Notice, emit_warnings
 from .._utils.files import PathLike
+from .._utils.progress import Progress, working
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -136,9 +137,10 @@ class Fit:
     @cached_property
     def pymc_model(self) -> pm.Model:
         """The PyMC model of this fit, with its data, as `build_model` gives. Built on first use."""
-        from .._sampling.user_model import pymc_model_of
+        with working("Building the PyMC model"):
+            from .._sampling.user_model import pymc_model_of
 
-        return pymc_model_of(self._posterior)
+            return pymc_model_of(self._posterior)
 
     @cached_property
     def idata(self) -> Any:
@@ -161,9 +163,10 @@ class Fit:
             Whichever the installed ArviZ takes.
         """
         posterior = self._posterior
-        return inference_data.build(
-            [posterior], posterior.draws, inference_data.log_priors(posterior), groups
-        )
+        with working("Preparing the draws for ArviZ"):
+            return inference_data.build(
+                [posterior], posterior.draws, inference_data.log_priors(posterior), groups
+            )
 
     def at(self, **covariates: Any) -> Fit:
         """The same fit, with its results conditional on these values of the covariates.
@@ -268,6 +271,9 @@ class Fit:
         during: Any = None,
     ) -> dict[str, Any]:
         """What `bayes-evt fit --json` prints.
+
+        With covariates, the first call refits the model once without each, to compare the fits by
+        leave-one-out cross-validation (LOO). The printed fit then shows those comparisons too.
 
         Parameters
         ----------
@@ -483,7 +489,8 @@ class Fit:
         """
         posterior, alphas = self._posterior, check_alphas(alpha)
         per_year = None if per_year is None else positive("per_year", per_year)
-        totals = [annual.annual_total(posterior, one_alpha, per_year) for one_alpha in alphas]
+        with working("Summing the year's outcomes"):
+            totals = [annual.annual_total(posterior, one_alpha, per_year) for one_alpha in alphas]
         emit_warnings(year_notices(posterior.data.sample, per_year))
         draws = {
             name: np.stack([total.draws[name] for total in totals], axis=-1)
@@ -567,7 +574,7 @@ class Fit:
         prob: float = 0.9,
         runs: int = 200,
         seed: int = 0,
-        progress: Callable[[int, int], None] | None = None,
+        progress: Progress = None,
     ) -> pd.DataFrame:
         """Predict how more data would change a risk measure's credible interval and verdict.
 
@@ -584,7 +591,7 @@ class Fit:
             The number of future data sets, each simulated from one posterior draw and refitted,
             and their seed.
         progress
-            Called with the number of runs done and their total.
+            As in `fit`. A function is called with the number of runs done and their total.
 
         Returns
         -------
@@ -603,7 +610,8 @@ class Fit:
             width=width,
         )
         goal = planning.Goal(risk_measure, limit, confidence, prob)
-        table = planning.plan(self._posterior, further, goal, runs, seed, progress)
+        with working("Simulating futures", progress) as advance:
+            table = planning.plan(self._posterior, further, goal, runs, seed, advance)
         self._warn_of(risk_measure)
         return table
 
@@ -647,8 +655,6 @@ class Fit:
         pathlib.Path
             The file's path.
         """
-        from .._output.report_fit import Extras, write_report
-
         request = Request.of(
             alpha,
             prob,
@@ -664,8 +670,11 @@ class Fit:
         )
         diagnostics = Diagnostics(self._posterior.in_units(units)) if units else self._diagnostics
         input_files = [self._origin, self._posterior.data.sample.source]
-        extras = Extras(decision, plan, comparison)
-        return write_report(diagnostics, path, input_files, request, extras, self._versions)
+        with working("Writing the report"):
+            from .._output.report_fit import Extras, write_report
+
+            extras = Extras(decision, plan, comparison)
+            return write_report(diagnostics, path, input_files, request, extras, self._versions)
 
     def save(self, path: PathLike) -> None:
         """Write the draws, data and model to one NetCDF file, whole or not at all.
@@ -675,7 +684,8 @@ class Fit:
         path
             The file to write, which `load` opens.
         """
-        saved_fit.write(self._posterior, self._versions, path)
+        with working("Saving the fit"):
+            saved_fit.write(self._posterior, self._versions, path)
 
     @property
     def _versions(self) -> dict[str, str]:
@@ -689,7 +699,9 @@ class Fit:
         emit_warnings(dict.fromkeys(notices))
 
     def _default_summary(self) -> dict[str, Any]:
-        return self.to_dict(var_cvar.reachable_alpha(self._posterior))
+        """What is printed. It never refits the model."""
+        request = Request.of(var_cvar.reachable_alpha(self._posterior), 0.9)
+        return fit_summary(self._diagnostics, request, may_refit=False)
 
     def __getstate__(self) -> dict[str, Any]:
         """A PyMC model does not pickle, so a copy builds its own."""

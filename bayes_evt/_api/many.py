@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -24,10 +25,12 @@ from .._output import georeferencing
 from .._risk.return_level import DAILY, ReturnLevel, at_periods
 from .._utils.arguments import check_alphas, check_proportion, one_of
 from .._utils.errors import InputError, Notice, emit_warnings
+from .._utils.progress import Callback, Progress, working
 from .many_batches import BatchFitter
 
 # The options of the specification that `fit_many` fixes.
 MANY_OPTIONS: dict[str, Any] = {"sampler": "direct", "chains": 1, "takes_covariates": False}
+_log = logging.getLogger(__name__)
 
 
 def fit_many(
@@ -55,7 +58,7 @@ def fit_many(
     history: History | Sequence[History] | None = None,
     units: str | None = None,
     priors: Mapping[str, Any] | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress = None,
 ) -> xr.Dataset:
     """Fit each of many series independently, with the direct sampler.
 
@@ -82,7 +85,8 @@ def fit_many(
     censored, right_censored, left_censored, truncated_at
         As in `fit`: a DataArray that lines up with the data, or a DataFrame's column or its name.
     progress
-        Called with the number of series done and their total, unless the array is lazy.
+        As in `fit`. A function is called with the number of series done and their total. A lazy
+        array is fitted only when Dask computes it, so use Dask's progress bar for that.
 
     Returns
     -------
@@ -100,28 +104,34 @@ def fit_many(
     >>> be.fit_many(grid, return_period=[10, 25])["return_level"].dims
     ('gauge', 'period', 'stat')
     """
-    specification = Specification.of(
-        model,
-        threshold=threshold,
-        tail=tail,
-        draws=draws,
-        seed=seed,
-        decluster=decluster,
-        units=units,
-        per_year=per_year,
-        bound=bound,
-        maxima=maxima,
-        censored=censored,
-        right_censored=right_censored,
-        left_censored=left_censored,
-        truncated_at=truncated_at,
-        history=history,
-        priors=priors,
-        **MANY_OPTIONS,
-    )
-    return fit_many_specified(
-        specification, data, dim, column, by, alpha, return_period, prob, progress
-    )
+    with working("Fitting the series", progress) as advance:
+        specification = Specification.of(
+            model,
+            threshold=threshold,
+            tail=tail,
+            draws=draws,
+            seed=seed,
+            decluster=decluster,
+            units=units,
+            per_year=per_year,
+            bound=bound,
+            maxima=maxima,
+            censored=censored,
+            right_censored=right_censored,
+            left_censored=left_censored,
+            truncated_at=truncated_at,
+            history=history,
+            priors=priors,
+            **MANY_OPTIONS,
+        )
+        if progress and isinstance(data, xr.DataArray) and data.chunks:
+            _log.warning(
+                "progress has nothing to count: the array is lazy, and is fitted when you compute "
+                "the result. Do that inside `with dask.diagnostics.ProgressBar():`."
+            )
+        return fit_many_specified(
+            specification, data, dim, column, by, alpha, return_period, prob, advance
+        )
 
 
 def fit_many_specified(
@@ -133,7 +143,7 @@ def fit_many_specified(
     alpha: Any = 0.01,
     return_period: Any = (),
     prob: float = 0.9,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Callback | None = None,
 ) -> xr.Dataset:
     """`fit_many`, from a specification that is already validated."""
     censoring_arguments = specification.censoring_arguments
@@ -190,7 +200,7 @@ def _reserved_names(fitter: BatchFitter) -> set[str]:
     return {"field", *fitter.fields, *fitter.coords}
 
 
-def _ticker(progress: Callable[[int, int], None] | None, total: int) -> Callable[[], None] | None:
+def _ticker(progress: Callback | None, total: int) -> Callable[[], None] | None:
     """A function to call after each series, which tells `progress` how many are done."""
     done = iter(range(1, total + 1))
     return None if progress is None else lambda: progress(next(done), total)
@@ -222,7 +232,7 @@ def _fit_array(
     data: xr.DataArray,
     censoring: dict[str, xr.DataArray],
     dim: str,
-    progress: Callable[[int, int], None] | None,
+    progress: Callback | None,
 ) -> xr.DataArray:
     """Fit each series along `dim`, which gives way to a dimension "field" of its results."""
     one_of("dimension", dim, map(str, data.dims))

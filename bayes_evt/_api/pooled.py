@@ -27,8 +27,10 @@ from .._risk.measure import notices_of
 from .._sampling.pooled import PooledPosterior, sample_pooled
 from .._utils.arguments import check_alphas
 from .._utils.datasets import as_dataset
-from .._utils.errors import InputError, Notice, UnusableSeries, emit_warnings
+from .._utils.errors import InputError, Notice, Notices, UnusableSeries, emit_warnings
 from .._utils.files import PathLike
+from .._utils.html_views import html_view
+from .._utils.progress import Progress, working
 from .fit_result import Fit
 
 if TYPE_CHECKING:
@@ -50,6 +52,7 @@ def fit_pooled(
     units: str | None = None,
     bound: float | None = None,
     priors: Mapping[str, Any] | None = None,
+    progress: Progress = None,
 ) -> PooledFit:
     """Fit a long table's groups together, by NUTS on a hierarchical PyMC model.
 
@@ -68,26 +71,29 @@ def fit_pooled(
         As in `fit`, for every group.
     priors
         As in `fit`. The one on "gamma" is for the centre of the groups' shapes.
+    progress
+        As in `fit`.
 
     Returns
     -------
     PooledFit
         A mapping from each group's label to its `Fit`.
     """
-    specification = Specification.of(
-        model,
-        threshold=threshold,
-        tail=tail,
-        draws=draws,
-        chains=chains,
-        seed=seed,
-        decluster=decluster,
-        units=units,
-        bound=bound,
-        priors=priors,
-        takes_covariates=False,
-    )
-    return fit_pooled_specified(specification, frame, column, by)
+    with working("Fitting", progress):
+        specification = Specification.of(
+            model,
+            threshold=threshold,
+            tail=tail,
+            draws=draws,
+            chains=chains,
+            seed=seed,
+            decluster=decluster,
+            units=units,
+            bound=bound,
+            priors=priors,
+            takes_covariates=False,
+        )
+        return fit_pooled_specified(specification, frame, column, by)
 
 
 def fit_pooled_specified(
@@ -173,14 +179,15 @@ class PooledFit(Mapping[Any, Fit]):
     @cached_property
     def warnings(self) -> list[Notice]:
         """One for each code, naming the groups. ``pooled[label].warnings`` has the details."""
-        return self._diagnostics.notices([])
+        return Notices(self._diagnostics.notices([]))
 
     @cached_property
     def pymc_model(self) -> pm.Model:
         """The hierarchical PyMC model of all the groups, with their data. Built on first use."""
-        from .._sampling.user_model import pymc_model_of
+        with working("Building the PyMC model"):
+            from .._sampling.user_model import pymc_model_of
 
-        return pymc_model_of(self._pool)
+            return pymc_model_of(self._pool)
 
     @cached_property
     def idata(self) -> Any:
@@ -200,10 +207,11 @@ class PooledFit(Mapping[Any, Fit]):
         arviz.InferenceData or xarray.DataTree
             Whichever the installed ArviZ takes.
         """
-        pool, log_prior = self._pool, inference_data.pooled_log_priors(self._pool)
-        return inference_data.build(
-            [*pool.members.values()], pool.draws, log_prior, groups, group=[*self]
-        )
+        with working("Preparing the draws for ArviZ"):
+            pool, log_prior = self._pool, inference_data.pooled_log_priors(self._pool)
+            return inference_data.build(
+                [*pool.members.values()], pool.draws, log_prior, groups, group=[*self]
+            )
 
     def risk(self, alpha: Any = 0.01) -> xr.Dataset:
         """Posterior draws of value at risk (VaR), expected shortfall (CVaR) and rho, by group.
@@ -272,7 +280,8 @@ class PooledFit(Mapping[Any, Fit]):
         dict
             Plain Python, with each group's figures under `groups`.
         """
-        return pooled_summary(self._diagnostics, check_alphas(alpha), prob)
+        with working("Summarising the fit"):
+            return pooled_summary(self._diagnostics, check_alphas(alpha), prob)
 
     def report(
         self,
@@ -301,11 +310,14 @@ class PooledFit(Mapping[Any, Fit]):
         pathlib.Path
             The file's path.
         """
-        from .._output.report_pooled import write_report
-
         diagnostics = PooledDiagnostics(self._pool.in_units(units)) if units else self._diagnostics
         input_files = [self._origin, self._pool.first.data.sample.source]
-        return write_report(diagnostics, path, input_files, check_alphas(alpha), prob, comparison)
+        with working("Writing the report"):
+            from .._output.report_pooled import write_report
+
+            return write_report(
+                diagnostics, path, input_files, check_alphas(alpha), prob, comparison
+            )
 
     def save(self, path: PathLike) -> None:
         """Write the draws, data and model to one NetCDF file, whole or not at all.
@@ -315,7 +327,8 @@ class PooledFit(Mapping[Any, Fit]):
         path
             The file to write, which `load` opens.
         """
-        saved_fit.write(self._pool, self._pool.versions, path)
+        with working("Saving the fit"):
+            saved_fit.write(self._pool, self._pool.versions, path)
 
     def _default_summary(self) -> dict[str, Any]:
         return self.to_dict(min(map(var_cvar.reachable_alpha, self._pool.members.values())))
@@ -330,10 +343,10 @@ class PooledFit(Mapping[Any, Fit]):
     def _repr_html_(self) -> str:
         summary = self._default_summary()
         lead = [f"{text.title(summary)}. {text.pooled_sentence(summary)}"]
-        return text.html_block(
+        return html_view(
             lead + text.observed_by_group(summary),
             [text.group_rows(summary)],
-            summary["warnings"],
+            map(text.warning_sentence, summary["warnings"]),
         )
 
 

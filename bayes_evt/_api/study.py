@@ -20,10 +20,11 @@ from .._utils import limits
 from .._utils.arguments import as_list, check_alpha, check_integer, check_proportion
 from .._utils.arrays import Array
 from .._utils.errors import InputError, UnusableSeries, emit_warnings
+from .._utils.progress import Progress, working
 from .._utils.quantiles import quantiles
 from .study_distributions import Population, as_distributions, run_generator, true_risk
 from .study_estimators import ESTIMATORS, bootstrap, point_risks
-from .study_parallel import Progress, run_all
+from .study_parallel import run_all
 
 # A run is "false safe" if the method gives P(measure <= its true value) at least this.
 CONFIDENCE = 0.9
@@ -152,7 +153,7 @@ def study(
     seed
         The same seed gives the same samples.
     progress
-        Called with the number of batches done and their total.
+        As in `fit`. A function is called with the number of batches done and their total.
 
     Returns
     -------
@@ -212,7 +213,8 @@ def study(
         for name, m in cells
         for first_run in first_runs
     ]
-    batch_results = iter(run_all(_Batch.run, batches, workers, progress))
+    with working("Simulating the coverage", progress) as advance:
+        batch_results = iter(run_all(_Batch.run, batches, workers, advance))
 
     rows = {}
     for name, m in cells:

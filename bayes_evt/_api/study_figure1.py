@@ -14,9 +14,10 @@ from .._risk.empirical import empirical_risk
 from .._sampling.posterior import refit
 from .._utils import limits
 from .._utils.arguments import check_integer
+from .._utils.progress import Callback
 from .study_distributions import PAPER_DISTRIBUTIONS, run_generator, true_risk
 from .study_estimators import point_risks
-from .study_parallel import Progress, run_all
+from .study_parallel import run_all
 
 ALPHA = 0.01
 SIZES = range(20, 100)
@@ -48,7 +49,7 @@ def _error_rows(job: tuple[str, float, int, int, int, int]) -> list[dict[str, ob
 
 
 def figure1(
-    runs: int, posterior_runs: int, seed: int, workers: int, progress: Progress
+    runs: int, posterior_runs: int, seed: int, workers: int, advance: Callback
 ) -> pd.DataFrame:
     """The error of rho's estimates: its mean and its quartiles."""
     limits.check_size(
@@ -65,5 +66,5 @@ def figure1(
     }
     jobs = [(name, truth, m, *settings) for name, truth in truths.items() for m in SIZES]
     return pd.DataFrame(
-        [row for rows in run_all(_error_rows, jobs, workers, progress) for row in rows]
+        [row for rows in run_all(_error_rows, jobs, workers, advance) for row in rows]
     )

@@ -8,19 +8,20 @@ from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 from .._utils.arguments import check_integer
+from .._utils.progress import Callback
 
-Progress = Callable[[int, int], None] | None
 
-
-def run_all(function: Callable, jobs: Sequence[Any], workers: int, progress: Progress) -> list[Any]:
+def run_all(
+    function: Callable, jobs: Sequence[Any], workers: int, advance: Callback | None
+) -> list[Any]:
     """`function` of each job, in the jobs' order. One worker runs them in this process."""
 
     def gather(results: Any) -> list[Any]:
         done = []
         for result in results:
             done.append(result)
-            if progress:
-                progress(len(done), len(jobs))
+            if advance:
+                advance(len(done), len(jobs))
         return done
 
     if min(check_integer("workers", workers, 1), len(jobs)) <= 1:

@@ -13,6 +13,7 @@ from importlib import import_module
 
 from .._utils.errors import InputError
 from .._utils.formatting import printable
+from .._utils.progress import paused, working
 from .arguments import build_parser
 
 
@@ -26,7 +27,8 @@ class _NoteHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if (note := record.getMessage()) not in self._printed:
             self._printed.add(note)
-            print(f"Note: {printable(note)}", file=sys.stderr)
+            with paused():
+                print(f"Note: {printable(note)}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -41,7 +43,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     log.addHandler(notes)
     log.setLevel(logging.INFO)
     try:
-        with warnings.catch_warnings():
+        # Nothing is drawn over values that are being typed in.
+        is_typed = getattr(args, "file", None) == "-" and os.isatty(0)
+        with warnings.catch_warnings(), working("Working", args.progress, quick=is_typed):
             # The commands print these themselves, once and in order.
             warnings.filterwarnings("ignore", r"\[[a-z_]+\] ", UserWarning)
             code = getattr(import_module(f".{module}", __name__), function)(args)

@@ -324,5 +324,10 @@ def build_parser() -> argparse.ArgumentParser:
         )
         subparser.set_defaults(run=(command.module, command.name))
         command.add_flags(subparser)
+        subparser.add_argument_group("progress").add_argument(
+            "--progress",
+            action=argparse.BooleanOptionalAction,
+            help="always or never show it (default: after 2 seconds, in a terminal)",
+        )
         subparser.add_argument("-h", "--help", action="help", help=argparse.SUPPRESS)
     return parser

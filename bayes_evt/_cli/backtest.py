@@ -8,6 +8,7 @@ from .._api.backtest import BACKTEST_OPTIONS, backtest_specified
 from .._output.export import write_csv
 from .._output.text_backtest import as_text
 from .._utils.errors import InputError
+from .._utils.progress import working
 from . import inputs, terminal
 
 
@@ -19,7 +20,7 @@ def backtest(args: Namespace) -> None:
         raise InputError("The steps are written as CSV. End the name in .csv.")
     specification = inputs.specification_of(args, **BACKTEST_OPTIONS)
     values, columns = inputs.read_data(args, specification)
-    with terminal.working("Backtesting") as advance:
+    with working("Backtesting") as advance:
         result = backtest_specified(
             specification.with_rows(**columns), values, args.window, alphas[0], args.every, advance
         )

@@ -24,6 +24,7 @@ from .._risk.registry import make_measure
 from .._risk.var_cvar import reachable_alpha
 from .._utils import formatting
 from .._utils.errors import InputError, Notice, UnusableSeries
+from .._utils.progress import working
 from . import inputs, steps, terminal
 
 _EXIT_CODES = {"within": 0, "exceeds": 3, "undecided": 4}
@@ -84,8 +85,7 @@ def plan(args: Namespace) -> None:
     fit, risk_measure, summary = _fit_or_load(args)
     goal = {"limit": args.limit, "confidence": args.confidence, **risk_measure.settings}
     options = {"prob": args.prob, "runs": args.runs, "seed": args.seed or 0}
-    with terminal.working("Simulating futures") as advance:
-        table = fit.plan(args.further, progress=advance, **goal, **options)
+    table = fit.plan(args.further, **goal, **options)
     summary["plan"] = text_decisions.records(table)
     parts = [
         describe.wrap(text_decisions.plan_sentence(table)),
@@ -239,7 +239,8 @@ def compare(args: Namespace) -> None:
     if args.report and isinstance(fits, dict):
         from .._output.report_comparison import write_report
 
-        write_report(posteriors, args.report, summary, table, pairs)
+        with working("Writing the report"):
+            write_report(posteriors, args.report, summary, table, pairs)
         terminal.wrote(args.report)
     elif args.report:
         steps.write_outputs(

@@ -25,6 +25,7 @@ from .._utils import formatting
 from .._utils.arguments import check_integer, one_of
 from .._utils.errors import InputError, import_extra
 from .._utils.files import as_path, check_input
+from .._utils.progress import working
 from . import inputs, steps, terminal
 from .inputs import refuse
 
@@ -57,11 +58,11 @@ def fit_separately(args: Namespace) -> None:
     if args.dim is None:
         refuse(args, ("workers",), "without --dim")
         frame, columns = inputs.read_data(args, specification)
-        with terminal.working("Fitting") as advance:
+        with working("Fitting the series") as advance:
             specification = specification.with_rows(**columns)
             result = fit_many(specification, frame, by=frame.columns[0], progress=advance)
     else:
-        with terminal.working("Fitting") as advance:
+        with working("Fitting the series") as advance:
             result = _fit_array(args, specification, fit_many, advance)
     if not (result["status"] == "ok").any():
         raise InputError(f"No series could be fitted. {many.overview(result)[0].message}")

@@ -1,4 +1,4 @@
-"""The steps that several commands take: fitting under a progress bar, and writing files."""
+"""The steps that several commands take: fitting, and writing files."""
 
 from __future__ import annotations
 
@@ -15,14 +15,8 @@ if TYPE_CHECKING:
     from .._api.pooled import PooledFit
 
 
-def _sampling_progress(specification: Specification) -> Any:
-    nuts = specification.settings.sampler == "nuts"
-    return terminal.working("Sampling (the first run also compiles)" if nuts else "Sampling")
-
-
 def fit_series(specification: Specification, series: Any, args: Namespace) -> Fit:
-    with _sampling_progress(specification):
-        return inputs.at_covariates(fit_specified(specification, series), args)
+    return inputs.at_covariates(fit_specified(specification, series), args)
 
 
 def write_outputs(fit: Any, args: Namespace, alphas: list[float], **sections: Any) -> None:
@@ -31,8 +25,7 @@ def write_outputs(fit: Any, args: Namespace, alphas: list[float], **sections: An
         fit.save(args.save)
         terminal.wrote(args.save)
     if args.report:
-        with terminal.working("Writing the report"):
-            fit.report(args.report, alphas, args.prob, units=args.units, **sections)
+        fit.report(args.report, alphas, args.prob, units=args.units, **sections)
         terminal.wrote(args.report)
 
 
@@ -48,5 +41,4 @@ def pooled_fit(args: Namespace) -> PooledFit:
     without_per_year = Namespace(**vars(args) | {"per_year": None})
     specification = inputs.specification_of(without_per_year, takes_covariates=False)
     frame, _ = inputs.read_data(args, specification)
-    with _sampling_progress(specification):
-        return fit_pooled_specified(specification, frame, None, frame.columns[0])
+    return fit_pooled_specified(specification, frame, None, frame.columns[0])

@@ -22,6 +22,7 @@ from .._utils import formatting
 from .._utils.arguments import check_alpha
 from .._utils.errors import InputError
 from .._utils.files import as_path, atomic, check_output
+from .._utils.progress import working
 from ..plots import _study as study_plots
 from . import terminal
 from .inputs import refuse
@@ -53,7 +54,7 @@ def study(args: Namespace) -> None:
         _run_coverage(args, folder, workers)
     if "figure1" in parts:
         runs = 10_000 if args.runs is None else args.runs
-        with terminal.working("Figure 1") as advance:
+        with working("Simulating Figure 1") as advance:
             table = figure1(runs, args.posterior_runs, args.seed, workers, advance)
         _write_table_and_plot(folder / "figure1", table, study_plots.figure1_picture(table))
 
@@ -69,15 +70,14 @@ def _run_coverage(args: Namespace, folder: Path, workers: int) -> None:
         notices = Population(values).notices(path, check_alpha(args.alpha))
         terminal.warn(map(dataclasses.asdict, notices))
         distributions[path] = values
-    with terminal.working("Coverage") as advance:
-        table = coverage.study(distributions or None, workers=workers, progress=advance, **options)
+    table = coverage.study(distributions or None, workers=workers, **options)
     summary = coverage.scores_by_method(table)
     rows = [
         [str(method), *(formatting.number(value, 1, 4) for value in row)]
         for method, row in summary.iterrows()
     ]
-    print(formatting.table([["method", *summary.columns], *rows]), end="\n\n")
-    print(
+    terminal.result(formatting.table([["method", *summary.columns], *rows]) + "\n")
+    terminal.result(
         text.wrap(
             "False safe is how often a method is 90% sure that CVaR is at most its true value; "
             "0.10 would be exact. The rest are for rho: how often its interval covers the truth, "

@@ -19,6 +19,7 @@ from .._utils import compat
 from .._utils.arrays import Array
 from .._utils.datasets import as_dataset
 from .._utils.errors import Notice
+from .._utils.progress import working
 from .clusters_and_trend import ranks
 from .predictive_check import randomised_survivals
 
@@ -42,20 +43,31 @@ class Gain(NamedTuple):
         return "helps" if self.elpd > max(2 * self.error, 2) else "probably helps"
 
 
+def known_elpd_gains(posterior: Posterior) -> dict[str, Gain] | None:
+    """`elpd_gains`, if they have been computed."""
+    assert posterior.joint is not None
+    return posterior.joint.kept.get("gains")
+
+
 def elpd_gains(posterior: Posterior) -> dict[str, Gain]:
     """Compare the fit by PSIS-LOO with a refit without each covariate, at the same thresholds."""
     data = nonstationary_of(posterior)
     assert posterior.joint is not None
-    if "gains" not in posterior.joint.kept:
+    if (gains := known_elpd_gains(posterior)) is not None:
+        return gains
+    names = data.design.covariates.columns
+    with working("Refitting without each covariate") as advance:
+        advance(0, len(names))
         full_elpd, weights = _pointwise_elpd(posterior)
-        by_covariate = {}
-        for name in data.design.covariates.columns:
+        by_covariate: dict[str, Gain] = {}
+        for name in names:
             reduced = sample_posterior(data.without(name), posterior.model, posterior.settings)
             difference = full_elpd - _pointwise_elpd(reduced)[0]
             variance = weights @ (difference - np.average(difference, weights=weights)) ** 2
             by_covariate[name] = Gain(float(weights @ difference), float(np.sqrt(variance)))
-        posterior.joint.kept["gains"] = by_covariate
-    return posterior.joint.kept["gains"]
+            advance(len(by_covariate), len(names))
+    posterior.joint.kept["gains"] = by_covariate
+    return by_covariate
 
 
 def _pointwise_elpd(posterior: Posterior) -> tuple[Array, Array]:

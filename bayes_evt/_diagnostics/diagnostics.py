@@ -12,7 +12,8 @@ from .._risk import covariate_effects
 from .._risk.measure import RiskMeasure, no_baseline, notices_of
 from .._sampling.pooled import PooledPosterior
 from .._sampling.posterior import USER_DRAWS, Posterior
-from .._utils.errors import Notice
+from .._utils.errors import Notice, Notices
+from .._utils.progress import is_quick, working
 from . import convergence, predictive_check, tail_and_prior
 from .series_warnings import series_notices, summarise_notices
 
@@ -25,13 +26,22 @@ class Diagnostics:
     def __init__(self, posterior: Posterior) -> None:
         self.posterior = posterior
 
+    @property
+    def are_quick(self) -> bool:
+        """Whether the checks take milliseconds. Those of Markov chains import ArviZ."""
+        posterior = self.posterior
+        is_direct = posterior.settings.sampler == "direct"
+        return is_direct and is_quick(posterior.data.m, posterior.draws["gamma"].size)
+
     @cached_property
     def convergence(self) -> dict[str, Any]:
-        return convergence.diagnose(self.posterior.draws, self.posterior)
+        with working("Checking the fit", quick=self.are_quick):
+            return convergence.diagnose(self.posterior.draws, self.posterior)
 
     @cached_property
     def predictive_check(self) -> dict[str, float]:
-        return predictive_check.predictive_check(self.posterior.stationary)
+        with working("Checking the fit", quick=self.are_quick):
+            return predictive_check.predictive_check(self.posterior.stationary)
 
     @cached_property
     def warnings(self) -> list[Notice]:
@@ -42,14 +52,21 @@ class Diagnostics:
             remedy = "Sample again, with more draws or in other coordinates."
         elif posterior.stats and not nonstationary:
             remedy = "Ask for more draws, or use the direct sampler."
-        return [
-            *convergence.poor_convergence(self.convergence, remedy),
-            *tail_and_prior.draws_conflict(posterior),
-            *series_notices(posterior),
-            *predictive_check.poor_fit(self.predictive_check, posterior.data),
-            *no_baseline(posterior.baseline),
-            *(covariate_effects.extrapolation_notices(nonstationary) if nonstationary else []),
-        ]
+        with working("Checking the fit", quick=self.are_quick):
+            return Notices(
+                [
+                    *convergence.poor_convergence(self.convergence, remedy),
+                    *tail_and_prior.draws_conflict(posterior),
+                    *series_notices(posterior),
+                    *predictive_check.poor_fit(self.predictive_check, posterior.data),
+                    *no_baseline(posterior.baseline),
+                    *(
+                        covariate_effects.extrapolation_notices(nonstationary)
+                        if nonstationary
+                        else []
+                    ),
+                ]
+            )
 
     def notices(self, risk_measures: Sequence[RiskMeasure]) -> list[Notice]:
         """`warnings`, followed by the warnings of these risk measures."""
@@ -67,8 +84,8 @@ class _GroupDiagnostics(Diagnostics):
     def warnings(self) -> list[Notice]:
         notices = series_notices(self.posterior) + no_baseline(self.posterior.baseline)
         if self._enough_exceedances:
-            return [notice for notice in notices if notice.code != "few_exceedances"]
-        return notices
+            notices = [notice for notice in notices if notice.code != "few_exceedances"]
+        return Notices(notices)
 
 
 class PooledDiagnostics:
@@ -83,7 +100,8 @@ class PooledDiagnostics:
 
     @cached_property
     def convergence(self) -> dict[str, Any]:
-        return convergence.diagnose(self.pool.draws, self.pool.first)
+        with working("Checking the fit"):
+            return convergence.diagnose(self.pool.draws, self.pool.first)
 
     def summarise_notices(self, notices: Callable[[Diagnostics], list[Notice]]) -> list[Notice]:
         """One warning for each code, naming the groups for which `notices` gives it."""

@@ -23,6 +23,7 @@ from .._sampling.posterior import Posterior
 from .._utils import formatting
 from .._utils.arguments import as_list, check_alphas, finite
 from .._utils.errors import InputError
+from .._utils.progress import working
 from .._utils.quantiles import interval
 from .text_covariates import covariate_summary
 from .text_observation import ignored_by_baseline, observation_summary
@@ -173,8 +174,16 @@ def tail_summary(
     }
 
 
-def fit_summary(diagnostics: Diagnostics, request: Request) -> Summary:
-    """The dictionary that `Fit.to_dict` returns."""
+def fit_summary(diagnostics: Diagnostics, request: Request, may_refit: bool = True) -> Summary:
+    """The dictionary that `Fit.to_dict` returns.
+
+    Without `may_refit`, the covariates' "loo" is None, unless it has been computed already.
+    """
+    with working("Summarising the fit", quick=diagnostics.are_quick and not request.annual_total):
+        return _fit_summary(diagnostics, request, may_refit)
+
+
+def _fit_summary(diagnostics: Diagnostics, request: Request, may_refit: bool) -> Summary:
     posterior, prob = diagnostics.posterior, request.prob
     data, per_year = posterior.data, yearly_count(posterior.data.sample, request.per_year)
     summary = setup_summary(posterior, prob) | tail_summary(
@@ -213,7 +222,7 @@ def fit_summary(diagnostics: Diagnostics, request: Request) -> Summary:
         notices += predictive.level_notices(posterior, level)
         notices += predictive.fixed_trend_notices(posterior, request.within)
     if data.nonstationary:
-        summary["covariates"] = covariate_summary(posterior, prob)
+        summary["covariates"] = covariate_summary(posterior, prob, may_refit)
     summary |= _insurance_summary(posterior, request)
     if request.simulate is not None:
         notices += simulation_notices(data.sample)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import textwrap
 from collections.abc import Iterable
 
@@ -10,6 +9,7 @@ from .._data.exceedances import NOUNS
 from .._models.tail_distribution import MEASURES
 from .._utils import formatting
 from .._utils.formatting import exact, number, percent, printable
+from .._utils.html_views import html_view
 from .table_cells import (
     Summary,
     Table,
@@ -234,8 +234,12 @@ def wrap(text: str, indent: str = "") -> str:
     )
 
 
+def warning_sentence(notice: dict[str, str]) -> str:
+    return f"Warning [{notice['code']}]: {notice['message']}"
+
+
 def warning_text(notice: dict[str, str]) -> str:
-    return wrap(f"Warning [{notice['code']}]: {notice['message']}", "  ")
+    return wrap(warning_sentence(notice), "  ")
 
 
 def as_text(summary: Summary, with_warnings: bool = False) -> str:
@@ -276,30 +280,12 @@ def _join_with_footer(parts: list[str], summary: Summary, with_warnings: bool) -
     return "\n\n".join(parts)
 
 
-def html_table(rows: Table) -> str:
-    def row(texts: list[str], tag: str) -> str:
-        return "".join(f"<{tag}>{html.escape(printable(cell))}</{tag}>" for cell in texts)
-
-    body = "".join(f"<tr>{row(texts, 'td')}</tr>" for texts in rows[1:])
-    return f"<table><thead><tr>{row(rows[0], 'th')}</tr></thead><tbody>{body}</tbody></table>"
-
-
-def html_block(lead: list[str], tables: list[Table], notices: list[dict[str, str]]) -> str:
-    def paragraphs(texts: list[str]) -> str:
-        return "".join(f"<p>{html.escape(printable(text))}</p>" for text in texts)
-
-    after = [f"Warning [{notice['code']}]: {notice['message']}" for notice in notices]
-    body = paragraphs(lead) + "".join(map(html_table, tables)) + paragraphs(after)
-    # The classes stop a notebook from reading dollar signs in a name as mathematics.
-    return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
-
-
 def as_html(summary: Summary) -> str:
     lead = [f"{title(summary)}. {fitted_values_sentence(summary)} {sampler_sentence(summary)}"]
     lead, tables = lead + observed_sentences(summary), [risk_rows(summary), parameter_rows(summary)]
     if summary["covariates"]:
         lead, tables = lead + effect_sentences(summary), tables + effect_tables(summary)
-    return html_block(lead, tables, summary["warnings"])
+    return html_view(lead, tables, map(warning_sentence, summary["warnings"]))
 
 
 def group_rows(summary: Summary, measure: str = "CVaR") -> Table:

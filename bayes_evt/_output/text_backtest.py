@@ -5,9 +5,10 @@ from __future__ import annotations
 from .._risk.backtest_statistics import SPAN
 from .._utils import formatting
 from .._utils.formatting import count, number, percent, printable
+from .._utils.html_views import html_view
 from ..plots._labels import METHOD_LABELS
 from .table_cells import Summary, Table
-from .text import title, warning_text, wrap
+from .text import title, warning_sentence, warning_text, wrap
 
 SIGNIFICANCE = 0.05
 TERMS = [
@@ -91,6 +92,11 @@ def rows(summary: Summary) -> Table:
 
 def heading(summary: Summary) -> str:
     return f"Backtest: {title(summary)[0].lower()}{title(summary)[1:]}"
+
+
+def as_html(summary: Summary) -> str:
+    lead = [f"{heading(summary)}. {setup_sentence(summary)}", verdict_sentence(summary)]
+    return html_view(lead, [rows(summary)], map(warning_sentence, summary["warnings"]))
 
 
 def as_text(summary: Summary, with_warnings: bool = False) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._data.covariates import SEASON, season_in_words
-from .._diagnostics.covariates import elpd_gains
+from .._diagnostics.covariates import elpd_gains, known_elpd_gains
 from .._models.nonstationary import Nonstationary
 from .._risk.covariate_effects import seasonal_cycles
 from .._sampling.posterior import Posterior
@@ -68,7 +68,7 @@ def _covariate_values_sentence(data: Nonstationary) -> str:
     )
 
 
-def covariate_summary(posterior: Posterior, prob: float) -> Summary:
+def covariate_summary(posterior: Posterior, prob: float, may_refit: bool) -> Summary:
     """The above, with the effects, the seasonal amplitudes and the LOO comparisons."""
     data: Nonstationary = posterior.data.nonstationary
     effects = [
@@ -83,10 +83,15 @@ def covariate_summary(posterior: Posterior, prob: float) -> Summary:
         {"part": part, "peak": swing.peak} | interval(swing.draws, prob)
         for part, swing in seasonal_cycles(posterior).items()
     ]
-    loo = [
-        {"covariate": covariate_label(name), "verdict": gain.verdict} | gain._asdict()
-        for name, gain in elpd_gains(posterior).items()
-    ]
+    gains = elpd_gains(posterior) if may_refit else known_elpd_gains(posterior)
+    loo = (
+        None
+        if gains is None
+        else [
+            {"covariate": covariate_label(name), "verdict": gain.verdict} | gain._asdict()
+            for name, gain in gains.items()
+        ]
+    )
     return covariate_values_summary(data) | {"effects": effects, "seasons": seasons, "loo": loo}
 
 
@@ -170,6 +175,12 @@ def effect_sentences(summary: Summary) -> list[str]:
         sentences.append(
             f"It is a sum of {covariates['waves']} harmonics, a number chosen from the data."
         )
+    if covariates["loo"] is None:
+        return [
+            *sentences,
+            "To see whether each covariate helps to predict (LOO), call to_dict() and print the "
+            "fit again, or write its report. That refits the model once without each.",
+        ]
     verdicts = (
         f"{row['covariate']} {row['verdict']} ({row['elpd']:+,.1f}, standard error "
         f"{row['error']:,.1f})"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +14,7 @@ from .._models.specification import Specification
 from .._sampling.posterior import sample_posterior
 from .._utils.arrays import Array
 from .._utils.errors import InputError, UnusableSeries
+from .._utils.progress import Callback
 from . import predictive
 from .empirical import empirical_risk
 from .var_cvar import baseline_risk
@@ -42,9 +42,7 @@ class BacktestPlan:
     alpha: float
     by_garch: bool
 
-    def run(
-        self, sample: Sample, scales: Array | None, progress: Callable[[int, int], None] | None
-    ) -> Predictions:
+    def run(self, sample: Sample, scales: Array | None, progress: Callback | None) -> Predictions:
         """Roll the window through the sample. `scales` are the user's volatilities, if any.
 
         The tail is fitted to the residuals z = (y - mean) / volatility, and the forecast for

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from .._sampling.posterior import Posterior
 from .._utils import formatting
 from .._utils.arguments import check_proportion, finite
 from .._utils.arrays import Array
+from .._utils.html_views import html_view
 from .._utils.quantiles import interval
 from .limit_reached import exceedance_counts
 from .measure import RiskMeasure
@@ -93,6 +95,13 @@ class Decision:
             position = "at"
         estimate = formatting.number_near_limit(self.pwme, self.limit, self._scale)
         return f"{text} The PWME point estimate, {estimate}, is {position} the limit."
+
+    def __repr__(self) -> str:
+        return textwrap.fill(str(self), 88, break_on_hyphens=False)
+
+    def _repr_html_(self) -> str:
+        verdict, _, reasons = str(self).partition(". ")
+        return html_view([reasons], title=f"{verdict}.")
 
     def _probability_text(self) -> str:
         """The probability in words, which must not round to a value with another verdict."""

@@ -7,7 +7,6 @@ runs show how the credible interval would narrow, and how often a verdict would 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +16,7 @@ from .._sampling.posterior import Posterior, refits
 from .._utils import limits
 from .._utils.arguments import as_list, check_integer, check_proportion, finite
 from .._utils.errors import InputError, UnusableSeries
+from .._utils.progress import Callback
 from .._utils.quantiles import quantiles
 from .decision import VERDICTS, judge
 from .measure import RiskMeasure
@@ -59,7 +59,7 @@ def plan(
     goal: Goal,
     runs: int,
     seed: int,
-    progress: Callable[[int, int], None] | None,
+    progress: Callback | None,
 ) -> pd.DataFrame:
     """One row for each number of further values. The row for 0 is the present fit."""
     import pandas as pd

@@ -17,6 +17,7 @@ import numpy as np
 from .._models.tail_data import Draws
 from .._utils.compat import silenced_imports
 from .._utils.process_state import exclusive, silenced
+from .._utils.progress import Callback, enclosing_callback, working
 from .compiler import compile_density
 from .compiler.layout import Layout
 from .nuts_inputs import Problem
@@ -25,6 +26,7 @@ from .thread_state import AfterEachDraw
 _STATS = ("diverging", "energy", "depth", "n_steps", "step_size")
 _TUNE = 400
 _POLL_SECONDS = 0.002
+_REPORT_SECONDS = 0.1
 _TARGET_ACCEPT = (0.9, 0.97, 0.995)  # tried in turn while there are divergences
 _PARALLEL_FROM = 1500  # numbers in the data; with fewer, chains would only queue for the GIL
 _log = logging.getLogger(__name__)
@@ -32,14 +34,43 @@ _log = logging.getLogger(__name__)
 Run = Callable[..., Any]  # takes a model that nutpie can sample, and returns its trace
 
 
+class _Tally:
+    """Counts the chains' draws, tuning included, and reports them in the caller's thread."""
+
+    def __init__(self, callback: Callback | None) -> None:
+        self.callback, self.chains = callback, list[AfterEachDraw]()
+        self.error: Exception | None = None  # the callback's, which is no failure to compile
+        self._done, self._total, self._next_report = 0, 0, 0.0
+
+    def begin(self, iterations: int) -> None:
+        self._total += iterations
+
+    def report(self, advance: Callback, finished: bool) -> None:
+        if not finished and (not self.chains or time.monotonic() < self._next_report):
+            return  # a model that nutpie compiled itself gives no count until its end
+        self._next_report = time.monotonic() + _REPORT_SECONDS
+        done = self._total if finished else sum(chain.calls for chain in self.chains)
+        if done > self._done:
+            self._done = done
+            try:
+                advance(done, self._total)
+            except Exception as error:
+                self.error = error
+                raise
+
+
 def sample(
     problem: Problem, draws: int, chains: int, rng: np.random.Generator
 ) -> tuple[Draws, Draws]:
     """The variables that are kept, and the sampler's statistics, each by (chain, draw)."""
-    run = partial(_run_nutpie, draws=draws, chains=chains, rng=rng)
+    tally = _Tally(enclosing_callback())
+    run = partial(_run_nutpie, draws=draws, chains=chains, rng=rng, tally=tally)
     try:
-        variables, trace = _sample_translated(problem, run, draws)
+        variables, trace = _sample_translated(problem, run, draws, tally)
     except Exception as error:
+        if error is tally.error:
+            raise
+        tally.chains.clear()
         _log.warning(
             "The model could not be compiled the quick way (%s: %s). nutpie compiles it instead, "
             "which takes longer and samples the same posterior.",
@@ -56,16 +87,22 @@ def compile_translated(problem: Problem) -> tuple[Any, Layout]:
     )
 
 
-def _sample_translated(problem: Problem, run: Run, draws: int) -> tuple[Draws, Any]:
-    with silenced_imports():
-        from nutpie.compiled_pyfunc import from_pyfunc  # which nutpie does not document
+def _sample_translated(problem: Problem, run: Run, draws: int, tally: _Tally) -> tuple[Draws, Any]:
+    with working("Compiling the model"):
+        with silenced_imports():
+            from nutpie.compiled_pyfunc import from_pyfunc  # which nutpie does not document
 
-    density, layout = compile_translated(problem)
+        density, layout = compile_translated(problem)
+
+    def new_chain(*_: Any) -> AfterEachDraw:
+        tally.chains.append(chain := AfterEachDraw(_TUNE + draws))
+        return chain
+
     packed, dimension = layout.packed(), problem.start(np.random.default_rng(0)).size
     compiled = from_pyfunc(
         dimension,
         lambda: partial(density, np.empty(dimension), np.empty(problem.width), *packed),
-        lambda *_: AfterEachDraw(_TUNE + draws),
+        new_chain,
         [np.dtype(float)],
         [(dimension,)],
         ["x"],
@@ -88,7 +125,9 @@ def _sample_translated(problem: Problem, run: Run, draws: int) -> tuple[Draws, A
 
 
 def _sample_stock(problem: Problem, run: Run) -> tuple[Draws, Any]:
-    trace = run(compile_stock(problem))
+    with working("Compiling the model"):
+        compiled = compile_stock(problem)
+    trace = run(compiled)
     return {name: np.array(trace.posterior[name]) for name in problem.kept}, trace
 
 
@@ -112,7 +151,12 @@ def compile_stock(problem: Problem) -> Any:
 
 
 def _run_nutpie(
-    compiled: Any, draws: int, chains: int, rng: np.random.Generator, cores: int | None = None
+    compiled: Any,
+    draws: int,
+    chains: int,
+    rng: np.random.Generator,
+    tally: _Tally,
+    cores: int | None = None,
 ) -> Any:
     with silenced_imports():
         import nutpie
@@ -130,14 +174,19 @@ def _run_nutpie(
             progress_bar=False,
             blocking=False,  # the blocking call answers Ctrl-C with a part of the draws
         )
-        try:
-            while not _is_finished(running):  # so that no other thread waits for the sampling
-                time.sleep(_POLL_SECONDS)
+        tally.begin(chains * (_TUNE + draws))
+        text = "Sampling" if target == _TARGET_ACCEPT[0] else "Sampling again, in smaller steps"
+        with working(text, tally.callback) as advance:
+            try:
+                while not _is_finished(running):  # so that no other thread waits for the sampling
+                    tally.report(advance, finished=False)
+                    time.sleep(_POLL_SECONDS)
+            except BaseException:  # Ctrl-C, or an error in the user's callback
+                running.cancel()
+                raise
             with silenced("More chains"):  # than draws
                 trace = running.wait()
-        except KeyboardInterrupt:
-            running.cancel()
-            raise
+            tally.report(advance, finished=True)
         if not trace.sample_stats["diverging"].to_numpy().any():
             break
     return trace

@@ -22,12 +22,12 @@ class AfterEachDraw:
     """
 
     def __init__(self, iterations: int) -> None:
-        self._iterations, self._calls, self._state = iterations, 0, 0
+        self._iterations, self.calls, self._state = iterations, 0, 0
 
     def __call__(self, x: Any) -> dict[str, Any]:
-        self._calls += 1
-        if self._calls == 1:
+        self.calls += 1
+        if self.calls == 1:
             self._state = _claim()
-        if self._calls == self._iterations:
+        if self.calls == self._iterations:
             _release(self._state)
         return {"x": x}

@@ -10,6 +10,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from .html_views import html_view
+
 
 class InputError(ValueError):
     """An error that the user can fix. The message names the cause and the remedy."""
@@ -48,6 +50,16 @@ class Notice:
 
     def __str__(self) -> str:
         return f"[{self.code}] {self.message}"
+
+    def _repr_html_(self) -> str:
+        return html_view([f"Warning [{self.code}]: {self.message}"])
+
+
+class Notices(list[Notice]):
+    """A result's list of warnings, which a notebook shows as paragraphs."""
+
+    def _repr_html_(self) -> str:
+        return "".join(notice._repr_html_() for notice in self) or html_view(["No warnings."])
 
 
 def emit_warnings(notices: Iterable[object]) -> None:

@@ -9,7 +9,6 @@ import pytest
 from support import CONSTRUCTED, HOSTILE, ROOT, losses, quick, reference
 
 import bayes_evt as be
-from bayes_evt._cli import terminal
 
 COMMAND = [sys.executable, "-m", "bayes_evt"]
 DIRECT = ("--sampler", "direct")
@@ -91,22 +90,27 @@ def test_help_imports_nothing_heavy():
 def test_progress_shows_on_a_terminal_and_not_in_the_results(write):
     reader, writer = os.openpty()
     command, env = (
-        [*COMMAND, "fit", write(LISTING), *DIRECT, "--json"],
+        [*COMMAND, "fit", write(LISTING), *DIRECT, "--json", "--progress"],
         os.environ | {"TERM": "xterm"},
     )
     run = subprocess.run(command, stdout=subprocess.PIPE, stderr=writer, env=env)
     os.close(writer)
-    assert b"Sampling" in os.read(reader, 1 << 16)
+    assert b"Working" in os.read(reader, 1 << 16)
     os.close(reader)
     assert strict(run.stdout)["m"] == 60
 
 
-def test_the_progress_bar_advances(monkeypatch, capsys):
-    monkeypatch.setenv("TERM", "xterm")
-    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    with terminal.working("Fitting") as advance:
-        advance(3, 4)
-    assert "75%" in capsys.readouterr().err
+def test_progress_reaches_a_pipe_only_if_it_is_asked_for(cli, write, monkeypatch):
+    monkeypatch.setattr("bayes_evt._utils.progress.DELAY_SECONDS", 0)
+    command = ("fit", write(LISTING), *DIRECT, "--json")
+    default, never, always = (
+        cli(*command, *flag) for flag in ([], ["--no-progress"], ["--progress"])
+    )
+    assert default.out == never.out == always.out
+    assert default.err == never.err
+    assert "Working" not in default.err
+    assert always.err.startswith("Working 0:00\n")
+    assert "\x1b" not in always.err
 
 
 def test_users_text_stays_text(cli, write):

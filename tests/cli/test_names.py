@@ -11,7 +11,8 @@ from support import long_table, losses, quick
 import bayes_evt as be
 
 # The data and their files, and the released names whose flags docs/api.md lists.
-NO_FLAG = {"self", "y", "data", "fits", "source", "progress", "period", "n"}
+# Priors are Python objects, which the command takes in a --model file.
+NO_FLAG = {"self", "y", "data", "fits", "source", "priors", "period", "n"}
 
 
 @pytest.mark.parametrize(
