@@ -52,7 +52,8 @@ class GenPareto(PositiveContinuous):
     :math:`x \ge 0` for :math:`\gamma \ge 0`, and :math:`0 \le x \le -g_s / \gamma` for
     :math:`\gamma < 0`. The mean is :math:`g_s / (1 - \gamma)` for :math:`\gamma < 1`.
 
-    It is SciPy's ``genpareto(c=gamma, scale=g_s)``, and smooth through gamma = 0. Use it as any
+    It is SciPy's ``genpareto(c=gamma, scale=g_s)`` and pymc-extras'
+    ``GenPareto(mu=0, sigma=g_s, xi=gamma)``, and smooth through gamma = 0. Use it as any
     other: ``be.GenPareto("excess", gamma=..., g_s=..., observed=...)``, or `dist` for an unnamed
     one. The guide "Your own PyMC model" shows how to avoid divergences.
 

@@ -17,26 +17,52 @@ import numpy as np
 from .._data.kaplan_meier import conditional_limits
 from .._utils.arrays import Array
 from .tail_data import Draws, TailData
+from .tail_distribution import TailDistribution
 
 _ALL = slice(None)
+_GROUPS = 40
 
 
 def replicate(data: TailData, draws: Draws, rng: np.random.Generator, at: Any = _ALL) -> Array:
     """One replicate for each draw. The draws need a last axis of length 1.
 
-    If they hold `at_bound`, it gives the share of exceedances at the bound. Otherwise the bound
-    censors the fitted distribution, as in the likelihood.
+    The bound censors the fitted distribution, as it does in the likelihood. The draws of `at_bound`
+    are not used: they repeat the observed share, which could then never show a misfit.
     """
     distribution = data.fitted_distribution(draws, at)
     shape = (*np.shape(draws["gamma"])[:-1], data.peaks[at].size)
     start = lower_limits(data, shape, rng, at)
-    if data.has_threshold:
-        start = np.maximum(start, distribution.threshold)
+    return as_recorded(data, losses_above(distribution, start, 1 - rng.random(shape)), rng, at)
+
+
+def losses_above(distribution: TailDistribution, start: Array, survival: Array) -> Array:
+    """The losses that have these survival probabilities, given that they exceed `start`."""
     has_start = start > -np.inf
     at_start = np.where(has_start, distribution.survival_in_tail(np.where(has_start, start, 0)), 1)
-    survival = np.maximum(at_start, 1e-300) * (1 - rng.random(shape))
-    losses = np.maximum(distribution.inverse_survival_in_tail(survival), start)
-    return as_recorded(data, losses, rng, at)
+    losses = distribution.inverse_survival_in_tail(np.maximum(at_start * survival, 1e-300))
+    return np.maximum(losses, start)
+
+
+def replicated_maximum(
+    data: TailData, draws: Draws, n_sets: int, n_draws: int, rng: np.random.Generator
+) -> Array:
+    """The largest recorded value of stationary replicates: `n_draws` for each set of limits.
+
+    Values with like limits form a group, whose largest is drawn at once, so a long record costs
+    little more than a short one. The values with the highest caps are groups of their own.
+    """
+    start, caps = (limits(data, (n_sets, data.k), rng) for limits in (lower_limits, upper_limits))
+    edges = np.append(np.linspace(0, data.k, _GROUPS + 1), np.geomspace(1, data.k, _GROUPS))
+    edges = np.unique(edges.round().astype(int))
+    middles = np.lexsort((-start, -caps))[:, (edges[:-1] + edges[1:] - 1) // 2]
+    start, caps = (np.take_along_axis(x, middles, 1) for x in (start, caps))
+    differs = (start[:, 1:] != start[:, :-1]) | (caps[:, 1:] != caps[:, :-1])
+    kept = np.append(True, differs.any(axis=0))  # the other groups join their neighbours
+    start, caps, edges = start[:, None, kept], caps[:, None, kept], edges[np.append(kept, True)]
+    indices = rng.integers(draws["gamma"].size, size=(n_sets, n_draws, 1))
+    hazard = rng.standard_exponential((n_sets, n_draws, edges.size - 1)) / np.diff(edges)
+    losses = losses_above(data.fitted_distribution(draws).pick(indices), start, -np.expm1(-hazard))
+    return np.minimum(rounded(data, losses), caps).max(axis=-1).ravel()
 
 
 def lower_limits(data: TailData, shape: Any, rng: np.random.Generator, at: Any = _ALL) -> Array:

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from .._diagnostics.loo import PARETO_K_LIMIT, loo
-from .._diagnostics.predictive_check import p_value_of_maximum
+from .._diagnostics.predictive_check import p_value_of_maximum, predicted_maxima
+from .._models.replicates import entry_points, losses_above, rounded
 from .._models.tail_data import Draws, TailData
-from .._models.tail_distribution import TailDistribution
 from .._sampling.posterior import Posterior
 from .._utils import compat
 from .._utils.arguments import one_of
@@ -33,7 +33,6 @@ if TYPE_CHECKING:
 
 
 _REPLICATES = 2000
-_TRUNCATION_GROUPS = 50  # values with like truncation points share one, for the worst value
 
 
 def quantiles(fit: Fit, prob: float = 0.9, *, ax: Axes | None = None) -> Axes:
@@ -107,14 +106,13 @@ def draw_largest(posterior: Posterior, ax: Axes | None) -> Axes:
     observed_label, posterior = _observed_label(posterior), posterior.stationary
     ax = style.axes(ax)
     observed = posterior.sign * float(posterior.data.peaks.max())
-    histogram(ax, _predicted_largest(posterior), [observed], None)
-    p_value = p_value_of_maximum(posterior)
-    ax.axvline(
-        observed,
-        color="black",
-        lw=1.7,
-        label=f"{observed_label}; {p_value:.0%} of predictions are worse",
-    )
+    predicted = posterior.sign * predicted_maxima(posterior)
+    histogram(ax, predicted, [observed], None)
+    verdict = f"{p_value_of_maximum(posterior):.0%} of predictions are worse"
+    if posterior.data.censored.any() and (tied := np.mean(predicted == observed)):
+        worse = np.mean(posterior.sign * (predicted - observed) > 0)
+        verdict = f"{tied:.0%} of predictions are at this limit too, and {worse:.0%} worse"
+    ax.axvline(observed, color="black", lw=1.7, label=f"{observed_label}; {verdict}")
     return style.finish(ax, style.quantity(posterior, "worst value of a record"), "")
 
 
@@ -199,42 +197,12 @@ def _predicted_order_statistics(posterior: Posterior, ranks: Any) -> Array:
     Kaplan-Meier ranks, it is conditional on passing the threshold and the lowest truncation point.
     """
     data = posterior.data
-    rng, distribution = _replicate_distributions(posterior)
-    survival = rng.beta(ranks + 1, _compared_size(data) - ranks, (_REPLICATES, ranks.size))
-    survival = survival * data.entry_survival(distribution, _by_truncation(data)[:1])
-    return _recorded_values(posterior, distribution, survival)
-
-
-def _predicted_largest(posterior: Posterior) -> Array:
-    """The most extreme of n values, each of which passed its own truncation point."""
-    data = posterior.data
-    rng, distribution = _replicate_distributions(posterior)
-    groups = np.array_split(_by_truncation(data), min(data.k, _TRUNCATION_GROUPS))
-    sizes = np.array([group.size for group in groups]) * _compared_size(data) / data.k
-    middles = np.array([group[group.size // 2] for group in groups])
-    survival = rng.beta(1, sizes, (_REPLICATES, sizes.size))
-    survival = survival * data.entry_survival(distribution, middles)
-    return _recorded_values(posterior, distribution, survival.min(axis=1, keepdims=True))
-
-
-def _by_truncation(data: TailData) -> Any:
-    """The indices of the fitted values, from the least truncated."""
-    points = data.sample.censoring.truncation_points
-    return np.arange(data.k) if points is None else np.argsort(points[data.positions])
-
-
-def _replicate_distributions(posterior: Posterior) -> tuple[np.random.Generator, TailDistribution]:
     rng = np.random.default_rng([posterior.settings.seed, 5])
     draw_indices = rng.integers(posterior.draws["gamma"].size, size=(_REPLICATES, 1))
-    return rng, posterior.data.fitted_distribution(posterior.draws).pick(draw_indices)
-
-
-def _recorded_values(
-    posterior: Posterior, distribution: TailDistribution, survival: Array
-) -> Array:
-    data = posterior.data
-    excess = data.as_recorded(distribution.inverse_survival_in_tail(survival) - data.threshold)
-    return posterior.sign * (data.threshold + excess)
+    distribution = data.fitted_distribution(posterior.draws).pick(draw_indices)
+    survival = rng.beta(ranks + 1, _compared_size(data) - ranks, (_REPLICATES, ranks.size))
+    losses = losses_above(distribution, entry_points(data).min(keepdims=True), survival)
+    return posterior.sign * np.minimum(rounded(data, losses), data.sample.bound)
 
 
 def _observed_label(posterior: Posterior) -> str:
