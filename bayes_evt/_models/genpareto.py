@@ -106,7 +106,7 @@ class GenPareto(PositiveContinuous):
     def logp(value: Any, gamma: Any, g_s: Any) -> Any:
         """The log density."""
         scaled = gamma * value / g_s
-        inside = pt.ge(value, 0) & pt.gt(gamma * value / g_s, -1)
+        inside = pt.ge(value, 0) & pt.lt(value, np.inf) & pt.gt(scaled, -1)
         at_end = pt.where(pt.eq(gamma, -1), -pt.log(g_s), pt.where(gamma < -1, np.inf, -np.inf))
         edge = pt.where(pt.eq(scaled, -1) & (value > 0), at_end, -np.inf)
         log_density = pt.where(

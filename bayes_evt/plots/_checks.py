@@ -111,7 +111,7 @@ def draw_largest(posterior: Posterior, ax: Axes | None) -> Axes:
     verdict = f"{p_value_of_maximum(posterior):.0%} of predictions are worse"
     if posterior.data.censored.any() and (tied := np.mean(predicted == observed)):
         worse = np.mean(posterior.sign * (predicted - observed) > 0)
-        verdict = f"{tied:.0%} of predictions are at this limit too, and {worse:.0%} worse"
+        verdict = f"{tied:.0%} of predictions tie, {worse:.0%} are worse"
     ax.axvline(observed, color="black", lw=1.7, label=f"{observed_label}; {verdict}")
     return style.finish(ax, style.quantity(posterior, "worst value of a record"), "")
 

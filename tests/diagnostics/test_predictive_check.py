@@ -94,3 +94,12 @@ def test_two_populations_are_a_poor_fit(maxima, record):
     y, options = record(y if maxima else np.append(y, -rng.random(100)), parent, rng)
     fit = quick(y, **(({"maxima": True} if maxima else {"threshold": 0.0}) | options))
     assert "poor_fit" in codes(fit)
+
+
+def test_replicates_show_a_share_at_the_cap_that_the_tail_cannot_explain():
+    rng = np.random.default_rng(0)
+    y = np.append(rng.exponential(size=300), np.full(60, 100.0))
+    posterior = quick(y, threshold=0, right_censored=y == 100)._posterior
+    draws = {name: x[0, :, None] for name, x in posterior.draws.items()}
+    shares = (replicate(posterior.data, draws, rng) == 100).mean(axis=-1)
+    assert np.mean(shares >= 60 / 360) < 0.01
