@@ -5,32 +5,43 @@ BIN := $(VENV)/bin
 PYTEST := -m pytest -n auto --maxprocesses 4 --dist loadfile
 INSTALL := -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test quick lowest lint docs
+.PHONY: demo install install-lowest test test-pymc quick lowest lint docs
+
+# The tests run one process on each core, so more threads would only compete.
+test test-pymc quick lowest docs: export OMP_NUM_THREADS = 1
+test test-pymc quick lowest docs: export OPENBLAS_NUM_THREADS = 1
 
 demo: $(VENV)/.core
 	$(BIN)/bayes-evt demo --report demo-report.html
 
-test: $(VENV)/.test
+install: $(VENV)/.dev
+install-lowest: .venv-lowest/.test
+
+test: install
 	$(BIN)/python $(PYTEST)
 
+# The tests that name PyMC, ArviZ or NUTS, and the guides' notebooks: for a second PyMC generation.
+test-pymc: install
+	$(BIN)/python $(PYTEST) --pymc
+
 # Leaves out the tests that compile a model, start a browser or a cluster, or simulate at length.
-quick: $(VENV)/.test
+quick: install
 	$(BIN)/python $(PYTEST) --quick
 
 # The quick tests and those of the sampler call, with every direct dependency at its lowest stated
 # version. Those need Python 3.11. The other slow tests would take CI past its time.
-lowest: .venv-lowest/.test
+lowest: install-lowest
 	.venv-lowest/bin/python $(PYTEST) --quick
 	.venv-lowest/bin/python $(PYTEST) tests/sampling/test_nuts.py tests/sampling/test_fallback.py
 
-lint: $(VENV)/.lint
+lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The site, in build/site. A broken link or a malformed docstring fails it.
-docs: $(VENV)/.docs
+# The site, in build/site. A broken link, a malformed docstring or an error in a guide fails it.
+docs: install
 	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env docs build/site
 
 $(BIN)/python:
@@ -41,8 +52,8 @@ $(VENV)/.core: pyproject.toml | $(BIN)/python
 	$(BIN)/python $(INSTALL) --editable .
 	touch $@
 
-$(VENV)/.test $(VENV)/.lint $(VENV)/.docs: pyproject.toml | $(BIN)/python
-	$(BIN)/python $(INSTALL) --editable ".[$(@F:.%=%)]"
+$(VENV)/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python $(INSTALL) --editable ".[test,lint,docs]"
 	touch $@
 
 .venv-lowest/.test: pyproject.toml .ci/floors.py
