@@ -52,8 +52,10 @@ $(VENV)/.core: pyproject.toml | $(BIN)/python
 	$(BIN)/python $(INSTALL) --editable .
 	touch $@
 
+# One test compares with pymc-extras. It pins an older PyMC, so it comes without its dependencies.
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python $(INSTALL) --editable ".[test,lint,docs]"
+	$(BIN)/python $(INSTALL) --no-deps "pymc-extras==0.15.1; python_version >= '3.12'"
 	touch $@
 
 .venv-lowest/.test: pyproject.toml .ci/floors.py
