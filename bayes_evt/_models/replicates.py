@@ -52,8 +52,8 @@ def replicated_maximum(
     little more than a short one. The values with the highest caps are groups of their own.
     """
     start, caps = (limits(data, (n_sets, data.k), rng) for limits in (lower_limits, upper_limits))
-    edges = np.append(np.linspace(0, data.k, _GROUPS + 1), np.geomspace(1, data.k, _GROUPS))
-    edges = np.unique(edges.round().astype(int))
+    points = np.append(np.linspace(0, data.k, _GROUPS + 1), np.geomspace(1, data.k, _GROUPS))
+    edges = np.unique(points.round().astype(int))
     middles = np.lexsort((-start, -caps))[:, (edges[:-1] + edges[1:] - 1) // 2]
     start, caps = (np.take_along_axis(x, middles, 1) for x in (start, caps))
     differs = (start[:, 1:] != start[:, :-1]) | (caps[:, 1:] != caps[:, :-1])
