@@ -1,15 +1,25 @@
 """Sphinx's settings. `make docs` builds the site."""
 
 import re
+import sys
+from pathlib import Path
 
 from bayes_evt import __version__
 
+sys.path.insert(0, str(Path(__file__).parent / "_ext"))
+
 project, release = "bayes-evt", __version__
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = ["myst_nb", "notebook_downloads", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 default_role = "code"
 myst_enable_extensions = ["dollarmath"]  # $...$ and $$...$$, as GitHub reads them
 myst_heading_anchors = 3
 smartquotes = False  # or two hyphens before a flag would become a dash
+
+# The guides run at every build, each in an empty folder.
+nb_execution_mode, nb_execution_in_temp, nb_execution_timeout = "force", True, 600
+nb_execution_show_tb = True  # an error is a warning, and so fails `make docs`
+nb_merge_streams = True
+nb_output_stderr = "remove"  # logs, and warnings with their paths; tests/test_guides.py reads them
 
 autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
@@ -18,6 +28,7 @@ napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_rtype = False
 
 html_theme, html_title = "furo", project
+html_static_path, html_css_files = ["_static"], ["notebooks.css"]
 html_show_copyright = html_copy_source = False
 
 

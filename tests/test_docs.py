@@ -4,13 +4,13 @@ import re
 
 import matplotlib.pyplot as plt
 import pytest
-from guides import GUIDES
 from support import ROOT
 
 import bayes_evt as be
 from bayes_evt._api.many_batches import STATUSES
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+GUIDES = sorted((ROOT / "docs" / "guides").glob("*.md"))
 
 
 def text_of(name):

@@ -1,37 +1,98 @@
-"""Each guide runs from its file to its decision, and prints what it says it does."""
+"""Each guide's notebook runs in an empty folder, and bears out what its text says."""
 
 import re
+import shlex
+import sys
 
 import pytest
-from guides import GUIDES, follow
+from support import ROOT
 
-NUMBER = r"-?\d[\d,]*(?:\.\d+)?"
+GUIDES = sorted((ROOT / "docs" / "guides").glob("*.md"))
+
+# Each guide's statements about its results, as code that runs after its last cell.
+CLAIMS = {
+    "controller": """
+assert table["prob_best"].idxmax() == "firm" and table["prob_best"].max() > 0.9
+assert all(table["lower"][name] < cvar < table["upper"][name] for name, cvar in true_cvar.items())
+assert all(fit.k < 10 and "Rely on the interval" in str(fit.warnings) for fit in fits.values())
+assert "two kinds of event" in str(fits["thrifty"].warnings)
+""",
+    "design-flood": """
+assert len(peaks) == 35 and upper - median > 2 * (median - lower)
+assert decision.verdict == "undecided" and decision.pwme < 500
+assert plan["prob_decided"].max() < 0.35 and plan["width"].is_monotonic_decreasing
+""",
+    "insurance-layer": """
+assert len(losses) == 2167 == 11 * 197 and budget == 0.203
+assert yearly_loss < 40 and decision.verdict == "undecided"
+""",
+    "market-risk": """
+assert "too many, and not independent" in " ".join(str(stationary).split())
+assert "No test finds a fault" in " ".join(str(garch).split())
+assert decision.verdict == "within"
+""",
+    "own-model": """
+assert wettest[0] < 50 and 150 < wettest[2] < 500
+assert fit.diagnostics["r_hat"] <= 1.01
+assert min(fit.diagnostics["ess_bulk"], fit.diagnostics["ess_tail"]) > 400
+assert not fit.idata.sample_stats["diverging"].any()
+assert not trace.sample_stats["diverging"].any()
+assert 0.05 < p_value < 0.95 and comparison["elpd_diff"].abs().max() < 4
+assert decision.verdict == "undecided"
+# Four standard errors of a difference of two probabilities, each from 400 effective draws.
+p, q = (f.decide(120, "return_level", return_period=25).probability for f in (fit, by_hand))
+assert abs(p - q) < 4 * np.sqrt(2 * p * (1 - p) / 400)
+""",
+}
+# What each of a guide's commands prints, in order.
+PRINTED = {
+    "controller": ["firm is most likely the best option"],
+    "design-flood": ["100-year", "Verdict: undecided", "chance of a verdict"],
+    "insurance-layer": ["layer 100 xs 50", "Verdict: undecided"],
+    "market-risk": ["No test finds a fault", "Verdict: within"],
+    "own-model": [],
+}
+# Our warnings that a guide's code raises. The site leaves out stderr, so its text must cover them.
+WARNINGS = {}
 
 
-def words_and_numbers(text):
-    """The text with # for each number and no table rules, and the numbers in order."""
-    text = " ".join(re.sub(r"--+", "", text).split())
-    return re.sub(NUMBER, "#", text), re.findall(NUMBER, text)
-
-
-def agree(quoted, printed):
-    """Within 2% or one last digit, for other versions of NumPy and of GARCH's optimiser."""
-    decimals = len(quoted.partition(".")[2])
-    last_digit = 10.0**-decimals if len(quoted) > 1 else 0.0  # a lone digit must match exactly
-    expected, actual = (float(number.replace(",", "")) for number in (quoted, printed))
-    return abs(expected - actual) <= max(0.02 * abs(expected), 1.001 * last_digit)
+def commands_of(page):
+    blocks = re.findall(r"^```bash\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+    return [shlex.split(line) for line in "".join(blocks).replace("\\\n", "").splitlines()]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", GUIDES, ids=lambda page: page.stem)
-def test_a_guide_prints_what_it_quotes(page, tmp_path, monkeypatch):
+def test_a_guide_runs_and_bears_out_its_text(page, tmp_path, monkeypatch, cli):
+    import nbformat
+    from nbclient import NotebookClient
+
+    monkeypatch.syspath_prepend(ROOT / "docs" / "_ext")
+    from notebook_downloads import notebook_of
+
     monkeypatch.chdir(tmp_path)
-    quotes = follow(page)
-    assert quotes
-    assert (tmp_path / f"{page.stem}.png").exists()
-    for quote, printed in quotes:
-        quoted_words, quoted_numbers = words_and_numbers(quote)
-        printed_words, printed_numbers = words_and_numbers(printed)
-        assert quoted_words in printed_words, printed
-        start = printed_words[: printed_words.index(quoted_words)].count("#")
-        assert all(map(agree, quoted_numbers, printed_numbers[start:])), printed
+    notebook = notebook_of(page.read_text("utf-8"))
+    nbformat.validate(notebook)
+    notebook.cells.append(nbformat.v4.new_code_cell(CLAIMS[page.stem]))
+    NotebookClient(notebook, timeout=600).execute()
+
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    stderr = "".join(output.text for output in outputs if output.get("name") == "stderr")
+    shown = [output for output in outputs if output.get("name") != "stderr"]
+    assert set(re.findall(r"Warning: \[(\w+)\]", stderr)) == WARNINGS.get(page.stem, set())
+    assert any("image/png" in output.get("data", {}) for output in shown)
+    for unwanted in (
+        str(ROOT),
+        str(tmp_path),
+        sys.prefix,
+        "Warning:",
+        "<progress",
+        "jupyter.widget",
+    ):
+        assert unwanted not in str(shown)
+
+    for (program, *arguments), phrase in zip(commands_of(page), PRINTED[page.stem], strict=True):
+        assert program == "bayes-evt"
+        run = cli(*arguments)
+        assert run.code != 2, run.err
+        assert phrase in " ".join(run.out.split())
