@@ -187,7 +187,7 @@ def fit_specified(specification: Specification, y: Any, progress: Progress = Non
     """`fit`, from a specification that is already validated."""
     settings = specification.settings
     is_direct, n_draws = settings.sampler == "direct", settings.chains * settings.draws
-    n_values = len(y) if isinstance(y, Sized) and getattr(y, "ndim", 1) else 0
+    n_values = len(y) if isinstance(y, Sized) and getattr(y, "ndim", 1) != 0 else 0
     with working("Fitting", progress, quick=is_direct and is_quick(n_values, n_draws)) as advance:
         data = select_tail(specification, checked_sample(specification, y))
         posterior = sample_posterior(data, specification.model, settings)

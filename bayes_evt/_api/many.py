@@ -200,7 +200,7 @@ def _reserved_names(fitter: BatchFitter) -> set[str]:
     return {"field", *fitter.fields, *fitter.coords}
 
 
-def _ticker(progress: Callback | None, total: int) -> Callable[[], None] | None:
+def _ticker(progress: Callback | None, total: int) -> Callable[[], object] | None:
     """A function to call after each series, which tells `progress` how many are done."""
     done = iter(range(1, total + 1))
     return None if progress is None else lambda: progress(next(done), total)

@@ -112,7 +112,7 @@ class BatchFitter:
         censoring_fields: list[str],
         dates: Dates | None,
         attrs: dict[str, Any],
-        tick: Callable[[], None] | None,
+        tick: Callable[[], object] | None,
     ) -> Array:
         """Fit the series along the last axis of an array.
 
@@ -127,7 +127,7 @@ class BatchFitter:
         return self.fit_rows(series, math.prod(shape), tick).reshape(*shape, self.width)
 
     def fit_rows(
-        self, series: Iterable[Series], count: int, tick: Callable[[], None] | None
+        self, series: Iterable[Series], count: int, tick: Callable[[], object] | None
     ) -> Array:
         """A row of results for each series. Series of one kind and size are fitted as a batch."""
         results = np.full((count, self.width), np.nan)
