@@ -11,10 +11,10 @@ from .._models.model_files import ModelLike, load_model
 from .._models.preprocessing import checked_sample, select_tail, tail_as_stated
 from .._models.specification import Specification
 from .._output import saved_fit
-from .._sampling.nuts_inputs import model_for_user
 from .._sampling.pooled import PooledPosterior
 from .._sampling.posterior import USER_DRAWS, sample_posterior
 from .._sampling.user_draws import posterior_from_draws
+from .._sampling.user_model import model_for_user
 from .._utils.errors import InputError
 from .._utils.files import PathLike, as_path
 from .._utils.progress import Progress, is_quick, working

@@ -18,7 +18,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._utils.arrays import Array
 from . import gpd
 from .rows import Rows
 
@@ -102,11 +101,3 @@ def _probability(
     if tail.of_maxima:  # the exposure supplies the other factor, exp(-Lambda(upper))
         return xp.where(has_lower, -xp.expm1(-xp.where(has_lower, between, 1.0)), 1.0)
     return xp.where(has_lower, between, 1 - above_upper)
-
-
-def simulate(start: Any, tail: Tail, rng: np.random.Generator, size: Any) -> Array:
-    """Outcomes, given that each exceeds its `start`, which for maxima may be -inf."""
-    uniform, has_start = 1 - rng.random(size), start > -np.inf
-    at_start = np.where(has_start, tail.intensity(np.where(has_start, start, 0.0)), np.inf)
-    intensity = -np.log1p(uniform * np.expm1(-at_start)) if tail.of_maxima else uniform * at_start
-    return tail.threshold + gpd.excess_at(tail.log_rate - np.log(intensity), tail.gamma, tail.g_s)

@@ -11,7 +11,16 @@ from .. import priors
 from .._data.threshold import Threshold
 from .._utils.errors import InputError, suggestion
 from ..priors import GammaPrior, ScalePrior
+from ..priors._base import Prior
+from ..priors._table import Table
 from .effect_priors import checked_effects, checked_formulas
+from .stated_priors import (
+    GEV_PARAMETERS,
+    as_scale_prior,
+    as_shape_prior,
+    as_tables,
+    checked_mapping,
+)
 
 _FAMILIES = {"gamma": GammaPrior, "g_s": ScalePrior}
 
@@ -25,13 +34,15 @@ class Model:
     name
         Shown in tables and reports.
     gamma, g_s
-        Priors from `bayes_evt.priors`.
+        Priors from `bayes_evt.priors`, or distributions as in the argument `priors` of `fit`.
     threshold
         Where the tail starts.
     draw_zeta, draw_mu
         Whether the tail's share and the mean are uncertain, or fixed at the sample's.
     covariates, effects
         Formulas, and the priors on their effects, as in a model file's tables.
+    priors
+        Distributions for the GEV's "location" and "scale", and for effects by their names.
     """
 
     name: str
@@ -42,14 +53,18 @@ class Model:
     draw_mu: bool
     covariates: dict[str, str] = field(default_factory=dict, hash=False, repr=False)
     effects: dict[str, Any] = field(default_factory=dict, hash=False, repr=False)
+    priors: dict[str, Any] = field(default_factory=dict, hash=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "covariates", checked_formulas(self.covariates))
         object.__setattr__(self, "effects", checked_effects(self.effects))
         for part, family in _FAMILIES.items():
-            if not isinstance(getattr(self, part), family):
+            if isinstance(prior := getattr(self, part), Prior) and not isinstance(prior, family):
                 names = ", ".join(kind.__name__ for kind in prior_kinds(part).values())
                 raise InputError(f"The prior on {part} must be one of bayes_evt.priors' {names}.")
+        object.__setattr__(self, "gamma", as_shape_prior(self.gamma))
+        object.__setattr__(self, "g_s", as_scale_prior(self.g_s))
+        object.__setattr__(self, "priors", as_tables(self.priors))
         if not isinstance(self.threshold, Threshold):
             raise InputError("A model's threshold must be a Threshold, as in Threshold(count=12).")
         if not (isinstance(self.draw_zeta, bool) and isinstance(self.draw_mu, bool)):
@@ -79,6 +94,24 @@ class Model:
             changes, [attribute.name for attribute in dataclasses.fields(self)], "Model.replace"
         )
         return dataclasses.replace(self, **{"name": "custom", **changes})
+
+
+def with_priors(model: Model, stated: Any) -> Model:
+    """The model with the argument `priors` in place of its own."""
+    if stated is None or not (others := dict(checked_mapping(stated))):
+        return model
+    tail = {name: others.pop(name) for name in _FAMILIES if name in others}
+    return model.replace(**tail, priors=model.priors | others)
+
+
+def tabulated_priors(model: Model) -> dict[str, Table]:
+    """The priors that are held as tables, by the names of their parameters."""
+    tail = {name: getattr(getattr(model, name), "table", None) for name in _FAMILIES}
+    return {name: table for name, table in tail.items() if isinstance(table, Table)} | model.priors
+
+
+def has_gev_priors(model: Model) -> bool:
+    return any(name in model.priors for name in GEV_PARAMETERS)
 
 
 def prior_kinds(part: str) -> dict[str, Any]:

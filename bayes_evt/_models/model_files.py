@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import logging
+import math
 import tomllib
 from functools import cache
 from pathlib import Path
@@ -14,6 +15,8 @@ from .._io.encoding import decode
 from .._utils.arguments import check_integer, one_of
 from .._utils.errors import InputError, suggestion
 from .._utils.files import PathLike, as_path, check_input
+from ..priors._table import Table
+from ..priors._tabulated import TABULATED
 from .model import Model, known_keys, prior_kinds
 
 _log = logging.getLogger("bayes_evt")
@@ -109,7 +112,7 @@ def _checked_format(tables: dict[str, Any]) -> int:
 
 def from_tables(tables: dict[str, Any]) -> Model:
     """A model from the tables of a complete model file."""
-    known = ["format", "name", "threshold", "gamma", "g_s", "draw", *_OPTIONAL]
+    known = ["format", "name", "threshold", "gamma", "g_s", "draw", "priors", *_OPTIONAL]
     known_keys(tables, known, "the top level")
     _checked_format(tables)
     for name in ("threshold", "gamma", "g_s", "draw"):
@@ -124,25 +127,62 @@ def from_tables(tables: dict[str, Any]) -> Model:
         threshold=Threshold(**tables["threshold"]),
         draw_zeta=tables["draw"]["zeta"],
         draw_mu=tables["draw"]["mu"],
+        priors=_further_priors(tables.get("priors", {})),
         **{name: tables.get(name, {}) for name in _OPTIONAL},
     )
 
 
 def to_tables(model: Model) -> dict[str, Any]:
     threshold = dataclasses.asdict(model.threshold)
+    priors = {name: _prior_table(table) for name, table in model.priors.items()}
     return {
         "format": FORMAT,
         "name": model.name,
         "threshold": {key: value for key, value in threshold.items() if value is not None},
-        "gamma": {"prior": model.gamma._name, **dataclasses.asdict(model.gamma)},
-        "g_s": {"prior": model.g_s._name, **dataclasses.asdict(model.g_s)},
+        "gamma": _prior_table(model.gamma),
+        "g_s": _prior_table(model.g_s),
         "draw": {"zeta": model.draw_zeta, "mu": model.draw_mu},
         **{name: getattr(model, name) for name in _OPTIONAL if getattr(model, name)},
+        **({"priors": priors} if priors else {}),
     }
 
 
+def _prior_table(prior: Any) -> dict[str, Any]:
+    """An end that a tabulated prior does not have is left out, since JSON has no infinity."""
+    if not isinstance(table := getattr(prior, "table", prior), Table):
+        return {"prior": prior._name, **dataclasses.asdict(prior)}
+    entries = dataclasses.asdict(table).items()
+    return {"prior": TABULATED} | {k: v for k, v in entries if v not in (-math.inf, math.inf)}
+
+
+def _further_priors(tables: Any) -> dict[str, Any]:
+    if not (isinstance(tables, dict) and all(isinstance(t, dict) for t in tables.values())):
+        raise InputError("Give each of the further priors a table of its own, as [priors.scale].")
+    return {name: _prior(f"priors.{name}", table) for name, table in tables.items()}
+
+
+def _tabulated(part: str, table: dict[str, Any]) -> Table:
+    try:
+        return Table(
+            str(table["label"]),
+            float(table.get("lower", -math.inf)),
+            float(table.get("upper", math.inf)),
+            float(table["cut"]),
+            tuple(map(float, table["nodes"])),
+            tuple(map(float, table["log_densities"])),
+        )
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(
+            f"The tabulated prior in [{part}] is incomplete or damaged. Give the distribution in "
+            "Python, in priors=."
+        ) from error
+
+
 def _prior(part: str, table: dict[str, Any]) -> Any:
-    kinds = prior_kinds(part)
+    if table.get("prior") == TABULATED:
+        return _tabulated(part, table)
+    parts = [part] if part in ("gamma", "g_s") else ["gamma", "g_s"]
+    kinds = {name: kind for one in parts for name, kind in prior_kinds(one).items()}
     if "prior" not in table:
         raise InputError(
             f"[{part}] has no key 'prior', only {list(table)}. Add prior = \"...\" with one of: "

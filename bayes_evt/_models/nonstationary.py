@@ -50,7 +50,7 @@ class Nonstationary(TailData):
     detrended: TailData  # the values with the threshold's movement taken out
     without_covariates: TailData  # for the baseline
     design: Design
-    effects: dict[str, Effects]
+    effects: dict[str, Effects] = field()  # with no default, which would be the base's
     slopes: Mapping[str, Array]  # of the threshold, on the columns of location and of scaling
     at: Mapping[str, Any] = field(default_factory=dict)
 
@@ -134,12 +134,10 @@ class Nonstationary(TailData):
 
     @property
     def models_rate(self) -> bool:
-        """Whether the non-exceedances inform the effects."""
         return (self.threshold_moves or "rate" in self.effects) and self.k < self.m
 
     @property
     def samples_rate(self) -> bool:
-        """Whether NUTS draws zeta, since it is not independent of the other parameters."""
         tied = self.models_rate or self.sample.history or self.detrended.undecided.size
         return self.has_threshold and bool(tied)
 

@@ -10,6 +10,7 @@ from .._data.clustering import Positions
 from . import regression, row_tables
 from .nonstationary import Nonstationary
 from .rows import Rows, concatenate
+from .tail_data import TailData
 
 _NON_EXCEEDANCE_GROUPS = 512  # or more, if grouping would lose more than this share of a variance:
 _LOSS = 1e-3
@@ -23,32 +24,37 @@ class Tables(NamedTuple):
 
 
 def tables_of(data: Nonstationary) -> Tables:
-    fitted, origin = data.fitted_rows, data.detrended.threshold
-    if data.models_rate:  # then an exceedance's row is not conditional on its being one
-        points = data.sample.censoring.truncation_points
-        truncation = None if points is None else points[data.positions] - origin
-        fitted = _with_body(fitted._replace(truncation=truncation), data, data.positions)
-        fitted = fitted._replace(body_above_lower=None)
-    return Tables(
-        _with_covariates(fitted, data, data.positions), _other_rows(data), *_history(data)
-    )
+    fitted = with_covariates(data.fitted_rows, data, data.positions)
+    fitted = unconditional_rows(data) if data.models_rate else fitted
+    return Tables(fitted, _other_rows(data), *_history(data))
 
 
-def non_exceedances(data: Nonstationary) -> tuple[Rows, Positions, Positions]:
-    """The rows that inform the rate, their positions, and a label that nearly equal rows share."""
-    indices = data.unfitted if data.models_rate else data.detrended.undecided
+def unconditional_rows(data: TailData) -> Rows:
+    """The exceedances' rows, not conditional on their being exceedances."""
+    points, origin = data.sample.censoring.truncation_points, data.stationary.threshold
+    truncation = None if points is None else points[data.positions] - origin
+    rows = _with_body(data.fitted_rows._replace(truncation=truncation), data, data.positions)
+    return with_covariates(rows._replace(body_above_lower=None), data, data.positions)
+
+
+def non_exceedances(data: TailData, indices: Any = None) -> tuple[Rows, Positions, Positions]:
+    """Their rows, their positions, and a label that nearly equal rows share.
+
+    By default they are those that the sampler needs.
+    """
+    if indices is None:
+        indices = data.unfitted if data.models_rate else data.stationary.undecided
     thresholds = data.all_thresholds[indices]
-    rows = row_tables.non_exceedance_rows(data, indices, thresholds, data.detrended.threshold)
-    possible = (
-        rows.lower < rows.upper
-    )  # all but a cluster's lesser values, if truncated in the tail
+    rows = row_tables.non_exceedance_rows(data, indices, thresholds, data.stationary.threshold)
+    possible = rows.lower < rows.upper  # all but a cluster's lesser values, if truncated there
     rows, indices = rows.take(possible), indices[possible]
-    rows = _with_covariates(_with_body(rows, data, indices), data, indices)
+    rows = with_covariates(_with_body(rows, data, indices), data, indices)
     if not data.threshold_moves and not data.sample.censoring.any:
         rows = rows._replace(scale=None)  # which cannot bear on them
     # The groups depend on the covariates and not on their priors, so refits share them.
-    columns = rows.columns | {"log_time": data.log_time[indices]}
+    columns = rows.columns
     columns |= {part: e.x[indices] for part, e in data.effects.items() if part in columns}
+    columns["log_time"] = data.log_time[indices]
     features = np.hstack([column.reshape(rows.size, -1) for column in columns.values()])
     is_finite = np.isfinite(features)
     features = np.where(is_finite, features, 0.0)
@@ -64,12 +70,17 @@ def _other_rows(data: Nonstationary) -> Rows | None:
         censored = row_tables.censored_maxima_rows(data.detrended, data.unfitted, origin)
         recorded = row_tables.recorded_block_row(data, origin)
         return concatenate(
-            _with_covariates(censored, data, data.unfitted),
-            recorded and _with_covariates(recorded[0], data, recorded[1]),
+            with_covariates(censored, data, data.unfitted),
+            recorded and with_covariates(recorded[0], data, recorded[1]),
         )
     if not (data.models_rate or data.detrended.undecided.size):
         return None
     rows, _, labels = non_exceedances(data)
+    return group_means(rows, labels)
+
+
+def group_means(rows: Rows, labels: Positions) -> Rows:
+    """One row for each label, with the sum of the weights."""
     means = {
         name: regression.means(column.reshape(rows.size, -1), labels).reshape(-1, *column.shape[1:])
         for name, column in rows.columns.items()
@@ -77,15 +88,15 @@ def _other_rows(data: Nonstationary) -> Rows | None:
     return Rows(**means)._replace(weight=np.bincount(labels, rows.weight))
 
 
-def _with_covariates(rows: Rows, data: Nonstationary, indices: Any) -> Rows:
+def with_covariates(rows: Rows, data: TailData, indices: Any) -> Rows:
     columns = {part: effects.in_scores[indices] for part, effects in data.effects.items()}
     if data.models_rate and data.log_time.any():
         columns.setdefault("rate", np.zeros((rows.size, 1)))[:, 0] += data.log_time[indices]
     return rows._replace(**columns)
 
 
-def _with_body(rows: Rows, data: Nonstationary, indices: Any) -> Rows:
-    detrended = data.detrended
+def _with_body(rows: Rows, data: TailData, indices: Any) -> Rows:
+    detrended = data.stationary
     thresholds = data.all_thresholds[indices] - detrended.threshold
     rows = row_tables.with_body_shares(rows, detrended, indices, thresholds)
     if rows.threshold is None or not data.threshold_moves:

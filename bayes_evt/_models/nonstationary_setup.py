@@ -121,7 +121,7 @@ def restored(
         detrended=detrended,
         without_covariates=without_covariates,
         design=design,
-        effects=effects_of(design, sample, detrended.positions, model.effects),
+        effects=effects_of(design, sample, detrended.positions, model),
         slopes=slopes,
     ).at_covariates(settings["at"])
 

@@ -24,9 +24,10 @@ from .._utils.arguments import check_integer, one_of
 from .._utils.errors import InputError
 from ..priors import Reciprocal
 from . import nonstationary_setup, refusals
-from .model import Model
+from .model import Model, with_priors
 from .model_files import ModelLike, load_model
 from .pwme import PAPER_THRESHOLD
+from .stated_priors import check_names
 
 SAMPLERS = ("nuts", "direct")
 CENSORING_ARGUMENTS = ("censored", "right_censored", "left_censored", "truncated_at")
@@ -114,7 +115,9 @@ class Specification:
         """The arguments are those of `fit`. `takes_covariates` says whether the caller does."""
         settings, block = SamplerSettings.of(sampler, draws, chains, seed), block_name(maxima)
         formulas = {"location": location, "scale": scale, "rate": rate, "scaling": scaling}
-        model = _with_formulas(load_model(model), formulas, bool(block), takes_covariates)
+        model = with_priors(load_model(model), priors)
+        model = _with_formulas(model, formulas, bool(block), takes_covariates)
+        check_names(model.priors, bool(block), bool(model.covariates))
         if block:
             model = _for_maxima(model)
         if threshold is not None:
@@ -212,8 +215,9 @@ def _for_maxima(model: Model) -> Model:
     """The model for block maxima. The paper's threshold is a rule for exceedances alone."""
     if model.g_s != Reciprocal():
         raise InputError(
-            "Maxima take no prior on g_s: the prior on their scale is 1/scale. Leave out the prior "
-            "on g_s. It is for a fit of all the values, and not of their maxima."
+            "Maxima take no prior on g_s, which is for a fit of all the values. Leave out the "
+            "prior "
+            'on g_s. For one on the GEV\'s scale, give priors={"scale": ...}.'
         )
     is_paper_model = model.threshold == PAPER_THRESHOLD and not (model.draw_zeta or model.draw_mu)
     threshold = Threshold() if is_paper_model else model.threshold

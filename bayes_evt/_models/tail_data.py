@@ -6,6 +6,7 @@ history. `Nonstationary` adds covariates to it. Later layers read only this inte
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -123,6 +124,28 @@ class TailData(Exceedances):
         """This object if it is a `Nonstationary`, and otherwise None."""
         return None
 
+    @cached_property
+    def effects(self) -> Mapping[str, Any]:
+        """The `Effects` of each part that has covariates."""
+        return {}
+
+    @property
+    def models_rate(self) -> bool:
+        """Whether the non-exceedances inform the effects."""
+        return False
+
+    @property
+    def threshold_moves(self) -> bool:
+        return False
+
+    @property
+    def log_time(self) -> Array:
+        return np.zeros(self.m)
+
+    @property
+    def all_thresholds(self) -> Array:
+        return np.full(self.m, self.threshold)
+
     @property
     def thresholds(self) -> Any:
         """The threshold of each exceedance."""
@@ -159,11 +182,11 @@ class TailData(Exceedances):
         return ["gamma", "g_s", *["zeta"] * zeta, *at_bound, *["mu"] * model.draw_mu]
 
     def sample_nuisance(self, draws: Draws, model: Model, rng: np.random.Generator) -> Draws:
-        """Add exact draws of the other parameters, given those of gamma and g_s."""
-        draws, names, sign = dict(draws), self.drawn(model), self.sample.sign
-        gamma, g_s = draws["gamma"], draws["g_s"]
+        """Add exact draws of the parameters that `draws` lacks, given those that it has."""
+        draws, gamma, sign = dict(draws), draws["gamma"], self.sample.sign
+        names = [name for name in self.drawn(model) if name not in draws]
         if "location" in names:
-            log_rate = np.log(self.draw_rate(draws, rng))
+            g_s, log_rate = draws["g_s"], np.log(self.draw_rate(draws, rng))
             draws["location"] = sign * (self.threshold + gpd.excess_at(log_rate, gamma, g_s))
             draws["scale"] = g_s * np.exp(gamma * log_rate)
         if "zeta" in names and self.span:
@@ -182,6 +205,11 @@ class TailData(Exceedances):
         if self.span and model.draw_zeta and self.count < self.span:
             draws["rate"] = self.draw_rate(draws, rng)
         return draws
+
+    @property
+    def samples_rate(self) -> bool:
+        """Whether NUTS draws zeta, since it is not independent of the other parameters."""
+        return self.has_threshold and self.likelihood.involves_rate
 
     def draw_rate(self, draws: Draws, rng: np.random.Generator) -> Array:
         if self.likelihood.involves_rate:

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
+from .._models import replicates
 from .._models.coordinates import SPREAD_SCALE
+from .._models.pointwise import Pointwise
+from .._models.row_parameters import from_values
+from .._models.stated_priors import GEV_PARAMETERS
 from .._models.tail_data import Draws, TailData
 from .._sampling.pooled import PooledPosterior
 from .._sampling.posterior import USER_DRAWS, Posterior
+from .._sampling.prior_sampling import sample_prior
 from .._utils import compat, limits
 from .._utils.arguments import as_list, one_of
 from .._utils.arrays import Array
@@ -18,6 +23,8 @@ from .._utils.datasets import as_dataset
 from .._utils.errors import InputError
 
 GROUPS = ("log_likelihood", "log_prior", "posterior_predictive")
+PRIOR_GROUPS = ("prior", "prior_predictive")
+_CELLS = 1 << 17  # worked on at once, which keeps the temporaries small
 
 
 def default_groups(members: Sequence[Posterior]) -> tuple[str, ...]:
@@ -39,48 +46,26 @@ def build(
     """
     import xarray as xr
 
-    requested = [one_of("group", group, GROUPS) for group in as_list(groups)]
+    requested = {one_of("group", group, GROUPS + PRIOR_GROUPS) for group in as_list(groups)}
     observed = np.concatenate([member.data.peaks - member.data.thresholds for member in members])
-    chains, n_draws = draws["gamma"].shape[:2]
-    keep = slice(None)
-    if set(requested) - {"log_prior"}:
-        max_draws = limits.POINTWISE_CELLS // (chains * observed.size)
-        if max_draws < min(n_draws, 4):
-            raise InputError(
-                f"{observed.size:,} exceedances are too many for pointwise groups. "
-                "Put fewer values in the tail."
-            )
-        keep = slice(None, None, -(-n_draws // max_draws))
+    shape, first, rng = draws["gamma"].shape[:2], members[0], members[0].rng(1)
+    keep = _thinning(shape, observed.size) if requested - {"log_prior", "prior"} else slice(None)
+    member_draws = [member.draws for member in members]
+    if not coords and first.data.samples_rate and "zeta" not in draws:
+        # The results hold the rate fixed, but a history ties it to the tail in the PyMC model.
+        draws = draws | {"zeta": first.data.stationary.draw_rate(draws, rng)}
+        member_draws = [draws]
 
     def thinned(arrays: dict[str, Array], **labels: Any) -> xr.Dataset:
         return as_dataset({name: value[:, keep].copy() for name, value in arrays.items()}, **labels)
 
-    def pointwise(function: Any) -> xr.Dataset:
+    def pointwise(function: Callable[..., None], by_member: Sequence[Draws]) -> xr.Dataset:
         values, start = np.empty((*draws["gamma"][:, keep].shape[:2], observed.size)), 0
-        for member in members:
+        for member, one in zip(members, by_member, strict=True):
             span = slice(start, start := start + member.data.k)
-            for chain in range(chains):  # one at a time, to keep the temporaries small
-                chain_draws = {
-                    name: value[chain, keep, None] for name, value in member.draws.items()
-                }
-                values[chain, :, span] = function(member.data, chain_draws)
+            columns = {name: value[:, keep].reshape(-1, 1) for name, value in one.items()}
+            function(member.data, columns, values.reshape(-1, observed.size)[:, span], rng)
         return as_dataset({"excess": values}, exceedance=range(observed.size))
-
-    rng = members[0].rng(1)
-
-    def replicate(data: TailData, chain_draws: Draws) -> Array:
-        distribution = data.fitted_distribution(chain_draws)
-        survival = np.exp(-rng.standard_exponential((len(distribution.gamma), data.k)))
-        excess = (
-            distribution.inverse_survival_in_tail(survival * data.entry_survival(distribution))
-            - data.thresholds
-        )
-        if data.nonstationary:
-            return np.minimum(excess, data.sample.bound - data.thresholds)
-        return data.as_recorded(excess)
-
-    def log_likelihood(data: TailData, chain_draws: Draws) -> Array:
-        return data.pointwise(slice(None), chain_draws)
 
     index = {"exceedance": np.arange(observed.size)}
     datasets = {
@@ -91,31 +76,74 @@ def build(
         # Not in observed_data, every variable of which ArviZ expects to have replicates.
         datasets["constant_data"] = xr.Dataset({"censored": ("exceedance", censored)}, index)
     # Independent draws cannot diverge, but ArviZ's plots look for the field.
-    datasets["sample_stats"] = thinned(
-        members[0].stats or {"diverging": np.zeros((chains, n_draws), bool)}
-    )
+    datasets["sample_stats"] = thinned(first.stats or {"diverging": np.zeros(shape, bool)})
     if "log_likelihood" in requested:
-        datasets["log_likelihood"] = pointwise(log_likelihood)
+        datasets["log_likelihood"] = pointwise(_fill_log_likelihood, member_draws)
     # The priors of a user's own PyMC model are not known.
-    if "log_prior" in requested and members[0].settings.sampler != USER_DRAWS:
+    if "log_prior" in requested and first.settings.sampler != USER_DRAWS:
         datasets["log_prior"] = thinned(log_prior, **coords)
     if "posterior_predictive" in requested:
-        datasets["posterior_predictive"] = pointwise(replicate)
+        datasets["posterior_predictive"] = pointwise(_fill_replicates, member_draws)
+    if requested & set(PRIOR_GROUPS):
+        priors, common = sample_prior(members)
+        datasets["prior"] = thinned(
+            _stacked(priors) | common if coords else priors[0].draws, **coords
+        )
+        if "prior_predictive" in requested:
+            datasets["prior_predictive"] = pointwise(_fill_replicates, [p.draws for p in priors])
     return compat.inference_data(datasets)
 
 
+def _stacked(members: Sequence[Posterior]) -> Draws:
+    return {
+        name: np.stack([member.draws[name] for member in members], axis=-1)
+        for name in ("gamma", "g_s")
+    }
+
+
+def _thinning(shape: tuple[int, ...], k: int) -> slice:
+    chains, n_draws = shape
+    max_draws = limits.POINTWISE_CELLS // (chains * k)
+    if max_draws < min(n_draws, 4):
+        raise InputError(
+            f"{k:,} exceedances are too many for pointwise groups. Put fewer values in the tail."
+        )
+    return slice(None, None, -(-n_draws // max_draws))
+
+
+def _fill(out: Array, draws: Draws, n_rows: int, function: Callable[[Draws], Array]) -> None:
+    size = _CELLS // n_rows + 1
+    for start in range(0, len(out), size):
+        span = slice(start, start + size)
+        out[span] = function({name: value[span] for name, value in draws.items()})
+
+
+def _fill_log_likelihood(data: TailData, draws: Draws, out: Array, _: Any) -> None:
+    terms = Pointwise.of(data)
+    n_rows = data.k + (terms.others.size if terms.others else 0)
+    _fill(out, draws, n_rows, lambda part: terms.log_likelihood(from_values(data, part)))
+
+
+def _fill_replicates(data: TailData, draws: Draws, out: Array, rng: np.random.Generator) -> None:
+    _fill(out, draws, data.k, lambda part: replicates.replicate(data, part, rng) - data.thresholds)
+
+
 def log_priors(posterior: Posterior) -> dict[str, Array]:
-    """The log prior densities of gamma, g_s and any effects, each up to a constant."""
-    model, data, gamma = posterior.model, posterior.data.stationary, posterior.draws["gamma"]
-    log_g = np.log(posterior.draws.get("scale", posterior.draws["g_s"]) / data.unit)
+    """The log prior densities of gamma, the scale and any others, each up to a constant."""
+    model, data, draws = posterior.model, posterior.data.stationary, posterior.draws
+    gamma, log_g = draws["gamma"], np.log(draws.get("scale", draws["g_s"]) / data.unit)
     densities = {
         "gamma": model.gamma._log_density(np, gamma, model.gamma._parameters(data)),
         "g_s": model.g_s._log_density(np, gamma, log_g, model.g_s._parameters(data)) - log_g,
     }
-    nonstationary = posterior.data.nonstationary
-    for effects in nonstationary.effects.values() if nonstationary else ():
-        for name, mean, sd in zip(effects.names, effects.mean, effects.sd, strict=True):
-            densities[name] = -0.5 * ((effects.sign * posterior.draws[name] - mean) / sd) ** 2
+    for name in set(GEV_PARAMETERS) & set(model.priors):
+        densities[name] = model.priors[name].spline.log_density(draws[name])
+    if "scale" in densities:
+        del densities["g_s"]
+    for effects in posterior.data.effects.values():
+        densities |= {
+            name: effects.log_prior(i, draws[name]) for i, name in enumerate(effects.names)
+        }
     return densities
 
 

@@ -26,6 +26,7 @@ from .._utils.arrays import Array
 from .._utils.datasets import as_dataset
 from .._utils.errors import InputError, emit_warnings
 from .._utils.files import PathLike, atomic, check_input
+from ..priors._tabulated import TabulatedScale, TabulatedShape
 from .saved_fit_formulas import with_explicit_logic
 from .saved_fit_migrations import (
     from_format_1,
@@ -36,7 +37,7 @@ from .saved_fit_migrations import (
 )
 
 FORMAT_NAME = "bayes-evt fit"
-FORMAT_VERSION = 6
+FORMAT_VERSION = 7
 _SAMPLE_FIELDS = (
     "missing",
     "name",
@@ -154,13 +155,14 @@ def _without_code(model: Model) -> Model:
     for part in ("gamma", "g_s"):
         prior = getattr(model, part)
         parent = prior_kinds(part).get(prior._name)
-        if type(prior) is parent:
+        if type(prior) in (parent, TabulatedShape, TabulatedScale):
             continue
         name = type(prior).__name__
         if parent is None:
             raise InputError(
                 f"The prior on {part} is your own class, {name}, and a saved fit holds no code. "
-                "Keep the draws with fit.to_idata(), or fit with one of bayes_evt.priors."
+                "Keep the draws with fit.to_idata(), or give the prior as a distribution in "
+                "priors=."
             )
         swap = f"{parent.__name__} in place of {name}"
         message = (
@@ -242,6 +244,8 @@ def _read(path: Path) -> tuple[Posterior | PooledPosterior, dict[str, str]]:
         members.append(Posterior(tail_data, model, settings, member_draws, stats, joint))
     if pool is None:
         return members[0], versions
+    assert joint is not None
+    joint.groups.extend(member.data for member in members)
     common = {name: draws[name] for name in ("gamma_centre", "gamma_spread")}
     by_label = dict(zip(pool["labels"], members, strict=True))
     pooled = PooledPosterior(by_label, common, pool["by"], pool["skipped"], versions)

@@ -78,7 +78,7 @@ def build_mesh(density: LogPosterior, slack: float = 1.0, max_new_rows: int = 20
 def unresolved() -> UnusableSeries:
     return UnusableSeries(
         "The prior and the data conflict so sharply that floating point cannot hold the "
-        "posterior. Check that the prior on g_s is in the data's units, or widen the priors.",
+        "posterior. Check that the priors are in the data's units, or widen them.",
         "prior_conflict",
     )
 

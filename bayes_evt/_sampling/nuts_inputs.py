@@ -1,10 +1,4 @@
-"""A PyMC model's name and data, and where its chains start. PyMC is not needed to state them.
-
-NUTS moves in gamma and in an offset of log H from its typical value at that gamma. The `frame`
-holds that typical value, and its spread, as short series fitted to the mesh. It straightens the
-posterior, whose correlation in (gamma, log H) nears 1 as k grows. It is an exact change of
-variables: a poor frame would slow the sampler but not change what it samples.
-"""
+"""A PyMC model's name and data, and where its chains start. PyMC is not needed to state them."""
 
 from __future__ import annotations
 
@@ -14,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from .._models.coordinates import FRAME_TERMS, SPREAD_SCALE, frame_basis
-from .._models.model import Model
+from .._models.coordinates import SPREAD_SCALE
+from .._models.effects import Effects
+from .._models.model import Model, has_gev_priors, tabulated_priors
 from .._models.nonstationary import Nonstationary
 from .._models.nonstationary_rows import tables_of
 from .._models.rows import Rows, concatenate
@@ -23,9 +18,10 @@ from .._models.tail_data import Draws, TailData
 from .._utils.arrays import Array
 from .._utils.compat import silenced_imports
 from ..priors import Uniform
+from ..priors._table import Support, Table
 from .compiler.layout import Long
 from .log_posterior import LogPosterior
-from .mesh import build_mesh
+from .pilots import gev_pilot, pilot
 
 _FLAT_VARIANCE = np.pi**2 / 3  # of the logit of a uniform
 
@@ -53,81 +49,88 @@ class Problem(NamedTuple):
         )
         return repr((self.builder, self.parts)) if all(ours) else None
 
-    def build(self, inputs: dict[str, Array], statements: Any = None) -> Any:
-        """The PyMC model, on the real inputs or on stand-ins. See `pymc_model.build`."""
+    def build(self, inputs: dict[str, Array]) -> Any:
+        """The PyMC model, on the real inputs or on stand-ins."""
         with silenced_imports():
             from .._models import pymc_model
 
-            return pymc_model.build(
-                getattr(pymc_model, self.builder), inputs, self.parts, statements
-            )
+            return pymc_model.build(getattr(pymc_model, self.builder), inputs, self.parts)
 
 
-class Pilot(NamedTuple):
-    place: Array  # the mean and the reach of the basis
-    frame: Array  # the coefficients of the centre and of the log width
-    z_mean: float
-    z_sd: float
+def single_problem(data: TailData, model: Model, every_variable: bool = False) -> Problem:
+    """The variables of `pymc_model.single_model` start in the order that it makes them.
 
-    def start(self, rng: np.random.Generator) -> Array:
-        """For gamma's logit and the offset."""
-        return rng.uniform(-1.5, 1.5, 2) * [self.z_sd, 1] + [self.z_mean, 0]
-
-
-def pilot(density: LogPosterior, breadth: float = 1.0) -> Pilot:
-    """Fit a frame to the posterior, or to a version of it `breadth` times as wide."""
-    mesh = build_mesh(density)
-    gamma, depth = density.shape(mesh.z)[0], mesh.log_marginal - mesh.log_marginal.max()
-
-    def moments(x: Array, tempering: float) -> tuple[float, float, Array]:
-        weight = np.exp(depth / tempering) * np.gradient(mesh.z)
-        weight /= weight.sum()
-        return float(weight @ x), np.sqrt(weight @ (x - weight @ x) ** 2), weight
-
-    mean, sd, weight = moments(gamma, 2 * breadth**2)
-    root = np.sqrt(weight)[:, None]
-    basis = frame_basis(gamma, mean, 6 * sd)
-    targets = np.stack([mesh.centre, mesh.log_width], axis=1)
-    # The small ridge keeps the coefficients modest where the mesh says little about them.
-    lhs, rhs = basis * root, targets * root
-    fitted = np.linalg.solve(lhs.T @ lhs + 1e-8 * np.eye(FRAME_TERMS), lhs.T @ rhs)
-    return Pilot(np.array([mean, 6 * sd]), fitted.T.copy(), *moments(mesh.z, 1)[:2])
-
-
-def single_problem(data: TailData, model: Model) -> Problem:
-    """The variables of `pymc_model.single_model` start in the order that it makes them."""
+    With `every_variable`, zeta and each effect are variables even where NUTS does not need that.
+    """
     covariates: Nonstationary | None = data.nonstationary
     rough = covariates.residuals(covariates.starting_draws) if covariates else data
-    guide, origin = pilot(LogPosterior(rough, model.gamma, model.g_s)), data.stationary.threshold
-    tables = _tables(data)
-    inputs = _prior_inputs(model, rough, np.array(model.g_s._parameters(rough)), guide.z_mean)
-    inputs |= {"frame_place": guide.place, "frame": guide.frame, "origin": np.array(origin)}
-    inputs["largest_excess"] = np.array(rough.unit)
-    kept, scores = {"gamma": 0, "g_s": 0}, {}
-    if covariates:
-        for part, effects in covariates.effects.items():
-            scores[part] = covariates.starting_scores[part][-len(effects.names) :]
-            kept[f"{part}_scores"] = scores[part].size
-    if not data.has_threshold:
-        inputs["gev_guess"] = _gev_guess(data, rough, "scale" in scores)
-        kept |= {"location": 0, "scale": 0} if covariates else {}
-    elif covariates.samples_rate if covariates else data.likelihood.involves_rate:
+    origin, tables = data.stationary.threshold, _tables(data)
+    location_comes_first = not data.has_threshold and (
+        "scale" in data.effects or has_gev_priors(model)
+    )
+    inputs = {"origin": np.array(origin), "largest_excess": np.array(rough.unit)}
+    if location_comes_first:
+        guide, location = gev_pilot(rough, model)
+        inputs["location_frame"] = location.frame
+        inputs["gev_guess"] = np.array(
+            [location.typical - origin, location.slope, data.sample.sign]
+        )
+    else:
+        guide = pilot(LogPosterior(rough, model.gamma, model.g_s))
+        inputs |= {} if data.has_threshold else {"gev_guess": _gev_guess(rough, origin)}
+    if data.samples_rate or (every_variable and "zeta" in data.drawn(model)):
         inputs["rate_prior"] = _rate_prior(data, rough)
-        kept |= {"zeta": 0} if covariates else {}
+    # The pilot's range of gamma may rest on the largest residual, which the effects move.
+    ends = (model.gamma.lower, model.gamma.upper) if covariates else guide.ends
+    scale_parameters = np.array(model.g_s._parameters(rough))
+    inputs |= _prior_inputs(model, rough, scale_parameters, ends, guide.gamma_at(guide.z_mean))
+    inputs |= {"frame_place": guide.place, "frame": guide.frame}
+    kept, starts = {"gamma": 0, "g_s": 0}, []
+    for part, effects in data.effects.items():
+        scores = data.nonstationary.starting_scores[part][-len(effects.names) :]
+        kept[f"{part}_scores"] = scores.size
+        if effects.tables or every_variable:
+            inputs |= _effect_inputs(part, effects, scores)
+        starts.extend(scores * (f"{part}_to_scores" not in inputs))
+    if not data.has_threshold and (covariates or location_comes_first):
+        kept |= {"location": 0, "scale": 0}
+    elif covariates and "rate_prior" in inputs:
+        kept["zeta"] = 0
     has_intercept = "gev_guess" in inputs or "rate_prior" in inputs
-    intercept_comes_first = "gev_guess" in inputs and "scale" in scores
 
     def start(rng: np.random.Generator) -> Array:
-        logit, offset = guide.start(rng)
-        effects = np.concatenate([[], *scores.values()])
-        near = rng.uniform(-0.3, 0.3, effects.size + has_intercept) / data.k**0.5
-        last = [offset, *near[effects.size :]][:: -1 if intercept_comes_first else 1]
-        return np.hstack([logit, effects + near[: effects.size], last])
+        z, offset = rng.uniform(-1.5, 1.5, 2) * [guide.z_sd, 1] + [guide.z_mean, 0]
+        logit = z if ends == guide.ends else Support.of(*ends).to_real(guide.gamma_at(z))
+        near = rng.uniform(-0.3, 0.3, len(starts) + has_intercept) / data.k**0.5
+        last = [offset, *near[len(starts) :]][:: -1 if location_comes_first else 1]
+        return np.hstack([logit, starts + near[: len(starts)], last])
 
-    models_rate = bool(covariates and covariates.models_rate)
-    parts = not data.has_threshold, models_rate, type(model.gamma), type(model.g_s)
-    long = {name: Long(name.partition("_")[0]) for name in tables}
+    parts = not data.has_threshold, data.models_rate, type(model.gamma), type(model.g_s)
+    long = {name: Long(name.partition("_")[0]) for name in tables} | _long_tables(inputs)
     return Problem("single_model", parts, inputs | tables, long, kept, start)
+
+
+def _effect_inputs(part: str, effects: Effects, starting_scores: Array) -> dict[str, Array]:
+    """For a variable for each coefficient. One that is held at zero gets an idle variable."""
+    inputs = {f"{part}_to_scores": effects.to_scores}
+    for i, (name, guess) in enumerate(effects.draws(starting_scores).items()):
+        key, sd = f"effect_{part}_{i}", effects.sd[i] or effects.rough_sd[i]
+        frame = float(guess), min(sd, effects.rough_sd[i])
+        if table := effects.tables.get(name):
+            inputs |= _table_inputs(key, table)
+        else:
+            inputs[f"{key}_normal"] = np.array([effects.sign * effects.mean[i], sd])
+        inputs[f"{key}_frame"] = np.array(table.frame(*frame) if table else frame)
+    return inputs
+
+
+def _table_inputs(key: str, table: Table) -> dict[str, Array]:
+    support, size, entries = table.spline
+    return {f"{key}_support": np.array([*support, size]), f"{key}_table": entries}
+
+
+def _long_tables(inputs: dict[str, Array]) -> dict[str, Long]:
+    return {name: Long(name) for name in inputs if name.endswith("_table")}
 
 
 def _tables(data: TailData) -> dict[str, Array]:
@@ -188,22 +191,18 @@ def _support_tables(
     return tables
 
 
-def _gev_guess(data: TailData, rough: TailData, at_location: bool) -> Array:
-    """A typical maximum less the origin, their spread, the log intensity there, and the sign."""
+def _gev_guess(rough: TailData, origin: float) -> Array:
+    """A typical maximum less the origin, the log intensity there, and the sign."""
     typical = float(np.quantile(rough.peaks, np.exp(-1)))
-    if at_location:
-        typical = data.sample.sign * float(data.nonstationary.starting_draws["location"])
     share_above = (np.count_nonzero(rough.peaks > typical) + 0.5) / (rough.m + 1)
-    log_rate = np.log(-np.log1p(-share_above))
-    spread = float(rough.excess.mean())
-    return np.array([typical - data.stationary.threshold, spread, log_rate, data.sample.sign])
+    return np.array([typical - origin, np.log(-np.log1p(-share_above)), rough.sample.sign])
 
 
 def _rate_prior(data: TailData, rough: TailData) -> Array:
     """Of zeta: the beta prior, rough log odds, and their slope on a lower start of the tail."""
     covariates = data.nonstationary
     # Where the non-exceedances are rows of the likelihood, the prior has not seen them.
-    a, b = (1.0, 0.0) if covariates and covariates.models_rate else rough.rate_prior()
+    a, b = (1.0, 0.0) if data.models_rate else rough.rate_prior()
     rate = rough.count / (rough.m + 1)
     log_odds = special.logit(rate)
     if covariates and "rate" in covariates.effects:
@@ -234,13 +233,16 @@ def pooled_problem(groups: Sequence[TailData], model: Model) -> Problem:
         "unpooled_logit": logits,
         "unpooled_precision": np.maximum(1 / variance - 1 / _FLAT_VARIANCE, 0),
     }
-    inputs = _prior_inputs(model, None, scale_parameters, float(np.median(logits)))
+    ends = flat.lower, flat.upper
+    typical = float(Support.of(*ends).from_real(np.median(logits))[0])
+    inputs = _prior_inputs(model, None, scale_parameters, ends, typical)
     inputs |= rows.with_prefix("fitted") | by_group
     inputs["frame_place"] = np.stack([guide.place for guide in pilots], axis=1)
     inputs["frame"] = np.stack([guide.frame for guide in pilots], axis=1)
     long = dict.fromkeys(rows.with_prefix("fitted"), Long("fitted"))
     long |= dict.fromkeys(by_group, Long("group"))
     long |= dict.fromkeys(("frame_place", "frame", "scale_prior"), Long("group", 1))
+    long |= _long_tables(inputs)
 
     def start(rng: np.random.Generator) -> Array:
         point = rng.uniform(-1, 1, 2 + 2 * len(groups))
@@ -253,26 +255,16 @@ def pooled_problem(groups: Sequence[TailData], model: Model) -> Problem:
 
 
 def _prior_inputs(
-    model: Model, data: TailData | None, scale_parameters: Array, logit: float
+    model: Model,
+    data: TailData | None,
+    scale_parameters: Array,
+    ends: tuple[float, float],
+    start: float,
 ) -> dict[str, Array]:
-    prior = model.gamma
-    start = prior.lower + (prior.upper - prior.lower) * special.expit(logit)
-    inputs = {"gamma_prior": np.array([prior.lower, prior.upper, start, *prior._parameters(data)])}
+    inputs = {"gamma_prior": np.array([*ends, start, *model.gamma._parameters(data)])}
     if scale_parameters.size:
         inputs["scale_prior"] = scale_parameters.copy()
+    keys = {"gamma": "gamma", "g_s": "scale", "scale": "scale", "location": "location"}
+    for name, table in tabulated_priors(model).items():
+        inputs |= _table_inputs(keys[name], table) if name in keys else {}
     return inputs
-
-
-def model_for_user(data: TailData, model: Model) -> Any:
-    """The PyMC model of a fit, with constant data, and with priors that print as stated."""
-    problem = single_problem(data, model)
-    with silenced_imports():
-        from .._models.pymc_priors import statements_of
-
-    start = data.thresholds - data.stationary.threshold
-    if not (data.has_threshold or data.low_maxima.size):
-        start = -np.inf
-    if data.fitted_rows.truncation is not None:
-        start = np.maximum(start, data.fitted_rows.truncation)
-    inputs = problem.inputs | {"fitted_from": np.asarray(start)}
-    return problem.build(inputs, statements_of(model, data.stationary))

@@ -53,7 +53,7 @@ def sample_pooled(
     by: str,
     skipped: list[str],
 ) -> PooledPosterior:
-    rng, joint = data_rng(settings.seed, [*groups.values()]), Joint()
+    rng, joint = data_rng(settings.seed, [*groups.values()]), Joint([*groups.values()])
     problem = pooled_problem([*groups.values()], model)
     common, stats = nuts.sample(problem, settings.draws, settings.chains, rng)
     shapes, scales, members = common.pop("gamma"), common.pop("g_s"), {}

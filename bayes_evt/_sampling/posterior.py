@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from .._models.model import Model
+from .._models.model import Model, has_gev_priors
 from .._models.point_mass import reaches_bound
 from .._models.pwme import Baseline
 from .._models.specification import SamplerSettings
 from .._models.tail_data import Draws, TailData
 from .._models.tail_distribution import TailDistribution
 from .._version import __version__
-from . import direct_grid, direct_rejection, nuts
+from . import direct_gev, direct_grid, direct_rejection, nuts
 from .log_posterior import LogPosterior
 from .nuts_inputs import single_problem, with_effects
 from .random_streams import Streams
@@ -31,7 +31,8 @@ USER_DRAWS = "own"  # the sampler and the model of draws that the user made
 class Joint:
     """Shared by the posteriors that are one set of draws, with what is costly to work out."""
 
-    def __init__(self) -> None:
+    def __init__(self, groups: Sequence[TailData] = ()) -> None:
+        self.groups = list(groups)  # of a pooled fit
         self.kept: dict[str, Any] = {}
 
 
@@ -139,7 +140,7 @@ def on_a_grid(
     densities = [LogPosterior(data, model.gamma, model.g_s) for data in series]
     smooth = [i for i, density in enumerate(densities) if density.is_smooth]
     size = settings.chains * settings.draws
-    if size > GRID_DRAWS or not smooth:
+    if size > GRID_DRAWS or not smooth or has_gev_priors(model):
         return posteriors
     with np.errstate(all="ignore"):  # in the series that are not sound
         surveyed = direct_grid.survey([densities[i] for i in smooth])
@@ -156,6 +157,10 @@ def on_a_grid(
 
 def by_rejection(data: TailData, model: Model, settings: SamplerSettings) -> Posterior:
     rng, size = np.random.default_rng(settings.seed), settings.chains * settings.draws
+    if has_gev_priors(model):
+        flat = direct_gev.draw(data, model, size, rng)
+        draws = {name: x.reshape(settings.chains, settings.draws) for name, x in flat.items()}
+        return Posterior(data, model, settings, data.sample_nuisance(draws, model, rng))
     gamma, scale = direct_rejection.draw(LogPosterior(data, model.gamma, model.g_s), size, rng)
     return _with_nuisance(data, model, settings, gamma, scale, rng)
 

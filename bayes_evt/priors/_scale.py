@@ -21,6 +21,11 @@ from ._base import NARROWEST, Prior
 class ScalePrior(Prior):
     """A prior on g_s, given gamma. Its formulas take log g_s in units of the largest excess."""
 
+    @property
+    def _limits(self) -> tuple[float, float] | None:
+        """The least and the greatest g_s, unless it may be any positive number."""
+        return None
+
     def _parameters(self, data: Exceedances) -> tuple[float, ...]:
         """The hyperparameters that `_log_density` takes."""
         return ()

@@ -102,7 +102,7 @@ class Tracer:
             return _perform(node, values)
         if name == "MakeVector":
             return Traced(np.array([self._as_numbers(value) for value in values]))
-        if name in _MOVES:
+        if name in _MOVES and not any(isinstance(value, Traced) for value in values[1:]):
             return Traced(_perform(node, [values[0].numbers, *values[1:]]).astype(int))
         if hasattr(op, "scalar_op"):
             return Traced(self._reduce(type(op.scalar_op).__name__, values[0].numbers, op.axis))
@@ -184,10 +184,14 @@ class Tracer:
             zeros = np.full(whole.shape, program.zero)
             added = _perform(node, [zeros, self._as_numbers(values[1]), *values[2:]]).astype(int)
             return _each(functools.partial(self._apply, "Add"), whole, added)
+        if whole.ndim != 1 or whole.size < FIRST_LONG:
+            raise NotImplementedError(
+                f"There is no rule for PyTensor's {node.op} of a short array."
+            )
         index, length = self._as_numbers(values[-1]), length_of(whole.size)
         if "Inc" not in name:
             stored = program.looped(length, f"np.empty({length})", "{result}[i] = {0}", whole[0])
-            return np.full(index.shape, program.value("{0}[int({1})]", stored, index[0]))
+            return _each(functools.partial(program.value, "{0}[int({1})]", stored), index)
         loop = length_of(index.size), f"np.zeros({length})", "{result}[int({0})] += {1}"
         sums = program.looped(*loop, index[0], self._as_numbers(values[1])[0])
         increment = program.value("{0}[i]", sums, varies=True)

@@ -1,0 +1,178 @@
+"""The transforms that give NUTS good coordinates. Importing this module imports PyMC.
+
+Each is an exact change of variables, so the model's variables are the ones that a user knows.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import pytensor.tensor as pt
+from pymc.logprob.transforms import Transform
+
+from ..priors._table import Support
+from . import coordinates, gpd
+from .coordinates import FRAME_TERMS, frame_basis
+
+
+class Parameters:
+    """Values that a variable depends on. PyMC must see the symbolic ones as the variable's inputs.
+
+    Constants are kept here, so that they do not show when the model is printed.
+    """
+
+    def __init__(self, *values: Any) -> None:
+        self._values = values
+        self.symbolic = [value for value in values if isinstance(value, pt.TensorVariable)]
+
+    def at(self, inputs: Sequence[Any]) -> list[Any]:
+        """All the values, with the last of `inputs` in place of the symbolic ones."""
+        new = iter(inputs[len(inputs) - len(self.symbolic) :])
+        return [next(new) if isinstance(old, pt.TensorVariable) else old for old in self._values]
+
+
+class Coordinate(Transform):
+    """A transform whose formulas take `parameters`. Its coordinate 0 is a typical value."""
+
+    ndim_supp = 0
+
+    def __init__(self, *parameters: Any) -> None:
+        self.parameters = Parameters(*parameters)
+
+    def value_and_log_jacobian(self, coordinate: Any, parameters: list[Any]) -> tuple[Any, Any]:
+        raise NotImplementedError
+
+    def coordinate(self, value: Any, parameters: list[Any]) -> Any:
+        raise NotImplementedError
+
+    def backward(self, value: Any, *inputs: Any) -> Any:
+        return self.value_and_log_jacobian(value, self.parameters.at(inputs))[0]
+
+    def log_jac_det(self, value: Any, *inputs: Any) -> Any:
+        return self.value_and_log_jacobian(value, self.parameters.at(inputs))[1]
+
+    def forward(self, value: Any, *inputs: Any) -> Any:
+        return self.coordinate(value, self.parameters.at(inputs))
+
+
+class Standardised(Coordinate):
+    """A value's image on the real line, less a centre, over a width. Then comes its `Support`."""
+
+    name = "standardised"
+
+    def value_and_log_jacobian(self, coordinate: Any, parameters: list[Any]) -> tuple[Any, Any]:
+        centre, width, *ends = parameters
+        t = centre + width * coordinate
+        value, log_jacobian = Support(*ends).from_real(t, pt) if ends else (t, pt.zeros_like(t))
+        return value, log_jacobian + pt.log(width)
+
+    def coordinate(self, value: Any, parameters: list[Any]) -> Any:
+        centre, width, *ends = parameters
+        return ((Support(*ends).to_real(value, pt) if ends else value) - centre) / width
+
+
+class LogHazard(Coordinate):
+    """The scale as a standardised log H, where H is the cumulative hazard at the largest value.
+
+    With gamma < 0 the GPD ends at -g_s / gamma, and NUTS diverges where that end meets the largest
+    value. Every pair (gamma, H > 0) keeps all the data inside the support, and has no such wall.
+
+    The scale is the one at 0. The data lie from `lowest` <= 0 to `highest`, and H is counted from
+    `lowest`. Given gamma, log H is centred and scaled by the `frame` (see `coordinates.py`), and
+    `shift` is added to its centre. `limits` are the ends of a prior that confines the scale.
+    """
+
+    name = "log_hazard"
+
+    def __init__(
+        self, gamma: Any, lowest: Any, highest: Any, shift: Any, place: Any, frame: Any, limits: Any
+    ) -> None:
+        coefficients = (frame[i, ..., j] for i in range(2) for j in range(FRAME_TERMS))
+        super().__init__(gamma, lowest, highest, shift, place[0], place[1], *coefficients, *limits)
+
+    @staticmethod
+    def _geometry(parameters: list[Any]) -> tuple[Any, tuple[Any, ...], Any, Any]:
+        """gamma, the last arguments of `scale_at`, and the centre and log width of log H."""
+        gamma, lowest, highest, shift, mean, reach, *rest = parameters
+        basis, limits = frame_basis(gamma, mean, reach, pt), rest[2 * FRAME_TERMS :] or None
+        terms = [rest[j] * basis[..., j % FRAME_TERMS] for j in range(2 * FRAME_TERMS)]
+        centre, log_width = sum(terms[:FRAME_TERMS]) + shift, sum(terms[FRAME_TERMS:])
+        return gamma, (lowest, highest, limits, pt), centre, log_width
+
+    def value_and_log_jacobian(self, coordinate: Any, parameters: list[Any]) -> tuple[Any, Any]:
+        gamma, extent, centre, log_width = self._geometry(parameters)
+        v = centre + pt.exp(log_width) * coordinate
+        scale, log_jacobian = coordinates.scale_at(gamma, v, *extent)
+        return scale, log_jacobian + log_width
+
+    def coordinate(self, value: Any, parameters: list[Any]) -> Any:
+        gamma, extent, centre, log_width = self._geometry(parameters)
+        return (coordinates.coordinate_of(gamma, value, *extent) - centre) * pt.exp(-log_width)
+
+
+class LogOdds(Coordinate):
+    """zeta as the log odds, less a centre, of exceeding the lowest threshold of any value.
+
+    No value's exceedance probability can then pass 1. `hazard` is the cumulative hazard from that
+    threshold up to zeta's.
+    """
+
+    name = "log_odds"
+
+    def value_and_log_jacobian(self, coordinate: Any, parameters: list[Any]) -> tuple[Any, Any]:
+        centre, hazard = parameters
+        log_zeta = -pt.softplus(-centre - coordinate) - hazard
+        return pt.exp(log_zeta), log_zeta - pt.softplus(centre + coordinate)
+
+    def coordinate(self, value: Any, parameters: list[Any]) -> Any:
+        centre, hazard = parameters
+        log_rate = pt.log(value) + hazard
+        return log_rate - pt.log(-pt.expm1(log_rate)) - centre
+
+
+class LogIntensity(Coordinate):
+    """The GEV's location as the log intensity at the level `lowest`, less a centre.
+
+    g_s is the scale at that level, and `sign` gives the location the data's sign.
+    """
+
+    name = "log_intensity"
+
+    def value_and_log_jacobian(self, coordinate: Any, parameters: list[Any]) -> tuple[Any, Any]:
+        gamma, g_s, lowest, centre, sign = parameters
+        log_rate = centre + coordinate
+        location = sign * (lowest + gpd.excess_at(log_rate, gamma, g_s, pt))
+        return location, pt.log(g_s) + gamma * log_rate
+
+    def coordinate(self, value: Any, parameters: list[Any]) -> Any:
+        gamma, g_s, lowest, centre, sign = parameters
+        return gpd.hazard(sign * value - lowest, gamma, g_s, pt) - centre
+
+
+class GroupLogits(Coordinate):
+    """Each group's gamma, measured from where the common distribution and its own data put it.
+
+    That is the non-centred form for a small group and the centred form for a large one, so neither
+    makes a funnel.
+    """
+
+    name = "group_logit"
+
+    @staticmethod
+    def scores(coordinate: Any, middle: Any, spread: Any, logit: Any, precision: Any) -> Any:
+        """(each group's logit - middle) / spread, and its derivative on the coordinate."""
+        shrink = 1 / (1 + precision * spread**2)
+        slope = pt.sqrt(shrink)
+        return (logit - middle) * precision * spread * shrink + slope * coordinate, slope
+
+    def value_and_log_jacobian(self, coordinate: Any, parameters: list[Any]) -> tuple[Any, Any]:
+        lower, upper, middle, spread, *unpooled = parameters
+        score, slope = self.scores(coordinate, middle, spread, *unpooled)
+        gamma, log_jacobian = Support(1, lower, 1, upper).from_real(middle + spread * score, pt)
+        return gamma, log_jacobian + pt.log(spread * slope)
+
+    def coordinate(self, value: Any, parameters: list[Any]) -> Any:
+        lower, upper, middle, spread, *unpooled = parameters
+        centre, slope = self.scores(0.0, middle, spread, *unpooled)
+        return ((Support(1, lower, 1, upper).to_real(value, pt) - middle) / spread - centre) / slope
