@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,17 @@ from scipy import special
 
 from .._data.sample import Sample
 from .._data.threshold import Threshold, find_threshold
+from .._models.effects import effects_of
+from .._models.model import Model
 from .._models.model_files import load_model
 from .._models.preprocessing import threshold_for_rounding
 from .._risk.measure import RiskMeasure
-from .._sampling.posterior import Posterior, refit
+from .._sampling.posterior import Posterior, refit, sample_posterior
 from .._utils.caching import cached_per_owner
 from .._utils.errors import UnusableSeries
 from .._utils.quantiles import interval
-from ..priors import GammaPrior, TruncatedNormal
+from ..priors import GammaPrior, Reciprocal, TruncatedNormal
+from .tail_and_prior import is_vague
 
 Intervals = dict[str, dict[str, float]]  # for each prior, the median and the credible interval
 FITTED_PRIOR = "this fit's"
@@ -50,7 +54,8 @@ def across_thresholds(posterior: Posterior) -> list[Posterior]:
 def across_priors(posterior: Posterior, risk_measure: RiskMeasure, prob: float) -> Intervals:
     """The credible interval under the fit's priors, and under other reasonable priors on gamma.
 
-    A stationary model is refitted. A nonstationary one is reweighted, as a refit would be slow.
+    The others keep none of the fit's informative priors. A stationary model is refitted. A
+    nonstationary one is reweighted, as a refit would be slow.
     """
     model, default = posterior.model, load_model("default")
     alternatives = {
@@ -60,19 +65,39 @@ def across_priors(posterior: Posterior, risk_measure: RiskMeasure, prob: float) 
         "near exponential": TruncatedNormal(0, 0.3),
         "leaning heavy": TruncatedNormal(0.4, 0.3),
     }
-    draws = risk_measure.draws(posterior)
-    intervals = {FITTED_PRIOR: interval(draws, prob)}
+    intervals = {FITTED_PRIOR: interval(risk_measure.draws(posterior), prob)}
     user_draws = posterior.settings.sampler == "own"  # whose priors are unknown
     for name, prior in alternatives.items():
+        alternative = _with_vague_priors(model, prior)
+        if alternative == model and not user_draws:
+            continue
         if posterior.data.nonstationary:
-            indices = None if prior == model.gamma else _importance_resample(posterior, prior)
-            if indices is not None:
-                intervals[name] = interval(draws.ravel()[indices], prob)
-        elif (prior, default.g_s) != (model.gamma, model.g_s) or user_draws:
-            alternative = model.replace(gamma=prior, g_s=default.g_s)
+            vague = _under_vague_priors(posterior) or posterior
+            if (indices := _importance_resample(vague, prior)) is not None:
+                intervals[name] = interval(risk_measure.draws(vague).ravel()[indices], prob)
+        else:
             refitted = refit(posterior.data, alternative, posterior.settings.seed, draws=4000)
             intervals[name] = interval(risk_measure.draws(refitted), prob)
     return intervals
+
+
+def _with_vague_priors(model: Model, gamma: GammaPrior) -> Model:
+    """With this prior on gamma, and the default ones on all else."""
+    return replace(model, gamma=gamma, g_s=Reciprocal(), effects={}, priors={})
+
+
+@cached_per_owner
+def _under_vague_priors(posterior: Posterior) -> Posterior | None:
+    """A nonstationary refit, unless the fit's own priors are vague.
+
+    Weights cannot move draws to where an informative prior has kept them from.
+    """
+    model, data = posterior.model, posterior.data.nonstationary
+    if is_vague(model.gamma) and model == _with_vague_priors(model, model.gamma):
+        return None
+    model = _with_vague_priors(model, load_model("tapered").gamma)
+    data = replace(data, effects=effects_of(data.design, data.sample, data.positions, model))
+    return sample_posterior(data.at_covariates({}), model, posterior.settings)
 
 
 def _importance_resample(posterior: Posterior, prior: GammaPrior) -> Any:

@@ -86,6 +86,8 @@ def series_notices(
         *gaps_and_seasons.merged_clusters(data),
         *gaps_and_seasons.sampling_interval_changes(data),
         *tail_and_prior.prior_conflict(stationary),
+        *tail_and_prior.effect_conflict(posterior),
+        *tail_and_prior.prior_truncated(posterior.model),
         *covariates.scale_left_in_residuals(posterior),
         *cluster_and_trend_notices(
             stationary.data, season, data.rough_probabilities, trend_ruled_out

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._models import gpd
+from .._models.model import Model, has_gev_priors, tabulated_priors
+from .._models.stated_priors import GEV_PARAMETERS
 from .._models.tail_data import TailData
 from .._sampling import direct_grid, direct_rejection
 from .._sampling.log_posterior import LogPosterior
@@ -20,6 +22,7 @@ from ..priors import FromBody, GammaPrior, Reciprocal, Tapered, Uniform
 FEW = 10  # warn of fewer exceedances than this
 _CONFLICT_P = 0.025  # in each direction
 _MAX_LOG_LIKELIHOOD_DROP = 4.0
+_NOTABLE_CUT = 0.01  # of a prior's mass; the summary states any less without a warning
 # Critical values of P(gamma >= 1), by k. With few exceedances even a light tail leaves mass there.
 # About 1 in 20 exponential samples exceeds them at small k, and fewer at large k.
 _CRITICAL_K = (2, 5, 12, 21, 45, 100)
@@ -99,7 +102,7 @@ def no_mean(data: TailData, probability: float | None = None) -> list[Notice]:
     return [Notice("no_mean", message)]
 
 
-def _is_vague(prior: GammaPrior) -> bool:
+def is_vague(prior: GammaPrior) -> bool:
     return isinstance(prior, Uniform | Tapered | FromBody) and (prior.lower, prior.upper) == (-1, 1)
 
 
@@ -110,14 +113,48 @@ def prior_conflict(posterior: Posterior) -> list[Notice]:
     or 1 is a conflict.
     """
     data, model = posterior.data, posterior.model
-    if _is_vague(model.gamma) and isinstance(model.g_s, Reciprocal):
+    if is_vague(model.gamma) and isinstance(model.g_s, Reciprocal) and not has_gev_priors(model):
         return []
     rng = np.random.default_rng(0)
     gamma, scale = direct_rejection.draw(LogPosterior(data, Uniform(), Reciprocal()), 2000, rng)
     prior_cdfs = {
-        "the tail's shape": None if _is_vague(model.gamma) else model.gamma._cdf(gamma, data),
+        "the tail's shape": None if is_vague(model.gamma) else model.gamma._cdf(gamma, data),
         "the tail's scale": model.g_s._cdf(gamma, np.log(scale), data),
     }
+    if has_gev_priors(model):
+        draws = data.sample_nuisance({"gamma": gamma, "g_s": scale * data.unit}, model, rng)
+        stated = (name for name in GEV_PARAMETERS if name in model.priors)
+        prior_cdfs |= {f"the {name}": model.priors[name].cdf(draws[name]) for name in stated}
+    return _conflicts(prior_cdfs)
+
+
+def effect_conflict(posterior: Posterior) -> list[Notice]:
+    """The same for the stated priors on effects, but of the posterior under those priors.
+
+    That is pulled towards the prior, so this misses a conflict with a prior that is much narrower
+    than the likelihood. The report's refit under the default priors shows that one.
+    """
+    tables = (effects.tables for effects in posterior.data.effects.values())
+    return _conflicts(
+        {name: table.cdf(posterior.draws[name]) for one in tables for name, table in one.items()}
+    )
+
+
+def prior_truncated(model: Model) -> list[Notice]:
+    reasons = {"gamma": "lie between -1 and 1: from 1 on, CVaR is infinite"}
+    return [
+        Notice(
+            "prior_truncated",
+            f"{table.cut:.1%} of the prior on {name}, {table.label}, was cut off, since {name} must "
+            f"{reasons.get(name, 'be positive')}. The rest was rescaled. If that is not what you "
+            "believe, state a prior inside the range.",
+        )
+        for name, table in tabulated_priors(model).items()
+        if table.cut >= _NOTABLE_CUT
+    ]
+
+
+def _conflicts(prior_cdfs: dict[str, Array | None]) -> list[Notice]:
     return [
         Notice(
             "prior_conflict",

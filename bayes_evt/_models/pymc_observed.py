@@ -90,6 +90,7 @@ def _observe(data: TailData, pointwise: Pointwise, values: dict[str, Any]) -> No
         logp=logp,
         random=random,
         observed=data.peaks - data.thresholds,
+        shape=data.k,  # or PyMC would draw from the priors to learn it
         dims="exceedance",
         class_name="Censored" * (rows.upper is not None) + family,
     )
@@ -229,6 +230,7 @@ def _observe_groups(members: list[TailData], rows: Rows, gamma: Any, g_s: Any, z
         logp=logp,
         random=random,
         observed=rows.lower,
+        shape=rows.size,
         dims="exceedance",
         class_name="GenParetoTail",
     )

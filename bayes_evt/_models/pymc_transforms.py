@@ -33,7 +33,10 @@ class Parameters:
 
 
 class Coordinate(Transform):
-    """A transform whose formulas take `parameters`. Its coordinate 0 is a typical value."""
+    """A transform whose formulas take `parameters`. Its coordinate 0 is a typical value.
+
+    Its `name` holds no underscore, since PyMC splits the names of value variables at those.
+    """
 
     ndim_supp = 0
 
@@ -83,7 +86,7 @@ class LogHazard(Coordinate):
     `shift` is added to its centre. `limits` are the ends of a prior that confines the scale.
     """
 
-    name = "log_hazard"
+    name = "loghazard"
 
     def __init__(
         self, gamma: Any, lowest: Any, highest: Any, shift: Any, place: Any, frame: Any, limits: Any
@@ -118,7 +121,7 @@ class LogOdds(Coordinate):
     threshold up to zeta's.
     """
 
-    name = "log_odds"
+    name = "logodds"
 
     def value_and_log_jacobian(self, coordinate: Any, parameters: list[Any]) -> tuple[Any, Any]:
         centre, hazard = parameters
@@ -137,7 +140,7 @@ class LogIntensity(Coordinate):
     g_s is the scale at that level, and `sign` gives the location the data's sign.
     """
 
-    name = "log_intensity"
+    name = "logintensity"
 
     def value_and_log_jacobian(self, coordinate: Any, parameters: list[Any]) -> tuple[Any, Any]:
         gamma, g_s, lowest, centre, sign = parameters
@@ -157,7 +160,7 @@ class GroupLogits(Coordinate):
     makes a funnel.
     """
 
-    name = "group_logit"
+    name = "grouplogit"
 
     @staticmethod
     def scores(coordinate: Any, middle: Any, spread: Any, logit: Any, precision: Any) -> Any:

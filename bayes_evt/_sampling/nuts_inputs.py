@@ -210,7 +210,7 @@ def _rate_prior(data: TailData, rough: TailData) -> Array:
     return np.array([a, b, log_odds, 1 / rough.excess.mean() / (1 - rate)])
 
 
-def with_effects(data: Nonstationary, variables: Draws) -> Draws:
+def with_effects(data: TailData, variables: Draws) -> Draws:
     """With the coefficients in place of their scores."""
     draws = dict(variables)
     for part, effects in data.effects.items():

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ._decisions import comparison, plan
     from ._maps import risk_map
     from ._parameters import joint, prior, shape
+    from ._prior_predictive import prior_predictive
     from ._risk import data, posterior
     from ._sensitivity import forest, mean_excess, prior_sensitivity, threshold_stability
 
@@ -32,6 +33,7 @@ __all__ = [
     "plan",
     "posterior",
     "prior",
+    "prior_predictive",
     "prior_sensitivity",
     "quantiles",
     "ranks",
@@ -50,6 +52,7 @@ _FUNCTIONS_BY_MODULE = {
     "._decisions": ("comparison", "plan"),
     "._maps": ("risk_map",),
     "._parameters": ("joint", "prior", "shape"),
+    "._prior_predictive": ("prior_predictive",),
     "._risk": ("data", "posterior"),
     "._sensitivity": ("forest", "mean_excess", "prior_sensitivity", "threshold_stability"),
 }

@@ -40,7 +40,7 @@ def as_distribution(name: str, prior: Any) -> Distribution:
             return _from_pymc(name, prior)
     if library in ("scipy", "preliz") or hasattr(prior, "logpdf"):
         return _from_methods(name, prior)
-    raise _refusal(name, f"is a {type(prior).__name__}, and not a distribution")
+    raise _refusal(name, f"is of the type {type(prior).__name__}, and not a distribution")
 
 
 def _refusal(name: str, fault: str) -> InputError:
@@ -108,8 +108,9 @@ def _from_pymc(name: str, variable: Any) -> Distribution:
         import pymc as pm
         import pytensor
         import pytensor.tensor as pt
-        from pymc.logprob.utils import rvs_in_graph
         from pymc.printing import str_for_dist
+        from pytensor.graph import ancestors
+        from pytensor.tensor.random.type import RandomType
 
     if not variable.dtype.startswith("float"):
         raise _refusal(name, "is discrete")
@@ -119,7 +120,7 @@ def _from_pymc(name: str, variable: Any) -> Distribution:
     try:
         with pytensor.config.change_flags(mode="FAST_COMPILE"):
             graph = pm.logp(variable, value, warn_rvs=False)
-            is_hierarchical = bool(rvs_in_graph(graph))
+            is_hierarchical = any(isinstance(v.type, RandomType) for v in ancestors([graph]))
             function = pytensor.function([value], graph)
             many = pm.distributions.shape_utils.change_dist_size(variable, (2000,))
             quantiles = np.quantile(pm.draw(many, random_seed=0), _PROBABILITIES)

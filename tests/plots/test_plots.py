@@ -28,6 +28,9 @@ def test_each_plot_takes_and_returns_axes(name, request):
         "forest": lambda: request.getfixturevalue("pooled"),
         "plan": lambda: fit.plan(runs=5),
         "prior": lambda: "default",
+        "prior_predictive": lambda: quick(
+            pd.Series(losses(), name=HOSTILE), priors={"g_s": be.priors.LogNormal(3, 1)}
+        ),
         "risk_map": lambda: be.fit_many(
             xr.DataArray(
                 losses(200).reshape(2, 2, 50),
