@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._data.history import History
 from .._data.threshold import Threshold
+from .._diagnostics.tail_and_prior import prior_truncated
 from .._models.model_files import ModelLike, load_model
 from .._models.preprocessing import checked_sample, select_tail, tail_as_stated
 from .._models.specification import Specification
@@ -15,7 +16,7 @@ from .._sampling.pooled import PooledPosterior
 from .._sampling.posterior import USER_DRAWS, sample_posterior
 from .._sampling.user_draws import posterior_from_draws
 from .._sampling.user_model import model_for_user
-from .._utils.errors import InputError
+from .._utils.errors import InputError, emit_warnings
 from .._utils.files import PathLike, as_path
 from .._utils.progress import Progress, is_quick, working
 from .baselines import warn_of_dropped_values
@@ -271,6 +272,7 @@ def build_model(
             priors=priors,
         )
         data = select_tail(specification, warn_of_dropped_values(checked_sample(specification, y)))
+        emit_warnings(prior_truncated(specification.model))
         return model_for_user(data, specification.model)
 
 
@@ -287,15 +289,19 @@ def from_draws(
 ) -> Fit:
     """A `Fit` from your own draws of gamma and g_s, with every risk measure and the report.
 
-    The probability of exceeding the threshold and the mean are drawn here, as in `fit`. Plans, and
-    the report's refits at other thresholds, use the priors of the model "tapered".
+    The mean is drawn here, as in `fit`, and so is the probability of exceeding the threshold,
+    unless the trace holds it as `zeta`. Plans, and the report's refits at other thresholds, use the
+    priors of the model "tapered".
 
     Parameters
     ----------
     y
         All the values, not only the exceedances.
     trace
-        The result of `pm.sample`, or a dict of arrays by (chain, draw), with `gamma` and `g_s`.
+        The result of `pm.sample`, or a dict of arrays by (chain, draw), with `gamma` and `g_s`, or
+        with `xi` and `sigma` as in pymc-extras. With those, the observed values may be the excesses
+        or the values past the threshold, and a `mu` must be 0 or the threshold to match. For a
+        lower tail, negate both.
     threshold
         The threshold that the draws are for. Exceedances lie strictly beyond it.
     tail, decluster, units, per_year, seed

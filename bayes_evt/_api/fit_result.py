@@ -113,7 +113,7 @@ class Fit:
 
         `p_value` is for the whole tail's shape, and 0.01 or less raises the warning `poor_fit`.
         `p_largest` is the probability that the largest of k replicated excesses exceeds the
-        largest observed one.
+        largest observed one. A tie, as at a cap, counts as half.
         """
         return self._diagnostics.predictive_check
 

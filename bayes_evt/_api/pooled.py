@@ -133,13 +133,6 @@ class _GroupFit(Fit):
 
     save = report = plan = _refuse  # type: ignore[assignment]
 
-    @cached_property
-    def pymc_model(self) -> NoReturn:
-        raise InputError(
-            "This is one group of a pooled fit, whose groups share one PyMC model. Use the pooled "
-            "fit's pymc_model."
-        )
-
 
 class PooledFit(Mapping[Any, Fit]):
     """The posterior of several groups. Get one from `fit_pooled` or `load`.

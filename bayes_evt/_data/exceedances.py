@@ -203,15 +203,6 @@ class Exceedances:
         """The rounding step of the values near the threshold, or 0 if they are not rounded."""
         return rounding_step(self.sample.losses, self.threshold)
 
-    def as_recorded(self, excess: Array) -> Array:
-        """Predicted excesses, rounded and capped at the bound as the observed ones were."""
-        if self.step:
-            lowest_excess = self.excess[-1] - self.step * max(
-                np.ceil(self.excess[-1] / self.step - 1.3), 0
-            )
-            excess = lowest_excess + self.step * np.floor(excess / self.step)
-        return np.minimum(excess, self.sample.bound - self.threshold)
-
 
 def split(sample: Sample, threshold: float) -> tuple[NDArray[np.intp], Body]:
     """The positions of the exceedances, and the body.

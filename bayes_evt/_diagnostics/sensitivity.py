@@ -19,6 +19,7 @@ from .._risk.measure import RiskMeasure
 from .._sampling.posterior import Posterior, refit, sample_posterior
 from .._utils.caching import cached_per_owner
 from .._utils.errors import UnusableSeries
+from .._utils.progress import working
 from .._utils.quantiles import interval
 from ..priors import GammaPrior, Reciprocal, TruncatedNormal
 from .tail_and_prior import is_vague
@@ -44,7 +45,10 @@ def across_thresholds(posterior: Posterior) -> list[Posterior]:
     lowest = data.threshold if posterior.data.nonstationary else -np.inf
     fits = []
     for threshold in sorted({max(u, lowest) for u in adjusted} | {data.threshold}):
-        with suppress(UnusableSeries):  # ties, or a prior that needs more exceedances
+        with (
+            working("Refitting at other thresholds"),
+            suppress(UnusableSeries),
+        ):  # ties, or a prior that needs more exceedances
             tail = data.at_threshold(threshold)
             fits.append(refit(tail, posterior.model, posterior.settings.seed))
     return fits
@@ -97,7 +101,8 @@ def _under_vague_priors(posterior: Posterior) -> Posterior | None:
         return None
     model = _with_vague_priors(model, load_model("tapered").gamma)
     data = replace(data, effects=effects_of(data.design, data.sample, data.positions, model))
-    return sample_posterior(data.at_covariates({}), model, posterior.settings)
+    with working("Refitting under vague priors"):
+        return sample_posterior(data, model, posterior.settings)
 
 
 def _importance_resample(posterior: Posterior, prior: GammaPrior) -> Any:

@@ -145,9 +145,9 @@ def prior_truncated(model: Model) -> list[Notice]:
     return [
         Notice(
             "prior_truncated",
-            f"{table.cut:.1%} of the prior on {name}, {table.label}, was cut off, since {name} must "
-            f"{reasons.get(name, 'be positive')}. The rest was rescaled. If that is not what you "
-            "believe, state a prior inside the range.",
+            f"{table.cut:.1%} of the prior on {name}, {table.label}, was cut off, since {name} "
+            f"must {reasons.get(name, 'be positive')}. The rest was rescaled. If that is not what "
+            "you believe, state a prior inside the range.",
         )
         for name, table in tabulated_priors(model).items()
         if table.cut >= _NOTABLE_CUT

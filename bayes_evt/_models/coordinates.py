@@ -49,7 +49,8 @@ def log_hazard_within(gamma: Any, v: Any, least: Any, most: Any, xp: Any = np) -
 def _hazard_range(gamma: Any, least: Any, most: Any, xp: Any) -> tuple[Any, Any]:
     """H at the largest scale, and how much higher it is at the least."""
     low, high = (
-        gpd.finite_hazard(xp.ones(()), gamma, xp.clip(limit, 1 / FAR, FAR), xp) for limit in (most, least)
+        gpd.finite_hazard(xp.ones(()), gamma, xp.clip(limit, 1 / FAR, FAR), xp)
+        for limit in (most, least)
     )
     return low, high - low
 

@@ -10,6 +10,7 @@ from typing import Any
 from .. import priors
 from .._data.threshold import Threshold
 from .._utils.errors import InputError, suggestion
+from .._utils.html_views import html_view
 from ..priors import GammaPrior, ScalePrior
 from ..priors._base import Prior
 from ..priors._table import Table
@@ -94,6 +95,16 @@ class Model:
             changes, [attribute.name for attribute in dataclasses.fields(self)], "Model.replace"
         )
         return dataclasses.replace(self, **{"name": "custom", **changes})
+
+    def _repr_html_(self) -> str:
+        rows: list[tuple[str, Any]] = [
+            ("part", "setting"),
+            ("gamma", self.gamma),
+            ("g_s", self.g_s),
+        ]
+        rows += [(name, table.label) for name, table in self.priors.items()]
+        rows += [("threshold", self.threshold), *self.covariates.items(), *self.effects.items()]
+        return html_view([], [rows], title=f"Model {self.name}")
 
 
 def with_priors(model: Model, stated: Any) -> Model:

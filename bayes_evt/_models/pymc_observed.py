@@ -46,7 +46,21 @@ def single_model(data: TailData, model: Model, inputs: Data) -> pm.Model:
         if _is_adjusted(data, "zeta" in values):
             unadjusted = pointwise.log_likelihood(from_values(data, values, pt)).sum()
             pm.Potential("adjustment", sum(terms.values()) - unadjusted)
-    return built
+    return _with_known_shapes(built)
+
+
+class _KnownShape(pt.TensorVariable):
+    @property
+    def shape(self) -> Any:
+        return pt.constant(np.array(self.type.shape, "int64"))
+
+
+def _with_known_shapes(model: pm.Model) -> pm.Model:
+    """`pm.model_to_graphviz` draws each variable for its shape, which improper priors refuse."""
+    for named in model.named_vars.values():
+        if None not in named.type.shape:
+            named.__class__ = _KnownShape
+    return model
 
 
 def _is_adjusted(data: TailData, draws_rate: bool) -> bool:
@@ -90,7 +104,7 @@ def _observe(data: TailData, pointwise: Pointwise, values: dict[str, Any]) -> No
         logp=logp,
         random=random,
         observed=data.peaks - data.thresholds,
-        shape=data.k,  # or PyMC would draw from the priors to learn it
+        shape=data.k,
         dims="exceedance",
         class_name="Censored" * (rows.upper is not None) + family,
     )
@@ -185,7 +199,7 @@ def pooled_model(members: list[TailData], model: Model, inputs: Data) -> pm.Mode
             statement = first["zeta"]._replace(random=_held_at(rates))
             zeta = rate_prior(statement, np.log(odds), shape=len(members))
         _observe_groups(members, rows, gamma, g_s, zeta)
-    return built
+    return _with_known_shapes(built)
 
 
 def _group_shapes(centre: Any, inputs: Data) -> Any:

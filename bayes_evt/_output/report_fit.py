@@ -273,7 +273,7 @@ def _predictive_check_section(posterior: Posterior, summary: Summary, prob: floa
         text += " The checks are of the residuals, with the covariates taken out."
     largest_guide = "The line should not lie far out at either end."
     if posterior.data.censored.any():
-        largest_guide = "Some values are censored, so the true worst may lie far beyond the line."
+        largest_guide = f"{largest_guide} The predictions are censored as the data were."
     panels = [
         panel(
             "Quantiles", "Most dots should lie inside the band.", draw_quantiles, posterior, prob

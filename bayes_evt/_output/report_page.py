@@ -17,6 +17,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .._models.effect_priors import WIDTHS
+from .._models.model import tabulated_priors
 from .._models.model_files import to_tables
 from .._sampling.posterior import Posterior
 from .._utils import formatting
@@ -114,7 +115,9 @@ def reproducibility_section(members: Sequence[Posterior], versions: dict[str, st
     ]
     sample = first.data.sample
     if settings.sampler != "own":
-        terms += [(name, listing(tables[name])) for name in ("gamma", "g_s")]
+        priors = {name: listing(tables[name]) for name in ("gamma", "g_s")}
+        priors |= {name: table.label for name, table in tabulated_priors(first.model).items()}
+        terms += [term for term in priors.items() if term[0] != "g_s" or "scale" not in priors]
     if first.model.covariates:
         terms.append(("effects", listing(WIDTHS | first.model.effects)))
     if sample.volatility:

@@ -10,6 +10,7 @@ from .._data.observed_time import with_per_year
 from .._data.observed_time_text import observed_time_sentence
 from .._data.sample import Sample
 from .._diagnostics.diagnostics import Diagnostics, PooledDiagnostics
+from .._models.model import tabulated_priors
 from .._models.tail_data import TailData
 from .._models.tail_distribution import MEASURES
 from .._risk import design_life, extremal_index, predictive
@@ -106,13 +107,18 @@ class Request:
 
 def setup_summary(posterior: Posterior, prob: float) -> Summary:
     """What was fitted, and with which model and sampler settings."""
-    sample = posterior.data.sample
+    sample, levels = posterior.data.sample, [0.5, (1 - prob) / 2, (1 + prob) / 2]
     return {
         "name": sample.name,
         "units": sample.units,
         "tail": sample.tail,
         "basis": posterior.data.basis,
         "model": posterior.model.name,
+        "priors": {
+            name: {"distribution": table.label, "cut": table.cut}
+            | dict(zip(("median", "lower", "upper"), table.quantile(levels).tolist(), strict=True))
+            for name, table in tabulated_priors(posterior.model).items()
+        },
         **dataclasses.asdict(posterior.settings),
         "prob": prob,
     }

@@ -203,6 +203,23 @@ def glossary(summary: Summary) -> list[tuple[str, str]]:
 
 
 def sampler_sentence(summary: Summary) -> str:
+    return " ".join([_draws_sentence(summary), *prior_sentences(summary)])
+
+
+def prior_sentences(summary: Summary) -> list[str]:
+    """Each distribution that the user gave as a prior, as it was used."""
+    sentences = []
+    for name, prior in summary["priors"].items():
+        median, span = cells(prior, 2)
+        cut = f"{100 * prior['cut']:.3g}% of its mass lay outside the range of {name}"
+        sentences.append(
+            f"The prior on {name} is {prior['distribution']}: {median} ({span})."
+            + f" It was truncated, as {cut}." * (prior["cut"] >= 1e-6)
+        )
+    return sentences
+
+
+def _draws_sentence(summary: Summary) -> str:
     convergence, total = summary["diagnostics"], summary["draws"] * summary["chains"]
     if summary["sampler"] == "direct":
         return f"Model {summary['model']}, {total:,} independent draws."

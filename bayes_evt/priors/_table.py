@@ -45,17 +45,17 @@ class Support(NamedTuple):
     def to_real(self, x: Any, xp: Any = np) -> Any:
         def log_distance(has_end: Any, end: Any, distance: Any) -> Any:
             resolution = 1e-15 * xp.abs(end) + 1e-300
-            return xp.log(xp.where(has_end > 0, xp.maximum(distance, resolution), 1.0))
+            return xp.log(xp.where(xp.abs(has_end) > 0, xp.maximum(distance, resolution), 1.0))
 
         return (
             log_distance(self.has_lower, self.lower, x - self.lower)
             - log_distance(self.has_upper, self.upper, self.upper - x)
-            + xp.where(self.has_lower + self.has_upper > 0, 0.0, x)
+            + xp.where(xp.add(self.has_lower, self.has_upper) > 0, 0.0, x)
         )
 
     def from_real(self, t: Any, xp: Any = np) -> tuple[Any, Any]:
         """The value, and log |dx / dt|."""
-        ends, side = self.has_lower + self.has_upper, self.has_lower - self.has_upper
+        ends, side = xp.add(self.has_lower, self.has_upper), self.has_lower - self.has_upper
         width = xp.where(ends > 1, self.upper - self.lower, 1.0)
         log_place = xp.minimum(t, 0.0) - xp.log1p(xp.exp(-xp.abs(t)))
         in_interval = self.lower + width * xp.exp(log_place)

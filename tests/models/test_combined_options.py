@@ -101,7 +101,7 @@ def log_likelihood_and_draws(fit, point_shift):
     posterior = fit._posterior
     problem = single_problem(posterior.data, posterior.model)
     model = problem.build(problem.inputs)
-    terms = [model["excess"], *(p for p in model.potentials if p.name != "zeta_prior")]
+    terms = [term for term in model.potentials if term.name != "counts"]
     outputs = [model.logp(terms), *model.replace_rvs_by_values([model[n] for n in problem.kept])]
     evaluate = model.compile_fn(outputs, inputs=model.value_vars, mode="FAST_COMPILE")
     x = problem.start(np.random.default_rng(point_shift))

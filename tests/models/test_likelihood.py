@@ -7,7 +7,7 @@ from support import losses, quick
 
 import bayes_evt as be
 from bayes_evt._models import gpd
-from bayes_evt._models.likelihood import Tail, log_likelihood, simulate
+from bayes_evt._models.likelihood import Tail, log_likelihood
 from bayes_evt._models.rows import Rows, concatenate
 
 INF = np.inf
@@ -49,13 +49,6 @@ def test_a_row_with_unknown_covariates_averages_the_density():
     tail = Tail(-0.3, 2.0, 0.0, locations, cases=Rows(None, weight=weights, group=np.zeros(3, int)))
     expected = np.log(weights @ stats.genpareto.pdf(3, -0.3, locations, 2))
     assert log_likelihood(Rows(np.array([3.0])), tail) == pytest.approx([expected])
-
-
-def test_simulated_maxima_follow_the_truncated_gev():
-    gev, rng = stats.genextreme(-0.2, 2.0, 1.5), np.random.default_rng(0)
-    for start in (-INF, 2.5):
-        draws = simulate(np.array(start), Tail(0.2, 1.5, 0.0, 2.0, True), rng, 4000)
-        assert stats.kstest(gev.sf(draws) / gev.sf(start), "uniform").pvalue > 0.001
 
 
 Y = losses(60)

@@ -193,7 +193,11 @@ def test_posterior_replicates_of_maxima_are_from_the_gev():
     idata = fit.to_idata(["posterior_predictive"])
     gamma, location, scale = (draws_of(fit, n)[:, None] for n in ("gamma", "location", "scale"))
     by_pymc = pm.sample_posterior_predictive(
-        fit.to_idata(()), fit.pymc_model, random_seed=0, progressbar=False, compile_kwargs=PYTHON_MODE
+        fit.to_idata(()),
+        fit.pymc_model,
+        random_seed=0,
+        progressbar=False,
+        compile_kwargs=PYTHON_MODE,
     )
     gev = stats.genextreme(-gamma, -location, scale)
     for trace in (idata, by_pymc):
@@ -208,7 +212,9 @@ def test_prior_draws_follow_the_priors_and_replicates_are_censored():
 
     stated = {"gamma": priors.ScaledBeta(3, 2), "g_s": stats.lognorm(0.5, scale=3)}
     fit = quick(np.minimum(Y, 20), right_censored=Y > 20, priors=stated, draws=300, chains=1)
-    by_pymc = pm.sample_prior_predictive(300, fit.pymc_model, random_seed=0, compile_kwargs=PYTHON_MODE)
+    by_pymc = pm.sample_prior_predictive(
+        300, fit.pymc_model, random_seed=0, compile_kwargs=PYTHON_MODE
+    )
     for trace in (fit.to_idata(["prior", "prior_predictive"]), by_pymc):
         gamma, g_s = (trace.prior[name].to_numpy().ravel() for name in ("gamma", "g_s"))
         assert stats.kstest(gamma, stats.beta(3, 2, -1, 2).cdf).pvalue > 0.001

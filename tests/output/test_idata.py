@@ -33,7 +33,12 @@ def test_the_pointwise_groups_match_scipy(fit):
     gpd = stats.genpareto(gamma, scale=g_s)
     observed = idata.observed_data["excess"].to_numpy()
     np.testing.assert_allclose(observed, fit.exceedances - fit.threshold)
-    np.testing.assert_allclose(idata.log_likelihood["excess"], gpd.logpdf(observed), rtol=1e-7)
+    # Each term has the rate of its exceedance, and of a whole number of non-exceedances.
+    zeta = idata.posterior["zeta"].to_numpy()[..., None]
+    of_rate = idata.log_likelihood["excess"].to_numpy() - gpd.logpdf(observed)
+    waits = (of_rate - np.log(zeta)) / np.log1p(-zeta)
+    np.testing.assert_allclose(waits, np.broadcast_to(waits[0, 0].round(), waits.shape), atol=1e-6)
+    assert waits[0, 0].round().sum() == fit.m - fit.k
     uniform = gpd.cdf(idata.posterior_predictive["excess"]).ravel()
     assert stats.kstest(uniform, "uniform").pvalue > 0.001
     assert np.ptp(idata.log_prior["g_s"].to_numpy() + np.log(g_s[..., 0])) < 1e-9

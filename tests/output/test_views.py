@@ -82,5 +82,3 @@ def test_a_fit_is_copied_after_its_pymc_model_was_read(pooled):
         for twin in (pickle.loads(pickle.dumps(fit)), copy.deepcopy(fit)):
             assert twin.summary().equals(fit.summary())
             assert set(twin.pymc_model.named_vars) == set(fit.pymc_model.named_vars)
-    with pytest.raises(be.InputError, match="Use the pooled fit's pymc_model"):
-        _ = next(iter(pooled.values())).pymc_model

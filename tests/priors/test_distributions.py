@@ -74,7 +74,8 @@ def test_the_posterior_is_that_of_quadrature_before_and_after_saving(library, sa
 @pytest.mark.parametrize("sampler", SAMPLERS)
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize(
-    ("ends", "of_scale"), [((105, 140), stats.lognorm(0.1, scale=22)), (None, stats.uniform(35, 25))]
+    ("ends", "of_scale"),
+    [((105, 140), stats.lognorm(0.1, scale=22)), (None, stats.uniform(35, 25))],
 )
 def test_priors_on_the_gevs_location_and_scale(ends, of_scale, sign, sampler):
     priors, (low, high) = {"scale": of_scale}, ends or (60, 160)
@@ -145,7 +146,9 @@ def test_the_mass_that_is_cut_is_stated():
     fit = quick(losses(), priors={"gamma": stats.norm(0.5, 0.5), "g_s": stats.norm(4, 2)})
     messages = [notice.message for notice in fit.warnings if notice.code == "prior_truncated"]
     assert [message.split()[0] for message in messages] == ["16.0%", "2.3%"]
-    assert "prior_truncated" not in codes(quick(losses(), priors={"gamma": stats.norm(0, 0.2)}))
+    slight = quick(losses(), priors={"gamma": stats.norm(0, 0.3)})
+    assert "prior_truncated" not in codes(slight)
+    assert "truncated, as 0.0858% of its mass" in " ".join(str(slight).split())
 
 
 def test_a_prior_that_the_data_contradict_is_named():
@@ -158,7 +161,7 @@ def test_many_series_each_get_the_prior():
     frame = pd.DataFrame({"a": losses(), "b": losses(seed=1)})
     priors = {"gamma": stats.norm(-0.3, 0.15), "g_s": stats.gamma(30, scale=0.2)}
     for stated in (priors, {"gamma": priors["gamma"]}):
-        table = be.fit_many(frame, priors=stated)
+        table = be.fit_many(frame.melt(), column="value", by="variable", priors=stated)
         for name in frame:
             alone = quick(frame[name], priors=stated).summary().loc[("CVaR", 0.01), "median"]
             assert table.loc[name, "CVaR_median"] == pytest.approx(alone, rel=0.02)

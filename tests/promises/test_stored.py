@@ -9,6 +9,7 @@ import pytest
 from support import ROOT, quick
 
 import bayes_evt as be
+from bayes_evt._output.summary import setup_summary
 
 FIXTURES = ROOT / "tests" / "fixtures"
 RELEASE = FIXTURES / "613fc3f"
@@ -103,6 +104,16 @@ def test_files_of_format_6_open(name, tmp_path):
         summary = fit.to_dict()
         for key, record in noted["record"].items():
             assert summary[key] == (pytest.approx(record) if key == "truncated" else record)
+
+
+@pytest.mark.parametrize("name", ["format7-tail", "format7-gev"])
+def test_files_of_format_7_open_with_their_priors(name):
+    """Each fixture is a fit of simulated data."""
+    noted = json.loads((FIXTURES / "format7.json").read_text())[name]
+    fit = be.load(FIXTURES / f"{name}.nc")
+    np.testing.assert_allclose(fit.summary(0.02), noted["summary"], rtol=1e-6)
+    priors = setup_summary(fit._posterior, 0.9)["priors"]
+    assert priors == {name: pytest.approx(prior) for name, prior in noted["priors"].items()}
 
 
 def test_old_maxima_with_zeros_stay_uncensored():

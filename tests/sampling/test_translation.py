@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 from support import long_table, losses, quick
 
 import bayes_evt as be
@@ -38,6 +39,7 @@ PROBLEMS = {
         np.minimum(losses(), np.sort(losses())[-3]), bound=np.sort(losses())[-3]
     ),
     "maxima": lambda: single(maxima=True),
+    "tables": lambda: single(priors={"gamma": stats.norm(0, 0.3), "g_s": stats.uniform(2, 6)}),
     "pooled": pooled,
     "maxima, location": lambda: nonstationary(True, location="x"),
     "maxima, location and scale": lambda: nonstationary(True, location="x", scale="x"),
