@@ -40,7 +40,7 @@ assert not trace.sample_stats["diverging"].any()
 assert 0.05 < p_value < 0.95 and comparison["elpd_diff"].abs().max() < 4
 assert decision.verdict == "undecided"
 # Four standard errors of a difference of two probabilities, each from 400 effective draws.
-p, q = (f.decide(120, "return_level", return_period=25).probability for f in (fit, by_hand))
+p, q = (f.decide(100, "return_level", return_period=25).probability for f in (fit, by_hand))
 assert abs(p - q) < 4 * np.sqrt(2 * p * (1 - p) / 400)
 """,
 }
