@@ -52,6 +52,7 @@ SERIES_CODES = {
     "alpha_in_body": "the estimate reaches past the tail, so its interval is too narrow.",
     "censoring_side": "censored was taken as at most. For suspended units, see --right-censored.",
     "low_outliers": "the smallest maxima distort the fit. Fit one of them alone for a threshold.",
+    "prior_truncated": "part of a prior lay outside its parameter's range, and was cut off.",
 }
 
 
