@@ -32,7 +32,7 @@ assert "No test finds a fault" in " ".join(str(garch).split())
 assert decision.verdict == "within"
 """,
     "own-model": """
-assert wettest[0] < 50 and 150 < wettest[2] < 500
+assert low < 50 and 150 < high < 500
 assert fit.diagnostics["r_hat"] <= 1.01
 assert min(fit.diagnostics["ess_bulk"], fit.diagnostics["ess_tail"]) > 400
 assert not fit.idata.sample_stats["diverging"].any()
