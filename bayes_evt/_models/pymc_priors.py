@@ -1,6 +1,6 @@
 """The priors as PyMC variables. Importing this module imports PyMC.
 
-A prior that is a table has the inputs NAME_table and NAME_support. Log densities are known only up
+A prior that is a table has the inputs NAME_support, NAME_nodes and NAME_table. Log densities are known only up
 to a constant.
 """
 
@@ -53,8 +53,8 @@ def variable(
 def _spline(name: str, data: Data) -> Spline | None:
     if f"{name}_table" not in data:
         return None
-    *ends, size = (data[f"{name}_support"][i] for i in range(5))
-    return Spline(Support(*ends), size, data[f"{name}_table"])
+    support = Support(*(data[f"{name}_support"][i] for i in range(4)))
+    return Spline(support, data[f"{name}_nodes"], data[f"{name}_table"])
 
 
 def shape_prior(statement: Statement, prior: type[GammaPrior], data: Data) -> Any:

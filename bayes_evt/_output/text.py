@@ -210,12 +210,15 @@ def prior_sentences(summary: Summary) -> list[str]:
     """Each distribution that the user gave as a prior, as it was used."""
     sentences = []
     for name, prior in summary["priors"].items():
-        median, span = cells(prior, 2)
+        is_zero = abs(prior["median"]) < 1e-4 * (prior["upper"] - prior["lower"])
+        median, span = cells(prior | {"median": 0.0} if is_zero else prior, 2)
         cut = f"{100 * prior['cut']:.3g}% of its mass lay outside the range of {name}"
         sentences.append(
             f"The prior on {name} is {prior['distribution']}: {median} ({span})."
             + f" It was truncated, as {cut}." * (prior["cut"] >= 1e-6)
         )
+    if summary.get("covariates") and {"g_s", "location", "scale"} & set(summary["priors"]):
+        sentences.append("The priors hold at the covariates' means.")
     return sentences
 
 

@@ -125,12 +125,12 @@ def _effect_inputs(part: str, effects: Effects, starting_scores: Array) -> dict[
 
 
 def _table_inputs(key: str, table: Table) -> dict[str, Array]:
-    support, size, entries = table.spline
-    return {f"{key}_support": np.array([*support, size]), f"{key}_table": entries}
+    support, nodes, entries = table.spline
+    return {f"{key}_support": np.array(support), f"{key}_nodes": nodes, f"{key}_table": entries}
 
 
 def _long_tables(inputs: dict[str, Array]) -> dict[str, Long]:
-    return {name: Long(name) for name in inputs if name.endswith("_table")}
+    return {name: Long(name) for name in inputs if name.endswith(("_nodes", "_table"))}
 
 
 def _tables(data: TailData) -> dict[str, Array]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from .._data.formulas import PARTS
 from .._models.model import Model
 from .._models.specification import SamplerSettings
 from .._models.tail_data import Draws, TailData
@@ -31,15 +32,14 @@ def posterior_from_draws(data: TailData, model: Model, trace: Any, seed: Any) ->
         )
     settings = SamplerSettings.of("nuts", shape[1], shape[0], seed)
     observed = _group(trace, "observed_data")
+    _check_stationary_gpd(posterior, observed)
     if not all(_has(posterior, name) for name in _NAMES[1]):  # beside ours alone, mu is the mean
         _check_excess(data, observed)
     else:
         _check_origin(data, observed, (posterior, _group(trace, "constant_data")))
     _check_draws(data, draws, *names)
-    rest = model
     if _has(posterior, "zeta") and "zeta" in data.drawn(model):
         draws["zeta"] = _checked_zeta(data, _variable(posterior, "zeta"), shape)
-        rest = model.replace(draw_zeta=False)
     stats = _group(trace, "sample_stats")
     has_divergences = (
         stats is not None and "diverging" in stats and stats["diverging"].shape == shape
@@ -48,7 +48,7 @@ def posterior_from_draws(data: TailData, model: Model, trace: Any, seed: Any) ->
         data,
         model,
         SamplerSettings(USER_DRAWS, settings.draws, settings.chains, settings.seed),
-        data.sample_nuisance(draws, rest, data_rng(settings.seed, [data])),
+        data.sample_nuisance(draws, model, data_rng(settings.seed, [data])),
         {"diverging": np.array(stats["diverging"], bool)} if has_divergences else {},
     )
 
@@ -59,6 +59,18 @@ def _group(trace: Any, name: str) -> Any:
 
 def _has(group: Any, name: str) -> bool:
     return (isinstance(group, Mapping) or hasattr(group, "columns")) and name in group
+
+
+def _check_stationary_gpd(posterior: Any, observed: Any) -> None:
+    """Our models of maxima and with covariates have a gamma and a g_s too, but more besides."""
+    if "exceedance" not in getattr(observed, "dims", ()):  # which only our models have
+        return
+    if further := [name for name in posterior if str(name).partition("_")[0] in PARTS]:
+        raise InputError(
+            f"The trace has draws of {', '.join(further)}, so it is of maxima or has covariates. "
+            "from_draws takes only a GPD without covariates, and would ignore those. Use be.fit "
+            "with the same options and priors=, which samples that model."
+        )
 
 
 def _parameter_names(group: Any) -> tuple[str, str]:

@@ -17,8 +17,7 @@ import numpy as np
 from .._utils.arrays import Array
 from .._utils.errors import InputError
 
-_SEARCH_STEPS = 11
-MAX_NODES = 2**_SEARCH_STEPS
+MAX_NODES = 2048
 _SUBDIVISIONS = 16  # of each interval between nodes, for the distribution function
 
 
@@ -70,35 +69,26 @@ class Spline(NamedTuple):
     """A table's numbers, as NumPy arrays or as PyTensor variables."""
 
     support: Support
-    size: Any
+    inner_nodes: Any
     entries: Any  # for each node in turn: t, the log density, and its slope
 
     def log_density(self, x: Any, xp: Any = np) -> Any:
         return self.at_real(self.support.to_real(x, xp), xp)
 
     def at_real(self, t: Any, xp: Any = np) -> Any:
-        node = self._node_before(t, xp)
-        t0, y0, slope0, t1, y1, slope1 = (self._entry(3 * node + i, xp) for i in range(6))
+        if xp is np:
+            entries, first = self.entries, 3 * np.searchsorted(self.inner_nodes, t)
+        else:
+            from pytensor.gradient import disconnected_grad
+
+            entries = xp.as_tensor(self.entries)
+            first = 3 * xp.searchsorted(xp.as_tensor(self.inner_nodes), disconnected_grad(t))
+        t0, y0, slope0, t1, y1, slope1 = (entries[first + i] for i in range(6))
         step, secant = t1 - t0, (y1 - y0) / (t1 - t0)
         place = xp.clip((t - t0) / step, 0.0, 1.0)
         bend = (1 - place) * (slope0 - secant) - place * (slope1 - secant)
         beyond = xp.minimum(t - t0, 0.0) * slope0 + xp.maximum(t - t1, 0.0) * slope1
         return y0 + step * place * (secant + (1 - place) * bend) + beyond
-
-    def _entry(self, index: Any, xp: Any) -> Any:
-        return (
-            self.entries[index] if xp is np else xp.as_tensor(self.entries)[index.astype("int64")]
-        )
-
-    def _node_before(self, t: Any, xp: Any) -> Any:
-        """The interval that holds t, or else the nearest. NaN gives the first."""
-        if xp is np:
-            return np.searchsorted(self.entries[3:-3:3], t, "right")
-        node = xp.zeros(())
-        for step in 2.0 ** np.arange(_SEARCH_STEPS)[::-1]:  # bisection, written out
-            further = xp.minimum(node + step, self.size - 2)
-            node = xp.where(t >= self._entry(3 * further, xp), further, node)
-        return node
 
 
 @dataclass(frozen=True)
@@ -176,4 +166,4 @@ def interpolating(support: Support, nodes: Array, log_densities: Array) -> Splin
     from scipy.interpolate import PchipInterpolator
 
     slopes = PchipInterpolator(nodes, log_densities)(nodes, 1)
-    return Spline(support, nodes.size, np.column_stack([nodes, log_densities, slopes]).ravel())
+    return Spline(support, nodes[1:-1], np.column_stack([nodes, log_densities, slopes]).ravel())

@@ -151,6 +151,15 @@ def test_the_mass_that_is_cut_is_stated():
     assert "truncated, as 0.0858% of its mass" in " ".join(str(slight).split())
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_scale_prior_in_the_wrong_units_leaves_the_data_inside_the_support(seed):
+    prior = stats.lognorm(0.5, scale=3000)
+    fit = quick(MAXIMA, maxima=True, priors={"scale": prior}, seed=seed, draws=100)
+    gamma, location, scale = (draws_of(fit, name) for name in ("gamma", "location", "scale"))
+    assert (scale + gamma * (MAXIMA.max() - location) > 0).all()
+    assert 30 < np.median(scale) < 3000
+
+
 def test_a_prior_that_the_data_contradict_is_named():
     fit = quick(MAXIMA, maxima=True, priors={"location": stats.norm(150, 5)})
     (notice,) = (notice for notice in fit.warnings if notice.code == "prior_conflict")

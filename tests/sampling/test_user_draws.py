@@ -50,3 +50,9 @@ def test_the_traces_zeta_is_used(fit):
     trace = {name: np.full((2, 50), x) for name, x in (("xi", 0.0), ("sigma", 2), ("zeta", 0.2))}
     var = be.from_draws(losses(), trace, fit.threshold).risk(0.01)["VaR"]
     np.testing.assert_allclose(var, fit.threshold + 2 * np.log(0.2 / 0.01))
+
+
+def test_a_trace_of_maxima_is_not_taken_for_exceedances():
+    fit = quick(losses(), maxima=True, draws=50)
+    with pytest.raises(be.InputError, match="location, scale, so it is of maxima"):
+        be.from_draws(losses(), fit.idata, fit.threshold)

@@ -32,7 +32,7 @@ _FORMS = {
 _STARTS = {"Add": "0.0", "AND": "True", "Maximum": "-inf", "Minimum": "inf"}
 _FORMS |= {"Trunc": "np.trunc({0})"}
 _LOGICAL = ("AND", "OR", "Invert")  # bitwise in PyTensor, so their forms hold for booleans only
-_PASS_ON = ("SpecifyShape", "ViewOp", "ScalarFromTensor", "TensorFromScalar")
+_PASS_ON = ("SpecifyShape", "ViewOp", "ScalarFromTensor", "TensorFromScalar", "DisconnectedGrad")
 _CHECKS = ("CheckParameterValue", "CheckAndRaise", "Assert")
 _MOVES = ("DimShuffle", "Subtensor", "Alloc", "Reshape")
 
@@ -106,6 +106,10 @@ class Tracer:
             return Traced(_perform(node, [values[0].numbers, *values[1:]]).astype(int))
         if hasattr(op, "scalar_op"):
             return Traced(self._reduce(type(op.scalar_op).__name__, values[0].numbers, op.axis))
+        if name == "SearchsortedOp" and len(values) == 2:
+            search = f"np.searchsorted({{0}}, {{1}}, {op.side!r})"
+            among = functools.partial(self._program.value, search, self._stored(values[0].numbers))
+            return Traced(_each(among, self._as_numbers(values[1])))
         if "Subtensor" in name and not getattr(op, "set_instead_of_inc", False):
             return Traced(self._indexed(name, node, values))
         raise NotImplementedError(f"There is no rule for PyTensor's {op}.")
@@ -177,6 +181,11 @@ class Tracer:
                 numbers = np.asarray(functools.reduce(two, rows))
         return numbers
 
+    def _stored(self, vector: Any) -> int:
+        """A statement that holds a long vector as an array."""
+        length = length_of(vector.size)
+        return self._program.looped(length, f"np.empty({length})", "{result}[i] = {0}", vector[0])
+
     def _indexed(self, name: str, node: Any, values: list[Any]) -> Any:
         """Adding to a slice; and picking from a long vector by an index, or adding to it so."""
         program, whole = self._program, self._as_numbers(values[0])
@@ -190,7 +199,7 @@ class Tracer:
             )
         index, length = self._as_numbers(values[-1]), length_of(whole.size)
         if "Inc" not in name:
-            stored = program.looped(length, f"np.empty({length})", "{result}[i] = {0}", whole[0])
+            stored = self._stored(whole)
             return _each(functools.partial(program.value, "{0}[int({1})]", stored), index)
         loop = length_of(index.size), f"np.zeros({length})", "{result}[int({0})] += {1}"
         sums = program.looped(*loop, index[0], self._as_numbers(values[1])[0])
