@@ -20,7 +20,7 @@ from scipy import stats
 import bayes_evt as be
 
 N_COVARIATES = 8
-ROWS = (2000, 18_500)
+ROWS = (500, 2000)
 REPEATS = 3
 
 
@@ -67,15 +67,18 @@ def _pymc_priors() -> dict[str, Any]:
 def priors() -> None:
     """Each fit gets new prior objects, so that their conversion is timed too."""
     y = be.demo_data(daily=True)
-    libraries = {"SciPy": _scipy_priors, "PreliZ": _preliz_priors, "PyMC": _pymc_priors}
+    libraries = {"default": dict, "SciPy": _scipy_priors, "PreliZ": _preliz_priors}
+    libraries["PyMC"] = _pymc_priors
     print("sampler  priors   time (ms)  ratio (target for nuts: at most 1.5)")
     for sampler in ("nuts", "direct"):
         fit = partial(be.fit, y, sampler=sampler)
-        default = seconds(fit, 3 * REPEATS)
-        print(f"{sampler:8} {'default':8} {1000 * default:9.1f}")
-        for library, make in libraries.items():
-            fresh = iter([make() for _ in range(3 * REPEATS + 1)])
-            taken = seconds(lambda fit=fit, fresh=fresh: fit(priors=next(fresh)), 3 * REPEATS)
+        times: dict[str, list[float]] = {name: [] for name in libraries}
+        for _ in range(1 + 5 * REPEATS):  # in turn, since the machine's speed drifts
+            for library, make in libraries.items():
+                times[library].append(seconds(partial(fit, priors=make()), 1, warm=False))
+        default = statistics.median(times["default"][1:])
+        for library, (_, *later) in times.items():
+            taken = statistics.median(later)
             print(f"{sampler:8} {library:8} {1000 * taken:9.1f} {taken / default:6.2f}", flush=True)
 
 

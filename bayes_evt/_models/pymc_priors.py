@@ -1,7 +1,7 @@
 """The priors as PyMC variables. Importing this module imports PyMC.
 
-A prior that is a table has the inputs NAME_support, NAME_nodes and NAME_table. Log densities are known only up
-to a constant.
+A prior that is a table has the inputs NAME_support, NAME_nodes and NAME_table. Log densities are
+known only up to a constant.
 """
 
 from __future__ import annotations

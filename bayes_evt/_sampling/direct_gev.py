@@ -64,8 +64,8 @@ class GevPosterior:
             total[start : start + size] += (
                 from_values(data, part).log_likelihood(self._rows).sum(-1)
             )
-        # The support must run from the threshold to the largest value. The likelihood alone does not
-        # say so where gamma rounds to -1.
+        # The support must run from the threshold to the largest value. The likelihood alone does
+        # not say so where gamma rounds to -1.
         g_s = _scale_at_threshold(data, values)
         is_valid = (total > -1e25) & (g_s > 0) & (g_s + values["gamma"] * data.unit > 0)
         return np.where(is_valid, total, -np.inf)

@@ -118,7 +118,7 @@ def _from_pymc(name: str, variable: Any) -> Distribution:
         raise _refusal(name, "is multivariate")
     value = pt.vector()
     try:
-        with pytensor.config.change_flags(mode="FAST_COMPILE"):
+        with pytensor.config.change_flags(mode="FAST_COMPILE", cxx=""):
             graph = pm.logp(variable, value, warn_rvs=False)
             is_hierarchical = any(isinstance(v.type, RandomType) for v in ancestors([graph]))
             function = pytensor.function([value], graph)

@@ -60,7 +60,9 @@ def test_values_at_the_bound_are_censored(sampler):
         excess == 1.5,
         *(f(excess, gamma, scale=g_s) for f in (stats.genpareto.logsf, stats.genpareto.logpdf)),
     )
-    np.testing.assert_allclose(fit.idata.log_likelihood["excess"][0, 0], terms)
+    zeta = draws_of(fit, "zeta")[0]
+    total = terms.sum() + fit.k * np.log(zeta) + (fit.m - fit.k) * np.log1p(-zeta)
+    np.testing.assert_allclose(fit.idata.log_likelihood["excess"][0, 0].sum(), total)
 
 
 @pytest.mark.parametrize("sampler", SAMPLERS)

@@ -228,6 +228,7 @@ def test_seasons_are_averaged_over_the_year(seasonal):
             axis=1
         )
         assert 0.001 < np.mean(rates > 1) < 0.999
+    seasonal.to_dict()  # which compares the fit with one without the season
     text = " ".join(str(seasonal).split())
     assert "averaged over the seasons of a year" in text
     assert "season helps" in text

@@ -173,7 +173,9 @@ def test_many_series_each_get_the_prior():
         table = be.fit_many(frame.melt(), column="value", by="variable", priors=stated)
         for name in frame:
             alone = quick(frame[name], priors=stated).summary().loc[("CVaR", 0.01), "median"]
-            assert table.loc[name, "CVaR_median"] == pytest.approx(alone, rel=0.02)
+            assert table["CVaR"].sel(variable=name, stat="median").item() == pytest.approx(
+                alone, rel=0.02
+            )
             assert alone < 0.9 * quick(frame[name]).summary().loc[("CVaR", 0.01), "median"]
 
 

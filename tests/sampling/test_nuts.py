@@ -66,9 +66,8 @@ def test_the_direct_samplers_target_is_the_pymc_models_density(gamma, g_s):
     density, differences = LogPosterior(data, gamma, g_s), []
 
     def logp_and_log_hazard(z, offset):
-        logp, g_s = evaluate(
-            {"gamma_interval__": np.array(z), "g_s_log_hazard__": np.array(offset)}
-        )
+        point = {"gamma_interval__": z, "g_s_loghazard__": offset, "zeta_logodds__": 0.0}
+        logp, g_s = evaluate({name: np.array(value) for name, value in point.items()})
         return logp, np.log(-stats.genpareto.logsf(data.excess[0], np.tanh(z / 2), scale=g_s))
 
     for z, offset in [(0.0, 0.0), (1e-9, 1.0), (-1.5, -1.0), (2.0, 0.5), (0.4, 2.0)]:

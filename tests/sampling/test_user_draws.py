@@ -53,6 +53,6 @@ def test_the_traces_zeta_is_used(fit):
 
 
 def test_a_trace_of_maxima_is_not_taken_for_exceedances():
-    fit = quick(losses(), maxima=True, draws=50)
+    fit = be.fit(losses(), maxima=True, sampler="direct", draws=50)
     with pytest.raises(be.InputError, match="location, scale, so it is of maxima"):
         be.from_draws(losses(), fit.idata, fit.threshold)
