@@ -14,7 +14,7 @@ from .._api.pooled import pooled_diagnostics_of
 from .._data.groups import Groups
 from .._models.specification import Specification
 from .._output import text as describe
-from .._output import text_decisions
+from .._output import text_comparison, text_decisions
 from .._output.summary import Request, Summary, fit_summary, observed_time_summary, setup_summary
 from .._output.text_observation import maxima_sentence, observation_sentences, observation_summary
 from .._risk.measure import RiskMeasure
@@ -247,9 +247,9 @@ def compare(args: Namespace) -> None:
             fits, args, _table_alphas(risk_measure, *fits.values()), comparison=table
         )
     parts = [
-        describe.wrap(text_decisions.comparison_sentence(table)),
-        formatting.table(text_decisions.comparison_rows(table)),
-        formatting.table(text_decisions.pair_rows(pairs), left=2),
+        describe.wrap(text_comparison.comparison_sentence(table)),
+        formatting.table(text_comparison.comparison_rows(table)),
+        formatting.table(text_comparison.pair_rows(pairs), left=2),
     ]
     if observed := describe.observed_by_name(
         (row["option"], row["observed"]) for row in summary["options"]

@@ -10,7 +10,7 @@ from .._risk.pairing import Options
 from .._risk.registry import make_measure
 from .._sampling.posterior import versions
 from .._utils.files import PathLike
-from . import report_lead, text, text_decisions
+from . import report_lead, text, text_comparison
 from .report_page import Section, reproducibility_section, write_page
 from .report_sections import comparison_section, curve_panel
 from .summary import Summary, setup_summary
@@ -32,7 +32,7 @@ def write_report(
 ) -> Path:
     first = next(iter(options.values()))
     summary = setup_summary(first, summary["prob"]) | summary
-    tables = [text_decisions.comparison_rows(table), text_decisions.pair_rows(pairs)]
+    tables = [text_comparison.comparison_rows(table), text_comparison.pair_rows(pairs)]
     risk_measure = make_measure(**table.attrs["question"])
     curves = [
         curve_panel(options[name], risk_measure, summary["prob"], str(name))
@@ -46,7 +46,7 @@ def write_report(
     ]
     observed = text.observed_by_name((row["option"], row["observed"]) for row in summary["options"])
     answer = [
-        text_decisions.comparison_sentence(table),
+        text_comparison.comparison_sentence(table),
         *observed,
         *text.observation_sentences_by_option(summary["options"]),
     ]

@@ -27,7 +27,7 @@ from ..plots._decisions import draw_plan
 from ..plots._parameters import draw_joint, draw_shape
 from ..plots._risk import draw_annual_total, draw_data, draw_posterior
 from ..plots._sensitivity import draw_mean_excess, draw_prior_sensitivity, draw_threshold_stability
-from . import report_lead, text_decisions
+from . import report_lead, text_comparison, text_decisions
 from . import text as describe
 from .report_page import Section, panel, reproducibility_section, write_page
 from .report_sections import (
@@ -103,7 +103,7 @@ def write_report(
         summary = summary | {"decision": text_decisions.decision_summary(extras.decision)}
         sections.append(_decision_section(posterior, extras.decision, prob))
     if extras.comparison is not None:
-        answer.append(text_decisions.comparison_sentence(extras.comparison))
+        answer.append(text_comparison.comparison_sentence(extras.comparison))
         sections.append(comparison_section(extras.comparison))
     if extras.plan is not None:
         sections.append(_plan_section(extras.plan))

@@ -17,7 +17,7 @@ from .._utils.files import PathLike, check_output
 from .._utils.formatting import percent
 from .._utils.quantiles import quantiles
 from ..plots._sensitivity import draw_forest
-from . import report_lead, text_decisions
+from . import report_lead, text_comparison
 from . import text as describe
 from .report_page import Section, panel, reproducibility_section, write_page
 from .report_sections import comparison_section, measure_in, report_glossary, sampler_parts
@@ -46,7 +46,7 @@ def write_report(
     ]
     sections = [Section("Pooled against separate fits", panels=forests)]
     if comparison is not None:
-        answer.insert(0, text_decisions.comparison_sentence(comparison))
+        answer.insert(0, text_comparison.comparison_sentence(comparison))
         sections.append(comparison_section(comparison))
     text, ranks = sampler_parts(pool.common, summary)
     sections += [

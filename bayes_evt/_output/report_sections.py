@@ -16,7 +16,7 @@ from ..plots._checks import draw_ranks
 from ..plots._curves import draw_return_levels, draw_risk_curve
 from ..plots._decisions import draw_comparison
 from . import text as describe
-from . import text_decisions
+from . import text_comparison
 from .report_page import Panel, Section, panel
 from .summary import Summary
 
@@ -37,8 +37,8 @@ def comparison_section(comparison: pd.DataFrame) -> Section:
     guide = "Where the credible intervals overlap widely, the data do not separate the options."
     return Section(
         "Which option?",
-        [text_decisions.comparison_sentence(comparison)],
-        [text_decisions.comparison_rows(comparison)],
+        [text_comparison.comparison_sentence(comparison)],
+        [text_comparison.comparison_rows(comparison)],
         [panel("The options", guide, draw_comparison, comparison, rows=len(comparison))],
     )
 

@@ -1,4 +1,4 @@
-"""Decisions, comparisons and plans in words and tables, for the terminal and the report."""
+"""Decisions and plans in words and tables, for the terminal and the report."""
 
 from __future__ import annotations
 
@@ -6,9 +6,9 @@ import dataclasses
 from typing import TYPE_CHECKING
 
 from .._risk.decision import Decision
-from .._utils.formatting import chance, json_safe, number, percent
+from .._utils.formatting import json_safe, number, percent
 from ..plots._labels import further_data_label
-from .table_cells import Summary, Table, cell_rows, cells
+from .table_cells import Summary, Table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,48 +24,13 @@ def records(table: pd.DataFrame) -> list[Summary]:
     return json_safe(table.reset_index().to_dict("records"))
 
 
-def _interval_name(table: pd.DataFrame) -> str:
+def interval_name(table: pd.DataFrame) -> str:
     return f"{percent(table.attrs['prob'])} credible interval"
-
-
-def comparison_sentence(table: pd.DataFrame) -> str:
-    best = table["prob_best"].idxmax()
-    pwme_choices = " or ".join(map(str, table.index[table["pwme_best"]]))
-    pwme = (
-        f"would choose {pwme_choices}"
-        if pwme_choices
-        else "cannot choose, as it does not exist for them all"
-    )
-    caveat = " The data do not separate the options." if table["prob_best"].max() < 0.6 else ""
-    return (
-        f"By the {table.attrs['measure']}, {best} is most likely the best option, with the "
-        f"least risk: the chance is {chance(table['prob_best'].max())}.{caveat} The PWME {pwme}."
-        f" The options' runs are taken as {'paired' if table.attrs.get('paired') else 'unpaired'}."
-    )
-
-
-def comparison_rows(table: pd.DataFrame) -> Table:
-    figures = cell_rows(table.to_dict("records"), 2, "pwme")
-    rows = [["option", "chance of being best", "median", _interval_name(table), "PWME"]] + [
-        [str(name), chance(best), *option_cells]
-        for (name, best), option_cells in zip(table["prob_best"].items(), figures, strict=True)
-    ]
-    if "per_year" not in table:
-        return rows
-    counts = ["values a year", *(f"{count:,.5g}" for count in table["per_year"])]
-    return [[*row, count] for row, count in zip(rows, counts, strict=True)]
-
-
-def pair_rows(table: pd.DataFrame) -> Table:
-    return [["option", "other", "chance it is better", "difference", _interval_name(table)]] + [
-        [*map(str, names), chance(row["prob_better"]), *cells(dict(row), 2)]
-        for names, row in table.iterrows()
-    ]
 
 
 def plan_sentence(table: pd.DataFrame) -> str:
     return (
-        f"The likely width of the {_interval_name(table)} of the {table.attrs['measure']} after "
+        f"The likely width of the {interval_name(table)} of the {table.attrs['measure']} after "
         f"more data, from {table.attrs['runs']:,} futures simulated from the posterior."
     )
 

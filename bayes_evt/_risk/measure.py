@@ -66,6 +66,10 @@ class RiskMeasure(ABC):
         """Raise UnusableSeries if the measure is undefined for this posterior."""
         return None
 
+    def check_limit(self, limit: float) -> None:
+        """Raise InputError if the measure cannot be held to this limit."""
+        return None
+
     def notices(self, data: TailData) -> list[Notice]:
         """The warnings that depend only on the settings and the data, such as extrapolation."""
         return []
