@@ -11,7 +11,7 @@ import pandas as pd
 from .._risk import comparison
 from .._risk.measure import RiskMeasure
 from .._risk.pairing import pairing_notices
-from .._risk.registry import make_measure
+from .._risk.registry import measure_from
 from .._utils.errors import InputError, Notice, emit_warnings
 from .._utils.progress import working
 from .fit_result import Fit, posterior_of
@@ -29,6 +29,7 @@ def compare(
     per_year: float | None = None,
     attachment: float | None = None,
     width: float | None = None,
+    level: float | None = None,
     prob: float = 0.9,
     seed: int = 0,
 ) -> pd.DataFrame:
@@ -38,7 +39,7 @@ def compare(
     ----------
     fits
         Maps the options' names to their fits. Or one pooled fit.
-    measure, alpha, lam, return_period, period, per_year, attachment, width
+    measure, alpha, lam, return_period, period, per_year, attachment, width, level
         As in `Fit.decide`. Without `per_year`, each option's dates give its own.
     paired
         Whether the options' values come from the same runs, in the same order. Otherwise they are
@@ -61,16 +62,7 @@ def compare(
     >>> be.compare(fits, "return_level", return_period=25)["prob_best"].idxmax()
     'now'
     """
-    risk_measure = make_measure(
-        measure,
-        alpha=alpha,
-        lam=lam,
-        return_period=return_period,
-        period=period,
-        per_year=per_year,
-        attachment=attachment,
-        width=width,
-    )
+    risk_measure = measure_from(measure, locals())
     return _compare_fits(comparison.ranking, fits, risk_measure, prob, seed, paired)
 
 
@@ -86,6 +78,7 @@ def compare_pairs(
     per_year: float | None = None,
     attachment: float | None = None,
     width: float | None = None,
+    level: float | None = None,
     prob: float = 0.9,
     seed: int = 0,
 ) -> pd.DataFrame:
@@ -95,7 +88,7 @@ def compare_pairs(
     ----------
     fits, paired, prob, seed
         As in `compare`.
-    measure, alpha, lam, return_period, period, per_year, attachment, width
+    measure, alpha, lam, return_period, period, per_year, attachment, width, level
         As in `compare`.
 
     Returns
@@ -104,16 +97,7 @@ def compare_pairs(
         By (option, other): `prob_better`, and the `median`, `lower` and `upper` of the option's
         measure minus the other's.
     """
-    risk_measure = make_measure(
-        measure,
-        alpha=alpha,
-        lam=lam,
-        return_period=return_period,
-        period=period,
-        per_year=per_year,
-        attachment=attachment,
-        width=width,
-    )
+    risk_measure = measure_from(measure, locals())
     return _compare_fits(comparison.pairs, fits, risk_measure, prob, seed, paired)
 
 

@@ -20,8 +20,9 @@ from .._risk.decision import Decision, decide
 from .._risk.layer import Layer
 from .._risk.measure import RiskMeasure, notices_of
 from .._risk.predictive import simulation_notices
-from .._risk.registry import make_measure
+from .._risk.registry import measure_from
 from .._risk.return_level import ReturnLevel, at_periods, year_notices, yearly_count
+from .._risk.tail_probability import TailProbability
 from .._sampling.posterior import Posterior
 from .._sampling.posterior import versions as running_versions
 from .._utils.arguments import as_list, check_alphas, finite, positive, resolve_alias
@@ -349,7 +350,7 @@ class Fit:
         self._warn_of(*measures)
         count = measures[0].for_data(self._posterior.data).per_year
         periods = [measure.period for measure in measures]
-        return _stack_draws("return_level", draws, count, np.ndim(period) > 0, period=periods)
+        return _stack_draws("return_level", draws, period, {"per_year": count}, period=periods)
 
     def return_period(self, level: Any, per_year: float | None = None) -> xr.DataArray:
         """Draws of a level's return period: the mean number of years between its exceedances.
@@ -374,7 +375,27 @@ class Fit:
         emit_warnings(year_notices(posterior.data.sample, per_year))
         for value in levels:
             emit_warnings(predictive.level_notices(posterior, value))
-        return _stack_draws("return_period", draws, count, np.ndim(level) > 0, level=levels)
+        return _stack_draws("return_period", draws, level, {"per_year": count}, level=levels)
+
+    def tail_probability(self, level: Any) -> xr.DataArray:
+        """Draws of the probability that one outcome exceeds a level, or reaches it if a bound.
+
+        Parameters
+        ----------
+        level
+            A level, or a list of them. For a lower tail, to exceed it is to fall below it. Short
+            of the threshold, the draws have the binomial uncertainty of the count beyond it.
+
+        Returns
+        -------
+        xarray.DataArray
+            By (chain, draw), and by `level` for a list.
+        """
+        measures = [TailProbability(value) for value in as_list(level) or [None]]
+        draws = [measure.draws(self._posterior) for measure in measures]
+        self._warn_of(*measures)
+        levels = [measure.level for measure in measures]
+        return _stack_draws("tail_probability", draws, level, {"basis": self.basis}, level=levels)
 
     def exceedance_probability(
         self, level: float, n: int = 1, *, within: int | None = None, during: Any = None
@@ -512,6 +533,8 @@ class Fit:
         per_year: float | None = None,
         attachment: float | None = None,
         width: float | None = None,
+        level: float | None = None,
+        looks: int = 1,
     ) -> Decision:
         """Decide whether a risk measure is within a limit, from its posterior probability.
 
@@ -543,16 +566,7 @@ class Fit:
         >>> fit.decide(200, "return_level", return_period=25).verdict
         'within'
         """
-        risk_measure = make_measure(
-            measure,
-            alpha=alpha,
-            lam=lam,
-            return_period=return_period,
-            period=period,
-            per_year=per_year,
-            attachment=attachment,
-            width=width,
-        )
+        risk_measure = measure_from(measure, locals())
         decision = decide(self._posterior, limit, risk_measure, confidence)
         self._warn_of(risk_measure)
         return decision
@@ -571,6 +585,8 @@ class Fit:
         per_year: float | None = None,
         attachment: float | None = None,
         width: float | None = None,
+        level: float | None = None,
+        looks: int = 1,
         prob: float = 0.9,
         runs: int = 200,
         seed: int = 0,
@@ -599,16 +615,7 @@ class Fit:
             By `further`: the interval's median `width`, with its 10% and 90% points as
             `width_lower` and `width_upper`; `prob_within`, `prob_exceeds` and `prob_decided`.
         """
-        risk_measure = make_measure(
-            measure,
-            alpha=alpha,
-            lam=lam,
-            return_period=return_period,
-            period=period,
-            per_year=per_year,
-            attachment=attachment,
-            width=width,
-        )
+        risk_measure = measure_from(measure, locals())
         goal = planning.Goal(risk_measure, limit, confidence, prob)
         with working("Simulating futures", progress) as advance:
             table = planning.plan(self._posterior, further, goal, runs, seed, advance)
@@ -726,9 +733,8 @@ def posterior_of(fit: Fit) -> Posterior:
 
 
 def _stack_draws(
-    name: str, draws: list, per_year: float, keep_dimension: bool, **labels: Any
+    name: str, draws: list, argument: Any, attrs: dict[str, Any], **labels: Any
 ) -> xr.DataArray:
-    """Stack the draws along the one dimension in `labels`, which a scalar argument drops."""
-    array = as_dataset({name: np.stack(draws, axis=-1)}, **labels)[name]
-    array.attrs["per_year"] = per_year
-    return array if keep_dimension else array.isel(dict.fromkeys(labels, 0))
+    """Stack the draws along the one dimension in `labels`, which a scalar `argument` drops."""
+    array = as_dataset({name: np.stack(draws, axis=-1)}, **labels)[name].assign_attrs(attrs)
+    return array if np.ndim(argument) else array.isel(dict.fromkeys(labels, 0))

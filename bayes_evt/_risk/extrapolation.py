@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._models.tail_data import TailData
+from .._sampling.posterior import Posterior
 from .._utils.errors import Notice
 from .._utils.formatting import exact
 
@@ -73,6 +74,16 @@ def mildest_known(data: TailData) -> float:
     losses, at_most = data.sample.losses, data.sample.censoring.at_most
     mildest = losses.min() if at_most is None else losses[~at_most].min()
     return float(max(mildest, data.threshold) if data.low_maxima.size else mildest)
+
+
+def is_hidden(posterior: Posterior, loss: float) -> bool:
+    """Whether this loss lies where the outcomes are censored."""
+    data = posterior.data
+    if (known := uncensored_share(data)) >= 1:
+        return False
+    if data.nonstationary and not data.low_maxima.size:  # the edge moves with the covariates
+        return bool(np.median(posterior.distribution.survival(loss)) > known)
+    return loss < mildest_known(data)
 
 
 def warn_if_hidden(request: str, probability: float, data: TailData) -> list[Notice]:

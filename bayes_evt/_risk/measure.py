@@ -33,6 +33,7 @@ class RiskMeasure(ABC):
     has_data_sign: ClassVar[bool] = True
     # Whether it refers to one outcome, so that fits per day and per cluster are not comparable.
     per_outcome: ClassVar[bool] = True
+    is_probability: ClassVar[bool] = False  # if so, text and axes show it in percent
 
     @abstractmethod
     def of(self, distribution: TailDistribution) -> Array:

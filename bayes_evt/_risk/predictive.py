@@ -118,12 +118,8 @@ def level_notices(posterior: Posterior, level: float) -> list[Notice]:
     """The warnings for the exceedance probability or the return period of a level."""
     loss, data = posterior.sign * level, posterior.data
     request = f"The level {exact(level)}"
-    if (known := extrapolation.uncensored_share(data)) < 1:
-        is_hidden = loss < extrapolation.mildest_known(data)
-        if data.nonstationary and not data.low_maxima.size:  # the edge moves with the covariates
-            is_hidden = bool(np.median(posterior.distribution.survival(loss)) > known)
-        if is_hidden:
-            return [extrapolation.hidden_notice(request, data)]
+    if extrapolation.is_hidden(posterior, loss):
+        return [extrapolation.hidden_notice(request, data)]
     if loss < data.threshold:
         if not data.has_body:
             return []

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from .._utils.arguments import one_of, resolve_alias
 from .._utils.errors import InputError
-from . import layer, return_level, var_cvar
+from . import layer, return_level, tail_probability, var_cvar
 from .measure import RiskMeasure
 
 RISK_MEASURES: list[type[RiskMeasure]] = [
@@ -17,8 +18,15 @@ RISK_MEASURES: list[type[RiskMeasure]] = [
     var_cvar.MeanSemideviation,
     return_level.ReturnLevel,
     layer.Layer,
+    tail_probability.TailProbability,
 ]
 _DEFAULTS = {"alpha": 0.01, "lam": 1.0}  # of the public functions; other settings default to None
+
+
+def measure_from(measure: str, arguments: Mapping[str, Any]) -> RiskMeasure:
+    """`make_measure` with the settings among a public function's `arguments`, its `locals()`."""
+    names = {"return_period"}.union(*(cls.setting_names() for cls in RISK_MEASURES))
+    return make_measure(measure, **{name: arguments[name] for name in arguments if name in names})
 
 
 def make_measure(

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from .._data.covariates import SEASON
 from .._risk.covariate_effects import nonstationary_of
 from .._risk.measure import RiskMeasure
-from .._risk.registry import make_measure
+from .._risk.registry import measure_from
 from .._sampling.posterior import Posterior
 from .._utils.arguments import one_of
 from .._utils.errors import InputError
@@ -41,6 +41,7 @@ def covariate(
     return_period: float | None = None,
     period: float | None = None,
     per_year: float | None = None,
+    level: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """A risk measure, such as a return level, against one covariate, over the data.
@@ -51,7 +52,7 @@ def covariate(
         A `Fit` with covariates. The other covariates are treated as in its summary.
     name
         The covariate. By default the first.
-    measure, alpha, return_period, period, per_year
+    measure, alpha, return_period, period, per_year, level
         As in `Fit.decide`. By default the return level if there is a period, or else VaR.
     prob
         The probability of the credible band.
@@ -64,9 +65,7 @@ def covariate(
         The axes that were drawn on.
     """
     measure = measure or ("VaR" if period is None and return_period is None else "return_level")
-    risk_measure = make_measure(
-        measure, alpha=alpha, return_period=return_period, period=period, per_year=per_year
-    )
+    risk_measure = measure_from(measure, locals())
     return draw_covariate(posterior_of(fit), name, risk_measure, prob, ax)
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._risk.registry import make_measure
+from .._risk.registry import measure_from
 from .._sampling.prior_sampling import sample_prior
 from .._utils.arguments import check_proportion
 from .._utils.errors import emit_warnings
@@ -33,6 +33,7 @@ def prior_predictive(
     per_year: float | None = None,
     attachment: float | None = None,
     width: float | None = None,
+    level: float | None = None,
     limit: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
@@ -47,7 +48,7 @@ def prior_predictive(
         A `Fit`.
     measure
         A measure's name, as in `Fit.decide`.
-    alpha, lam, return_period, period, per_year, attachment, width
+    alpha, lam, return_period, period, per_year, attachment, width, level
         The measure's settings, as in `Fit.decide`.
     prob
         The probability of each interval.
@@ -61,16 +62,7 @@ def prior_predictive(
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
-    risk_measure = make_measure(
-        measure,
-        lam=lam,
-        alpha=alpha,
-        return_period=return_period,
-        period=period,
-        per_year=per_year,
-        attachment=attachment,
-        width=width,
-    )
+    risk_measure = measure_from(measure, locals())
     posterior, prob = posterior_of(fit), check_proportion("prob", prob)
     (prior,), _ = sample_prior([posterior])
     emit_warnings(risk_measure.warnings(posterior))

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from .._models.tail_data import TailData
 from .._risk.annual_total import AnnualTotal
 from .._risk.measure import RiskMeasure
-from .._risk.registry import make_measure
+from .._risk.registry import measure_from
 from .._sampling.posterior import Posterior
 from .._utils.arrays import Array, Mask
 from .._utils.errors import emit_warnings
@@ -106,6 +106,7 @@ def posterior(
     per_year: float | None = None,
     attachment: float | None = None,
     width: float | None = None,
+    level: float | None = None,
     limit: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
@@ -117,7 +118,7 @@ def posterior(
         A `Fit`.
     measure
         A measure's name, as in `Fit.decide`.
-    alpha, lam, return_period, period, per_year, attachment, width
+    alpha, lam, return_period, period, per_year, attachment, width, level
         The measure's settings, as in `Fit.decide`.
     prob
         The probability of each credible interval or band.
@@ -131,16 +132,7 @@ def posterior(
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
-    risk_measure = make_measure(
-        measure,
-        lam=lam,
-        alpha=alpha,
-        return_period=return_period,
-        period=period,
-        per_year=per_year,
-        attachment=attachment,
-        width=width,
-    )
+    risk_measure = measure_from(measure, locals())
     emit_warnings(risk_measure.warnings(posterior_of(fit)))
     return draw_posterior(posterior_of(fit), risk_measure, prob, limit, ax)
 

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from .._diagnostics import sensitivity
 from .._diagnostics.sensitivity import unpooled_fit
 from .._risk.measure import RiskMeasure
-from .._risk.registry import make_measure
+from .._risk.registry import measure_from
 from .._sampling.pooled import PooledPosterior
 from .._sampling.posterior import Posterior
 from .._utils.errors import InputError, UnusableSeries
@@ -76,6 +76,7 @@ def threshold_stability(
     return_period: float | None = None,
     period: float | None = None,
     per_year: float | None = None,
+    level: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """The posterior of gamma, or of a measure, refitted at other thresholds.
@@ -86,7 +87,7 @@ def threshold_stability(
         A `Fit`.
     of
         "gamma", or a measure's name as in `Fit.decide`.
-    alpha, return_period, period, per_year
+    alpha, return_period, period, per_year, level
         The measure's settings, as in `Fit.decide`.
     prob
         The probability of each credible interval or band.
@@ -98,9 +99,7 @@ def threshold_stability(
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
-    risk_measure = _measure_or_shape(
-        of, alpha=alpha, return_period=return_period, period=period, per_year=per_year
-    )
+    risk_measure = _measure_or_shape(of, locals())
     return draw_threshold_stability(posterior_of(fit), risk_measure, prob, ax)
 
 
@@ -137,6 +136,7 @@ def prior_sensitivity(
     return_period: float | None = None,
     period: float | None = None,
     per_year: float | None = None,
+    level: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """A measure's median and credible interval under this fit's prior, and under a few others.
@@ -147,7 +147,7 @@ def prior_sensitivity(
         A `Fit`.
     measure
         A measure's name, as in `Fit.decide`.
-    alpha, return_period, period, per_year
+    alpha, return_period, period, per_year, level
         The measure's settings, as in `Fit.decide`.
     prob
         The probability of each credible interval or band.
@@ -159,9 +159,7 @@ def prior_sensitivity(
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
-    risk_measure = make_measure(
-        measure, alpha=alpha, return_period=return_period, period=period, per_year=per_year
-    )
+    risk_measure = measure_from(measure, locals())
     return draw_prior_sensitivity(posterior_of(fit), risk_measure, prob, ax)
 
 
@@ -186,6 +184,7 @@ def forest(
     return_period: float | None = None,
     period: float | None = None,
     per_year: float | None = None,
+    level: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Each group's gamma, or a measure, pooled and fitted separately.
@@ -196,7 +195,7 @@ def forest(
         A `PooledFit`.
     of
         "gamma", or a measure's name as in `Fit.decide`.
-    alpha, return_period, period, per_year
+    alpha, return_period, period, per_year, level
         The measure's settings, as in `Fit.decide`.
     prob
         The probability of each credible interval or band.
@@ -208,9 +207,7 @@ def forest(
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
-    risk_measure = _measure_or_shape(
-        of, alpha=alpha, return_period=return_period, period=period, per_year=per_year
-    )
+    risk_measure = _measure_or_shape(of, locals())
     return draw_forest(pooled_posterior_of(pooled), risk_measure, prob, ax)
 
 
@@ -238,14 +235,16 @@ def draw_forest(
     )
 
 
-def _measure_or_shape(of: str, **settings: Any) -> RiskMeasure | None:
+def _measure_or_shape(of: str, arguments: dict[str, Any]) -> RiskMeasure | None:
     """The risk measure named `of`, or None for "gamma"."""
     if of != "gamma":
-        return make_measure(of, **settings)
-    if any(settings[name] is not None for name in ("return_period", "period", "per_year")):
+        return measure_from(of, arguments)
+    if any(arguments[name] is not None for name in ("return_period", "period", "per_year")):
         raise InputError(
             'gamma takes no period or per_year. Leave them out, or plot "return_level".'
         )
+    if arguments["level"] is not None:
+        raise InputError('gamma takes no level. Leave it out, or plot "tail_probability".')
     return None
 
 
