@@ -19,11 +19,12 @@ from .._risk.layer import Layer
 from .._risk.measure import RiskMeasure
 from .._risk.predictive import simulation_notices
 from .._risk.return_level import ReturnLevel, at_periods, yearly_count
+from .._risk.tail_probability import TailProbability
 from .._risk.var_cvar import at_alphas, risk_table
 from .._sampling.posterior import Posterior
 from .._utils import formatting
 from .._utils.arguments import as_list, check_alphas, finite
-from .._utils.errors import InputError
+from .._utils.errors import InputError, UnusableSeries
 from .._utils.progress import working
 from .._utils.quantiles import interval
 from .text_covariates import covariate_summary
@@ -85,7 +86,11 @@ class Request:
         )
 
     def with_measure(self, risk_measure: RiskMeasure, data: TailData) -> Request:
-        """Add the risk measure of a decision, a plan or a comparison that is reported too."""
+        """Add the risk measure of a decision, a plan or a comparison that is reported too.
+
+        A return level joins the table of return levels. A tail probability does not join `levels`,
+        whose return periods have warnings and errors that do not apply to it.
+        """
         settings = risk_measure.settings
         if "period" not in settings:
             return dataclasses.replace(self, others=(*self.others, risk_measure))
@@ -224,8 +229,10 @@ def _fit_summary(diagnostics: Diagnostics, request: Request, may_refit: bool) ->
             row["return_period"] = interval(
                 predictive.period_draws(posterior, level, per_year), prob
             )
+        row["tail_probability"] = _tail_probability_summary(posterior, level, prob)
         summary.setdefault("levels", []).append(row)
         notices += predictive.level_notices(posterior, level)
+        notices += TailProbability(level).warnings(posterior)
         notices += predictive.fixed_trend_notices(posterior, request.within)
     if data.nonstationary:
         summary["covariates"] = covariate_summary(posterior, prob, may_refit)
@@ -240,6 +247,16 @@ def _fit_summary(diagnostics: Diagnostics, request: Request, may_refit: bool) ->
     summary["predictive_check"] = diagnostics.predictive_check
     summary["warnings"] = [dataclasses.asdict(notice) for notice in dict.fromkeys(notices)]
     return formatting.json_safe(summary)
+
+
+def _tail_probability_summary(posterior: Posterior, level: float, prob: float) -> Summary | None:
+    """The probability that one outcome exceeds the level, or None if the fit gives none."""
+    measure = TailProbability(level)
+    try:
+        estimates = measure.estimates(posterior, prob)
+    except UnusableSeries:  # a level short of the threshold, where only clusters are counted
+        return None
+    return estimates | {"empirical": measure.empirical(posterior.data)}
 
 
 def _insurance_summary(posterior: Posterior, request: Request) -> Summary:
@@ -258,6 +275,7 @@ def _insurance_summary(posterior: Posterior, request: Request) -> Summary:
         row: Summary = {"alpha": alpha, "outcomes": total.outcomes, "fixed_count": total.fixed}
         for name, draws in total.draws.items():
             row[name] = interval(draws, request.prob) | {"pwme": total.pwme[name]}
+        row["predictive_VaR"] = total.predictive_var
         summary.setdefault("annual_total", []).append(row)
     if request.simulate is not None:
         seed = posterior.settings.seed

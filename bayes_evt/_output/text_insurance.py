@@ -5,8 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from .._risk.predictive import NOT_A_PATH
-from .._utils.formatting import count, exact, number
-from .table_cells import Summary, Table, by_measure, cells, header, named_rows
+from .._utils.formatting import count, exact, number, percent
+from .table_cells import (
+    Summary,
+    Table,
+    by_measure,
+    cells,
+    format_figures,
+    header,
+    named_rows,
+    unit_suffix,
+)
 
 
 def insurance_parts(summary: Summary) -> tuple[list[str], list[Table]]:
@@ -30,7 +39,7 @@ def insurance_parts(summary: Summary) -> tuple[list[str], list[Table]]:
             sentence += " Each cluster adds only its peak."
         if summary["effective_k"]:
             sentence += " These come in clusters, so the total's risk is understated."
-        text.append(sentence)
+        text += [_predictive_total_sentence(summary), sentence]
     if values := summary.get("simulated"):
         lowest, median, highest = (number(x) for x in np.quantile(values, [0, 0.5, 1]))
         sentence = (
@@ -41,3 +50,14 @@ def insurance_parts(summary: Summary) -> tuple[list[str], list[Table]]:
             sentence += f" {NOT_A_PATH}"
         text.append(sentence)
     return text, tables
+
+
+def _predictive_total_sentence(summary: Summary) -> str:
+    figures = []
+    for total in summary["annual_total"]:
+        (rounded,) = format_figures([total["VaR"] | {"next": total["predictive_VaR"]}])
+        figures.append(f"{rounded['next']}{unit_suffix(summary)} at {percent(total['alpha'])}")
+    return (
+        f"The predictive VaR of a year's total is {' and '.join(figures)}. It includes the "
+        "uncertainty about the parameters, so it is the figure that an insurer reports."
+    )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,12 @@ from .._models.remedies import unblocked_values_phrase
 from .._sampling.posterior import Posterior
 from .._utils.arrays import Array
 from .._utils.caching import cached_per_owner
+from .._utils.datasets import as_dataset
 from .._utils.errors import InputError
-from .compound_sum import Count, total_risk
+from .compound_sum import Count, total_risk, total_risk_with_predictive
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _MIN_ALPHA = 1e-6  # below this, rounding error in the Fourier transform shows
 _MAX_OUTCOMES_PER_YEAR = 1e6
@@ -24,6 +28,7 @@ class AnnualTotal(NamedTuple):
     pwme: dict[str, float]  # the baseline's point estimates, or NaN
     outcomes: float  # E[N]
     fixed: bool  # whether N is fixed; otherwise it is Poisson
+    predictive_var: float  # the quantile of the posterior predictive distribution of the total
 
 
 @cached_per_owner
@@ -36,12 +41,28 @@ def annual_total(posterior: Posterior, alpha: float, per_year: float | None) -> 
             f"{_MAX_OUTCOMES_PER_YEAR:,.0f} outcomes a year. Ask for a larger alpha, or sum the "
             "values by day first."
         )
-    var, cvar = total_risk(posterior.distribution, count, alpha, posterior.model.draw_mu)
+    var, cvar, predictive_var = total_risk_with_predictive(
+        posterior.distribution, count, alpha, posterior.model.draw_mu
+    )
     pwme = {"VaR": np.nan, "CVaR": np.nan}
     if (baseline := posterior.baseline.distribution) is not None:
         pwme_var, pwme_cvar = total_risk(baseline, Count(mean_count, count.fixed), alpha, False)
         pwme = {"VaR": sign * float(pwme_var), "CVaR": sign * float(pwme_cvar)}
-    return AnnualTotal({"VaR": sign * var, "CVaR": sign * cvar}, pwme, mean_count, count.fixed)
+    draws = {"VaR": sign * var, "CVaR": sign * cvar}
+    return AnnualTotal(draws, pwme, mean_count, count.fixed, sign * predictive_var)
+
+
+def annual_total_dataset(
+    posterior: Posterior, alphas: list[float], per_year: float | None
+) -> xr.Dataset:
+    """The result of `Fit.annual_total`."""
+    totals = [annual_total(posterior, alpha, per_year) for alpha in alphas]
+    draws = {
+        name: np.stack([total.draws[name] for total in totals], axis=-1) for name in totals[0].draws
+    }
+    attrs = {"outcomes": totals[0].outcomes, "count": "fixed" if totals[0].fixed else "Poisson"}
+    dataset = as_dataset(draws, attrs, alpha=alphas)
+    return dataset.assign(predictive_VaR=("alpha", [total.predictive_var for total in totals]))
 
 
 def _annual_count(posterior: Posterior, per_year: float | None) -> tuple[Count, float]:

@@ -12,11 +12,12 @@ from .._sampling.posterior import Posterior
 from .._utils.arguments import check_integer
 from .._utils.arrays import Array
 from .._utils.errors import InputError
-from .._utils.quantiles import interval
+from .._utils.quantiles import STATS, interval
 from .measure import RiskMeasure
 from .pairing import Options, copula_draws
 
 _MIN_JOINT_DRAWS = 40_000
+_MAX_BOTH_ZERO = 0.5  # past this share of the draws, the rest do not bound a ratio
 
 
 def _check_comparable(options: Options, risk_measure: RiskMeasure) -> None:
@@ -72,6 +73,34 @@ def _probability_best(losses: Array) -> Array:
     return (is_best / is_best.sum(axis=0)).mean(axis=1)
 
 
+def ratio_interval(numerator: Array, denominator: Array, prob: float) -> dict[str, float]:
+    """The median and credible interval of a ratio, from joint draws. All are NaN if it has none.
+
+    A ratio compares sizes, so both credible intervals must lie on one side of zero. The few draws
+    on the other side count as zero, which puts their ratios at the extremes.
+
+    A zero denominator gives infinity. Draws of 0 / 0 say nothing of the ratio, and are left out.
+    If they are most of the draws, the interval is 0 to infinity.
+    """
+    undefined = dict.fromkeys(STATS, np.nan)
+    intervals = [interval(draws, prob) for draws in (numerator, denominator)]
+    is_positive = any(ends["upper"] > 0 for ends in intervals)
+    is_negative = any(ends["lower"] < 0 for ends in intervals)
+    if is_positive and is_negative:
+        return undefined
+    sign = -1 if is_negative else 1
+    sizes = [np.where(sign * draws > 0, sign * draws, 0.0) for draws in (numerator, denominator)]
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        ratios = sizes[0] / sizes[1]
+    both_zero = np.isnan(ratios)
+    if both_zero.all():
+        return undefined
+    ratio = interval(ratios[~both_zero], prob)
+    if both_zero.mean() > _MAX_BOTH_ZERO:
+        ratio |= {"lower": 0.0, "upper": np.inf}
+    return ratio
+
+
 def _with_attrs(
     table: pd.DataFrame, risk_measure: RiskMeasure, prob: float, paired: bool
 ) -> pd.DataFrame:
@@ -107,13 +136,14 @@ def ranking(
 def pairs(
     options: Options, risk_measure: RiskMeasure, prob: float, seed: int, paired: bool
 ) -> pd.DataFrame:
-    """One row for each pair: the probability that the first is better, and their difference."""
+    """One row for each pair: the probability that the first is better, the difference and ratio."""
     joint, direction = _joint_draws(options, risk_measure, seed, paired)
     draws = dict(zip(options, joint, strict=True))
     name_pairs = list(itertools.combinations(options, 2))
     rows = [
         {"prob_better": _probability_best(direction * np.stack([draws[a], draws[b]]))[0]}
         | interval(draws[a] - draws[b], prob)
+        | {f"ratio_{key}": value for key, value in ratio_interval(draws[a], draws[b], prob).items()}
         for a, b in name_pairs
     ]
     table = pd.DataFrame(rows, pd.MultiIndex.from_tuples(name_pairs, names=["option", "other"]))

@@ -6,6 +6,9 @@ where P_N is the probability generating function of the count N.
 For v = VaR, CVaR = v + (E[S] - v + E max(v - S, 0)) / alpha. This needs only the exact mean of S
 and its distribution below VaR, so a heavy tail can be cut off at the end of the lattice and still
 count in full.
+
+The predictive VaR is the quantile of the mixture of all the draws' distributions of S. There is no
+predictive CVaR: it needs the posterior mean of E[S], which has a pole at gamma = 1.
 """
 
 from __future__ import annotations
@@ -20,6 +23,8 @@ from .._utils.arrays import Array
 
 _MAX_CELLS = 1 << 20  # draws times lattice points, in memory at once
 _SIGMAS = 7.0  # standard deviations of the sum that the lattice covers on each side of its mean
+_CURVE_POINTS = 512  # of each draw's survival function, kept for the mixture; a power of two
+_NEGLIGIBLE = 1e-4  # a probability beyond the end of a lattice, as a fraction of alpha
 
 
 class Count(NamedTuple):
@@ -36,6 +41,31 @@ class Count(NamedTuple):
         return z**integer_part * (1 + (mean - integer_part) * (z - 1))
 
 
+class _Sums(NamedTuple):
+    """The distribution of S for each draw: its risk, and P(S > s) at evenly spaced s."""
+
+    var: Array
+    cvar: Array
+    first: Array  # the smallest s
+    last: Array  # the largest s
+    survival: Array  # by (draw, s)
+
+    def mixture_quantile(self, alpha: float) -> float:
+        """The s at which the mean of P(S > s) is alpha. Each curve is held level past its end."""
+        rows, n_steps = np.arange(self.var.size), _CURVE_POINTS - 1
+        low, high = self.var.min(), self.var.max()
+        for _ in range(80):
+            middle = (low + high) / 2
+            position = np.clip((middle - self.first) / (self.last - self.first), 0, 1) * n_steps
+            index = np.minimum(position.astype(int), n_steps - 1)
+            before, after = self.survival[rows, index], self.survival[rows, index + 1]
+            survival = np.where(
+                middle < self.first, 1, before + (position - index) * (after - before)
+            )
+            low, high = (low, middle) if survival.mean() <= alpha else (middle, high)
+        return float(high)
+
+
 def total_risk(
     distribution: TailDistribution, count: Count, alpha: float, shift_to_mu: bool
 ) -> tuple[Array, Array]:
@@ -43,32 +73,66 @@ def total_risk(
 
     With `shift_to_mu`, the severity is shifted so that its mean is that draw's `mu`.
     """
-    shape, n_draws = np.shape(distribution.gamma), np.size(distribution.gamma)
-    mean_counts = np.broadcast_to(count.mean, shape).ravel()
+    shape = np.shape(distribution.gamma)
+    sums = _sums(distribution, count, alpha, shift_to_mu, np.arange(math.prod(shape)))
+    return sums.var.reshape(shape), sums.cvar.reshape(shape)
+
+
+def total_risk_with_predictive(
+    distribution: TailDistribution, count: Count, alpha: float, shift_to_mu: bool
+) -> tuple[Array, Array, float]:
+    """As `total_risk`, and the predictive VaR: the s at which the draws' mean P(S > s) is alpha.
+
+    That s may lie past the end of a light-tailed draw's lattice. Holding each survival function
+    level there gives an upper bound on s, and those draws are summed again out to that bound.
+    """
+    shape = np.shape(distribution.gamma)
+    sums = _sums(distribution, count, alpha, shift_to_mu, np.arange(math.prod(shape)))
+    predictive_var = sums.mixture_quantile(alpha)
+    is_short = (sums.last < predictive_var) & (sums.survival[:, -1] > _NEGLIGIBLE * alpha)
+    if (rows := np.flatnonzero(is_short)).size:
+        longer = _sums(distribution, count, alpha, shift_to_mu, rows, reach=predictive_var)
+        sums.first[rows], sums.last[rows] = longer.first, longer.last
+        sums.survival[rows] = longer.survival
+        predictive_var = sums.mixture_quantile(alpha)
+    return sums.var.reshape(shape), sums.cvar.reshape(shape), predictive_var
+
+
+def _sums(
+    distribution: TailDistribution,
+    count: Count,
+    alpha: float,
+    shift_to_mu: bool,
+    draws: Any,
+    reach: float = -np.inf,
+) -> _Sums:
+    """The sums of the draws at these indices, on lattices that extend at least to `reach`."""
+    n_draws = draws.size
+    mean_counts = np.broadcast_to(count.mean, np.shape(distribution.gamma)).ravel()
     n_points = 1 << max(9, math.ceil(math.log2(80 * mean_counts.max() ** 0.5)))
     n_batches = min(n_draws, math.ceil(n_draws * n_points / _MAX_CELLS))
     batches = []
-    for rows in np.array_split(np.arange(n_draws), n_batches):
+    for rows in np.array_split(draws, n_batches):
         severity, n = distribution.pick(rows[:, None]), mean_counts[rows, None]
-        batches.append(_risk_on_lattice(severity, count, n, alpha, shift_to_mu, n_points))
-    var, cvar = np.concatenate(batches, axis=1).reshape(2, *shape)
-    return var, cvar
+        batches.append(_sums_on_lattice(severity, count, n, alpha, shift_to_mu, n_points, reach))
+    return _Sums(*map(np.concatenate, zip(*batches, strict=True)))
 
 
-def _risk_on_lattice(
+def _sums_on_lattice(
     severity: TailDistribution,
     count: Count,
     n: Array,
     alpha: float,
     shift_to_mu: bool,
     n_points: int,
-) -> Array:
-    """[VaR, CVaR] for a batch of draws. `n` is the column of their mean counts."""
+    reach: float,
+) -> _Sums:
+    """The sums of a batch of draws. `n` is the column of their mean counts."""
     unshifted_mean = severity.least + severity.stop_loss(severity.least) + 0 * n
     mean = severity.mu + 0 * n if shift_to_mu else unshifted_mean
     shift = mean - unshifted_mean
     low, width = _lattice_range(severity, count, n, alpha, unshifted_mean, shift)
-    step = width / n_points
+    step = np.maximum(width, 1.01 * (reach - low)) / n_points  # 1% covers the rounding of its ends
     # The lattice is the multiples of `step`. These are the first indices for Y and for S.
     severity_start = np.floor((severity.least + shift) / step)
     sum_start = np.floor(low / step)
@@ -92,7 +156,12 @@ def _risk_on_lattice(
     lower_partial_moment = np.cumsum(cdf, axis=1)[rows, crossing - 1] * step[:, 0]  # E(v - S)+
     cvar = v + ((n * mean)[:, 0] - v + lower_partial_moment) / alpha
     var = v + step[:, 0] * ((1 - alpha - cdf_before) / (cdf_after - cdf_before) - 0.5)
-    return np.array([np.minimum(var, cvar), cvar])
+
+    # A lattice point holds the mass within half a step of it.
+    stride = n_points // _CURVE_POINTS
+    first, last = (((sum_start + index + 0.5) * step)[:, 0] for index in (0, n_points - stride))
+    survival = (1 - cdf[:, ::stride]).astype(np.float32)
+    return _Sums(np.minimum(var, cvar), cvar, first, last, survival)
 
 
 def _lattice_range(

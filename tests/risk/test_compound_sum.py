@@ -7,7 +7,7 @@ from support import SIGMAS, proportion_tolerance
 
 from bayes_evt._data.body import Body
 from bayes_evt._models.tail_distribution import TailDistribution
-from bayes_evt._risk.compound_sum import Count, total_risk
+from bayes_evt._risk.compound_sum import Count, total_risk, total_risk_with_predictive
 
 YEARS = 60_000
 
@@ -76,3 +76,20 @@ def test_a_drawn_mean_moves_every_outcome():
     severity = TailDistribution(0.0, np.zeros(2), np.ones(2), 1.0, np.array([1.0, 3.0]))
     var, _ = total_risk(severity, Count(10, True), 0.01, True)
     assert var[1] - var[0] == pytest.approx(20, abs=0.02)
+
+
+@pytest.mark.parametrize("n", [1, 365, 8766])
+@pytest.mark.parametrize("alpha", [0.05, 0.005])
+def test_the_predictive_var_of_exponentials_is_a_gamma_mixtures_quantile(n, alpha):
+    scales = np.exp(np.random.default_rng(0).normal(0, n**-0.5, 40))
+    severity = TailDistribution(0.0, np.zeros(40), scales, 1.0, np.nan)
+    *_, predictive = total_risk_with_predictive(severity, Count(n, True), alpha, False)
+    assert stats.gamma(n, scale=scales).sf(predictive).mean() == pytest.approx(alpha, rel=0.03)
+
+
+def test_the_predictive_var_counts_draws_whose_lattice_ends_short_of_it():
+    shapes, scales = np.full(100, 0.7), np.where(np.arange(100) < 2, 1000.0, 1.0)
+    severity = TailDistribution(0.0, shapes, scales, 1.0, np.nan)
+    *_, predictive = total_risk_with_predictive(severity, Count(1, True), 0.01, False)
+    exceedance = stats.genpareto(shapes, scale=scales).sf(predictive).mean()
+    assert exceedance == pytest.approx(0.01, rel=0.01)

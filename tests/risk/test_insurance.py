@@ -7,6 +7,7 @@ from scipy import stats
 from support import SIGMAS, draws_of, losses, proportion_tolerance, quick
 
 import bayes_evt as be
+from bayes_evt._output.text_insurance import insurance_parts
 
 N = 200_000
 
@@ -83,3 +84,38 @@ def test_a_years_total_in_a_lower_tail_and_of_cluster_maxima():
     )
     with pytest.raises(be.InputError, match="Give per_year"):
         upper.annual_total()
+
+
+@pytest.mark.parametrize(("dated", "sign"), [(True, 1), (False, 1), (False, -1)])
+def test_the_predictive_total_matches_years_simulated_from_one_draw_each(dated, sign):
+    y = pd.Series(losses(), pd.date_range("2000", periods=60, freq="MS")) if dated else losses()
+    fit = quick(
+        sign * y,
+        model=be.load_model().replace(draw_mu=False),
+        tail="upper" if sign > 0 else "lower",
+        draws=50,
+        per_year=None if dated else 12,
+    )
+    rng, parameters = np.random.default_rng(0), ("gamma", "g_s", "zeta")
+    year = np.repeat(np.arange(N), 12 if dated else rng.poisson(12, N))
+    gamma, g_s, zeta = (np.resize(draws_of(fit, name), N)[year] for name in parameters)
+    threshold = sign * fit.threshold
+    tail = threshold + stats.genpareto.rvs(gamma, scale=g_s, random_state=rng)
+    body = rng.choice(losses()[losses() <= threshold], year.size)
+    totals = np.bincount(year, np.where(rng.random(year.size) < zeta, tail, body), N)
+    predictive = fit.annual_total([0.05, 0.005])["predictive_VaR"]
+    assert predictive.dims == ("alpha",)
+    for alpha in (0.05, 0.005):
+        exceedance_rate = np.mean(totals > sign * predictive.sel(alpha=alpha).item())
+        assert exceedance_rate == pytest.approx(alpha, abs=proportion_tolerance(alpha, N))
+
+
+def test_the_summary_and_the_text_give_the_predictive_total():
+    fit = quick(losses(), draws=50, per_year=12, units="kr")
+    summary = fit.to_dict(0.005, annual_total=True)
+    predictive = fit.annual_total(0.005)["predictive_VaR"].item()
+    assert summary["annual_total"][0]["predictive_VaR"] == predictive
+    sentence = insurance_parts(summary)[0][0]
+    assert "an insurer reports" in sentence
+    printed = sentence.split(" is ")[1].split(" kr at 0.5%")[0]
+    assert float(printed.replace(",", "")) == pytest.approx(predictive, rel=0.02)
