@@ -28,6 +28,8 @@ def comparison_sentence(table: pd.DataFrame) -> str:
         f"{best} is most likely the best option, with the least risk: the chance is "
         f"{chance(table['prob_best'].max())}.{caveat}"
     )
+    if (table["lower"] == 0).sum() > 1:
+        verdict += " Where several may be zero, they share that chance equally."
     at_zero = table.index[(table["lower"] == 0) & (table["upper"] == 0)]
     if at_zero.size > 1 and best in at_zero:
         verdict = f"{' and '.join(map(str, at_zero))} are tied for the least risk, at zero."

@@ -48,7 +48,7 @@ class _Sums(NamedTuple):
     cvar: Array
     first: Array  # the smallest s
     last: Array  # the largest s
-    survival: Array  # by (draw, s)
+    survival: Any  # by (draw, s), in single precision to save memory
 
     def mixture_quantile(self, alpha: float) -> float:
         """The s at which the mean of P(S > s) is alpha. Each curve is held level past its end."""
@@ -155,7 +155,11 @@ def _sums_on_lattice(
     v = (sum_start[:, 0] + crossing) * step[:, 0]
     lower_partial_moment = np.cumsum(cdf, axis=1)[rows, crossing - 1] * step[:, 0]  # E(v - S)+
     cvar = v + ((n * mean)[:, 0] - v + lower_partial_moment) / alpha
-    var = v + step[:, 0] * ((1 - alpha - cdf_before) / (cdf_after - cdf_before) - 0.5)
+    # Where years with no outcome are common enough, VaR is the first point, which is 0.
+    at_start, start = cdf[:, 0] >= 1 - alpha, (sum_start * step)[:, 0]
+    mass = np.where(at_start, 1, cdf_after - cdf_before)
+    var = np.where(at_start, start, v + step[:, 0] * ((1 - alpha - cdf_before) / mass - 0.5))
+    cvar = np.where(at_start, start + ((n * mean)[:, 0] - start) / alpha, cvar)
 
     # A lattice point holds the mass within half a step of it.
     stride = n_points // _CURVE_POINTS

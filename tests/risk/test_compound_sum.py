@@ -93,3 +93,10 @@ def test_the_predictive_var_counts_draws_whose_lattice_ends_short_of_it():
     *_, predictive = total_risk_with_predictive(severity, Count(1, True), 0.01, False)
     exceedance = stats.genpareto(shapes, scale=scales).sf(predictive).mean()
     assert exceedance == pytest.approx(0.01, rel=0.01)
+
+
+def test_the_var_is_zero_if_a_year_rarely_has_an_outcome():
+    severity = TailDistribution(5.0, np.zeros(2), np.ones(2), 1.0, np.nan)
+    var, cvar, predictive = total_risk_with_predictive(severity, Count(0.002, False), 0.005, False)
+    assert [*var, predictive] == [0, 0, 0]
+    assert cvar == pytest.approx(0.002 * 6 / 0.005)
