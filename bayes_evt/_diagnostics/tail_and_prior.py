@@ -13,11 +13,12 @@ from .._models.tail_data import TailData
 from .._sampling import direct_grid, direct_rejection
 from .._sampling.log_posterior import LogPosterior
 from .._sampling.mesh import build_mesh
+from .._sampling.other_priors import is_vague
 from .._sampling.posterior import USER_DRAWS, Posterior
 from .._utils.arrays import Array
 from .._utils.errors import Notice, UnusableSeries
 from .._utils.formatting import chance
-from ..priors import FromBody, GammaPrior, Reciprocal, Tapered, Uniform
+from ..priors import Reciprocal, Uniform
 
 FEW = 10  # warn of fewer exceedances than this
 _CONFLICT_P = 0.025  # in each direction
@@ -100,10 +101,6 @@ def no_mean(data: TailData, probability: float | None = None) -> list[Notice]:
         "tapered."
     )
     return [Notice("no_mean", message)]
-
-
-def is_vague(prior: GammaPrior) -> bool:
-    return isinstance(prior, Uniform | Tapered | FromBody) and (prior.lower, prior.upper) == (-1, 1)
 
 
 def prior_conflict(posterior: Posterior) -> list[Notice]:

@@ -114,6 +114,10 @@ class MarginalLikelihood:
         return self.unit * np.exp(np.clip(log_g, -300, 300))
 
     @property
+    def is_closed_form(self) -> bool:
+        return self._rate_integral is None
+
+    @property
     def involves_rate(self) -> bool:
         return self.of_maxima or self._rate_integral is not None
 

@@ -241,7 +241,7 @@ def _read(path: Path) -> tuple[Posterior | PooledPosterior, dict[str, str]]:
             and np.isfinite(list(member_draws.values())).all()
         ):
             raise ValueError("the arrays do not match their description")
-        members.append(Posterior(tail_data, model, settings, member_draws, stats, joint))
+        members.append(Posterior(tail_data, model, settings, member_draws, stats, joint, i))
     if pool is None:
         return members[0], versions
     assert joint is not None

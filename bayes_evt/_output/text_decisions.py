@@ -6,6 +6,7 @@ import dataclasses
 from typing import TYPE_CHECKING
 
 from .._risk.decision import Decision
+from .._risk.group_sequential import required_probability
 from .._utils.formatting import json_safe, number, percent
 from ..plots._labels import further_data_label
 from .table_cells import Summary, Table
@@ -16,7 +17,9 @@ if TYPE_CHECKING:
 
 def decision_summary(decision: Decision) -> Summary:
     names = (field.name for field in dataclasses.fields(decision) if field.name[0] != "_")
-    return json_safe({name: getattr(decision, name) for name in names})
+    summary = {name: getattr(decision, name) for name in names if name != "warnings"}
+    summary["prior_dependent"] = any(w.code == "prior_dependent" for w in decision.warnings)
+    return json_safe(summary)
 
 
 def records(table: pd.DataFrame) -> list[Summary]:
@@ -32,6 +35,20 @@ def plan_sentence(table: pd.DataFrame) -> str:
     return (
         f"The likely width of the {interval_name(table)} of the {table.attrs['measure']} after "
         f"more data, from {table.attrs['runs']:,} futures simulated from the posterior."
+        f"{_looks_sentence(table)}"
+    )
+
+
+def _looks_sentence(table: pd.DataFrame) -> str:
+    looks = table.attrs.get("looks", 1)
+    if table.attrs["limit"] is None:
+        return ""
+    if looks > 1:
+        required = percent(required_probability(table.attrs["confidence"], looks))
+        return f" Each verdict is that of one of {looks:,} looks, and so needs {required}."
+    return (
+        " Each row is for a single look at the data. To decide at several of these sizes, give the "
+        "number of looks, with --looks or looks=."
     )
 
 

@@ -61,6 +61,25 @@ def seasonal_cycles(posterior: Posterior) -> dict[str, SeasonalCycle]:
     return cycles
 
 
+def values_sentence(data: Nonstationary) -> str:
+    """The covariates that the results are for."""
+    covariates, parts = data.design.covariates, []
+    fixed_values = covariates.fixed_values(data.at)
+    for name, value in fixed_values.items():
+        if name == SEASON:
+            parts.append(f"for {season_in_words(value)}, as if it lasted all year")
+            continue
+        text = value if isinstance(value, str) else f"{value:.6g}"
+        source = "" if name in data.at else ", the record's last"
+        parts.append(f"for {name} = {text}{source}")
+    for name in (name for name in covariates.columns if name not in fixed_values):
+        over = "the seasons of a year" if name == SEASON else f"the record's values of {name}"
+        parts.append(f"averaged over {over}")
+    return (
+        f"Figures are {'; '.join(parts)}. The PWME and the empirical figures ignore the covariates."
+    )
+
+
 def extrapolation_notices(data: Nonstationary) -> list[Notice]:
     """A warning if risk is evaluated at covariates outside their observed range."""
     covariates, problems = data.design.covariates, []

@@ -5,22 +5,29 @@ from __future__ import annotations
 import math
 import textwrap
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from .._sampling.posterior import Posterior
 from .._utils import formatting
 from .._utils.arguments import check_proportion, finite
-from .._utils.arrays import Array
+from .._utils.caching import Deferred
+from .._utils.errors import Notice
 from .._utils.html_views import html_view
 from .._utils.quantiles import interval
-from .limit_reached import exceedance_counts
+from .covariate_effects import values_sentence
+from .group_sequential import check_looks, required_probability
 from .measure import RiskMeasure
 from .registry import make_measure
+from .verdict import Judgement, prior_dependence, probability_text, promised_limit, settle
 
-VERDICTS = ("within", "exceeds", "undecided")
-_SETTINGS = ("alpha", "lam", "period", "per_year", "attachment", "width")
+_SETTINGS = ("alpha", "lam", "period", "per_year", "attachment", "width", "level")
+_BORDERLINE = (
+    "That chance is borderline: it is within Monte Carlo error of the cut, so another seed may "
+    "give another verdict."
+)
 
 
 @dataclass(frozen=True)
@@ -42,7 +49,13 @@ class Decision:
         The baseline's point estimate of the measure, or NaN.
     limit, measure, confidence
         As they were given.
-    alpha, lam, period, per_year, attachment, width
+    looks
+        The number of planned looks. With more than 1, a verdict needs more than the confidence.
+    borderline
+        Whether the probability is within Monte Carlo error of the cut, even after more draws.
+    warnings
+        `prior_dependent`, as a `Notice`, if a vaguer prior gives another verdict.
+    alpha, lam, period, per_year, attachment, width, level
         The measure's settings, with None for those that it does not take. `per_year` is the count
         that was used, whether given or found from the dates.
     """
@@ -66,53 +79,101 @@ class Decision:
     _remark: str = field(default="", repr=False, compare=False)
     _bound: float = field(default=math.inf, repr=False, compare=False)
 
+    level: float | None = None
+    looks: int = 1
+    borderline: bool = False
+    warnings: tuple[Notice, ...] = ()
+    _covariates: str = field(default="", repr=False, compare=False)
+
     def __str__(self) -> str:
-        risk_measure = measure_of(self)
-        direction = -1 if self.floor else 1
-        inequality = "at least" if self.floor else "at most"
+        on_bound = self.limit == self._bound
+        relation = ("above" if self.floor else "below") if on_bound else self._inequality
+        sentences = [
+            f"Verdict: {self.verdict}. The chance that the {measure_of(self)} is {relation} "
+            f"{formatting.exact(self.limit)} is {self._probability_text()}; {self._rule_text()}.",
+            *self._details(),
+        ]
+        return " ".join(sentences)
+
+    def _details(self) -> list[str]:
+        """All that follows the verdict and its probability."""
         confidence = formatting.percent(self.confidence)
+        sentences = [
+            self._remark,
+            _BORDERLINE * self.borderline,
+            f"With {confidence} confidence {self._promise_text()}.",
+            self._pwme_sentence(),
+            self._covariates,
+            more_data_sentence(self.looks) * (self.verdict == "undecided"),
+        ]
+        return [sentence for sentence in sentences if sentence]
+
+    @property
+    def _required(self) -> float:
+        return required_probability(self.confidence, self.looks)
+
+    @property
+    def _inequality(self) -> str:
+        return "at least" if self.floor else "at most"
+
+    def _rule_text(self) -> str:
+        rule = f"a verdict either way needs {formatting.percent(self._required)}"
+        if self.looks == 1:
+            return f"{rule} confidence"
+        confidence = formatting.percent(self.confidence)
+        return f"{rule}, for {confidence} confidence over {self.looks:,} looks"
+
+    def _promise_text(self) -> str:
+        direction = -1 if self.floor else 1
+        if math.isfinite(self._bound) and direction * self.promised_limit > direction * self._bound:
+            return "nothing short of the bound can be promised"
         # The promised limit is rounded outwards, so that the rounded promise still holds.
         step = 10.0 ** (math.floor(math.log10(self._scale)) - 1)
         rounded = direction * step * math.ceil(direction * self.promised_limit / step)
         promised = formatting.number(rounded, self._scale, 2)
         if self.verdict == "within" and direction * rounded > direction * self.limit:
             promised = formatting.exact(self.limit)
-        promise_text = f"it can be promised to be {inequality} {promised}"
-        if math.isfinite(self._bound) and direction * self.promised_limit > direction * self._bound:
-            promise_text = "nothing short of the bound can be promised"
-        on_bound = self.limit == self._bound
-        relation = ("above" if self.floor else "below") if on_bound else inequality
-        remark = f"{self._remark} " if self._remark else ""
-        text = (
-            f"Verdict: {self.verdict}. The chance that the {risk_measure} is {relation} "
-            f"{formatting.exact(self.limit)} is {self._probability_text()}; a verdict either way "
-            f"needs {confidence} confidence. {remark}With {confidence} confidence {promise_text}."
-        )
+        return f"it can be promised to be {self._inequality} {promised}"
+
+    def _pwme_sentence(self) -> str:
         if math.isnan(self.pwme):
-            return text
+            return ""
+        direction = -1 if self.floor else 1
         position = "within" if direction * self.pwme <= direction * self.limit else "beyond"
-        if on_bound and self.pwme == self.limit:
+        if self.pwme == self.limit == self._bound:
             position = "at"
         estimate = formatting.number_near_limit(self.pwme, self.limit, self._scale)
-        return f"{text} The PWME point estimate, {estimate}, is {position} the limit."
+        return f"The PWME point estimate, {estimate}, is {position} the limit."
+
+    def _probability_text(self) -> str:
+        return probability_text(Judgement(self.probability, self.verdict), self._required)
 
     def __repr__(self) -> str:
-        return textwrap.fill(str(self), 88, break_on_hyphens=False)
+        paragraphs = [str(self), *(f"Warning {notice}" for notice in self.warnings)]
+        return "\n\n".join(textwrap.fill(text, 88, break_on_hyphens=False) for text in paragraphs)
 
     def _repr_html_(self) -> str:
         verdict, _, reasons = str(self).partition(". ")
-        return html_view([reasons], title=f"{verdict}.")
+        warnings = [f"Warning {notice}" for notice in self.warnings]
+        return html_view([reasons], after=warnings, title=f"{verdict}.")
 
-    def _probability_text(self) -> str:
-        """The probability in words, which must not round to a value with another verdict."""
-        rounded, required = round(self.probability, 2), self.confidence
-        if self.verdict == "undecided" and rounded >= required - 1e-9:
-            return f"just under {formatting.percent(required)}"
-        if self.verdict == "undecided" and rounded <= 1 - required + 1e-9:
-            return f"just over {formatting.percent(1 - required)}"
-        if self.verdict == "within" and rounded < required - 1e-9:
-            return f"at least {formatting.percent(required)}"
-        return formatting.chance(self.probability)
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy holds the promised limit, and not the posterior that it comes from."""
+        return {**vars(self), "promised_limit": self.promised_limit}
+
+
+# It may need further draws, which a loop over many verdicts should not wait for.
+Decision.promised_limit = Deferred("promised_limit")  # type: ignore[assignment, misc]
+
+
+def more_data_sentence(looks: int) -> str:
+    if looks > 1:
+        return f"More data may settle it, within the {looks:,} looks that were planned."
+    return (
+        "More data may settle it. If you will decide again as they come in, give the number of "
+        "looks beforehand, with --looks or looks=: each further look is another chance of a false "
+        "verdict."
+    )
 
 
 def measure_of(decision: Decision) -> RiskMeasure:
@@ -122,83 +183,38 @@ def measure_of(decision: Decision) -> RiskMeasure:
     )
 
 
-class Judgement(NamedTuple):
-    probability: float  # that the risk measure is within the limit
-    verdict: str
-    remark: str = ""
-
-
-def _verdict(p_within: float, p_beyond: float, confidence: float) -> str:
-    if p_within >= confidence:
-        return "within"
-    return "exceeds" if p_beyond >= confidence else "undecided"
-
-
-def judge(
-    posterior: Posterior, risk_measure: RiskMeasure, draws: Array, limit: float, confidence: float
-) -> Judgement:
-    """The verdict from posterior draws of the risk measure.
-
-    If the limit lies on the bound, a draw that reaches it fails, since none can exceed it. If the
-    data have already reached the limit too often, their count overrides a verdict of "within".
-    """
-    data, direction = posterior.data, risk_measure.direction(posterior.sign)
-    losses, limit = direction * draws, direction * limit
-    on_bound = risk_measure.has_data_sign and limit == data.sample.bound
-    n_within = int(np.count_nonzero(losses < limit if on_bound else losses <= limit))
-    verdict = _verdict(n_within / draws.size, (draws.size - n_within) / draws.size, confidence)
-    counts = exceedance_counts(data, risk_measure) if verdict == "within" else None
-    if counts and counts.too_often(limit):
-        probability = counts.probability_within(limit)
-        times = formatting.count(counts.count(limit), "time")
-        remark = (
-            f"The data have already reached the limit {times}, which is too often, so that chance "
-            "rests on their count and not on the fitted tail."
-        )
-        return Judgement(probability, _verdict(probability, 1 - probability, confidence), remark)
-    remark = "The limit is the bound, so reaching it counts as failing." if on_bound else ""
-    return Judgement(n_within / draws.size, verdict, remark)
-
-
-def _promised_loss(
-    posterior: Posterior, risk_measure: RiskMeasure, losses: Array, confidence: float
-) -> float:
-    """The tightest limit, as a loss, for which `judge` gives the verdict "within"."""
-    ordered = np.sort(losses, axis=None)
-    promised = ordered[np.searchsorted(np.arange(1, ordered.size + 1) / ordered.size, confidence)]
-    if risk_measure.has_data_sign and promised == posterior.data.sample.bound:
-        return float(np.nextafter(promised, np.inf))
-    counts = exceedance_counts(posterior.data, risk_measure)
-    rejected = counts and counts.largest_rejected_limit(promised)
-    return float(promised if rejected is None else np.nextafter(rejected, np.inf))
-
-
 def decide(
-    posterior: Posterior, limit: float, risk_measure: RiskMeasure, confidence: float
+    posterior: Posterior, limit: float, risk_measure: RiskMeasure, confidence: float, looks: int = 1
 ) -> Decision:
-    limit, confidence = (
-        finite("limit", limit),
-        check_proportion("confidence", confidence, above=0.5),
+    limit, looks = finite("limit", limit), check_looks(looks)
+    confidence = check_proportion("confidence", confidence, above=0.5)
+    risk_measure.check_limit(limit)
+    required = required_probability(confidence, looks)
+    judgement, settled, draws, is_borderline = settle(posterior, risk_measure, limit, required)
+    central, direction = interval(draws, 0.8), risk_measure.direction(posterior.sign)
+    resolved, nonstationary = (
+        risk_measure.for_data(posterior.data).settings,
+        posterior.data.nonstationary,
     )
-    draws, direction = risk_measure.draws(posterior), risk_measure.direction(posterior.sign)
-    judgement = judge(posterior, risk_measure, draws, limit, confidence)
-    promised = _promised_loss(posterior, risk_measure, direction * draws, confidence)
-    central = interval(draws, 0.8)
-    resolved = risk_measure.for_data(posterior.data).settings
     settings: dict[str, Any] = {name: resolved.get(name) for name in _SETTINGS}
     bound = posterior.data.sample.bound if risk_measure.has_data_sign else np.inf
+    notices = prior_dependence(posterior, risk_measure, limit, required, judgement.verdict)
     return Decision(
         judgement.probability,
         judgement.verdict,
-        promised_limit=direction * promised,
+        promised_limit=partial(promised_limit, posterior, settled, risk_measure, required),  # type: ignore[arg-type]
         limit=limit,
         floor=direction < 0,
         measure=risk_measure.name,
         **settings,
         confidence=confidence,
         pwme=risk_measure.pwme(posterior),
+        looks=looks,
+        borderline=is_borderline,
+        warnings=tuple(notices),
         _scale=(central["upper"] - central["lower"]) / 2 or abs(central["median"]) or 1.0,
         _asked=risk_measure,
         _remark=judgement.remark,
         _bound=direction * bound + 0.0,
+        _covariates=values_sentence(nonstationary) if nonstationary else "",
     )

@@ -24,6 +24,7 @@ class ExceedanceCounts(NamedTuple):
     losses: Array
     trials: int
     allowed_rate: float
+    noun: str = "limit"
 
     def count(self, limit: float) -> int:
         return int(np.count_nonzero(self.losses >= limit))
@@ -44,7 +45,35 @@ class ExceedanceCounts(NamedTuple):
         return next((float(limit) for limit in candidates if self.too_often(limit)), None)
 
 
-def exceedance_counts(data: TailData, risk_measure: RiskMeasure) -> ExceedanceCounts | None:
+class LevelCount(NamedTuple):
+    """The same test for a limit on the chance of a level, which was reached `reached` times."""
+
+    reached: int
+    trials: int
+    noun: str = "level"
+
+    def _at(self, limit: float) -> ExceedanceCounts:
+        return ExceedanceCounts(np.zeros(self.reached), self.trials, limit)
+
+    def count(self, limit: float) -> int:
+        return self.reached
+
+    def too_often(self, limit: float) -> bool:
+        return self._at(limit).too_often(0.0)
+
+    def probability_within(self, limit: float) -> float:
+        return self._at(limit).probability_within(0.0)
+
+    def largest_rejected_limit(self, start: float) -> float | None:
+        if not self.too_often(start):
+            return None
+        failures = self.trials - self.reached + 1
+        return float(special.betaincinv(self.reached, failures, _SIGNIFICANCE)) * (1 + 1e-9)
+
+
+def exceedance_counts(
+    data: TailData, risk_measure: RiskMeasure
+) -> ExceedanceCounts | LevelCount | None:
     """None if the measure implies no exceedance rate, or if a raw count does not estimate it."""
     sample, settings = data.sample, risk_measure.for_data(data).settings
     if data.nonstationary or sample.history or sample.weights is not None:
@@ -55,6 +84,9 @@ def exceedance_counts(data: TailData, risk_measure: RiskMeasure) -> ExceedanceCo
         cuts_unevenly = truncation_points.max() > max(data.floor, sample.losses.min())
         if not data.has_threshold or cuts_unevenly or truncation_points.max() > data.threshold:
             return None
+    if "level" in settings:
+        reached = int(np.count_nonzero(data.peaks >= sample.sign * settings["level"]))
+        return LevelCount(reached, data.outcomes.size)
     if risk_measure.name in ("VaR", "CVaR"):
         trials, allowed_rate = data.outcomes.size, settings["alpha"]
     elif "period" not in settings:

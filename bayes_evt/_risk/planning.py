@@ -18,8 +18,9 @@ from .._utils.arguments import as_list, check_integer, check_proportion, finite
 from .._utils.errors import InputError, UnusableSeries
 from .._utils.progress import Callback
 from .._utils.quantiles import quantiles
-from .decision import VERDICTS, judge
+from .group_sequential import check_looks, required_probability
 from .measure import RiskMeasure
+from .verdict import VERDICTS, judge, settle
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,12 +37,21 @@ class Goal:
     limit: float | None
     confidence: float
     prob: float
+    looks: int = 1
 
     def __post_init__(self) -> None:
         check_proportion("confidence", self.confidence, above=0.5)
         check_proportion("prob", self.prob)
         if self.limit is not None:
-            finite("limit", self.limit)
+            self.risk_measure.check_limit(finite("limit", self.limit))
+        if check_looks(self.looks) > 1 and self.limit is None:
+            raise InputError(
+                "looks are for a verdict, which needs a limit. Give one, or leave looks out."
+            )
+
+    @property
+    def required(self) -> float:
+        return required_probability(self.confidence, self.looks)
 
     def evaluate(self, posterior: Posterior) -> tuple[float, str | None]:
         """The width of the credible interval, and the verdict if there is a limit."""
@@ -49,7 +59,7 @@ class Goal:
         _, lower, upper = quantiles(draws, self.prob)
         if self.limit is None:
             return upper - lower, None
-        judgement = judge(posterior, self.risk_measure, draws, self.limit, self.confidence)
+        judgement = judge(posterior, self.risk_measure, draws, self.limit, self.required)
         return upper - lower, judgement.verdict
 
 
@@ -80,7 +90,10 @@ def plan(
     risk_measure, model = goal.risk_measure, posterior.model
     # Simulated values have no dates, so settings that depend on dates are fixed now.
     goal = dataclasses.replace(goal, risk_measure=risk_measure.for_data(posterior.data))
-    results[0].append(goal.evaluate(posterior))
+    width, verdict = goal.evaluate(posterior)
+    if goal.limit is not None:  # as `decide` gives it
+        verdict = settle(posterior, goal.risk_measure, goal.limit, goal.required).judgement.verdict
+    results[0].append((width, verdict))
     rng = np.random.default_rng([check_integer("seed", seed, 0), 2])
     batch_size = min(_BATCH_RUNS, max(_BATCH_VALUES // (n_observed + sizes[-1]), 1))
     for done in range(0, runs, batch_size):
@@ -103,7 +116,7 @@ def plan(
         if progress:
             progress(done + len(simulations), runs)
     table = pd.DataFrame([_summary_row(by_run) for by_run in results.values()], list(results))
-    table.attrs = {name: getattr(goal, name) for name in ("limit", "confidence", "prob")}
+    table.attrs = {name: getattr(goal, name) for name in ("limit", "confidence", "prob", "looks")}
     table.attrs |= {"measure": str(risk_measure), "question": risk_measure.settings, "runs": runs}
     table.attrs["basis"] = posterior.data.basis
     return table.rename_axis("further")

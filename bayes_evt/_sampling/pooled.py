@@ -60,5 +60,5 @@ def sample_pooled(
     for i, (label, data) in enumerate(groups.items()):
         draws = {"gamma": shapes[..., i].copy(), "g_s": scales[..., i].copy()}
         draws = data.sample_nuisance(draws, model, rng)
-        members[label] = Posterior(data, model, settings, draws, stats, joint)
+        members[label] = Posterior(data, model, settings, draws, stats, joint, i)
     return PooledPosterior(members, common, by, skipped, versions("nuts"))

@@ -59,6 +59,7 @@ class Posterior:
     draws: Draws
     stats: Draws = field(default_factory=dict)  # NUTS's; empty for independent draws
     joint: Joint | None = None
+    group: int = 0  # its place among the groups of a pooled fit
 
     @property
     def sign(self) -> int:

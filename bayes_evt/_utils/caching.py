@@ -22,3 +22,20 @@ def cached_per_owner(function: Callable[..., T]) -> Callable[..., T]:
         return results[arguments]
 
     return wrapper
+
+
+class Deferred:
+    """An attribute that may be given as a function, which is called when it is first read."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __get__(self, instance: Any, owner: Any = None) -> Any:
+        if instance is None:
+            return self
+        if callable(value := vars(instance)[self._name]):
+            value = vars(instance)[self._name] = value()
+        return value
+
+    def __set__(self, instance: Any, value: float | Callable[[], float]) -> None:
+        vars(instance)[self._name] = value

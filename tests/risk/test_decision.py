@@ -14,14 +14,17 @@ import bayes_evt as be
 def test_the_verdict_follows_the_draws(fit, measure):
     draws = np.sort({**fit.risk(), **fit.semideviation()}[measure].to_numpy(), axis=None)
     for count, verdict in {
-        3600: "within",
-        3599: "undecided",
-        401: "undecided",
-        400: "exceeds",
+        3700: "within",
+        3500: "undecided",
+        500: "undecided",
+        300: "exceeds",
     }.items():
         decision = fit.decide(draws[count - 1], measure)
         assert (decision.probability, decision.verdict) == (count / 4000, verdict)
-        assert decision.promised_limit == draws[3599]
+    promised = decision.promised_limit
+    assert np.mean(draws <= promised) == pytest.approx(0.9, abs=proportion_tolerance(0.9, 4000))
+    assert fit.decide(promised, measure).verdict == "within"
+    assert fit.decide(np.nextafter(promised, 0), measure).verdict == "undecided"
 
 
 def test_for_a_lower_tail_a_limit_on_var_or_cvar_is_a_floor(fit):
@@ -97,8 +100,9 @@ def test_the_semideviation_finds_a_known_truth(tail):
     )
 
 
-def test_rounding_never_makes_a_verdict_contradict_itself(fit):
-    draws = np.sort(fit.risk()["CVaR"], axis=None)
+def test_rounding_never_makes_a_verdict_contradict_itself():
+    fit = quick(losses(), draws=10_000)  # so many that no more are drawn
+    draws = np.sort(fit.risk()["CVaR"], axis=None)[::10]
     assert "is just under 90%; a verdict" in str(fit.decide(draws[3590]))
     assert "is just over 10%; a verdict" in str(fit.decide(draws[410]))
     assert "is at least 90.2%; a verdict" in str(fit.decide(draws[3610], confidence=0.902))
