@@ -16,6 +16,7 @@ assert table["prob_best"].idxmax() == "firm" and table["prob_best"].max() > 0.9
 assert all(table["lower"][name] < cvar < table["upper"][name] for name, cvar in true_cvar.items())
 assert all(fit.k < 10 and "Rely on the interval" in str(fit.warnings) for fit in fits.values())
 assert "two kinds of event" in str(fits["thrifty"].warnings)
+assert decision.verdict == "within" and true_probability < 0.01 / 10
 """,
     "design-flood": """
 assert len(peaks) == 35 and upper - median > 2 * (median - lower)
@@ -46,14 +47,14 @@ assert abs(p - q) < 4 * np.sqrt(2 * p * (1 - p) / 400)
 }
 # What each of a guide's commands prints, in order.
 PRINTED = {
-    "controller": ["firm is most likely the best option"],
+    "controller": ["firm is most likely the best option", "Verdict: within"],
     "design-flood": ["100-year", "Verdict: undecided", "chance of a verdict"],
     "insurance-layer": ["layer 100 xs 50", "Verdict: undecided"],
     "market-risk": ["No test finds a fault", "Verdict: within"],
     "own-model": [],
 }
 # Our warnings that a guide's code raises. The site leaves out stderr, so its text must cover them.
-WARNINGS = {}
+WARNINGS = {"controller": {"far_extrapolation"}}
 
 
 def commands_of(page):

@@ -541,9 +541,11 @@ class Fit:
         Parameters
         ----------
         limit
-            In the data's units. For a lower tail, a limit on a level is a floor.
+            In the data's units. For a lower tail, a limit on a level is a floor. For
+            "tail_probability" it is a probability, such as 0.01.
         measure
-            "VaR", "CVaR", "rho", "semideviation", "mean_semideviation", "return_level" or "layer".
+            "VaR", "CVaR", "rho", "semideviation", "mean_semideviation", "return_level", "layer" or
+            "tail_probability".
         alpha
             For the first three: the tail probability.
         confidence
@@ -554,6 +556,11 @@ class Fit:
             For "return_level", as in `return_level`. The first two are the same.
         attachment, width
             For "layer", as in `layer`.
+        level
+            For "tail_probability", as in `tail_probability`.
+        looks
+            How many times in all you plan to decide on this growing sample. Each look then needs
+            more than `confidence`, so that together they err no more often than one would.
 
         Returns
         -------
@@ -567,8 +574,9 @@ class Fit:
         'within'
         """
         risk_measure = measure_from(measure, locals())
-        decision = decide(self._posterior, limit, risk_measure, confidence)
+        decision = decide(self._posterior, limit, risk_measure, confidence, looks)
         self._warn_of(risk_measure)
+        emit_warnings(decision.warnings)
         return decision
 
     def plan(
@@ -599,8 +607,10 @@ class Fit:
         further
             Numbers of further values, or of clusters if declustered; not years. By default 1, 2, 4
             and 9 times those at hand.
-        limit, measure, alpha, confidence, lam, return_period, period, per_year, attachment, width
+        limit, confidence, looks
             As in `decide`. Without a limit there are no verdicts.
+        measure, alpha, lam, return_period, period, per_year, attachment, width, level
+            As in `decide`.
         prob
             The probability of each credible interval.
         runs, seed
@@ -616,7 +626,7 @@ class Fit:
             `width_lower` and `width_upper`; `prob_within`, `prob_exceeds` and `prob_decided`.
         """
         risk_measure = measure_from(measure, locals())
-        goal = planning.Goal(risk_measure, limit, confidence, prob)
+        goal = planning.Goal(risk_measure, limit, confidence, prob, looks)
         with working("Simulating futures", progress) as advance:
             table = planning.plan(self._posterior, further, goal, runs, seed, advance)
         self._warn_of(risk_measure)

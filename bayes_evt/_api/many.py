@@ -23,6 +23,7 @@ from .._models.model_files import ModelLike
 from .._models.specification import CENSORING_ARGUMENTS, Specification
 from .._output import georeferencing
 from .._risk.return_level import DAILY, ReturnLevel, at_periods
+from .._risk.tail_probability import at_levels
 from .._utils.arguments import check_alphas, check_proportion, one_of
 from .._utils.errors import InputError, Notice, emit_warnings
 from .._utils.progress import Callback, Progress, working
@@ -42,6 +43,7 @@ def fit_many(
     by: Any = None,
     return_period: Any = (),
     per_year: float | None = None,
+    level: Any = (),
     prob: float = 0.9,
     model: ModelLike = "default",
     threshold: float | Threshold | None = None,
@@ -78,6 +80,8 @@ def fit_many(
         The names of the DataFrame's values and of its groups.
     return_period, per_year
         The return periods to give the return levels of, as in `Fit.return_level`.
+    level
+        The levels to give the probability of exceeding, as in `Fit.tail_probability`.
     prob
         The probability of each credible interval.
     model, threshold, tail, draws, seed, decluster, bound, maxima, history, units, priors
@@ -95,7 +99,8 @@ def fit_many(
         `CVaR_empirical`; `gamma`, `g_s`, `m`, `k` and `threshold`; the codes of each series'
         `warnings`; and a `status`, which is "ok" or says why the figures are NaN. With dates,
         `years_observed`, `per_year` and `missing_share`. With a `return_period`, `return_level`
-        over (..., period, stat), and `return_level_pwme`.
+        over (..., period, stat), and `return_level_pwme`. With a `level`, `tail_probability` over
+        (..., level, stat), and its two baselines.
 
     Examples
     --------
@@ -130,7 +135,7 @@ def fit_many(
                 "the result. Do that inside `with dask.diagnostics.ProgressBar():`."
             )
         return fit_many_specified(
-            specification, data, dim, column, by, alpha, return_period, prob, advance
+            specification, data, dim, column, by, alpha, return_period, prob, advance, level
         )
 
 
@@ -144,6 +149,7 @@ def fit_many_specified(
     return_period: Any = (),
     prob: float = 0.9,
     progress: Callback | None = None,
+    level: Any = (),
 ) -> xr.Dataset:
     """`fit_many`, from a specification that is already validated."""
     censoring_arguments = specification.censoring_arguments
@@ -152,6 +158,7 @@ def fit_many_specified(
         specification.with_rows(**dict.fromkeys(CENSORING_ARGUMENTS)),  # each series has its own
         check_alphas(alpha),
         at_periods(return_period, per_year),
+        at_levels(level),
         check_proportion("prob", prob),
     )
     if per_year is not None and not (fitter.return_levels or history):
@@ -191,6 +198,8 @@ def fit_many_specified(
             f"A return period of {min(fitter.coords['period']):g} years is too short for every "
             "series: its level would not lie in their tails. Ask for a longer one."
         )
+    if rows.chunks is None and (result["status"] == "level_outside_tail").all():
+        raise InputError(f"No series could be fitted. {fitter.first_errors['level_outside_tail']}")
     if rows.chunks is None and (notices := overview(result)):
         emit_warnings(["\n".join(map(str, notices))])
     return result

@@ -25,16 +25,17 @@ from .._models.tail_data import TailData
 from .._models.tail_distribution import MEASURES
 from .._risk.measure import notices_of
 from .._risk.return_level import ReturnLevel, yearly_count
+from .._risk.tail_probability import TailProbability
 from .._risk.var_cvar import at_alphas
 from .._sampling.posterior import Posterior, batch_key, by_rejection, on_a_grid
 from .._utils.arrays import Array
 from .._utils.errors import Notice, UnusableSeries
 from .._utils.quantiles import STATS
-from .many_statistics import batch_statistics
+from .many_statistics import batch_statistics, probability_statistics
 
 STATUSES = (
     *("ok", "empty", "constant", "too_short", "infinite", "few_exceedances"),
-    *("alpha_outside_tail", "period_too_short", "prior_conflict", "invalid"),
+    *("alpha_outside_tail", "period_too_short", "prior_conflict", "invalid", "level_outside_tail"),
 )
 _OK = STATUSES.index("ok")
 # The dtype declared for lazy warning codes. With dtype object, saving would compute them twice.
@@ -60,16 +61,20 @@ class BatchFitter:
     specification: Specification
     alphas: list[float]
     return_levels: list[ReturnLevel]
+    tail_probabilities: list[TailProbability]
     prob: float
     # The first error message of each status, in this process.
     first_errors: dict[str, str] = field(default_factory=dict)
 
     @property
     def coords(self) -> dict[str, list[Any]]:
-        periods = (
-            {"period": [level.period for level in self.return_levels]} if self.return_levels else {}
-        )
-        return {"alpha": self.alphas, **periods, "stat": list(STATS)}
+        coords: dict[str, list[Any]] = {
+            "alpha": self.alphas,
+            "period": [measure.period for measure in self.return_levels],
+            "level": [measure.level for measure in self.tail_probabilities],
+            "stat": list(STATS),
+        }
+        return {name: labels for name, labels in coords.items() if labels}
 
     @property
     def _parameters(self) -> tuple[str, ...]:
@@ -87,6 +92,9 @@ class BatchFitter:
                 "return_level": ("period", "stat"),
                 "return_level_pwme": ("period",),
             }
+        if self.tail_probabilities:
+            fields["tail_probability"] = ("level", "stat")
+            fields |= {f"tail_probability_{method}": ("level",) for method in _BASELINES}
         fields |= dict.fromkeys(self._parameters, ("stat",))
         return fields | dict.fromkeys(
             (*_COUNT_FIELDS, "threshold", *_TIME_FIELDS, "status", "warnings"), ()
@@ -177,7 +185,7 @@ class BatchFitter:
     def _fit_batch(self, batch: Batch, results: Array) -> None:
         """Sample each series' posterior, and write its row of `results`."""
         model, settings = self.specification.model, self.specification.settings
-        measures = [*at_alphas(self.alphas), *self.return_levels]
+        measures = [*at_alphas(self.alphas), *self.return_levels, *self.tail_probabilities]
         first_series = next(iter(batch.values()))
         measures_for_batch = [measure.for_data(first_series) for measure in measures]
         try:
@@ -199,6 +207,7 @@ class BatchFitter:
         statistics = batch_statistics(
             posteriors, self.alphas, self.return_levels, self._parameters, self.prob
         )
+        statistics |= probability_statistics(posteriors, self.tail_probabilities, self.prob)
         for name, values in statistics.items():
             results[rows, self.spans[name]] = values
         results[rows, self.spans["m"].start :] = [

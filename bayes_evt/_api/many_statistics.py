@@ -12,6 +12,7 @@ from .._models.tail_distribution import MEASURES, TailDistribution
 from .._risk.empirical import empirical_risk
 from .._risk.measure import RiskMeasure
 from .._risk.return_level import ReturnLevel
+from .._risk.tail_probability import TailProbability
 from .._risk.var_cvar import VaR, to_data_sign
 from .._sampling.posterior import Posterior
 from .._utils.arrays import Array
@@ -72,3 +73,20 @@ def batch_statistics(
         draws = np.array([posterior.draws[name].ravel() for posterior in posteriors])
         columns[name] = [quantiles(draws, prob, -1)]
     return {name: np.hstack(parts) for name, parts in columns.items()}
+
+
+def probability_statistics(
+    posteriors: Sequence[Posterior], measures: Sequence[TailProbability], prob: float
+) -> dict[str, Array]:
+    """The same for tail probabilities. They go series by series, as each has its own body."""
+    if not measures:
+        return {}
+
+    def table(statistic: Callable[[TailProbability, Posterior], Any]) -> Array:
+        return np.array([np.hstack([statistic(m, fit) for m in measures]) for fit in posteriors])
+
+    return {
+        "tail_probability": table(lambda measure, fit: quantiles(measure.draws(fit), prob)),
+        "tail_probability_pwme": table(TailProbability.pwme),
+        "tail_probability_empirical": table(lambda measure, fit: measure.empirical(fit.data)),
+    }

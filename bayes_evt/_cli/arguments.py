@@ -32,7 +32,7 @@ _REMEDIES_FOR_REPEATS = {
 # These carry no data, so a later one may override an earlier, as scripts and aliases rely on.
 _OVERRIDABLE = {
     *("sampler", "draws", "chains", "seed", "workers", "runs", "posterior_runs", "resamples"),
-    *("model", "prob", "confidence", "measure", "lam", "window", "every"),
+    *("model", "prob", "confidence", "looks", "measure", "lam", "window", "every"),
     *("units", "output", "report", "save", "encoding", "decimal", "delimiter", "date_order"),
 }
 

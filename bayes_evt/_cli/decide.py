@@ -16,15 +16,16 @@ from .._models.specification import Specification
 from .._output import text as describe
 from .._output import text_comparison, text_decisions
 from .._output.summary import Request, Summary, fit_summary, observed_time_summary, setup_summary
+from .._output.table_cells import format_figures
 from .._output.text_observation import maxima_sentence, observation_sentences, observation_summary
 from .._risk.measure import RiskMeasure
 from .._risk.pairing import on_shared_dates, pairing_notices
-from .._risk.planning import Goal
 from .._risk.registry import make_measure
 from .._risk.var_cvar import reachable_alpha
 from .._utils import formatting
 from .._utils.errors import InputError, Notice, UnusableSeries
 from .._utils.progress import working
+from .._utils.quantiles import STATS
 from . import inputs, steps, terminal
 
 _EXIT_CODES = {"within": 0, "exceeds": 3, "undecided": 4}
@@ -33,7 +34,8 @@ _EXIT_CODES = {"within": 0, "exceeds": 3, "undecided": 4}
 def _risk_measure(args: Namespace) -> RiskMeasure:
     """The one risk measure that the flags define."""
     alphas, periods = inputs.check_early(args), args.return_period or [None]
-    for flag, values in (("alpha", alphas), ("return-period", periods)):
+    levels = args.level or [None]
+    for flag, values in (("alpha", alphas), ("return-period", periods), ("level", levels)):
         if len(values) > 1:
             raise InputError(f"This command takes one risk measure at a time. Give --{flag} once.")
     layer = inputs.given_flags(args, "attachment", "width")
@@ -41,11 +43,12 @@ def _risk_measure(args: Namespace) -> RiskMeasure:
         measure = args.measure
     elif args.return_period:
         measure = "return_level"
+    elif args.level:
+        measure = "tail_probability"
     else:
         measure = "layer" if layer else "CVaR"
-    return make_measure(
-        measure, alpha=alphas[0], lam=args.lam, period=periods[0], per_year=args.per_year, **layer
-    )
+    settings = {"alpha": alphas[0], "period": periods[0], "level": levels[0], **layer}
+    return make_measure(measure, lam=args.lam, per_year=args.per_year, **settings)
 
 
 def _table_alphas(risk_measure: RiskMeasure, *fits: Fit) -> list[float]:
@@ -55,8 +58,8 @@ def _table_alphas(risk_measure: RiskMeasure, *fits: Fit) -> list[float]:
 
 
 def _fit_or_load(args: Namespace) -> tuple[Fit, RiskMeasure, Summary]:
-    # Goal checks the limit and the confidence, before any time is spent on sampling.
-    risk_measure = Goal(_risk_measure(args), args.limit, args.confidence, args.prob).risk_measure
+    risk_measure = _risk_measure(args)
+    steps.check_goal(risk_measure, args)
     fit = inputs.load_if_saved_fit(args)
     if fit is None:
         specification = inputs.specification_of(args)
@@ -69,25 +72,42 @@ def _fit_or_load(args: Namespace) -> tuple[Fit, RiskMeasure, Summary]:
     summary = fit_summary(
         diagnostics_of(fit), request.with_measure(risk_measure, posterior_of(fit).data)
     )
+    if risk_measure.is_probability:  # the summary's table has no row for it
+        estimates = risk_measure.estimates(posterior_of(fit), args.prob)
+        summary[risk_measure.name] = formatting.json_safe(estimates)
     return fit, risk_measure, summary
+
+
+def _estimate_sentences(fit: Fit, risk_measure: RiskMeasure, summary: Summary) -> list[str]:
+    """The median and credible interval of a measure that is a probability."""
+    if not risk_measure.is_probability:
+        return []
+    (percents,) = format_figures([{key: 100 * summary[risk_measure.name][key] for key in STATS}])
+    return [
+        f"{risk_measure.subject(posterior_of(fit).data)} about {percents['median']}%, with a "
+        f"{formatting.percent(summary['prob'])} credible interval of {percents['lower']}% to "
+        f"{percents['upper']}%."
+    ]
 
 
 def decide(args: Namespace) -> int:
     fit, risk_measure, summary = _fit_or_load(args)
-    decision = fit.decide(args.limit, confidence=args.confidence, **risk_measure.settings)
+    decision = steps.decide(fit, risk_measure, args, summary)
     steps.write_outputs(fit, args, _table_alphas(risk_measure, fit), decision=decision)
-    text = f"{describe.wrap(str(decision))}\n\n{describe.as_text(summary)}"
+    lead = [str(decision), *_estimate_sentences(fit, risk_measure, summary)]
+    text = "\n\n".join([*map(describe.wrap, lead), describe.as_text(summary)])
     terminal.show(text_decisions.decision_summary(decision) | summary, text, args.json)
     return _EXIT_CODES[decision.verdict]
 
 
 def plan(args: Namespace) -> None:
     fit, risk_measure, summary = _fit_or_load(args)
-    goal = {"limit": args.limit, "confidence": args.confidence, **risk_measure.settings}
+    goal = {"limit": args.limit, "confidence": args.confidence, "looks": args.looks}
     options = {"prob": args.prob, "runs": args.runs, "seed": args.seed or 0}
-    table = fit.plan(args.further, **goal, **options)
+    table = fit.plan(args.further, **goal, **risk_measure.settings, **options)
     summary["plan"] = text_decisions.records(table)
     parts = [
+        *map(describe.wrap, _estimate_sentences(fit, risk_measure, summary)),
         describe.wrap(text_decisions.plan_sentence(table)),
         formatting.table(text_decisions.plan_rows(table)),
     ]
@@ -97,7 +117,7 @@ def plan(args: Namespace) -> None:
         about_data.append(describe.rate_sentence(summary))
     if about_data:
         parts.append(describe.wrap(" ".join(about_data)))
-    decision = None if args.limit is None else fit.decide(**goal)
+    decision = None if args.limit is None else steps.decide(fit, risk_measure, args, summary)
     if decision is not None:
         summary["decision"] = text_decisions.decision_summary(decision)
         parts.insert(0, describe.wrap(str(decision)))
@@ -230,7 +250,7 @@ def compare(args: Namespace) -> None:
         "prob": args.prob,
         "paired": paired,
         "options": text_decisions.records(table),
-        "pairs": text_decisions.records(pairs),
+        "pairs": text_comparison.pair_records(pairs),
         "warnings": _comparison_warnings(args, fits, risk_measure, about_pairs),
     }
     for row, fit in zip(summary["options"], fits.values(), strict=True):
@@ -250,6 +270,7 @@ def compare(args: Namespace) -> None:
         describe.wrap(text_comparison.comparison_sentence(table)),
         formatting.table(text_comparison.comparison_rows(table)),
         formatting.table(text_comparison.pair_rows(pairs), left=2),
+        *map(describe.wrap, text_comparison.pair_sentences(pairs)),
     ]
     if observed := describe.observed_by_name(
         (row["option"], row["observed"]) for row in summary["options"]

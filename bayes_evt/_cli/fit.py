@@ -12,9 +12,10 @@ from .._output import text
 from .._output.summary import Request
 from .._risk.measure import RiskMeasure
 from .._risk.registry import make_measure
+from .._risk.var_cvar import CVaR
 from .._utils.arguments import check_integer, positive
 from .._utils.errors import InputError
-from . import inputs, terminal
+from . import inputs, steps, terminal
 from .inputs import EXCEEDANCE, INSURANCE, given_flags, refuse
 from .steps import fit_series, write_outputs
 
@@ -77,7 +78,7 @@ def fit(args: Namespace) -> None:
 
     refuse(args, inputs.NONSTATIONARY, "to many series")
     remedy = "Fit each series on its own, which --column or --where picks from a table."
-    refuse(args, ("level", "within", "during", "at", *INSURANCE), "to many series", remedy)
+    refuse(args, ("within", "during", "at", *INSURANCE), "to many series", remedy)
     return many.fit_pooled(args) if args.pool else many.fit_separately(args)
 
 
@@ -89,6 +90,8 @@ def report(args: Namespace) -> None:
     uses_defaults = args.measure in (None, "", "CVaR") and args.lam == 1 and args.confidence == 0.9
     if args.limit is None and not uses_defaults:
         raise InputError("--measure, --lam and --confidence are about a --limit. Add one.")
+    risk_measure = CVaR() if args.limit is None else _measure_for_limit(args, alphas[0])
+    steps.check_goal(risk_measure, args)
     fitted = inputs.at_covariates(fitting.load(args.file), args)
     if not isinstance(fitted, Fit):
         refuse(args, (*EXCEEDANCE, *INSURANCE, "limit"), "to a pooled fit")
@@ -97,8 +100,7 @@ def report(args: Namespace) -> None:
         inputs.check_dates(fitted, args)
         summary = fitted.to_dict(alphas, args.prob, **sections)
         if args.limit is not None:
-            settings = _measure_for_limit(args, alphas[0]).settings
-            sections["decision"] = fitted.decide(args.limit, confidence=args.confidence, **settings)
+            sections["decision"] = steps.decide(fitted, risk_measure, args, summary)
     args.report = args.output
     write_outputs(fitted, args, alphas, **sections)
     terminal.warn(summary["warnings"])
@@ -107,20 +109,24 @@ def report(args: Namespace) -> None:
 def _measure_for_limit(args: Namespace, alpha: float) -> RiskMeasure:
     """The risk measure that a report's --limit applies to.
 
-    In a report, --alpha, --return-period and --attachment also ask for results, so they do not
-    choose the measure as they do in `decide`.
+    In a report, --alpha, --return-period, --level and --attachment also ask for results, so they
+    do not choose the measure as they do in `decide`.
     """
     if args.measure is None and args.return_period:
         terminal.note("The limit is on CVaR. For the return level, add --measure return_level.")
     if args.measure is None and args.attachment is not None:
         terminal.note("The limit is on CVaR. For the layer, add --measure layer.")
+    if args.measure is None and args.level:
+        terminal.note("The limit is on CVaR. For the probability, add --measure tail_probability.")
     period = args.return_period and args.return_period[0]
     available_settings = {"alpha": alpha, "period": period, "per_year": args.per_year}
     available_settings |= {"attachment": args.attachment, "width": args.width}
+    available_settings["level"] = args.level and args.level[0]
     risk_measure = make_measure(args.measure or "CVaR", available_settings, lam=args.lam)
     repeatable = {
         "alpha": ("--alpha", args.alpha),
         "period": ("--return-period", args.return_period),
+        "level": ("--level", args.level),
     }
     for setting, (flag, values) in repeatable.items():
         if setting in risk_measure.setting_names() and len(set(values or ())) > 1:

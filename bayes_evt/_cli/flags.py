@@ -173,6 +173,14 @@ def add_results(parser: argparse.ArgumentParser, *, all_results: bool) -> None:
         metavar="YEARS",
         help=f"{verb} the return level for this return period",
     )
+    if not all_results:
+        add(
+            "--level",
+            type=float,
+            action="append",
+            metavar="X",
+            help="use the probability that one outcome passes X",
+        )
     add = parser.add_argument_group("more results").add_argument
     add(
         "--prob",
@@ -209,8 +217,8 @@ def add_measure(parser: argparse.ArgumentParser) -> Any:
     add(
         "--measure",
         metavar="M",
-        help="CVaR (expected shortfall, the default), VaR, rho, return_level, layer, semideviation "
-        "or mean_semideviation",
+        help="CVaR (expected shortfall, the default), VaR, rho, return_level, tail_probability, "
+        "layer, semideviation or mean_semideviation",
     )
     add(
         "--lam",
@@ -233,6 +241,13 @@ def add_limit(parser: argparse.ArgumentParser, *, required: bool) -> Any:
         default=0.9,
         metavar="P",
         help="the posterior probability that a verdict needs (default: 0.9)",
+    )
+    add(
+        "--looks",
+        type=int,
+        default=1,
+        metavar="N",
+        help="how many times in all you plan to decide as the sample grows (default: 1)",
     )
     return add
 

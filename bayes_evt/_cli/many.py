@@ -34,9 +34,8 @@ _SERIES_PER_CHUNK = 500
 
 def fit_pooled(args: Namespace) -> None:
     refuse(args, ("dim", "workers", "output"), "with --pool, which takes --by, --save and --json")
-    refuse(
-        args, ("return_period", "per_year"), "with --pool, but bayes-evt compare --pool takes it"
-    )
+    measure_flags = ("return_period", "per_year", "level")
+    refuse(args, measure_flags, "with --pool, but bayes-evt compare --pool takes it")
     alphas = inputs.check_early(args)
     fitted = steps.pooled_fit(args)
     summary = fitted.to_dict(alphas, args.prob)
@@ -53,7 +52,11 @@ def fit_separately(args: Namespace) -> None:
     if args.output:
         export.check_suffix(args.output)
     fit_many = partial(
-        many.fit_many_specified, alpha=alphas, prob=args.prob, return_period=args.return_period
+        many.fit_many_specified,
+        alpha=alphas,
+        prob=args.prob,
+        return_period=args.return_period,
+        level=args.level,
     )
     if args.dim is None:
         refuse(args, ("workers",), "without --dim")

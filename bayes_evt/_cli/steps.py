@@ -1,13 +1,18 @@
-"""The steps that several commands take: fitting, and writing files."""
+"""The steps that several commands take: fitting, deciding, and writing files."""
 
 from __future__ import annotations
 
+import dataclasses
 from argparse import Namespace
 from typing import TYPE_CHECKING, Any
 
 from .._api.fit import fit_specified
 from .._api.fit_result import Fit
 from .._models.specification import Specification
+from .._output.summary import Summary
+from .._risk.decision import Decision
+from .._risk.measure import RiskMeasure
+from .._risk.planning import Goal
 from .._utils.errors import InputError
 from . import inputs, terminal
 
@@ -17,6 +22,20 @@ if TYPE_CHECKING:
 
 def fit_series(specification: Specification, series: Any, args: Namespace) -> Fit:
     return inputs.at_covariates(fit_specified(specification, series), args)
+
+
+def check_goal(risk_measure: RiskMeasure, args: Namespace) -> None:
+    """Check --limit, --confidence and --looks, before any time is spent on sampling."""
+    Goal(risk_measure, args.limit, args.confidence, args.prob, args.looks)
+
+
+def decide(fit: Fit, risk_measure: RiskMeasure, args: Namespace, summary: Summary) -> Decision:
+    """The verdict on --limit. Its warnings end the summary's, and so the command's output."""
+    decision = fit.decide(
+        args.limit, confidence=args.confidence, looks=args.looks, **risk_measure.settings
+    )
+    summary["warnings"] += map(dataclasses.asdict, decision.warnings)
+    return decision
 
 
 def write_outputs(fit: Any, args: Namespace, alphas: list[float], **sections: Any) -> None:

@@ -17,7 +17,7 @@ SUFFIXES = (".csv", ".parquet", ".nc")
 
 
 def flat_table(result: xr.Dataset) -> pd.DataFrame:
-    """One row for each series and alpha, and for each return period if there are any."""
+    """One row for each series and alpha, and for each return period and level if there are any."""
     columns: dict[str, xr.DataArray] = {}
     for name, array in georeferencing.without_grid_variables(result).data_vars.items():
         if "stat" in array.dims:
@@ -27,6 +27,8 @@ def flat_table(result: xr.Dataset) -> pd.DataFrame:
     order = [*result["status"].dims, "alpha"]
     if "return_level" in result:
         order.append("period")
+    if "tail_probability" in result:
+        order.append("level")
     return xr.Dataset(columns).to_dataframe(order).reset_index()
 
 

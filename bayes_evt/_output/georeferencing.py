@@ -16,6 +16,8 @@ _LONG_NAMES = {
     "CVaR": "conditional value at risk (expected shortfall)",
     "rho": "extremal upper-semideviation",
     "return_level": "return level",
+    "tail_probability": "probability that one outcome passes the level",
+    "level": "level to be passed",
     "gamma": "shape parameter",
     "g_s": "generalized Pareto scale parameter",
     "location": "GEV location parameter",
@@ -33,8 +35,11 @@ _LONG_NAMES = {
     "stat": "posterior median, lower end and upper end of the credible interval",
 }
 _BASELINES = {"pwme": "probability-weighted moment estimate", "empirical": "empirical estimate"}
-_UNITS = {"period": "year", "years_observed": "year", "per_year": "year-1"}
-_IN_DATA_UNITS = ("VaR", "CVaR", "rho", "return_level", "g_s", "location", "scale", "threshold")
+_UNITS = {"period": "year", "years_observed": "year", "per_year": "year-1", "tail_probability": "1"}
+_IN_DATA_UNITS = (
+    *("VaR", "CVaR", "rho", "return_level", "level"),
+    *("g_s", "location", "scale", "threshold"),
+)
 # The attributes that name other variables. xarray may have moved them to the encoding.
 _REFERENCES = (
     *("bounds", "climatology", "ancillary_variables", "cell_measures", "formula_terms"),

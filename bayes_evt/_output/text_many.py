@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._risk.tail_probability import TailProbability
 from .._utils import formatting
 from .._utils.quantiles import STATS
 from . import text
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _MAX_ROWS = 60
+_DIMENSIONS = {"return_level": "period", "tail_probability": "level"}
 
 
 def _risk_cells(row: dict[str, Any]) -> list[str]:
@@ -30,6 +32,14 @@ def _return_level_cells(row: dict[str, Any]) -> list[str]:
         formatting.exact(row["period"]),
         *_cells(row, "return_level")[0],
     ]
+
+
+def _probability_cells(row: dict[str, Any]) -> list[str]:
+    level = formatting.exact(row["level"])
+    if row["status"] != "ok":
+        return [level, *[""] * 4]
+    percents = {key: 100 * row[f"tail_probability_{key}"] for key in (*STATS, "pwme", "empirical")}
+    return [level, *cell_rows([percents], 2, "pwme", "empirical")[0]]
 
 
 def _cells(row: dict[str, Any], *names: str) -> list[list[str]]:
@@ -51,20 +61,26 @@ def _observed_line(table: pd.DataFrame) -> str:
     return f"{line}, {span('missing_share', '.0%')} missing." if known else f"{line} as given."
 
 
-def _most_extreme_series(result: xr.Dataset, table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+def _most_extreme_series(
+    result: xr.Dataset, table: pd.DataFrame, name: str
+) -> tuple[pd.DataFrame, str]:
     """The rows of as many series as fit on the screen, and a sentence on the rest.
 
-    Series are ranked by the first return level, or else by the first CVaR.
+    Series are ranked by the measure `name`, at its first period, level or alpha.
     """
     size, upper = result["status"].size, result.attrs["tail"] == "upper"
     rows, first = np.arange(len(table)).reshape(size, -1), table.iloc[0]
-    name, measure_label = "CVaR", f"CVaR at {formatting.percent(first['alpha'])}"
-    if "return_level" in result:
-        name, measure_label = "return_level", f"{formatting.exact(first['period'])}-year level"
-    medians = table[f"{name}_median"].to_numpy()[rows[:, 0]]
+    medians, unit = table[f"{name}_median"].to_numpy()[rows[:, 0]], ""
+    if name == "tail_probability":
+        measure_label = str(TailProbability(first["level"]))
+        medians, unit, upper = 100 * medians, "%", True
+    elif name == "return_level":
+        measure_label = f"{formatting.exact(first['period'])}-year level"
+    else:
+        measure_label = f"CVaR at {formatting.percent(first['alpha'])}"
     chosen = np.argsort(-medians if upper else medians, kind="stable")  # NaN comes last
     chosen = chosen[: max(_MAX_ROWS // rows.shape[1], 1)]
-    low, middle, high = map(formatting.number, np.nanquantile(medians, [0, 0.5, 1]))
+    low, middle, high = (formatting.number(x) + unit for x in np.nanquantile(medians, [0, 0.5, 1]))
     return table.iloc[rows[chosen].ravel()], (
         f"These are the {chosen.size} of {size:,} series with the "
         f"{'highest' if upper else 'lowest'} {measure_label}, which is partly chance. Over all "
@@ -73,17 +89,35 @@ def _most_extreme_series(result: xr.Dataset, table: pd.DataFrame) -> tuple[pd.Da
 
 
 def series_text(result: xr.Dataset, table: pd.DataFrame, written: bool) -> str:
-    """The return levels if they were asked for, or else the risk measures."""
+    """The return levels and tail probabilities that were asked for, or else VaR, CVaR and rho."""
+    asked = [name for name in _DIMENSIONS if name in result]
+    footer = "The file has every figure." if written else "--output or --json gives every figure."
+    parts = []
+    for name in asked or ["CVaR"]:
+        rows = table
+        for other in {"alpha", *map(_DIMENSIONS.get, asked)} - {_DIMENSIONS.get(name, "alpha")}:
+            rows = rows[rows[other] == rows[other].iloc[0]]
+        parts += _measure_parts(result, rows, name)
+    parts[-1] = f"{parts[-1]} {footer}".lstrip()
+    return "\n\n".join(part if "\n" in part else text.wrap(part) for part in parts if part)
+
+
+def _measure_parts(result: xr.Dataset, table: pd.DataFrame, name: str) -> list[str]:
+    """A sentence, the table of one measure, and a sentence on any series that it leaves out."""
     names = [*map(str, result["status"].dims), "status", "m", "k"]
     interval_label = f"{formatting.percent(result.attrs['prob'])} interval"
     units = f" in {result.attrs['units']}" if "units" in result.attrs else ""
-    if "return_level" in result:
-        table = table[table["alpha"] == table["alpha"].iloc[0]]
+    if name == "return_level":
         cells, header = (
             _return_level_cells,
             ["years observed", "values a year", "period", "level", interval_label, "PWME"],
         )
         lead = f"Return levels{units}: the posterior median, its credible interval and the PWME."
+    elif name == "tail_probability":
+        cells = _probability_cells
+        header = ["level", "probability (%)", interval_label, "PWME", "empirical"]
+        lead = f"The probability that one {result.attrs['basis']} passes the level, in percent: "
+        lead += "the posterior median, its credible interval and the point estimates."
     else:
         cells, header = _risk_cells, ["alpha", "VaR", "CVaR", interval_label, "PWME", "rho"]
         lead = f"Posterior medians{units}, per {result.attrs['basis']}. "
@@ -91,12 +125,10 @@ def series_text(result: xr.Dataset, table: pd.DataFrame, written: bool) -> str:
     if observed := _observed_line(table):
         lead += f" {observed}"
     if "baselines" in result.attrs:
-        lead += f" The PWME is {result.attrs['baselines']}."
-    footer = "The file has every figure." if written else "--output or --json gives every figure."
+        lead += f" The point estimates {result.attrs['baselines']}."
+    choice = ""
     if len(table) > _MAX_ROWS and result["status"].size > 1:
-        table, choice = _most_extreme_series(result, table)
-        footer = f"{choice} {footer}"
+        table, choice = _most_extreme_series(result, table, name)
     records = table.to_dict("records")
-    rows = [names + header, *([str(row[name]) for name in names] + cells(row) for row in records)]
-    body = formatting.table(rows, left=len(names) - 2)
-    return "\n\n".join([text.wrap(lead), body, text.wrap(footer)])
+    rows = [names + header, *([str(row[key]) for key in names] + cells(row) for row in records)]
+    return [lead, formatting.table(rows, left=len(names) - 2), choice]

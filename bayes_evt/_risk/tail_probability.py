@@ -107,7 +107,7 @@ class TailProbability(RiskMeasure):
     def _reached_notice(self, data: TailData) -> Notice:
         level, n_reached = exact(self.level), np.count_nonzero(data.sample.values == self.level)
         return Notice(
-            "on_bound",
+            "ties_at_maximum",
             f"The level {level} is reached by {n_reached:,} of the {data.m:,} values and passed by "
             "none. The probability is that of going beyond it, and leaves those out. If no outcome "
             f"can go further, as with collisions at a gap of 0, fit with --bound {level}, or "

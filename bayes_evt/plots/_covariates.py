@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import calendar
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -53,7 +54,8 @@ def covariate(
     name
         The covariate. By default the first.
     measure, alpha, return_period, period, per_year, level
-        As in `Fit.decide`. By default the return level if there is a period, or else VaR.
+        As in `Fit.decide`. By default the return level if there is a period, the tail probability
+        if there is a level, or else VaR. A probability is drawn without the data.
     prob
         The probability of the credible band.
     ax
@@ -64,6 +66,8 @@ def covariate(
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
+    if measure is None and level is not None:
+        measure = "tail_probability"
     measure = measure or ("VaR" if period is None and return_period is None else "return_level")
     risk_measure = measure_from(measure, locals())
     return draw_covariate(posterior_of(fit), name, risk_measure, prob, ax)
@@ -74,7 +78,7 @@ def draw_covariate(
 ) -> Axes:
     """Draw the measure as one covariate varies, with the others as in the fit's summary."""
     data = nonstationary_of(posterior)
-    if not risk_measure.has_data_sign:
+    if not (risk_measure.has_data_sign or risk_measure.is_probability):
         raise InputError(f"The {risk_measure} is no level, so it cannot be drawn over the data.")
     covariates = data.design.covariates
     measure = risk_measure.for_data(data)
@@ -91,15 +95,11 @@ def draw_covariate(
     elif grid.size > 12 and column.dtype != object:
         ends = [column.min(), column.max(), data.at.get(column_name, column[0])]
         grid = np.linspace(min(ends), max(ends), 21)
-    distributions = (
-        data.at_covariates({column_name: value}).distribution(draws) for value in grid.tolist()
+    conditionals = (
+        replace(posterior, data=data.at_covariates({column_name: value}), draws=draws)
+        for value in grid.tolist()
     )
-    intervals = np.array(
-        [
-            quantiles(posterior.sign * measure.of(distribution), prob)
-            for distribution in distributions
-        ]
-    )
+    intervals = np.array([quantiles(measure.draws(one), prob) for one in conditionals])
     label = f"{risk_measure}, with {percent(prob)} credible band"
     if column.dtype == object:  # categories, with the data jittered to the left of each
         x = np.searchsorted(grid, column) + np.random.default_rng(0).uniform(-0.3, -0.1, data.m)
@@ -113,6 +113,10 @@ def draw_covariate(
         ax.xaxis.set_major_locator(MaxNLocator(6))
     if column_name == SEASON:
         ax.set_xticks((np.arange(12) + 0.5) / 12, [month[0] for month in calendar.month_name[1:]])
+    x_label, middle = style.label(covariate_label(column_name)), float(np.median(intervals[:, 0]))
+    if risk_measure.is_probability:
+        Scale.of([intervals], middle, risk_measure).apply(ax, "y")
+        return style.finish(ax, x_label, f"probability per {data.basis}")
     values = data.sample.values
     drawn = rows_to_draw(data)
     rows = np.union1d(*drawn)
@@ -123,6 +127,5 @@ def draw_covariate(
         x[fitted_rows], values[fitted_rows], "o", ms=size, mew=0, color="black", label=data.counted
     )
     mark_censored(ax, data, x, rows)
-    Scale.of([intervals, values[rows]], float(np.median(intervals[:, 0]))).apply(ax, "y")
-    x_label = style.label(covariate_label(column_name))
+    Scale.of([intervals, values[rows]], middle).apply(ax, "y")
     return style.finish(ax, x_label, style.quantity(posterior), columns=2)

@@ -8,14 +8,16 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
+from matplotlib.ticker import FuncFormatter
 
 from .._models.tail_distribution import MEASURES
+from .._risk.tail_probability import TailProbability
 from .._utils.arguments import one_of
 from .._utils.arrays import Array
 from .._utils.errors import InputError
 from .._utils.formatting import exact, percent
 from .._utils.quantiles import STATS
-from ._style import axes, finish, label
+from ._style import axes, finish, label, percent_tick
 
 _X_NAMES = ("lon", "longitude", "x", "easting")
 _Y_NAMES = ("lat", "latitude", "y", "northing")
@@ -29,6 +31,7 @@ def risk_map(
     *,
     alpha: float | None = None,
     return_period: float | None = None,
+    level: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """One figure of each series, as a map. Dark is harmful, and grey has data but no figure.
@@ -42,12 +45,12 @@ def risk_map(
         From `fit_many`: on a grid of two dimensions, or of stations with the coordinates `lon`
         and `lat`. Compute a lazy one first if you will use it again.
     of
-        "VaR", "CVaR", "rho", "return_level" or a parameter such as "gamma". By default the
-        return level if there is one, or else CVaR.
+        "VaR", "CVaR", "rho", "return_level", "tail_probability" or a parameter such as "gamma". By
+        default the return level or the tail probability if there is one, or else CVaR.
     stat
         "median", the credible interval's "lower" or "upper" end, or the baseline "pwme" or
         "empirical".
-    alpha, return_period
+    alpha, return_period, level
         Which one, if the result holds several.
     ax
         The axes to draw on. By default new ones.
@@ -60,11 +63,7 @@ def risk_map(
     if not isinstance(result, xr.Dataset) or not {"status", "stat"} <= {*result.variables}:
         raise InputError("risk_map takes the whole result of fit_many. Pass that.")
     mappable = [str(name) for name, variable in result.items() if "stat" in variable.dims]
-    of = one_of(
-        "figure",
-        of or ("return_level" if "return_level" in result and alpha is None else "CVaR"),
-        mappable,
-    )
+    of = one_of("figure", of or _default_figure(result, alpha, level), mappable)
     baselines = [name for name in ("pwme", "empirical") if f"{of}_{name}" in result]
     one_of("stat", stat, [*STATS, *baselines])
     field = result[f"{of}_{stat}"] if stat in baselines else result[of].sel(stat=stat)
@@ -72,6 +71,10 @@ def risk_map(
     irrelevant_coords = ["alpha"] * (of not in MEASURES) + ["period"] * (of != "return_level")
     field = _select(field.drop_vars(irrelevant_coords, errors="ignore"), "alpha", "alpha", alpha)
     field = _select(field, "period", "return_period", return_period)
+    if of == "tail_probability":
+        field = _select(field, "level", "level", level)
+    elif level is not None:  # the data may have a coordinate of that name, such as a pressure level
+        raise InputError(f"{of} has no level. Leave it out, or map another figure.")
     low_is_harmful = result.attrs["tail"] == "lower" and of in (
         "VaR",
         "CVaR",
@@ -80,6 +83,12 @@ def risk_map(
     )
     field = field.assign_coords(status=result["status"].variable).compute()
     return draw_risk_map(field, _title(result, field, of, stat), low_is_harmful, ax)
+
+
+def _default_figure(result: xr.Dataset, alpha: float | None, level: float | None) -> str:
+    if level is None and alpha is None and "return_level" in result:
+        return "return_level"
+    return "tail_probability" if alpha is None and "tail_probability" in result else "CVaR"
 
 
 def draw_risk_map(field: xr.DataArray, title: str, low_is_harmful: bool, ax: Axes | None) -> Axes:
@@ -123,12 +132,16 @@ def draw_risk_map(field: xr.DataArray, title: str, low_is_harmful: bool, ax: Axe
         )
     if y.lower().startswith("lat"):
         ax.set_aspect(1 / max(np.cos(np.radians(np.nanmean(y_positions))), 0.2))
-    ax.figure.colorbar(artist, ax=ax, extend=arrows).set_label(title, parse_math=False)  # type: ignore[arg-type]
+    in_percent = (
+        FuncFormatter(percent_tick) if str(field.name).startswith("tail_probability") else None
+    )
+    bar = ax.figure.colorbar(artist, ax=ax, extend=arrows, format=in_percent)  # type: ignore[arg-type]
+    bar.set_label(title, parse_math=False)
     return finish(ax, label(x), label(y))
 
 
 def _select(field: xr.DataArray, dim: str, name: str, value: float | None) -> xr.DataArray:
-    """The field at one alpha or return period. `name` is the argument that chose it."""
+    """The field at one alpha, return period or level. `name` is the argument that chose it."""
     if dim not in field.coords:
         if value is not None:
             raise InputError(f"{field.name} has no {name}. Leave it out, or map another figure.")
@@ -146,7 +159,9 @@ def _title(result: xr.Dataset, field: xr.DataArray, of: str, stat: str) -> str:
     name = f"{of} at {percent(float(field['alpha']))}" if "alpha" in field.coords else of
     if "period" in field.coords:
         name = f"{exact(float(field['period']))}-year level"
-    if of != "gamma" and "units" in result.attrs:
+    if of == "tail_probability":
+        name = str(TailProbability(float(field["level"])))
+    elif of != "gamma" and "units" in result.attrs:
         name += f" ({label(result.attrs['units'], 16)})"
     if stat in ("lower", "upper"):
         return f"{name},\n{stat} end of the {percent(result.attrs['prob'])} credible interval"

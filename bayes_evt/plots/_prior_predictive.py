@@ -63,12 +63,16 @@ def prior_predictive(
         The axes that were drawn on.
     """
     risk_measure = measure_from(measure, locals())
+    if limit is not None:
+        risk_measure.check_limit(limit)
     posterior, prob = posterior_of(fit), check_proportion("prob", prob)
     (prior,), _ = sample_prior([posterior])
     emit_warnings(risk_measure.warnings(posterior))
     draws = {"prior": risk_measure.draws(prior), "posterior": risk_measure.draws(posterior)}
     ends = [quantiles(values.ravel(), max(prob, 0.98))[1:] for values in draws.values()]
-    scale = Scale.of([*ends, [] if limit is None else limit], float(np.median(draws["posterior"])))
+    scale = Scale.of(
+        [*ends, [] if limit is None else limit], float(np.median(draws["posterior"])), risk_measure
+    )
     edges, ax = scale.evenly_spaced(61), style.axes(ax)
     shares = {name: np.histogram(x, edges)[0] / x.size for name, x in draws.items()}
     top = max(share.max() for share in shares.values())

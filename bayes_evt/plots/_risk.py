@@ -133,6 +133,8 @@ def posterior(
         The axes that were drawn on.
     """
     risk_measure = measure_from(measure, locals())
+    if limit is not None:
+        risk_measure.check_limit(limit)
     emit_warnings(risk_measure.warnings(posterior_of(fit)))
     return draw_posterior(posterior_of(fit), risk_measure, prob, limit, ax)
 
@@ -153,7 +155,7 @@ def draw_posterior(
         lines["empirical"] = (risk_measure.empirical(posterior.data), COLOURS["empirical"], ":")
     else:
         lines["limit"] = (limit, "black", "-.")
-    histogram(ax, draws, [line[0] for line in lines.values()], prob)
+    histogram(ax, draws, [line[0] for line in lines.values()], prob, risk_measure)
     for name, (position, colour, dashes) in lines.items():
         if np.isfinite(position):
             ax.axvline(position, color=colour, ls=dashes, lw=1.7, label=name)
@@ -206,14 +208,20 @@ def mark_censored(ax: Axes, tail: TailData, x: Any, rows: Any) -> None:
             ax.plot(x[marked], values[marked], arrow, ms=size, mew=0, color=colour, label=label)
 
 
-def histogram(ax: Axes, draws: Array, must_show: list[float], prob: float | None) -> None:
+def histogram(
+    ax: Axes,
+    draws: Array,
+    must_show: list[float],
+    prob: float | None,
+    what: RiskMeasure | None = None,
+) -> None:
     """Draw the middle 99% of the draws, with a note on how far the rest reach.
 
     The axis is widened to hold `must_show`. With `prob`, the credible interval is darker.
     """
     draws = draws.ravel()
     median, low, high = quantiles(draws, 0.99)
-    scale = Scale.of([low, high, must_show], median)
+    scale = Scale.of([low, high, must_show], median, what)
     edges = scale.evenly_spaced(61)
     shares = np.histogram(draws, edges)[0] / draws.size
     ax.stairs(shares, edges, fill=True, color=BLUE, alpha=0.3)
@@ -234,7 +242,10 @@ def histogram(ax: Axes, draws: Array, must_show: list[float], prob: float | None
     long_side_is_right = high - median >= median - low
     beyond = draws[draws > edges[-1]] if long_side_is_right else draws[draws < edges[0]]
     if beyond.size:
-        end = number(beyond.max() if long_side_is_right else beyond.min(), abs(high - low), 2)
+        furthest = beyond.max() if long_side_is_right else beyond.min()
+        end = number(furthest, abs(high - low), 2)
+        if scale.is_probability:
+            end = f"{number(100 * furthest, digits=2)}%"
         text = f"{beyond.size:,} of {draws.size:,} draws\nlie further out,\nas far as {end}"
         side = "right" if long_side_is_right else "left"
         box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}

@@ -124,6 +124,7 @@ def draw_threshold_stability(
         intervals,
         "median and credible interval",
         y_label,
+        measure,
     )
 
 
@@ -171,7 +172,7 @@ def draw_prior_sensitivity(
     style.whiskers(ax, [0], intervals[:1], BLUE, None)
     style.whiskers(ax, range(1, len(by_prior)), intervals[1:], GREY, None)
     style.name_rows(ax, list(by_prior))
-    Scale.of([intervals], intervals[0, 0]).apply(ax, "x")
+    Scale.of([intervals], intervals[0, 0], risk_measure).apply(ax, "x")
     return style.finish(ax, style.quantity(posterior, risk_measure), "prior")
 
 
@@ -229,7 +230,9 @@ def draw_forest(
     style.whiskers(ax, rows - 0.17, pooled, BLUE, "pooled")
     style.whiskers(ax, rows + 0.17, separate, GREY, "separate")
     style.name_rows(ax, list(pool.members))
-    Scale.of([pooled, separate], float(np.quantile(pooled[:, 0], 0.25))).apply(ax, "x")
+    Scale.of([pooled, separate], float(np.quantile(pooled[:, 0], 0.25)), risk_measure).apply(
+        ax, "x"
+    )
     return style.finish(
         ax, style.quantity(pool.first, risk_measure) if risk_measure else style.SHAPE, ""
     )
@@ -255,6 +258,7 @@ def _draw_against_threshold(
     rows: list,
     name: str,
     y_label: str,
+    risk_measure: RiskMeasure | None = None,
     linear: bool = False,
 ) -> Axes:
     intervals = np.array(rows).reshape(-1, 3)
@@ -266,5 +270,5 @@ def _draw_against_threshold(
     )
     # A mean excess is judged by how straight it is, so its axis is never compressed.
     middle = (intervals.min() + intervals.max()) / 2 if linear else np.median(intervals[:, 0])
-    Scale.of([intervals], float(middle)).apply(ax, "y")
+    Scale.of([intervals], float(middle), risk_measure).apply(ax, "y")
     return style.finish(ax, style.quantity(posterior, "threshold"), y_label)

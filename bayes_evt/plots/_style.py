@@ -74,6 +74,10 @@ def _tick_text(value: float, _: Any = None) -> str:
     return f"{value:,.10g}" if not value or 1e-4 <= abs(value) < 1e8 else f"{value:.8g}"
 
 
+def percent_tick(value: float, _: Any = None) -> str:
+    return f"{_tick_text(100 * value)}%"
+
+
 def log_axis(ax: Axes) -> None:
     """A logarithmic x axis with plain numbers."""
     ax.set_xscale("log")
@@ -90,10 +94,15 @@ class Scale:
     arcsinh((x - origin) / width). That acts like a logarithm, but allows any sign or offset.
     """
 
-    def __init__(self, low: float, middle: float, high: float) -> None:
+    def __init__(
+        self, low: float, middle: float, high: float, is_probability: bool = False
+    ) -> None:
         if not low < high:
             low, high = low - (abs(low) or 1) / 10, high + (abs(high) or 1) / 10
         near, far = sorted((middle - low, high - middle))
+        self.is_probability = is_probability
+        if is_probability:  # most of whose draws may be 0, or all but 0
+            low, high, near = max(low, 0), min(high, 1), max(near, far / 100)
         self.compressed = far > 5 * near > 0
         self.origin = low if middle - low < high - middle else high
         self.width = near if self.compressed else high - low
@@ -101,10 +110,11 @@ class Scale:
         self.limits = self.inverse(ends + np.array([-0.04, 0.04]) * np.ptp(ends))
 
     @classmethod
-    def of(cls, values: Any, middle: float) -> Scale:
+    def of(cls, values: Any, middle: float, what: RiskMeasure | None = None) -> Scale:
+        """The axis for these values, in percent if they are of a measure that is a probability."""
         finite = np.concatenate([np.ravel(value) for value in values])
         finite = finite[np.isfinite(finite)]
-        return cls(finite.min(), middle, finite.max())
+        return cls(finite.min(), middle, finite.max(), bool(what and what.is_probability))
 
     def forward(self, x: Array) -> Array:
         t = (x - self.origin) / self.width
@@ -138,7 +148,7 @@ class Scale:
             axis.set_ticks(self._ticks(tick_count))
         else:
             axis.set_major_locator(MaxNLocator(tick_count + 1, steps=[1, 2, 2.5, 5, 10]))
-        axis.set_major_formatter(FuncFormatter(_tick_text))
+        axis.set_major_formatter(FuncFormatter(percent_tick if self.is_probability else _tick_text))
         getattr(ax, f"set_{name}lim")(*self.limits)
 
 
