@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from .._utils.files import PathLike
 from ..plots._backtest import draw_breaches, draw_values
 from . import text_backtest
-from .report_page import Section, panel, write_page
+from .report_page import Section, Trust, panel, write_page
 from .summary import Summary
 
 if TYPE_CHECKING:
@@ -34,4 +34,5 @@ def write_report(table: pd.DataFrame, summary: Summary, path: PathLike, keep: li
     elif summary["warnings"]:
         trust = "Read the warnings.", "No test finds a fault, but they may be unable to."
     answer = [text_backtest.verdict_sentence(summary), text_backtest.setup_sentence(summary)]
-    return write_page(path, keep, summary, answer, trust, sections, text_backtest.heading(summary))
+    heading = text_backtest.heading(summary)
+    return write_page(path, keep, summary, answer, Trust(*trust), sections, heading)

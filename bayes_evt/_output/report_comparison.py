@@ -39,7 +39,9 @@ def write_report(
         for name in table["prob_best"].nlargest(_MAX_CURVES).index
     ]
     sections = [
-        dataclasses.replace(comparison_section(table), text=(), tables=tables),
+        dataclasses.replace(
+            comparison_section(table), text=text_comparison.pair_sentences(pairs), tables=tables
+        ),
         Section("Each option's tail", panels=curves),
         Section("Terms", terms=_TERMS),
         reproducibility_section([*options.values()], versions(first.settings.sampler)),

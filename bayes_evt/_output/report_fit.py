@@ -6,28 +6,22 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from .._diagnostics import predictive_check, sensitivity
+from .._diagnostics import sensitivity
 from .._diagnostics.diagnostics import Diagnostics
-from .._diagnostics.loo import PARETO_K_LIMIT, loo
 from .._risk.annual_total import annual_total
 from .._risk.decision import Decision, measure_of
 from .._risk.measure import RiskMeasure
 from .._risk.return_level import ReturnLevel
 from .._risk.var_cvar import SUMMARY_MEASURES, CVaR, VaR
 from .._sampling.posterior import Posterior
-from .._utils import compat
 from .._utils.errors import InputError
 from .._utils.files import PathLike, check_output
-from .._utils.formatting import chance, count, number, percent
-from ..plots._checks import draw_largest, draw_pareto_k, draw_quantiles
+from .._utils.formatting import count, percent
 from ..plots._covariates import draw_covariate
 from ..plots._decisions import draw_plan
 from ..plots._parameters import draw_joint, draw_shape
 from ..plots._risk import draw_annual_total, draw_data, draw_posterior
-from ..plots._sensitivity import draw_mean_excess, draw_prior_sensitivity, draw_threshold_stability
-from . import report_lead, text_comparison, text_decisions
+from . import report_checks, report_lead, report_verdict, text_comparison, text_decisions
 from . import text as describe
 from .report_page import Section, panel, reproducibility_section, write_page
 from .report_sections import (
@@ -35,7 +29,6 @@ from .report_sections import (
     curve_panel,
     measure_in,
     report_glossary,
-    sampler_parts,
 )
 from .summary import Request, Summary, fit_summary
 from .table_cells import format_figures
@@ -46,7 +39,6 @@ from .text_observation import is_censored
 if TYPE_CHECKING:
     import pandas as pd
 
-_FEWEST_DRAWS = 100  # for ArviZ's estimates of error
 _HISTOGRAM_GUIDE = "Taller bars are more likely values, and the dark part is the credible interval."
 
 
@@ -84,32 +76,34 @@ def write_report(
     for risk_measure in reversed(extra_measures):
         request = request.with_measure(risk_measure, posterior.data)
     summary = fit_summary(diagnostics, request)
-    # The report opens with the first measure that was requested, or else with CVaR.
-    requested = [*request.return_levels, *extra_measures, *filter(None, [request.layer])]
-    headline = requested[0] if requested else CVaR(request.alphas[0])
-    answer, sections = report_lead.answer(posterior, headline, prob), [_figures_section(summary)]
-    if request.years or not requested:
+    decision, lead = extras.decision, _leading_measure(request, extra_measures, extras.decision)
+    if decision is not None:
+        summary = report_verdict.with_decision(summary, decision)
+    headline = lead or CVaR(request.alphas[0])
+    answer, notes = _opening(posterior, summary, headline, extras)
+    if decision is None and (request.years or lead is None):
         answer = describe.level_sentences(summary)[:1] + answer
-    answer += describe.observed_sentences(summary) + trend_sentences(summary)
+
+    sections = [_decision_section(posterior, decision, prob)] if decision else []
+    if isinstance(headline, ReturnLevel):  # the curve comes straight after the answer
+        sections.insert(0, _return_level_section(posterior, request, summary, headline, decision))
+        notes, background = notes[: bool(decision)], notes[bool(decision) :]
+        sections.append(Section("Baselines and assumptions", background))
+    elif request.return_levels:
+        sections.append(_return_level_section(posterior, request, summary, None, None))
+    sections.append(_figures_section(summary))
     sections += _covariate_sections(
         posterior, summary, headline if headline.has_data_sign else VaR(request.alphas[0])
     )
     sections += _insurance_sections(posterior, request, summary)
-    if extras.decision is not None:
-        decision_measure = measure_of(extras.decision)
-        same = decision_measure.for_data(posterior.data) == headline.for_data(posterior.data)
-        aside = "" if same else f"The limit is on the {decision_measure}, not on the {headline}. "
-        answer.insert(2, f"{aside}{extras.decision}")
-        summary = summary | {"decision": text_decisions.decision_summary(extras.decision)}
-        sections.append(_decision_section(posterior, extras.decision, prob))
     if extras.comparison is not None:
-        answer.append(text_comparison.comparison_sentence(extras.comparison))
         sections.append(comparison_section(extras.comparison))
     if extras.plan is not None:
         sections.append(_plan_section(extras.plan))
     prior_shift = sensitivity.largest_prior_shift(
         sensitivity.across_priors(posterior, headline, prob)
     )
+    prior_dependent = any(notice["code"] == "prior_dependent" for notice in summary["warnings"])
     standard_measures: list[RiskMeasure] = [
         measure_class(request.alphas[0]) for measure_class in SUMMARY_MEASURES
     ]
@@ -117,20 +111,93 @@ def write_report(
     sections += [
         _risk_section(posterior, request, plotted, "per_year" in summary),
         _parameter_section(posterior, summary),
-        _predictive_check_section(posterior, summary, prob),
-        _sensitivity_section(posterior, headline, prob, prior_shift),
-        _sampling_section(posterior, summary, plotted, prob),
+        report_checks.predictive_check_section(posterior, summary, prob),
+        report_checks.sensitivity_section(posterior, headline, prob, prior_shift, prior_dependent),
         reproducibility_section([posterior], versions),
+        report_checks.sampling_section(posterior, summary, plotted, prob),
     ]
+    reason = _evidence_sentence(summary)
+    is_doubtful = decision is not None and (decision.borderline or summary["warnings"])
+    if not (prior_dependent or (is_doubtful and prior_shift < 0.25)):  # nothing to reassure
+        reason += f" {report_lead.prior_influence_sentence(prior_shift)}"
+    trust = report_lead.trust(summary, reason, prior_shift >= 0.25, decision)
+    return write_page(path, keep, summary, answer, trust, sections, notes=notes)
+
+
+def _leading_measure(
+    request: Request, extra_measures: list[RiskMeasure], decision: Decision | None
+) -> RiskMeasure | None:
+    """The measure that the report opens with, or None if none was asked for."""
+    if decision is not None:
+        return measure_of(decision)
+    designs = [measure for measure in extra_measures if isinstance(measure, ReturnLevel)]
+    if request.return_levels:
+        return report_lead.design_level(designs or request.return_levels)
+    return extra_measures[0] if extra_measures else request.layer
+
+
+def _opening(
+    posterior: Posterior, summary: Summary, risk_measure: RiskMeasure, extras: Extras
+) -> tuple[list[str], list[str]]:
+    """The paragraphs above the box of warnings, and those below it.
+
+    With a decision, the first of those below is the rest of its text.
+    """
+    decision, prob = extras.decision, summary["prob"]
+    headline = report_lead.headline(posterior, risk_measure, prob, decision and decision.limit)
+    # These say what the figures are for, so they stay with the answer.
+    conditions = describe.condition_sentences(summary)
+    background = [s for s in describe.observed_sentences(summary) if s not in conditions]
+    background += trend_sentences(summary)
+    if decision is None:
+        answer = [headline.estimate, headline.meaning, *conditions]
+        notes = [f"{headline.pwme} {headline.empirical}".rstrip(), *background]
+    else:
+        answer = [
+            report_verdict.first_sentence(decision, posterior.data, len(summary["warnings"])),
+            headline.estimate,
+            *filter(None, [decision._covariates]),
+            *report_verdict.one_sided_sentences(decision, posterior, prob),
+        ]
+        notes = [
+            report_verdict.details(decision, posterior.data),
+            f"{headline.meaning} {headline.empirical}".rstrip(),
+            *(sentence for sentence in conditions if sentence != decision._covariates),
+            *background,
+        ]
+    if extras.comparison is not None:
+        answer.append(text_comparison.comparison_sentence(extras.comparison))
+    return answer, notes
+
+
+def _evidence_sentence(summary: Summary) -> str:
     is_selection = summary["k"] < summary["m"] and not summary["maxima"]
     used = f"the {summary['k']:,} most extreme of" if is_selection else "all"
-    reason = f"It rests on {used} {summary['m']:,} values"
+    sentence = f"It rests on {used} {summary['m']:,} values"
     if historical_years := sum(period["years"] for period in summary["historical_periods"]):
-        reason += f", and on {count(historical_years, 'year')} of history"
-    reason += ". "
-    reason += report_lead.prior_influence_sentence(prior_shift)
-    trust = report_lead.trust(summary, reason, prior_shift >= 0.25)
-    return write_page(path, keep, summary, answer, trust, sections)
+        sentence += f", and on {count(historical_years, 'year')} of history"
+    return f"{sentence}."
+
+
+def _return_level_section(
+    posterior: Posterior,
+    request: Request,
+    summary: Summary,
+    headline: ReturnLevel | None,
+    decision: Decision | None,
+) -> Section:
+    """The frequency curve and the table of levels. `decision` is one on the `headline`."""
+    design, prob = headline or report_lead.design_level(request.return_levels), request.prob
+    longest = max(request.return_levels, key=lambda level: level.period)
+    limit = decision.limit if decision else None
+    curve = curve_panel(posterior, longest, prob, "Frequency curve", design=design, limit=limit)
+    levels = sorted(summary["return_levels"], key=lambda row: row["period"])
+    return Section(
+        "Return levels",
+        [] if headline else [report_lead.headline(posterior, design, prob).estimate],
+        [describe.return_level_rows(summary | {"return_levels": levels})],
+        main_panel=curve,
+    )
 
 
 def _figures_section(summary: Summary) -> Section:
@@ -150,7 +217,6 @@ def _figures_section(summary: Summary) -> Section:
     ]
     if "return_levels" in summary:
         text.append(describe.rate_sentence(summary))
-        tables.append(describe.return_level_rows(summary))
     return Section("The figures", text, tables, terms=report_glossary(summary))
 
 
@@ -197,9 +263,7 @@ def _insurance_sections(posterior: Posterior, request: Request, summary: Summary
 
 
 def _decision_section(posterior: Posterior, decision: Decision, prob: float) -> Section:
-    guide = (
-        f"The share of the area on the safe side of the limit is {chance(decision.probability)}."
-    )
+    guide = f"{_HISTOGRAM_GUIDE} The verdict weighs the area on the safe side of the limit."
     risk_measure = measure_of(decision)
     picture = panel(
         "The limit", guide, draw_posterior, posterior, risk_measure, prob, decision.limit
@@ -232,9 +296,8 @@ def _risk_section(
         for measure in plotted
     ]
     panels.append(curve_panel(posterior, VaR(min(request.alphas)), prob))
-    if in_years:
-        period = max((level.period for level in request.return_levels), default=100)
-        panels.append(curve_panel(posterior, ReturnLevel(period, request.per_year), prob))
+    if in_years and not request.return_levels:  # which have a section of their own
+        panels.append(curve_panel(posterior, ReturnLevel(100, request.per_year), prob))
     return Section("The data and the risk", panels=panels)
 
 
@@ -257,107 +320,3 @@ def _parameter_section(posterior: Posterior, summary: Summary) -> Section:
         ),
     ]
     return Section("The tail", text, [describe.parameter_rows(summary)], panels)
-
-
-def _predictive_check_section(posterior: Posterior, summary: Summary, prob: float) -> Section:
-    check = summary["predictive_check"]
-    verdict = "fails" if check["p_value"] <= predictive_check.SIGNIFICANCE else "passes"
-    caveat = " With so few exceedances it can catch very little." if summary["k"] < 10 else ""
-    text = (
-        f"The tail {verdict} the posterior predictive check, with a p-value of "
-        f"{check['p_value']:.3f}; {predictive_check.SIGNIFICANCE} or less fails.{caveat} The "
-        "chance that a record like this one holds a worse value than its own worst is "
-        f"{chance(check['p_largest'])}."
-    )
-    if summary["covariates"]:
-        text += " The checks are of the residuals, with the covariates taken out."
-    largest_guide = "The line should not lie far out at either end."
-    if posterior.data.censored.any():
-        largest_guide = f"{largest_guide} The predictions are censored as the data were."
-    panels = [
-        panel(
-            "Quantiles", "Most dots should lie inside the band.", draw_quantiles, posterior, prob
-        ),
-        panel(
-            "The worst value",
-            largest_guide,
-            draw_largest,
-            posterior,
-        ),
-    ]
-    return Section("Does the model fit?", [text], panels=panels)
-
-
-def _sensitivity_section(
-    posterior: Posterior, headline: RiskMeasure, prob: float, prior_shift: float
-) -> Section:
-    stability_guide = "It should not drift by more than its band."
-    mean_excess_guide = "It should be about straight from the threshold used outward."
-    prior_guide = "The closer these are, the less the prior matters."
-    if not posterior.data.has_threshold:
-        stability_guide = (
-            f"Values short of the threshold are treated as censored. {stability_guide}"
-        )
-    refitted: list[tuple[str, RiskMeasure | None]] = [("Shape", None)]
-    if not posterior.data.nonstationary:
-        refitted.append((headline.title, headline))
-    panels = [
-        panel(
-            f"{title} by threshold",
-            stability_guide,
-            draw_threshold_stability,
-            posterior,
-            measure,
-            prob,
-        )
-        for title, measure in refitted
-    ]
-    if posterior.data.has_threshold:
-        panels.insert(0, panel("Mean excess", mean_excess_guide, draw_mean_excess, posterior))
-    panels.append(
-        panel(
-            f"{headline.title} by prior",
-            prior_guide,
-            draw_prior_sensitivity,
-            posterior,
-            headline,
-            prob,
-        )
-    )
-    text = (
-        f"{report_lead.prior_influence_sentence(prior_shift)} The largest move of the median or "
-        f"of an end is {prior_shift:.0%} of the interval's width."
-    )
-    return Section("Do the threshold and the prior matter?", [text], panels=panels)
-
-
-def _sampling_section(
-    posterior: Posterior, summary: Summary, plotted: list[RiskMeasure], prob: float
-) -> Section:
-    if summary["draws"] * summary["chains"] < _FEWEST_DRAWS:
-        return Section("Sampling", ["There are too few draws for diagnostics. Ask for more."])
-    text, panels = sampler_parts(
-        {name: posterior.draws[name] for name in ("gamma", "g_s")}, summary
-    )
-    errors = [["Monte Carlo error", "median", "lower end", "upper end"]]
-    for risk_measure in plotted:
-        draws, probs = risk_measure.draws(posterior), (0.5, (1 - prob) / 2, (1 + prob) / 2)
-        errors.append(
-            [str(risk_measure), *(number(compat.quantile_mcse(draws, p), None, 2) for p in probs)]
-        )
-    loo_result = loo(posterior)
-    subset = (
-        ""
-        if loo_result.ranks.size == summary["k"]
-        else f", on {loo_result.ranks.size} of the exceedances,"
-    )
-    n_influential = int(np.count_nonzero(loo_result.pareto_k > PARETO_K_LIMIT))
-    text.append(
-        f"PSIS-LOO{subset} gives an expected log predictive density of {loo_result.elpd:,.1f} "
-        f"(standard error {loo_result.error:.1f}), with "
-        f"{count(n_influential, 'Pareto k value')} above {PARETO_K_LIMIT}. "
-        "Never compare it across thresholds, since the data differ."
-    )
-    guide = "A high first dot is usual: the most extreme value says the most about a tail."
-    panels.append(panel("Influence", guide, draw_pareto_k, posterior))
-    return Section("Sampling", text, [errors], panels)

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import jinja2
 import matplotlib.style
@@ -43,13 +43,25 @@ class Panel:
 
 @dataclass(frozen=True)
 class Section:
-    """A heading, then paragraphs, tables, definitions (`terms`) and plots."""
+    """A heading, then paragraphs, tables, definitions (`terms`) and plots.
+
+    A `main_panel` comes before the tables, and stands beside them on a wide page.
+    """
 
     title: str
     text: Sequence[str] = ()
     tables: Sequence[describe.Table] = ()
     panels: Sequence[Panel] = ()
     terms: Sequence[tuple[str, str]] = field(default=())
+    main_panel: Panel | None = None
+
+
+class Trust(NamedTuple):
+    """The box that says how far to rely on the answer."""
+
+    heading: str
+    reason: str
+    tone: Literal["sound", "neutral", "warned"] = "sound"  # any warning makes it "warned"
 
 
 def panel(
@@ -114,6 +126,8 @@ def reproducibility_section(members: Sequence[Posterior], versions: dict[str, st
         *first.data.terms(),
     ]
     sample = first.data.sample
+    if len(members) == 1 and first.data.has_threshold and not first.data.nonstationary:
+        terms.insert(2, ("threshold used", repr(float(first.threshold) + 0.0)))
     if settings.sampler != "own":
         priors = {name: listing(tables[name]) for name in ("gamma", "g_s")}
         priors |= {name: table.label for name, table in tabulated_priors(first.model).items()}
@@ -142,13 +156,14 @@ def write_page(
     keep: list[Any],
     summary: Summary,
     answer: list[str],
-    trust: tuple[str, str],
+    trust: Trust,
     sections: list[Section],
     title: str = "",
+    notes: Sequence[str] = (),
 ) -> Path:
     """Render the page to `path`, which must not be one of the input files in `keep`.
 
-    `answer` holds the opening paragraphs, and `trust` the verdict and its reason.
+    `answer` holds the opening paragraphs. The box of `trust` follows them, and then the `notes`.
     """
     environment = jinja2.Environment(
         autoescape=True,
@@ -163,6 +178,7 @@ def write_page(
         summary=summary,
         answer=answer,
         trust=trust,
+        notes=notes,
         sections=sections,
     )
     with atomic(path, keep) as scratch:

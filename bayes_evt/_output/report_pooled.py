@@ -56,8 +56,8 @@ def write_report(
             tables=[describe.group_rows(summary, name) for name in MEASURES],
             terms=report_glossary(summary | summary["groups"][0]),
         ),
-        Section("Sampling", text, panels=ranks),
         reproducibility_section([*pool.members.values()], pool.versions),
+        Section("Sampling", text, panels=ranks),
     ]
     reason = (
         "Pooling takes the groups' tails to be alike in shape. A group whose tail is much heavier "
@@ -75,8 +75,9 @@ def _answer(pool: PooledPosterior, summary: Summary, risk_measure: RiskMeasure) 
         label: risk_measure.estimates(member, prob) for label, member in pool.members.items()
     }
     worst = max(figures, key=lambda label: direction * figures[label]["median"])
-    (median, span), data = describe.cells(figures[worst], 2), pool.members[worst].data
-    unit = f" {risk_measure.units(data) or ''}".rstrip()
+    data = pool.members[worst].data
+    shown, unit = report_lead.as_shown(figures[worst], risk_measure, data)
+    median, span = describe.cells(shown, 2)
     widths = np.array(
         [
             [

@@ -59,9 +59,12 @@ def sampler_parts(draws: Draws, summary: Summary) -> tuple[list[str], list[Panel
 
 
 def curve_panel(
-    posterior: Posterior, risk_measure: RiskMeasure, prob: float, title: str = ""
+    posterior: Posterior, risk_measure: RiskMeasure, prob: float, title: str = "", **marks: Any
 ) -> Panel:
-    """The return level plot if the measure has a return period, or else the risk curve."""
+    """The return level plot if the measure has a return period, or else the risk curve.
+
+    `marks` are the design level and the limit of `draw_return_levels`.
+    """
     settings = risk_measure.for_data(posterior.data).settings
     if "period" in settings:
         return_level = ReturnLevel(settings["period"], settings["per_year"])
@@ -69,8 +72,16 @@ def curve_panel(
         guide = f"The level exceeded once in so many years, at {values} a year."
         if not posterior.data.has_threshold:
             guide = "The level that has a chance of one in so many of being exceeded in a year."
+        if posterior.data.sample.history and not posterior.data.nonstationary:
+            guide += " The data are at Hirsch-Stedinger plotting positions."
         return panel(
-            title or "Return levels", guide, draw_return_levels, posterior, return_level, prob
+            title or "Return levels",
+            guide,
+            draw_return_levels,
+            posterior,
+            return_level,
+            prob,
+            **marks,
         )
     guide, alpha = "In the grey zone the curves are extrapolated.", settings.get("alpha", 0.01)
     if not posterior.data.nonstationary:

@@ -14,6 +14,7 @@ Summary = dict[str, Any]
 Table = list[list[str]]
 Named = list[tuple[str, Summary]]
 _FIGURES = (*STATS, "pwme", "empirical", "next")
+_SMALLEST_CHANCE = 1e-6  # draws say nothing of the digits of a smaller one
 
 
 def format_figures(rows: Iterable[Summary], digits: int = 2) -> list[dict[str, str]]:
@@ -27,6 +28,26 @@ def format_figures(rows: Iterable[Summary], digits: int = 2) -> list[dict[str, s
 
     figures = [{key: filled(key, row[key]) for key in _FIGURES if key in row} for row in rows]
     return formatting.rounded(figures, digits)
+
+
+def in_percent(figures: Summary) -> Summary:
+    """Probabilities as percentages. An interval's ends under 1 in a million are moved outwards."""
+    kept = {key: figures[key] for key in _FIGURES if figures.get(key) is not None}
+    percentages = {key: 0.0 if p < _SMALLEST_CHANCE else 100 * p for key, p in kept.items()}
+    return percentages | {"upper": 100 * max(figures["upper"], _SMALLEST_CHANCE)}
+
+
+def percent_span(figures: Summary) -> str:
+    """The credible interval of a probability, as in "0.2% to 1.5%"."""
+    (text,) = format_figures([in_percent({key: figures[key] for key in STATS})], 1)
+    return f"{text['lower']}% to {text['upper']}%"
+
+
+def threshold_text(threshold: float, summary: Summary) -> str:
+    """A threshold, rounded by the scale of the fitted tail unless it is short already."""
+    parameters = summary.get("parameters", {})
+    scale = parameters.get("scale") or parameters.get("g_s")
+    return formatting.recognisable(threshold, scale and scale["median"])
 
 
 def cell_rows(rows: Iterable[Summary], digits: int, *extra_keys: str) -> Table:

@@ -18,9 +18,16 @@ from .table_cells import (
     format_figures,
     header,
     named_rows,
+    percent_span,
+    threshold_text,
     unit_suffix,
 )
-from .text_covariates import design_life_sentence, effect_sentences, effect_tables
+from .text_covariates import (
+    design_life_sentence,
+    effect_sentences,
+    effect_tables,
+    volatility_sentence,
+)
 from .text_insurance import insurance_parts
 from .text_observation import maxima_sentence, observation_sentences
 
@@ -53,13 +60,14 @@ def fitted_values_sentence(summary: Summary) -> str:
     side, unit = "above" if summary["tail"] == "upper" else "below", unit_suffix(summary)
     beyond = NOUNS[summary["basis"]].beyond
     counts = f"Of {summary['m']:,} values, {summary['k']:,} {beyond} {side}"
-    text = f"{counts} the threshold {summary['threshold']:,.8g}{unit}."
+    threshold = threshold_text(summary["threshold"], summary)
+    text = f"{counts} the threshold {threshold}{unit}."
     if summary["maxima"]:
         text = maxima_sentence(summary)
     elif summary["covariates"] and summary["covariates"]["moving_threshold"]:
         text = (
             f"{counts} a threshold that moves with the covariates, and here stands at "
-            f"{summary['threshold']:,.5g}{unit}."
+            f"{threshold}{unit}."
         )
     elif (step := summary["rounding"]) and abs(summary["threshold"] / step % 1 - 0.5) < 1e-6:
         text += f" It lies between two of their steps of {step:.3g}, as they are rounded."
@@ -75,6 +83,12 @@ def observed_sentences(summary: Summary) -> list[str]:
     """What was assumed about how the values were observed."""
     observed_time = [summary["observed"]["text"]] if summary["observed"] else []
     return observed_time + observation_sentences(summary)
+
+
+def condition_sentences(summary: Summary) -> list[str]:
+    """Those of `observed_sentences` that say for which time or covariates the figures hold."""
+    sentences = [summary[key]["text"] for key in ("observed", "covariates") if summary[key]]
+    return [*sentences, volatility_sentence(summary)] if summary["volatility"] else sentences
 
 
 def cluster_sentences(summary: Summary) -> list[str]:
@@ -146,7 +160,7 @@ def level_sentences(summary: Summary) -> list[str]:
         event = "reaches the bound of" if row["level"] == summary["bound"] else f"is {side}"
         text = (
             f"The chance that {subject} {event} {exact(row['level'])}{unit_suffix(summary)} is "
-            f"{chance_text}."
+            f"{chance_text}{_chance_interval(row, summary)}."
         )
         if "during" in row:
             text = design_life_sentence(row, summary, chance_text)
@@ -154,6 +168,17 @@ def level_sentences(summary: Summary) -> list[str]:
             text += " " + _period_sentence(row["return_period"], summary["prob"])
         sentences.append(text)
     return sentences
+
+
+def _chance_interval(row: Summary, summary: Summary) -> str:
+    """The credible interval of one outcome's chance of passing a level, if it says anything."""
+    figures = row.get("tail_probability")
+    if not figures or figures["lower"] == figures["upper"] == row["probability"]:
+        return ""
+    span = f"{percent(summary['prob'])} credible interval {percent_span(figures)}"
+    if row["within"] == 1:
+        return f" (the posterior mean; {span})"
+    return f" (for any one {summary['basis']}, {span})"
 
 
 def _period_sentence(stats: Summary, prob: float) -> str:
@@ -181,7 +206,7 @@ def baseline_sentences(summary: Summary) -> list[str]:
         return []
     return [
         f"The PWME, and so its g_s, uses the worst tenth: {baseline['k']:,} values beyond "
-        f"{baseline['threshold']:,.8g}."
+        f"{threshold_text(baseline['threshold'], summary)}."
     ]
 
 
@@ -301,10 +326,11 @@ def _join_with_footer(parts: list[str], summary: Summary, with_warnings: bool) -
 
 
 def as_html(summary: Summary) -> str:
-    lead = [f"{title(summary)}. {fitted_values_sentence(summary)} {sampler_sentence(summary)}"]
+    lead = [f"{title(summary)}. {fitted_values_sentence(summary)}"]
     lead, tables = lead + observed_sentences(summary), [risk_rows(summary), parameter_rows(summary)]
     if summary["covariates"]:
         lead, tables = lead + effect_sentences(summary), tables + effect_tables(summary)
+    lead.append(sampler_sentence(summary))
     return html_view(lead, tables, map(warning_sentence, summary["warnings"]))
 
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._data.covariates import SEASON, season_in_words
+from .._data.covariates import season_in_words
 from .._diagnostics.covariates import elpd_gains, known_elpd_gains
 from .._models.nonstationary import Nonstationary
-from .._risk.covariate_effects import seasonal_cycles
+from .._risk.covariate_effects import seasonal_cycles, values_sentence
 from .._sampling.posterior import Posterior
 from .._utils.arrays import Array
 from .._utils.formatting import chance, exact, number, percent
@@ -39,7 +39,7 @@ def covariate_values_summary(data: Nonstationary) -> Summary:
         "moving_threshold": data.has_sloping_threshold,
         "waves": data.design.n_harmonics,
         "in_history": _in_history(data) if data.sample.history else None,
-        "text": _covariate_values_sentence(data),
+        "text": values_sentence(data),
     }
 
 
@@ -48,24 +48,6 @@ def _in_history(data: Nonstationary) -> Summary:
     covariates = data.design.covariates
     others = (name for name in covariates.columns if name not in covariates.clocks)
     return {"by_year": list(covariates.clocks), "as_in_record": [*map(covariate_label, others)]}
-
-
-def _covariate_values_sentence(data: Nonstationary) -> str:
-    covariates, parts = data.design.covariates, []
-    fixed_values = covariates.fixed_values(data.at)
-    for name, value in fixed_values.items():
-        if name == SEASON:
-            parts.append(f"for {season_in_words(value)}, as if it lasted all year")
-            continue
-        text = value if isinstance(value, str) else f"{value:.6g}"
-        source = "" if name in data.at else ", the record's last"
-        parts.append(f"for {name} = {text}{source}")
-    for name in (name for name in covariates.columns if name not in fixed_values):
-        over = "the seasons of a year" if name == SEASON else f"the record's values of {name}"
-        parts.append(f"averaged over {over}")
-    return (
-        f"Figures are {'; '.join(parts)}. The PWME and the empirical figures ignore the covariates."
-    )
 
 
 def covariate_summary(posterior: Posterior, prob: float, may_refit: bool) -> Summary:

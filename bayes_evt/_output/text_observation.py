@@ -17,7 +17,7 @@ from .._data.history import History
 from .._models.point_mass import reaches_bound
 from .._models.tail_data import TailData
 from .._utils.formatting import count, exact, number
-from .table_cells import Summary, unit_suffix
+from .table_cells import Summary, threshold_text, unit_suffix
 from .text_covariates import covariate_values_summary, volatility_sentence
 
 _BLOCK_FIELDS = ("name", "values", "missing", "left_out", "worst_left_out")
@@ -170,7 +170,7 @@ def _low_maxima_sentences(summary: Summary, unit: str) -> list[str]:
     if not (low := summary["low_maxima"]):
         return []
     mild, nearest = ("under", "smallest") if summary["tail"] == "upper" else ("above", "largest")
-    threshold = f"{exact(low['threshold'])}{unit}"
+    threshold = f"{threshold_text(low['threshold'], summary)}{unit}"
     if low["only_zeros"]:
         subject = (
             f"Censored: {count(low['zeros'], 'zero')}, taken only as lying {mild} the threshold "
@@ -266,7 +266,7 @@ def _truncation_sentences(summary: Summary, side: str, unit: str) -> list[str]:
         )
     if (floor := truncated["floor"]) is not None:
         moves = summary["covariates"] and summary["covariates"]["moving_threshold"]
-        point = f"{exact(floor)}{unit}"
+        point = f"{threshold_text(floor, summary)}{unit}"
         if moves:
             point = (
                 f"{number(floor)}{unit} (the lowest truncation point, moved with the covariates)"

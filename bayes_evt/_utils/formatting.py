@@ -98,6 +98,14 @@ def exact(value: float) -> str:
     return f"{value:,.12g}"
 
 
+def recognisable(value: float, scale: float | None) -> str:
+    """A threshold: in full if it is as short as people write one, else to 3 digits of `scale`."""
+    is_short = math.isclose(value, float(f"{value:.6g}"), rel_tol=1e-14)
+    return (
+        exact(value) if is_short or (value % 1 == 0 and abs(value) < 1e12) else number(value, scale)
+    )
+
+
 def percent(share: float) -> str:
     return f"{100 * share:.6g}%"
 

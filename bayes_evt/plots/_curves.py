@@ -16,7 +16,7 @@ from .._utils.errors import emit_warnings
 from .._utils.quantiles import quantiles, thin
 from . import _style as style
 from ._fits import posterior_of
-from ._positions import hirsch_stedinger, ranks, share_recorded
+from ._positions import Positions, hirsch_stedinger, ranks, share_recorded
 from ._style import BLUE, GREY, ORANGE, PURPLE, Scale
 
 if TYPE_CHECKING:
@@ -105,8 +105,14 @@ def return_levels(
 
 
 def draw_return_levels(
-    posterior: Posterior, return_level: ReturnLevel, prob: float, ax: Axes | None
+    posterior: Posterior,
+    return_level: ReturnLevel,
+    prob: float,
+    ax: Axes | None,
+    design: ReturnLevel | None = None,
+    limit: float | None = None,
 ) -> Axes:
+    """Draw the curve out to `return_level`, and mark the `design` level and a `limit` on it."""
     ax = style.axes(ax)
     tail = posterior.data
     per_year = return_level.for_data(posterior.data).per_year
@@ -116,16 +122,23 @@ def draw_return_levels(
         for rate in (positions.rarest, positions.of_record, positions.of_history)
     )
     shortest_period = 1.02 * max(1 / tail.rate, 2) / per_year if tail.has_threshold else 1.1
-    x = np.geomspace(shortest_period, max(return_level.period, 2 * longest_period), 24)
+    reach = max(return_level.period, 1.3 * design.period if design else 0)
+    x = np.geomspace(shortest_period, max(reach, 2 * longest_period), 24)
     intervals = np.array(
         [quantiles(ReturnLevel(period, per_year).draws(posterior), prob) for period in x]
     )
     style.band(ax, x, intervals, BLUE, "return level")
     historical_values = posterior.sign * positions.historical_limits
     _add_history(ax, historical_periods, historical_values)
-    _add_observations(
-        ax, posterior, x, [intervals, historical_values], observed_periods, float(longest_period)
-    )
+    shown = [intervals, historical_values, _add_censored(ax, posterior, positions, per_year, x[0])]
+    if design is not None and design.period >= x[0]:
+        median, *ends = quantiles(design.draws(posterior), prob)
+        ax.plot([design.period] * 2, ends, "_-", color=BLUE, lw=1.2, ms=7)
+        ax.plot(design.period, median, "D", ms=6, color=BLUE, mec="white", label=str(design))
+    if limit is not None:
+        ax.axhline(limit, color="black", ls="-.", lw=1.2, label="limit")
+        shown.append(np.array([limit]))
+    _add_observations(ax, posterior, x, shown, observed_periods, float(longest_period))
     return style.finish(ax, "return period (years)", style.quantity(posterior), 3)
 
 
@@ -138,6 +151,27 @@ def _add_history(ax: Axes, periods: Array, limits: Array) -> None:
     if not is_exact.all():
         ends = limits[~is_exact].T
         ax.vlines(periods[~is_exact], *ends, color=ORANGE, lw=3, label="history (interval)")
+
+
+def _add_censored(
+    ax: Axes, posterior: Posterior, positions: Positions, per_year: float, shortest_period: float
+) -> Array:
+    """A triangle for each censored value, which points to the true one. Returns those drawn."""
+    sign, drawn = posterior.sign, [np.empty(0)]
+    harmful, mild = [("^", "at least this"), ("v", "at most this")][::sign]
+    kinds = [
+        (positions.at_least, *harmful, ORANGE),
+        (positions.at_most, *mild, PURPLE),
+        (positions.low_maxima, mild[0], "censored", GREY),
+    ]
+    for (losses, rates), marker, label, colour in kinds:
+        periods = posterior.distribution.period_of(rates, per_year)
+        rows = np.argsort(rates)[: np.count_nonzero(periods >= shortest_period)]
+        if rows.size:
+            rows = rows[thin(rows.size, 150)]
+            drawn.append(sign * losses[rows])
+            ax.plot(periods[rows], drawn[-1], marker, ms=5.5, mew=0, color=colour, label=label)
+    return np.concatenate(drawn)
 
 
 def _add_observations(

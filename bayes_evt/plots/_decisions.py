@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 
+from .._risk.measure import RiskMeasure
+from .._risk.registry import make_measure
 from .._utils.quantiles import STATS
 from . import _style as style
 from ._labels import further_data_label
@@ -14,6 +16,11 @@ from ._style import BLUE, ORANGE, Scale
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+def _measure_of(table: pd.DataFrame) -> RiskMeasure | None:
+    """The table's risk measure, unless it has lost its attributes."""
+    return make_measure(**table.attrs["question"]) if "question" in table.attrs else None
 
 
 def comparison(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
@@ -42,7 +49,8 @@ def draw_comparison(table: pd.DataFrame, ax: Axes | None) -> Axes:
     ax.plot(table["pwme"], rows, "D", ms=5, color=ORANGE, label="PWME")
     chances = table["prob_best"].items()
     style.name_rows(ax, [f"{style.label(name, 17)} ({chance:.0%})" for name, chance in chances])
-    Scale.of([intervals, table["pwme"]], float(np.median(intervals[:, 0]))).apply(ax, "x")
+    middle = float(np.median(intervals[:, 0]))
+    Scale.of([intervals, table["pwme"]], middle, _measure_of(table)).apply(ax, "x")
     return style.finish(ax, table.attrs.get("measure", "risk"), "option (chance of being best)")
 
 
@@ -75,5 +83,5 @@ def draw_plan(table: pd.DataFrame, ax: Axes | None) -> Axes:
         ticks = [f"{tick}\n{p:.0%}" for tick, p in zip(ticks, table["prob_decided"], strict=True)]
         x_label += ", and the chance of a verdict"
     ax.set_xticks(x, ticks)
-    Scale.of([widths, 0.0], float(np.median(widths[:, 0]))).apply(ax, "y")
+    Scale.of([widths, 0.0], float(np.median(widths[:, 0])), _measure_of(table)).apply(ax, "y")
     return style.finish(ax, x_label, f"width for {table.attrs.get('measure', 'the measure')}")

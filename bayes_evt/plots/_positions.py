@@ -12,6 +12,13 @@ from .._sampling.posterior import Posterior
 from .._utils.arrays import Array
 
 
+class Censored(NamedTuple):
+    """Censored values of the record: their recorded losses, and their exceedance rates."""
+
+    losses: Array
+    rates: Array
+
+
 class Positions(NamedTuple):
     """Exceedance rates per observation."""
 
@@ -19,6 +26,9 @@ class Positions(NamedTuple):
     of_record: Array  # for the losses of `TailData.ranked`
     of_history: Array
     historical_limits: Array  # each historical value's least and greatest loss, as two columns
+    at_least: Censored  # losses that are at least as recorded
+    at_most: Censored
+    low_maxima: Censored
 
 
 def ranks(data: TailData) -> Array:
@@ -57,6 +67,31 @@ def share_recorded(posterior: Posterior) -> float:
     return float(np.median(posterior.distribution.survival(points.min())))
 
 
+def _censored_losses(data: TailData) -> tuple[Array, Array, Array]:
+    """The losses that `TailData.ranked` leaves out: at least, at most, and low maxima."""
+    sample = data.sample
+    if data.nonstationary:
+        return np.empty(0), np.empty(0), np.empty(0)
+    at_least = data.peaks[data.censored & sample.censoring.any]
+    is_low = np.isin(sample.losses, data.low_maxima) & ~sample.censoring.filled(data.m).censored
+    return -np.sort(-at_least), sample.losses[data.undecided], -np.sort(-sample.losses[is_low])
+
+
+def _ranked_record(data: TailData, above: Array, below: Array) -> tuple[Array, Array]:
+    """The record's losses in descending order, and the number of ranks that each takes up.
+
+    `above` are censored beyond every exact value, so they share the ranks down to the largest of
+    those. `below` are the low maxima, which follow the exact values.
+    """
+    weights = np.diff(ranks(data), prepend=0)
+    share = weights[0] / (above.size + 1) if weights.size else 1.0
+    weights[:1] = share
+    return (
+        np.concatenate([above, data.ranked[0], below]),
+        np.concatenate([np.full(above.size, share), weights, np.ones(below.size)]),
+    )
+
+
 def hirsch_stedinger(posterior: Posterior, per_year: float) -> Positions:
     """The plotting positions of Hirsch and Stedinger (1987), for any number of periods.
 
@@ -67,11 +102,16 @@ def hirsch_stedinger(posterior: Posterior, per_year: float) -> Positions:
         p_j = p_(j-1) + (1 - p_(j-1)) a_j / n_j,    p_(j-1) + (p_j - p_(j-1)) i / (a_j + 1).
 
     Without a history that is i / (m + 1). An interval is ranked by the middle of its part beyond
-    the threshold.
+    the threshold. A low maximum is ranked as recorded, and so is a value that is censored beyond
+    every exact one. Any other censored value gives its rank to the values on its open side, as in
+    the Kaplan-Meier estimate, and is put where its limit falls among the rest.
     """
     data, sample = posterior.data, posterior.data.sample
     sizes = np.array([data.m / share_recorded(posterior)])
-    levels, losses, limits = [-np.inf], [data.ranked[0]], [np.empty((0, 2))]
+    at_least, at_most, low = _censored_losses(data)
+    n_above = int(np.count_nonzero(at_least >= data.ranked[0].max(initial=-np.inf)))
+    record, record_weights = _ranked_record(data, at_least[:n_above], low)
+    levels, losses, limits = [-np.inf], [record], [np.empty((0, 2))]
     for period in sample.history:
         level, ends = (
             max(sample.sign * period.level, data.threshold),
@@ -86,7 +126,7 @@ def hirsch_stedinger(posterior: Posterior, per_year: float) -> Positions:
     rarest, n_record = 1 / (sizes.sum() + 1), losses[0].size
     source = np.repeat(np.arange(len(losses)), [part.size for part in losses])
     loss, weight = np.concatenate(losses), np.ones(source.size)
-    weight[:n_record] = np.diff(ranks(data), prepend=0)
+    weight[:n_record] = record_weights
 
     order, rates = np.argsort(-loss, kind="stable"), np.empty(loss.size)
     rate_above, ceiling = 0.0, np.inf
@@ -98,5 +138,19 @@ def hirsch_stedinger(posterior: Posterior, per_year: float) -> Positions:
         rates[band] = rate_above + step * np.cumsum(weight[band]) / (in_band + 1)
         sizes = sizes - np.bincount(source[band], weight[band], sizes.size)
         rate_above, ceiling = rate_above + step, level
-    of_record, of_history = np.split(rates, [n_record])
-    return Positions(rates.min(initial=rarest), of_record, of_history, np.vstack(limits))
+
+    def rates_at(limits: Array) -> Array:
+        return np.interp(-limits, -loss[order], rates[order]) if loss.size else limits * np.nan
+
+    of_above, of_record, of_low, of_history = np.split(
+        rates, [n_above, n_record - low.size, n_record]
+    )
+    return Positions(
+        rates.min(initial=rarest),
+        of_record,
+        of_history,
+        np.vstack(limits),
+        Censored(at_least, np.append(of_above, rates_at(at_least[n_above:]))),
+        Censored(at_most, rates_at(at_most)),
+        Censored(low, of_low),
+    )

@@ -7,6 +7,7 @@ import re
 import shutil
 from xml.etree import ElementTree
 
+import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
@@ -74,7 +75,7 @@ def test_the_page_has_the_figures_of_the_json(cli, show, tmp_path):
     ):
         assert_rounds_to(text, value)
     titles = page.locator("figcaption b").all_inner_texts()
-    assert {"Return levels.", "Ranks of gamma.", "50-year level by prior.", "Influence."} <= set(
+    assert {"Frequency curve.", "Ranks of gamma.", "50-year level by prior.", "Influence."} <= set(
         titles
     )
     assert re.search(r"data hash\s+[0-9a-f]{64}", page.inner_text("main"))
@@ -100,9 +101,57 @@ def test_a_lower_tail_with_every_decision(show, tmp_path):
         "comparison": be.compare({"this": fit, HOSTILE: other}),
     }
     page = show(fit.report(tmp_path / "report.html", **sections))
-    assert page.inner_text(".lead").startswith("The lowest 1%")
-    assert str(sections["decision"]) in page.inner_text("header")
+    assert page.inner_text(".lead").endswith("likely that the CVaR at 1% is at least 20.")
+    for sentence in sections["decision"]._details():
+        assert page.inner_text("body").count(sentence) == 1
+    assert "The lowest 1%" in page.inner_text("header")
     assert {"Which option?", "Is more data worth it?"} <= set(page.locator("h2").all_inner_texts())
+
+
+# Width and height. The last is what the report's margins of 15 mm leave of both A4 and US Letter.
+SCREENS = {"phone": (390, 844), "desktop": (1280, 800), "print": (680, 942)}
+
+
+def assert_on_every_first_screen(page, *selectors):
+    for name, (width, height) in SCREENS.items():
+        page.emulate_media(media="print" if name == "print" else "screen")
+        page.set_viewport_size({"width": width, "height": height})
+        for selector in selectors:
+            box = page.locator(selector).first.bounding_box()
+            assert box["y"] + box["height"] <= height, (name, selector)
+            assert box["x"] + box["width"] <= width, (name, selector)
+
+
+def test_a_verdict_that_rests_on_the_prior_is_on_the_first_screen(show, tmp_path):
+    fit = quick((1 - (np.arange(99) * 37 % 99 + 0.5) / 99) ** (-1 / 1.5))  # Pareto's quantiles
+    limit = round(float(np.quantile(fit.risk()["CVaR"], 0.925)))
+    decision = fit.decide(limit)
+    page = show(fit.report(tmp_path / "r.html", units="kEUR", decision=decision))
+    assert re.fullmatch(
+        rf"Within the limit, with (a warning|warnings): it is {decision.probability:.0%} likely "
+        rf"that the CVaR at 1% is at most {limit} kEUR\.",
+        page.inner_text(".lead"),
+    )
+    assert "prior_dependent" in page.locator(".trust.warned li").first.inner_text()
+    text = page.inner_text("body")
+    assert text.count("one-sided") == text.count("PWME point estimate") == 1
+    assert not re.search("The data decide|looks sound|No check raised", text)
+    assert_on_every_first_screen(page, ".lead", "p:has-text('one-sided')", ".trust li")
+
+
+def test_a_flood_report_opens_with_the_design_level_and_the_curve(show, tmp_path):
+    peaks = 60 - 25 * np.log(-np.log((np.arange(50) * 19 % 50 + 0.5) / 50))  # Gumbel's quantiles
+    fit = quick(peaks, maxima=True, history=be.History(150, 170, [(180, 220), 190]))
+    page = show(fit.report(tmp_path / "r.html", return_period=[2, 500, 100], units="m³/s"))
+    median = re.match(r"The 100-year level is about (\d+) m³/s", page.inner_text(".lead"))[1]
+    assert_rounds_to(median, 60 - 25 * np.log(-np.log(0.99)))
+    assert page.locator("img").first.get_attribute("alt") == "Frequency curve"
+    periods = page.locator("table").first.locator("td:first-child").all_inner_texts()
+    assert periods == ["2-year", "100-year", "500-year"]
+    assert page.locator("h2").last.inner_text() == "Sampling"
+    assert_on_every_first_screen(page, ".lead", ".trust", "img")
+    table = page.locator("table").first.bounding_box()
+    assert table["y"] + table["height"] <= SCREENS["print"][1]
 
 
 def test_a_pooled_report_has_its_forest_plot(show, tmp_path):
@@ -144,4 +193,7 @@ def test_a_baseline_that_rounds_to_an_end_of_the_interval_is_not_called_outside_
     fit = quick(be.demo_data())
     row = fit.summary().loc[("CVaR", 0.01)]
     assert round(row["empirical"]) == round(row["lower"])
-    assert "give 56 mm, at the edge of that range" in fit.report(tmp_path / "r.html").read_text()
+    assert (
+        "give 56 mm, at the edge of the credible interval"
+        in fit.report(tmp_path / "r.html").read_text()
+    )

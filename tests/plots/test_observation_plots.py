@@ -48,6 +48,25 @@ def test_plotting_positions_are_hirsch_and_stedingers():
     np.testing.assert_allclose(bar, [[3 / p300, 380], [3 / p300, 420]])
 
 
+def test_low_maxima_keep_their_ranks_on_the_frequency_curve():
+    record = np.append([10, 20, 30, 40], np.linspace(50, 140, 16) + np.sin(np.arange(16)))
+    lines = drawn(plots.return_levels(quick(record, maxima=True, threshold=45)))
+    periods, values = lines["censored"].get_data()
+    assert list(values) == [40, 30, 20]  # the curve starts at 1.1 years, and the last is at 1.05
+    np.testing.assert_allclose(periods, 21 / np.array([17, 18, 19]))
+    np.testing.assert_allclose(lines["observed"].get_xdata(), 21 / np.arange(1, 17))
+
+
+def test_a_flood_that_overtopped_the_gauge_counts_as_passing_the_historical_level():
+    record = np.append(np.linspace(50, 140, 19) + np.sin(np.arange(19)), 320)
+    history = be.History(80, 300, [400])
+    fit = quick(record, maxima=True, right_censored=record == 320, history=history)
+    lines, p300 = drawn(plots.return_levels(fit)), 2 / 100
+    np.testing.assert_allclose(1 / lines["history"].get_xdata(), p300 / 3)
+    np.testing.assert_allclose(lines["at least this"].get_xydata(), [[3 / (2 * p300), 320]])
+    np.testing.assert_allclose(1 / lines["observed"].get_xdata()[0], p300 + (1 - p300) / 20)
+
+
 def test_suspended_units_move_the_plotting_positions():
     rng = np.random.default_rng(1)
     life, suspension = rng.weibull(2, 4000), rng.uniform(0, 0.8, 4000)

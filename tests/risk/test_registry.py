@@ -41,4 +41,5 @@ def test_the_command_and_the_report_take_it(cli, fit, tmp_path):
     page = tmp_path / "r.html"
     run = cli("decide", saved, "--limit", 14, "--measure", "mean", "--json", "--report", page)
     assert json.loads(run.out)["probability"] == fit.decide(14, "mean").probability
-    assert 'class="lead">The mean is about' in page.read_text()
+    assert "likely that the mean is at most 14" in page.read_text()
+    assert "<p>The mean is about" in page.read_text()

@@ -221,7 +221,8 @@ def test_a_report_leads_with_what_was_asked(cli, tmp_path):
     assert median == pytest.approx(json.loads(run.out)["return_levels"][0]["median"], rel=0.05)
     assert "100-year level by prior" in page.read_text()
     cli("decide", saved, "--limit", 1, "--measure", "rho", "--report", page)
-    assert lead_of(page).startswith("The extremal upper-semideviation of the worst 1%")
+    assert lead_of(page).endswith("likely that the rho at 1% is at most 1 mm.")
+    assert "<p>The extremal upper-semideviation of the worst 1%" in page.read_text()
     cli("report", saved, "--level", 70, "-o", page)
     assert lead_of(page).startswith("The chance that the next observation is above 70 mm")
 
@@ -231,10 +232,8 @@ def test_a_reports_limit_stays_on_cvar_unless_the_measure_is_named(cli, tmp_path
     quick(be.demo_data()).save(saved := tmp_path / "fit.nc")
     flags = "report", saved, "--return-period", 50, "--limit", 90, "-o", tmp_path / "r.html"
     assert "The limit is on CVaR" in cli(*flags).err
-    assert (
-        "The limit is on the CVaR at 1%, not on the 50-year level"
-        in (tmp_path / "r.html").read_text()
-    )
+    assert "the CVaR at 1% is at most 90 mm" in lead_of(tmp_path / "r.html")
+    assert "The 50-year level is about" in (tmp_path / "r.html").read_text()
     cli(*flags, "--measure", "return_level")
     assert "50-year level is at most 90" in (tmp_path / "r.html").read_text()
 
