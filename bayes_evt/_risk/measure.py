@@ -83,6 +83,15 @@ class RiskMeasure(ABC):
         """The empirical estimate in the sign of the data, or NaN if there is none."""
         return np.nan
 
+    def pairing_scores(self, data: TailData) -> Array:
+        """A score for each run. Paired options' errors have the correlation of their scores.
+
+        It is the excess, and 0 for a value that is not fitted, such as a shared suspension time.
+        """
+        excesses = np.zeros(data.m)
+        excesses[data.positions] = data.peaks - data.threshold
+        return excesses
+
     @classmethod
     def setting_names(cls) -> list[str]:
         """The names of the settings."""

@@ -114,6 +114,18 @@ class TailProbability(RiskMeasure):
             f"bound={level} in Python, for the probability of reaching it.",
         )
 
+    def pairing_scores(self, data: TailData) -> Array:
+        """Whether a run passed the level, or the threshold if the level lies beyond that.
+
+        The error is mostly a count's, and counts agree less closely than excesses do.
+        """
+        passed, loss = super().pairing_scores(data) > 0, data.sample.sign * self.level
+        if loss < data.threshold:
+            passed |= (data.sample.losses > loss) & ~data.sample.censoring.filled(data.m).at_most
+        if passed.all():  # a constant has no correlation
+            passed = data.sample.losses > data.sample.losses.min()
+        return passed.astype(float)
+
     def empirical(self, data: TailData) -> float:
         loss = data.sample.sign * self.level
         passed = data.outcomes >= loss if loss == data.sample.bound else data.outcomes > loss

@@ -205,7 +205,7 @@ def test_the_commands_take_a_level_and_looks(cli, tmp_path):
         ("decide", ["--limit", 0.1, "--looks", 0], "looks"),
         ("decide", ["--limit", 0.1, "--measure", "VaR"], "takes no level"),
         ("decide", ["--limit", 0.1, "--level", 2], "--level once"),
-        ("plan", ["--looks", 5], "--limit"),
+        ("plan", ["--looks", 5], "needs a limit"),
     ]:
         run = cli(command, tmp_path / "unread.csv", *common[1:], *flags)
         assert run.code == 2 and message in run.err
