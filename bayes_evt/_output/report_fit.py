@@ -88,7 +88,7 @@ def write_report(
     if isinstance(headline, ReturnLevel):  # the curve comes straight after the answer
         sections.insert(0, _return_level_section(posterior, request, summary, headline, decision))
         notes, background = notes[: bool(decision)], notes[bool(decision) :]
-        sections.append(Section("Baselines and assumptions", background))
+        sections += [Section("Baselines and assumptions", background)] if background else []
     elif request.return_levels:
         sections.append(_return_level_section(posterior, request, summary, None, None))
     sections.append(_figures_section(summary))
@@ -144,7 +144,8 @@ def _opening(
     With a decision, the first of those below is the rest of its text.
     """
     decision, prob = extras.decision, summary["prob"]
-    headline = report_lead.headline(posterior, risk_measure, prob, decision and decision.limit)
+    limit = decision.limit if decision else None
+    headline = report_lead.headline(posterior, risk_measure, prob, limit)
     # These say what the figures are for, so they stay with the answer.
     conditions = describe.condition_sentences(summary)
     background = [s for s in describe.observed_sentences(summary) if s not in conditions]
@@ -155,13 +156,13 @@ def _opening(
     else:
         answer = [
             report_verdict.first_sentence(decision, posterior.data, len(summary["warnings"])),
-            headline.estimate,
+            f"{headline.estimate} {headline.meaning}",
             *filter(None, [decision._covariates]),
             *report_verdict.one_sided_sentences(decision, posterior, prob),
         ]
         notes = [
             report_verdict.details(decision, posterior.data),
-            f"{headline.meaning} {headline.empirical}".rstrip(),
+            *filter(None, [headline.empirical]),
             *(sentence for sentence in conditions if sentence != decision._covariates),
             *background,
         ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import re
 
 from .._models.tail_data import TailData
 from .._risk.decision import Decision, measure_of
@@ -11,6 +12,9 @@ from .._utils.formatting import exact, percent
 from .._utils.quantiles import interval
 from .summary import Summary
 from .text_decisions import decision_summary
+
+# The two figures in a decision's text that are values of its measure.
+_MEASURE_VALUE = re.compile(r"(promised to be at \w+|point estimate,) [-+\d,.e]*\d")
 
 
 def with_decision(summary: Summary, decision: Decision) -> Summary:
@@ -46,10 +50,19 @@ def first_sentence(decision: Decision, data: TailData, n_warnings: int) -> str:
 
 
 def details(decision: Decision, data: TailData) -> str:
-    """The rest of the decision's text, but for the covariates, which go with the answer."""
-    rule = decision._rule_text()
+    """The rest of the decision's text, but for the covariates, which go with the answer.
+
+    Its figures get the page's units, so a probability is in percent.
+    """
+    risk_measure, rule = measure_of(decision), decision._rule_text()
+    unit = f" {risk_measure.units(data) or ''}".rstrip()
+    if risk_measure.is_probability:
+        names = "limit", "promised_limit", "pwme", "_scale"
+        percentages = {name: 100 * getattr(decision, name) for name in names}
+        decision, unit = dataclasses.replace(decision, **percentages), "%"
     sentences = [text for text in decision._details() if text != decision._covariates]
-    return " ".join([f"{rule[0].upper()}{rule[1:]}.", *sentences])
+    text = " ".join([f"{rule[0].upper()}{rule[1:]}.", *sentences])
+    return _MEASURE_VALUE.sub(lambda match: match[0] + unit, text)
 
 
 def one_sided_sentences(decision: Decision, posterior: Posterior, prob: float) -> list[str]:

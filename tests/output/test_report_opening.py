@@ -54,6 +54,16 @@ def test_a_tail_probability_is_in_percent(fit):
     )
 
 
+def test_the_promise_and_the_pwme_have_the_pages_units(fit):
+    for decision, unit, factor in [
+        (fit.decide(0.05, "tail_probability", level=70), "%", 100),
+        (fit.decide(250), " mm", 1),
+    ]:
+        text = report_verdict.details(decision, fit._posterior.data)
+        shown = np.array(re.findall(rf"(?:at most|estimate,) ([\d.]+){unit}", text), float)
+        assert shown / factor == pytest.approx([decision.promised_limit, decision.pwme], rel=0.05)
+
+
 def test_only_a_clear_within_gets_a_green_box(fit):
     within, exceeds = fit.decide(1000), fit.decide(1)
     decisions = within, exceeds, dataclasses.replace(within, borderline=True)
