@@ -18,7 +18,7 @@ from .._risk.measure import no_baseline
 from .._risk.var_cvar import at_alphas, to_data_sign
 from .._utils.arguments import check_alphas, check_integer
 from .._utils.errors import InputError, emit_warnings
-from .._utils.formatting import number
+from .._utils.formatting import number, recognisable
 from .._utils.html_views import html_view
 
 
@@ -52,7 +52,7 @@ class PwmeEstimate(Estimate):
     def _description(self) -> str:
         return (
             f"Point estimates by probability-weighted moments (PWME), from the {self.k:,} values "
-            f"beyond {self.threshold:,.8g}. The GPD's shape, gamma, is "
+            f"beyond {recognisable(self.threshold, self.g_s)}. The GPD's shape, gamma, is "
             f"{number(self.gamma, digits=3)}, and its scale, g_s, is {number(self.g_s, digits=4)}."
         )
 

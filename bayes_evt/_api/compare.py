@@ -95,7 +95,8 @@ def compare_pairs(
     -------
     pandas.DataFrame
         By (option, other): `prob_better`, and the `median`, `lower` and `upper` of the option's
-        measure minus the other's.
+        measure minus the other's. `ratio_median`, `ratio_lower` and `ratio_upper` are those of the
+        option's over the other's, which is infinite where only the other's is 0.
     """
     risk_measure = measure_from(measure, locals())
     return _compare_fits(comparison.pairs, fits, risk_measure, prob, seed, paired)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from inspect import signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -305,19 +306,7 @@ class Fit:
         dict
             Plain Python, with all the warnings that concern these results.
         """
-        request = Request.of(
-            alpha,
-            prob,
-            return_period,
-            level,
-            within,
-            per_year,
-            attachment,
-            width,
-            annual_total,
-            simulate,
-            during,
-        )
+        request = _request_from(locals())
         return fit_summary(self._diagnostics, request)
 
     def return_level(
@@ -505,8 +494,9 @@ class Fit:
         Returns
         -------
         xarray.Dataset
-            `VaR` and `CVaR`, by (chain, draw, alpha). The attributes `outcomes` and `count` say
-            how many outcomes a year was taken to have, and whether that is "fixed" or "Poisson".
+            `VaR` and `CVaR`, by (chain, draw, alpha), and by alpha the `predictive_VaR`, which
+            includes parameter uncertainty. The attributes `outcomes` and `count` say how many
+            outcomes a year was taken to have, and whether that is "fixed" or "Poisson".
         """
         posterior, alphas = self._posterior, check_alphas(alpha)
         per_year = None if per_year is None else positive("per_year", per_year)
@@ -518,7 +508,8 @@ class Fit:
             for name in totals[0].draws
         }
         attrs = {"outcomes": totals[0].outcomes, "count": "fixed" if totals[0].fixed else "Poisson"}
-        return as_dataset(draws, attrs, alpha=alphas)
+        quantiles = "alpha", [total.predictive_var for total in totals]
+        return as_dataset(draws, attrs, alpha=alphas).assign(predictive_VaR=quantiles)
 
     def decide(
         self,
@@ -672,19 +663,7 @@ class Fit:
         pathlib.Path
             The file's path.
         """
-        request = Request.of(
-            alpha,
-            prob,
-            return_period,
-            level,
-            within,
-            per_year,
-            attachment,
-            width,
-            annual_total,
-            simulate,
-            during,
-        )
+        request = _request_from(locals())
         diagnostics = Diagnostics(self._posterior.in_units(units)) if units else self._diagnostics
         input_files = [self._origin, self._posterior.data.sample.source]
         with working("Writing the report"):
@@ -740,6 +719,11 @@ def diagnostics_of(fit: Fit) -> Diagnostics:
 
 def posterior_of(fit: Fit) -> Posterior:
     return diagnostics_of(fit).posterior
+
+
+def _request_from(arguments: dict[str, Any]) -> Request:
+    """The request among a method's `arguments`, its `locals()`."""
+    return Request.of(**{name: arguments[name] for name in signature(Request.of).parameters})
 
 
 def _stack_draws(
