@@ -57,7 +57,7 @@ def _joint_draws(
     n_draws = max(_MIN_JOINT_DRAWS, *(draws.size for draws in marginals))
     direction = risk_measure.direction(next(iter(options.values())).sign)
     if paired:
-        return copula_draws(options, marginals, n_draws, rng), direction
+        return copula_draws(options, risk_measure, marginals, n_draws, rng), direction
     permutations: dict[object, Any] = {}
     joint = np.empty((len(marginals), n_draws))
     for row, posterior, draws in zip(joint, options.values(), marginals, strict=True):

@@ -14,11 +14,11 @@ import numpy as np
 from scipy import special
 
 from .._data.sample import Sample
-from .._models.tail_data import TailData
 from .._sampling.posterior import Posterior
 from .._utils.arrays import Array
 from .._utils.errors import InputError, Notice
 from .._utils.formatting import count, exact
+from .measure import RiskMeasure
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,15 +33,19 @@ Options = dict[Any, Posterior]
 
 
 def copula_draws(
-    options: Options, marginals: list[Array], n_draws: int, rng: np.random.Generator
+    options: Options,
+    risk_measure: RiskMeasure,
+    marginals: list[Array],
+    n_draws: int,
+    rng: np.random.Generator,
 ) -> Array:
     """Joint draws by (option, draw), from each option's marginal posterior draws.
 
-    The copula's correlation matrix is that of the excesses max(y - threshold, 0), run by run.
+    The copula's correlation matrix is that of the measure's `pairing_scores`, run by run.
     """
     _check_pairable(options)
-    excesses = [_known_excesses(posterior.data) for posterior in options.values()]
-    eigenvalues, eigenvectors = np.linalg.eigh(np.corrcoef(_aligned(options, excesses)))
+    scores = [risk_measure.pairing_scores(posterior.data) for posterior in options.values()]
+    eigenvalues, eigenvectors = np.linalg.eigh(np.corrcoef(_aligned(options, scores)))
     correlation_root = eigenvectors * np.sqrt(np.maximum(eigenvalues, 0))
     uniforms = special.ndtr(correlation_root @ rng.standard_normal((len(marginals), n_draws)))
     return np.array(
@@ -50,13 +54,6 @@ def copula_draws(
             for draws, u in zip(marginals, uniforms, strict=True)
         ]
     )
-
-
-def _known_excesses(data: TailData) -> Array:
-    """0 for a value that is not fitted. A suspension time that options share is no correlation."""
-    excesses = np.zeros(data.m)
-    excesses[data.positions] = data.peaks - data.threshold
-    return excesses
 
 
 def _aligned(options: Options, columns: list[Array]) -> list[Array]:

@@ -233,3 +233,12 @@ def test_a_verdict_that_rests_on_the_prior_ends_the_commands_output(cli, tmp_pat
     run = cli("decide", path, "--sampler", "direct", "--limit", limit, "--json")
     assert json.loads(run.out)["warnings"][-1]["code"] == "prior_dependent"
     assert "prior_dependent" in run.err.split("\n\n")[-1]
+
+
+def test_paired_runs_give_about_the_error_of_a_difference_of_paired_counts():
+    rng = np.random.default_rng(0)
+    a = rng.normal(size=1000)
+    b = a + rng.normal(0, 0.2, a.size)
+    pairs = be.compare_pairs({"a": quick(a), "b": quick(b)}, MEASURE, level=0, paired=True)
+    error = stats.sem((a > 0).astype(int) - (b > 0))
+    assert (pairs["upper"] - pairs["lower"]).iloc[0] == pytest.approx(2 * 1.645 * error, rel=0.1)
