@@ -19,6 +19,7 @@ location. A part's `scores` are its coefficients, standardised as `effects.py` d
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import pymc as pm
@@ -44,6 +45,7 @@ from .row_parameters import Regression, RowParameters
 from .rows import Rows
 
 Statements = Callable[[str], Statement]  # from a variable's key
+Shape = Callable[[Any], Any]  # gamma, from the range that the support must hold
 
 
 def single_model(
@@ -87,7 +89,13 @@ def add_priors(
     gamma_prior: type[GammaPrior],
     g_s_prior: type[ScalePrior],
 ) -> RowParameters:
-    gamma = shape_prior(stated("gamma"), gamma_prior, data)
+    shape = partial(shape_prior, stated("gamma"), gamma_prior, data)
+    # gamma comes first, unless its range depends on the other parameters.
+    first = None if "largest_scale" in data else shape()
+
+    def gamma_given(extent: Any = None) -> Any:
+        return shape(extent) if first is None else first
+
     scores = {
         part: _scores(part, size, data, stated)
         for part in PARTS
@@ -95,9 +103,9 @@ def add_priors(
     }
     regression = Regression(pt, scores, data["origin"])
     if not of_maxima:
-        return _gpd(gamma, regression, g_s_prior, data, stated)
+        return _gpd(gamma_given, regression, g_s_prior, data, stated)
     gev = _gev_from_location if "location_frame" in data else _gev_from_intensity
-    location, scale = gev(gamma, regression, data, stated)
+    gamma, location, scale = gev(gamma_given, regression, data, stated)
     tail = Tail(gamma, scale, 0.0, location, of_maxima=True)
     return RowParameters(tail, regression._replace(pivot=location))
 
@@ -124,7 +132,11 @@ def _extremes(regression: Regression, data: Data) -> tuple[Any, Any] | None:
 
 
 def _gpd(
-    gamma: Any, regression: Regression, prior: type[ScalePrior], data: Data, stated: Statements
+    gamma_given: Shape,
+    regression: Regression,
+    prior: type[ScalePrior],
+    data: Data,
+    stated: Statements,
 ) -> RowParameters:
     """g_s and zeta are those at the threshold."""
     moving_range = None
@@ -132,6 +144,7 @@ def _gpd(
         lowest, highest = pt.minimum(extremes[0], 0.0), pt.maximum(extremes[1], 0.0)
         shift = pt.log1p(-lowest / data["largest_excess"])  # roughly what `lowest` adds to log H
         moving_range = lowest, highest, shift
+    gamma = gamma_given(moving_range)
     g_s, zeta = scale_prior(stated("g_s"), prior, gamma, data, moving_range), None
     if "rate_prior" in data:
         centre, shear, hazard = data["rate_prior"][2], data["rate_prior"][3], 0.0
@@ -143,9 +156,10 @@ def _gpd(
 
 
 def _gev_from_intensity(
-    gamma: Any, regression: Regression, data: Data, stated: Statements
-) -> tuple[Any, Any]:
-    """The location less the origin, and the scale. g_s is the scale at the least residual."""
+    gamma_given: Shape, regression: Regression, data: Data, stated: Statements
+) -> tuple[Any, Any, Any]:
+    """gamma, the location less the origin, and the scale. g_s is that at the least residual."""
+    gamma = gamma_given(None)
     typical, log_rate_guess, sign = (data["gev_guess"][i] for i in range(3))
     lowest, moving_range, origin = 0.0, None, data["origin"]
     if extremes := _extremes(regression, data):
@@ -155,21 +169,22 @@ def _gev_from_intensity(
         stated("location"), gamma, g_s, origin + lowest, origin + typical, log_rate_guess, sign
     )
     location = sign * signed - origin
-    return location, pm.Deterministic("scale", g_s + gamma * (location - lowest))
+    return gamma, location, pm.Deterministic("scale", g_s + gamma * (location - lowest))
 
 
 def _gev_from_location(
-    gamma: Any, regression: Regression, data: Data, stated: Statements
-) -> tuple[Any, Any]:
+    gamma_given: Shape, regression: Regression, data: Data, stated: Statements
+) -> tuple[Any, Any, Any]:
     """The same, where the location must come first: for its prior, or for the residuals."""
     typical, slope, sign = (data["gev_guess"][i] for i in range(3))
     location = sign * real_prior(stated("location"), "location", data) - data["origin"]
     extremes = _extremes(regression._replace(pivot=location), data)
     lowest, highest = (end - location for end in extremes or (0.0, data["largest_excess"]))
     moving_range = pt.minimum(lowest, 0.0), pt.maximum(highest, 0.0), slope * (location - typical)
+    gamma = gamma_given(moving_range)
     scale = scale_prior(stated("scale"), Reciprocal, gamma, data, moving_range)
     pm.Deterministic("g_s", scale + gamma * lowest)
-    return location, scale
+    return gamma, location, scale
 
 
 def pooled_model(data: Data, gamma_prior: type[GammaPrior], g_s_prior: type[ScalePrior]) -> None:

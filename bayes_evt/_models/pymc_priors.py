@@ -57,9 +57,24 @@ def _spline(name: str, data: Data) -> Spline | None:
     return Spline(support, data[f"{name}_nodes"], data[f"{name}_table"])
 
 
-def shape_prior(statement: Statement, prior: type[GammaPrior], data: Data) -> Any:
+def shape_prior(
+    statement: Statement, prior: type[GammaPrior], data: Data, extent: Any = None
+) -> Any:
+    """If a prior caps the scale, `extent` holds the lowest and highest values, as in `LogHazard`.
+
+    gamma is then sampled only where some allowed scale has them both in the support.
+    """
     lower, upper, start = (data["gamma_prior"][i] for i in range(3))
-    bounds, spline = Parameters(lower, upper), _spline("gamma", data)
+    least, most, spline = lower, upper, _spline("gamma", data)
+    if extent is not None:
+        cap = data["largest_scale"]
+        least = pt.maximum(lower, -cap / pt.maximum(extent[1], cap))
+        most = pt.minimum(upper, cap / pt.maximum(-extent[0], cap))
+    bounds = Parameters(least, most)
+
+    def support_point(*inputs: Any) -> Any:
+        least, most = bounds.at(inputs)
+        return pt.as_tensor(least + (most - least) * (start - lower) / (upper - lower))
 
     def logp(gamma: Any, *_: Any) -> Any:
         if spline:
@@ -74,7 +89,7 @@ def shape_prior(statement: Statement, prior: type[GammaPrior], data: Data) -> An
         *bounds.symbolic,
         logp=logp,
         random=statement.random,
-        support_point=lambda *_: pt.as_tensor(start),
+        support_point=support_point,
         default_transform=Interval(bounds_fn=lambda *inputs: bounds.at(inputs)),
         class_name=statement.family,
     )

@@ -85,6 +85,12 @@ def single_problem(data: TailData, model: Model, every_variable: bool = False) -
     scale_parameters = np.array(model.g_s._parameters(rough))
     inputs |= _prior_inputs(model, rough, scale_parameters, ends, guide.gamma_at(guide.z_mean))
     inputs |= {"frame_place": guide.place, "frame": guide.frame}
+    tabulated = tabulated_priors(model)
+    cap = min(
+        (tabulated[name].upper for name in ("g_s", "scale") if name in tabulated), default=np.inf
+    )
+    if cap < np.inf and (location_comes_first or "high_lower" in tables):
+        inputs["largest_scale"] = np.array(cap)
     kept, starts = {"gamma": 0, "g_s": 0}, []
     for part, effects in data.effects.items():
         scores = data.nonstationary.starting_scores[part][-len(effects.names) :]
@@ -102,8 +108,10 @@ def single_problem(data: TailData, model: Model, every_variable: bool = False) -
         z, offset = rng.uniform(-1.5, 1.5, 2) * [guide.z_sd, 1] + [guide.z_mean, 0]
         logit = z if ends == guide.ends else Support.of(*ends).to_real(guide.gamma_at(z))
         near = rng.uniform(-0.3, 0.3, len(starts) + has_intercept) / data.k**0.5
-        last = [offset, *near[len(starts) :]][:: -1 if location_comes_first else 1]
-        return np.hstack([logit, starts + near[: len(starts)], last])
+        earlier = np.append(starts, [0.0] * location_comes_first)
+        earlier, later = earlier + near[: earlier.size], near[earlier.size :]
+        first = [earlier, logit] if "largest_scale" in inputs else [logit, earlier]
+        return np.hstack([*first, offset, later])
 
     parts = not data.has_threshold, data.models_rate, type(model.gamma), type(model.g_s)
     long = {name: Long(name.partition("_")[0]) for name in tables} | _long_tables(inputs)

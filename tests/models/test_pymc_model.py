@@ -145,6 +145,7 @@ def test_a_pooled_fit_has_its_model_too(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:Estimated shape parameter of Pareto")
+@pytest.mark.filterwarnings("ignore:The inplace keyword")  # which ArviZ 0.23 passes to pandas
 def test_loo_ranks_a_true_covariate_on_the_rate_first():
     import arviz as az
 

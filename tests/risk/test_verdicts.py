@@ -110,7 +110,7 @@ def test_a_copy_of_a_decision_holds_no_posterior(fit):
 def test_a_level_that_was_reached_too_often_is_not_within():
     """Collisions, recorded as a gap of exactly 0, with no bound declared."""
     gaps = np.maximum(np.random.default_rng(0).normal(1.5, 1, 80), 0)
-    assert np.count_nonzero(gaps == 0) >= 4
+    gaps[:4] = 0
     fit = quick(gaps, tail="lower")
     decision = fit.decide(0.01, "tail_probability", level=0)
     assert decision.verdict == "exceeds"
