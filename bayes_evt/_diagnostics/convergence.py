@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from .._sampling.nuts import MAX_R_HAT
 from .._sampling.posterior import Posterior
 from .._utils import compat
 from .._utils.arrays import Array
 from .._utils.errors import Notice
 
-MAX_R_HAT = 1.01
 MIN_ESS = 400
 
 

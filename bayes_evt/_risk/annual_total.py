@@ -62,7 +62,8 @@ def annual_total_dataset(
     }
     attrs = {"outcomes": totals[0].outcomes, "count": "fixed" if totals[0].fixed else "Poisson"}
     dataset = as_dataset(draws, attrs, alpha=alphas)
-    return dataset.assign(predictive_VaR=("alpha", [total.predictive_var for total in totals]))
+    # A coordinate, since ArviZ expects every variable to have draws.
+    return dataset.assign_coords(predictive_VaR=("alpha", [one.predictive_var for one in totals]))
 
 
 def _annual_count(posterior: Posterior, per_year: float | None) -> tuple[Count, float]:
