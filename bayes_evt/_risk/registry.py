@@ -43,7 +43,8 @@ def make_measure(
         )
     classes = {cls.name: cls for cls in RISK_MEASURES}
     cls = classes[one_of("measure", measure, classes)]
-    for name, value in settings.items():
+    # per_year comes last, since it only serves another setting.
+    for name, value in sorted(settings.items(), key=lambda item: item[0] == "per_year"):
         is_default = value is None or (
             isinstance(value, int | float) and value == _DEFAULTS.get(name)
         )

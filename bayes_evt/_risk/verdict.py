@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._sampling.further_draws import draws_quickly, has_more_draws, with_more_draws
-from .._sampling.other_priors import under_prior
+from .._sampling.other_priors import under_prior, with_default_priors
 from .._sampling.posterior import Posterior
 from .._utils import compat, formatting
 from .._utils.arrays import Array
@@ -18,6 +18,7 @@ from .measure import RiskMeasure
 
 VERDICTS = ("within", "exceeds", "undecided")
 _SIGMAS = 4.0  # Monte Carlo standard errors; a probability further from a cut is on its side
+_LIGHT_TAIL = 0.2  # a median gamma; benchmarks/verdicts.py measures the check
 
 
 class Judgement(NamedTuple):
@@ -122,9 +123,16 @@ def promised_limit(
 def prior_dependence(
     posterior: Posterior, risk_measure: RiskMeasure, limit: float, required: float, verdict: str
 ) -> list[Notice]:
-    """A warning if the vague prior `tapered` gives another verdict."""
+    """A warning if the vague prior `tapered` gives another verdict.
+
+    The default prior errs on very heavy tails, and its fits of those hardly ever look light. So
+    where it does find a light tail, the warning would only be a false alarm.
+    """
     is_pooled = posterior.joint is not None and bool(posterior.joint.groups)
-    other = None if is_pooled else under_prior(posterior, Tapered())
+    is_default = posterior.model == with_default_priors(posterior.model, FromBody())
+    if is_pooled or (is_default and np.median(posterior.draws["gamma"]) < _LIGHT_TAIL):
+        return []
+    other = under_prior(posterior, Tapered())
     if other is None:
         return []
     if other.indices is None:

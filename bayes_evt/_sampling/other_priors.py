@@ -33,7 +33,7 @@ def under_prior(posterior: Posterior, prior: GammaPrior) -> Resampled | None:
 
     A stationary model is refitted. A nonstationary one is reweighted, as a refit would be slow.
     """
-    model = _with_default_priors(posterior.model, prior)
+    model = with_default_priors(posterior.model, prior)
     if model == posterior.model and posterior.settings.sampler != USER_DRAWS:
         return None
     if not posterior.data.nonstationary:
@@ -44,7 +44,7 @@ def under_prior(posterior: Posterior, prior: GammaPrior) -> Resampled | None:
     return None if indices is None else Resampled(replace(vague), indices)
 
 
-def _with_default_priors(model: Model, gamma: GammaPrior) -> Model:
+def with_default_priors(model: Model, gamma: GammaPrior) -> Model:
     return replace(model, gamma=gamma, g_s=Reciprocal(), effects={}, priors={})
 
 
@@ -54,10 +54,10 @@ def _under_vague_priors(posterior: Posterior) -> Posterior | None:
     Weights cannot move draws to where an informative prior has kept them from.
     """
     model, data, joint = posterior.model, posterior.data.nonstationary, posterior.joint
-    if is_vague(model.gamma) and model == _with_default_priors(model, model.gamma):
+    if is_vague(model.gamma) and model == with_default_priors(model, model.gamma):
         return None
     assert joint is not None
-    model = _with_default_priors(model, Tapered())
+    model = with_default_priors(model, Tapered())
     data = replace(data, effects=effects_of(data.design, data.sample, data.positions, model))
     if "vague" not in joint.kept:
         with working("Refitting under vague priors"):

@@ -50,8 +50,8 @@ def test_bad_looks_are_refused(fit, looks):
         fit.decide(50, looks=looks)
 
 
-def test_a_verdict_that_tapered_changes_has_a_warning(fit):
-    tapered = quick(losses(), model="tapered")
+def test_a_verdict_that_tapered_changes_has_a_warning():
+    fit, tapered = (quick(losses(shape=0.6), model=name) for name in ("default", "tapered"))
     promises = fit.decide(0).promised_limit, tapered.decide(0).promised_limit
     between = float(np.mean(promises))
     with pytest.warns(UserWarning, match="prior_dependent"):
@@ -109,9 +109,8 @@ def test_a_copy_of_a_decision_holds_no_posterior(fit):
 
 def test_a_level_that_was_reached_too_often_is_not_within():
     """Collisions, recorded as a gap of exactly 0, with no bound declared."""
-    gaps = np.maximum(np.random.default_rng(0).normal(1.5, 1, 80), 0)
-    gaps[:4] = 0
+    gaps = np.maximum(np.linspace(-0.1, 2, 400), 0)
     fit = quick(gaps, tail="lower")
     decision = fit.decide(0.01, "tail_probability", level=0)
-    assert decision.verdict == "exceeds"
+    assert decision.verdict == "exceeds" and "reached the level" in str(decision)
     assert fit.decide(decision.promised_limit, "tail_probability", level=0).verdict == "within"
