@@ -74,12 +74,11 @@ def fit(args: Namespace) -> None:
         elif args.output and not args.output.lower().endswith(".csv"):
             raise InputError("Simulated outcomes are written as CSV. End the name in .csv.")
         return _fit_one(args, inputs.read_data)
-    from . import many
+    from . import many, pooled
 
-    refuse(args, inputs.NONSTATIONARY, "to many series")
     remedy = "Fit each series on its own, which --column or --where picks from a table."
-    refuse(args, ("within", "during", "at", *INSURANCE), "to many series", remedy)
-    return many.fit_pooled(args) if args.pool else many.fit_separately(args)
+    refuse(args, ("within", "during", *INSURANCE), "to many series", remedy)
+    return pooled.fit_pooled(args) if args.pool else many.fit_separately(args)
 
 
 def report(args: Namespace) -> None:

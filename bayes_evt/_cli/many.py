@@ -1,4 +1,4 @@
-"""The command `fit` on many series: independently with --by or --dim, or jointly with --pool."""
+"""The command `fit` on many series: each on its own, with --by or --dim."""
 
 from __future__ import annotations
 
@@ -19,31 +19,21 @@ from .._data.dates import dates_of
 from .._io import sources
 from .._io.dates import parse_months
 from .._models.specification import Specification
-from .._output import export, georeferencing, text
+from .._output import export, georeferencing
 from .._output.text_many import series_text
 from .._utils import formatting
 from .._utils.arguments import check_integer, one_of
 from .._utils.errors import InputError, import_extra
 from .._utils.files import as_path, check_input
 from .._utils.progress import working
-from . import inputs, steps, terminal
+from . import inputs, terminal
 from .inputs import refuse
 
 _SERIES_PER_CHUNK = 500
 
 
-def fit_pooled(args: Namespace) -> None:
-    refuse(args, ("dim", "workers", "output"), "with --pool, which takes --by, --save and --json")
-    measure_flags = ("return_period", "per_year", "level")
-    refuse(args, measure_flags, "with --pool, but bayes-evt compare --pool takes it")
-    alphas = inputs.check_early(args)
-    fitted = steps.pooled_fit(args)
-    summary = fitted.to_dict(alphas, args.prob)
-    steps.write_outputs(fitted, args, alphas)
-    terminal.show(summary, text.pooled_text(summary), args.json)
-
-
 def fit_separately(args: Namespace) -> None:
+    refuse(args, (*inputs.NONSTATIONARY, "at"), "to many series")
     refuse(args, ("save", "report", "chains"), "to series fitted side by side (see --output)")
     if args.sampler == "nuts":
         raise InputError("Series side by side use the direct sampler. Leave out --sampler nuts.")
