@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._data.arrow import from_arrow, is_arrow, type_name
+from .._data.arrow import from_arrow, indexed_by_dates, is_arrow, type_name
 from .._data.censoring import Censoring
-from .._data.dates import dates_of
+from .._data.covariate_columns import Columns
+from .._data.dates import Dates, dates_of
 from .._data.groups import Groups
 from .._data.history import History
 from .._data.observed_time import observed_time
@@ -27,10 +29,12 @@ from .._risk.tail_probability import at_levels
 from .._utils.arguments import check_alphas, check_proportion, one_of
 from .._utils.errors import InputError, Notice, emit_warnings
 from .._utils.progress import Callback, Progress, working
+from . import many_covariates
 from .many_batches import BatchFitter
+from .many_trends import Layout, TrendFitter
 
 # The options of the specification that `fit_many` fixes.
-MANY_OPTIONS: dict[str, Any] = {"sampler": "direct", "chains": 1, "takes_covariates": False}
+MANY_OPTIONS: dict[str, Any] = {"chains": 1}
 _log = logging.getLogger(__name__)
 
 
@@ -61,11 +65,18 @@ def fit_many(
     units: str | None = None,
     priors: Mapping[str, Any] | None = None,
     progress: Progress = None,
+    location: str | None = None,
+    scale: str | None = None,
+    rate: str | None = None,
+    scaling: str | None = None,
+    covariates: Any = None,
+    at: Mapping[str, Any] | None = None,
 ) -> xr.Dataset:
-    """Fit each of many series independently, with the direct sampler.
+    """Fit each of many series independently, with or without trends.
 
     Each series gets what ``fit(series, sampler="direct", draws=draws, chains=1, seed=seed)``
-    would give it, so chunks, workers and order change nothing.
+    would give it, so chunks, workers and order change nothing. With a formula, the posterior of
+    `fit` is drawn by importance sampling, or by NUTS for a series that fails its checks.
 
     Parameters
     ----------
@@ -91,6 +102,15 @@ def fit_many(
     progress
         As in `fit`. A function is called with the number of series done and their total. A lazy
         array is fitted only when Dask computes it, so use Dask's progress bar for that.
+    location, scale, rate, scaling
+        Formulas, such as "time", as in `fit`. Each series has effects of its own.
+    covariates
+        The formulas' columns, unless they are the table's columns or the array's coordinates. For
+        a DataArray, each runs along `dim`, or is a DataArray that lines up with the data.
+    at
+        The covariates' values that the figures are for, such as ``{"year": 2050}``, as in
+        `Fit.at`. Of those not given, a trend is taken at each series' last date, and the rest are
+        averaged over.
 
     Returns
     -------
@@ -100,7 +120,9 @@ def fit_many(
         `warnings`; and a `status`, which is "ok" or says why the figures are NaN. With dates,
         `years_observed`, `per_year` and `missing_share`. With a `return_period`, `return_level`
         over (..., period, stat), and `return_level_pwme`. With a `level`, `tail_probability` over
-        (..., level, stat), and its two baselines.
+        (..., level, stat), and its two baselines. With a formula, each effect, such as
+        `location_time` over (..., stat) with `location_time_prob_positive`; each covariate's value,
+        such as `at_time`; and the sampler's `method`, `pareto_k` and `ess`.
 
     Examples
     --------
@@ -127,6 +149,11 @@ def fit_many(
             truncated_at=truncated_at,
             history=history,
             priors=priors,
+            location=location,
+            scale=scale,
+            rate=rate,
+            scaling=scaling,
+            covariates=covariates,
             **MANY_OPTIONS,
         )
         if progress and isinstance(data, xr.DataArray) and data.chunks:
@@ -135,7 +162,7 @@ def fit_many(
                 "the result. Do that inside `with dask.diagnostics.ProgressBar():`."
             )
         return fit_many_specified(
-            specification, data, dim, column, by, alpha, return_period, prob, advance, level
+            specification, data, dim, column, by, alpha, return_period, prob, advance, level, at
         )
 
 
@@ -150,8 +177,13 @@ def fit_many_specified(
     prob: float = 0.9,
     progress: Callback | None = None,
     level: Any = (),
+    at: Mapping[str, Any] | None = None,
 ) -> xr.Dataset:
     """`fit_many`, from a specification that is already validated."""
+    at = _checked_at(specification, at)
+    if not specification.model.covariates:
+        settings = replace(specification.settings, sampler="direct")
+        specification = replace(specification, settings=settings)
     censoring_arguments = specification.censoring_arguments
     per_year, history = specification.data_options.per_year, specification.data_options.history
     fitter = BatchFitter(
@@ -166,13 +198,44 @@ def fit_many_specified(
     if isinstance(data, xr.DataArray):
         if column is not None or by is not None:
             raise InputError("column= and by= are for a DataFrame. For a DataArray, give dim=.")
-        censoring_arrays = _aligned_censoring(data, censoring_arguments)
-        rows = _fit_array(fitter, mask_invalid(data), censoring_arrays, dim, progress)
+        one_of("dimension", dim, map(str, data.dims))
+        censoring_arrays = {
+            field: _aligned(data, name, option)
+            for field, (name, option) in zip(
+                Censoring._fields, censoring_arguments.items(), strict=True
+            )
+            if option is not None
+        }
+        shared: Columns = {}
+        varying: dict[str, xr.DataArray] = {}
+        if specification.model.covariates:
+            dates = dates_of(data, dim)
+            shared, varying = many_covariates.of_array(specification, data, dim, dates)
+            varying = {n: _aligned(data, f"The covariate {n!r}", x) for n, x in varying.items()}
+            fitter = _with_trends(fitter, at, shared, dates, list(varying))
+        rows = _fit_array(
+            fitter, mask_invalid(data), censoring_arrays, shared, varying, dim, progress
+        )
         result = georeferencing.georeferenced(fitter.unpack(rows), data)
     elif isinstance(data, pd.DataFrame) or is_arrow(data):
+        columns: Columns = {}
+        if specification.model.covariates:
+            columns, in_table = many_covariates.of_table(specification, data)
+            frame = data
+            if is_arrow(data):
+                frame = indexed_by_dates(from_arrow(data), [column, by, *in_table])
+            censoring_names = [x for x in censoring_arguments.values() if isinstance(x, str)]
+            unused = [name for name in frame if name not in (by, *in_table, *censoring_names)]
+            column = unused[0] if column is None and len(unused) == 1 else column
+            data = frame
         groups = Groups(data, column, by, censoring_arguments)
+        if specification.model.covariates:
+            fitter = _with_trends(fitter, at, columns, dates_of(data), [])
         series = (
-            (*group, censoring) for group, censoring in zip(groups, groups.censoring(), strict=True)
+            (*group, censoring, {name: entries[places] for name, entries in columns.items()})
+            for group, censoring, places in zip(
+                groups, groups.censoring(), groups.rows, strict=True
+            )
         )
         table = fitter.fit_rows(series, len(groups), _ticker(progress, len(groups)))
         name = "group" if by in _reserved_names(fitter) else str(by)
@@ -184,13 +247,14 @@ def fit_many_specified(
             "fit_many takes a DataArray or a DataFrame (pandas or Polars), or an Arrow table, "
             f"not a {type_name(data)}.{remedy}"
         )
+    ignored = ["the covariates"] * bool(specification.model.covariates)
     if specification.rows.has_censoring or history:
-        result.attrs["baselines"] = "ignore censoring, truncation and history"
+        ignored.append("censoring, truncation and history")
+    if ignored:
+        result.attrs["baselines"] = f"ignore {', '.join(ignored)}"
     if units := specification.units or getattr(data, "attrs", {}).get("units"):
         result.attrs["units"] = str(units)
-    georeferencing.add_names_and_units(
-        result, [*fitter.fields, *fitter.coords], result.attrs.get("units")
-    )
+    fitter.describe(result)
     if "invalid" in fitter.first_errors and not (result["status"] == "ok").any():
         result.attrs["cause"] = fitter.first_errors["invalid"]
     if rows.chunks is None and (result["status"] == "period_too_short").all():
@@ -205,6 +269,31 @@ def fit_many_specified(
     return result
 
 
+def _checked_at(specification: Specification, at: Any) -> dict[str, Any]:
+    if at is None:
+        return {}
+    if not isinstance(at, Mapping) or not all(isinstance(name, str) for name in at):
+        raise InputError(f'at must give values by name, as in {{"year": 2050}}, not {at!r}.')
+    if at and not specification.model.covariates:
+        raise InputError('at needs a formula that names the covariate, such as location="time".')
+    return dict(at)
+
+
+def _with_trends(
+    fitter: BatchFitter,
+    at: Mapping[str, Any],
+    columns: Columns,
+    dates: Dates | None,
+    varying: list[str],
+) -> TrendFitter:
+    """The formulas and `at` are checked here, before any series is read."""
+    design = many_covariates.shared_design(fitter.specification, columns, dates, varying)
+    options = {field.name: getattr(fitter, field.name) for field in fields(fitter)}
+    # Each series is handed its covariates, so the workers need not be sent them all.
+    options["specification"] = fitter.specification.with_rows(covariates=None)
+    return TrendFitter(**options, layout=Layout.of(design, at))
+
+
 def _reserved_names(fitter: BatchFitter) -> set[str]:
     return {"field", *fitter.fields, *fitter.coords}
 
@@ -215,36 +304,31 @@ def _ticker(progress: Callback | None, total: int) -> Callable[[], object] | Non
     return None if progress is None else lambda: progress(next(done), total)
 
 
-def _aligned_censoring(data: xr.DataArray, arguments: Mapping[str, Any]) -> dict[str, xr.DataArray]:
-    """The arguments that were given, as floats in the data's shape, by field of `Censoring`."""
-    arrays = {}
-    for field, (name, option) in zip(Censoring._fields, arguments.items(), strict=True):
-        if option is None:
-            continue
-        try:
-            if not isinstance(option, xr.DataArray):
-                values = np.asarray(from_arrow(option))
-                option = xr.DataArray(values, dims=data.dims if values.ndim else ())
-            aligned = xr.align(mask_invalid(option), data, join="exact")[0].astype(float)
-            aligned = aligned.reset_coords(drop=True).broadcast_like(data)
-            arrays[field] = aligned.transpose(*data.dims)
-        except ValueError:
-            raise InputError(
-                f"{name} does not line up with the data, whose sizes are {dict(data.sizes)}. Give "
-                "a DataArray of numbers or booleans, with the same coordinates."
-            ) from None
-    return arrays
+def _aligned(data: xr.DataArray, name: str, option: Any) -> xr.DataArray:
+    """An argument with an entry for each value, as floats in the data's shape."""
+    try:
+        if not isinstance(option, xr.DataArray):
+            values = np.asarray(from_arrow(option))
+            option = xr.DataArray(values, dims=data.dims if values.ndim else ())
+        aligned = xr.align(mask_invalid(option), data, join="exact")[0].astype(float)
+        return aligned.reset_coords(drop=True).broadcast_like(data).transpose(*data.dims)
+    except ValueError:
+        raise InputError(
+            f"{name} does not line up with the data, whose sizes are {dict(data.sizes)}. Give "
+            "a DataArray of numbers or booleans, with the same coordinates."
+        ) from None
 
 
 def _fit_array(
     fitter: BatchFitter,
     data: xr.DataArray,
     censoring: dict[str, xr.DataArray],
+    shared_covariates: Columns,
+    varying_covariates: dict[str, xr.DataArray],
     dim: str,
     progress: Callback | None,
 ) -> xr.DataArray:
     """Fit each series along `dim`, which gives way to a dimension "field" of its results."""
-    one_of("dimension", dim, map(str, data.dims))
     if not all(size for name, size in data.sizes.items() if name != dim):
         raise InputError(f"The array holds no series: its sizes are {dict(data.sizes)}. Check it.")
     if data.dtype.kind not in "iuf":
@@ -265,22 +349,24 @@ def _fit_array(
     _check_periods(fitter, observed.per_year if observed else DAILY)
     if data.chunks is not None and len(data.chunksizes[dim]) > 1:
         data = data.chunk(dict.fromkeys(data.dims, "auto") | {dim: -1})
-    censoring_arrays = [
+    arrays = [
         array.chunk(data.chunksizes) if data.chunks else array.compute()
-        for array in censoring.values()
+        for array in (*censoring.values(), *varying_covariates.values())
     ]
     total = data.size // max(data.sizes[dim], 1)
     return xr.apply_ufunc(
         fitter.fit_chunk,
         data,
-        *censoring_arrays,
+        *arrays,
         kwargs={
             "censoring_fields": list(censoring),
+            "covariate_names": list(varying_covariates),
+            "shared_covariates": shared_covariates,
             "dates": dates,
             "attrs": {"year_share": year_share},
             "tick": None if data.chunks else _ticker(progress, total),
         },
-        input_core_dims=[[dim]] * (1 + len(censoring_arrays)),
+        input_core_dims=[[dim]] * (1 + len(arrays)),
         output_core_dims=[["field"]],
         dask="parallelized",
         output_dtypes=[float],

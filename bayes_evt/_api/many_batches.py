@@ -17,13 +17,15 @@ import numpy as np
 import xarray as xr
 
 from .._data.censoring import Censoring
+from .._data.covariate_columns import Columns
 from .._data.dates import Dates
 from .._diagnostics.series_warnings import SERIES_CODES, batch_notices
 from .._models.preprocessing import select_tail
 from .._models.specification import Specification
 from .._models.tail_data import TailData
 from .._models.tail_distribution import MEASURES
-from .._risk.measure import notices_of
+from .._output.georeferencing import add_names_and_units
+from .._risk.measure import RiskMeasure, notices_of
 from .._risk.return_level import ReturnLevel, yearly_count
 from .._risk.tail_probability import TailProbability
 from .._risk.var_cvar import at_alphas
@@ -50,7 +52,8 @@ _MAX_BATCH_DRAWS = 128_000
 # A limit on the memory of the series that wait for their batches to fill.
 _MAX_WAITING_VALUES = 1_000_000
 
-Series = tuple[Any, Dates | None, dict[str, Any], Censoring]  # values, dates, attributes, censoring
+# Values, dates, attributes, censoring and covariates.
+Series = tuple[Any, Dates | None, dict[str, Any], Censoring, Columns]
 Batch = dict[int, TailData]  # by the number of the series' row
 
 
@@ -83,6 +86,15 @@ class BatchFitter:
         )
 
     @property
+    def measures(self) -> list[RiskMeasure]:
+        return [*at_alphas(self.alphas), *self.return_levels, *self.tail_probabilities]
+
+    @cached_property
+    def _further_fields(self) -> dict[str, tuple[str, ...]]:
+        """Those of a subclass."""
+        return {}
+
+    @property
     def fields(self) -> dict[str, tuple[str, ...]]:
         """A row's variables in order, each with its dimensions."""
         fields: dict[str, tuple[str, ...]] = dict.fromkeys(MEASURES, ("alpha", "stat"))
@@ -95,7 +107,7 @@ class BatchFitter:
         if self.tail_probabilities:
             fields["tail_probability"] = ("level", "stat")
             fields |= {f"tail_probability_{method}": ("level",) for method in _BASELINES}
-        fields |= dict.fromkeys(self._parameters, ("stat",))
+        fields |= dict.fromkeys(self._parameters, ("stat",)) | self._further_fields
         return fields | dict.fromkeys(
             (*_COUNT_FIELDS, "threshold", *_TIME_FIELDS, "status", "warnings"), ()
         )
@@ -116,20 +128,30 @@ class BatchFitter:
     def fit_chunk(
         self,
         values: Any,
-        *censoring_arrays: Any,
+        *arrays: Any,
         censoring_fields: list[str],
+        covariate_names: list[str],
+        shared_covariates: Columns,
         dates: Dates | None,
         attrs: dict[str, Any],
         tick: Callable[[], object] | None,
     ) -> Array:
         """Fit the series along the last axis of an array.
 
-        `censoring_arrays` hold floats, for the fields of `Censoring` that `censoring_fields` names.
+        `arrays` hold floats: first for the fields of `Censoring` that `censoring_fields` names, and
+        then for the covariates that differ between the series.
         """
-        shape = values.shape[:-1]
+        shape, censoring_arrays = values.shape[:-1], arrays[: len(censoring_fields)]
+        varying = dict(zip(covariate_names, arrays[len(censoring_fields) :], strict=True))
         censoring = Censoring(**dict(zip(censoring_fields, censoring_arrays, strict=True)))
         series: Iterable[Series] = (
-            (values[index], dates, attrs, censoring.take(index) if censoring_arrays else censoring)
+            (
+                values[index],
+                dates,
+                attrs,
+                censoring.take(index) if censoring_arrays else censoring,
+                shared_covariates | {name: array[index] for name, array in varying.items()},
+            )
             for index in np.ndindex(shape)
         )
         return self.fit_rows(series, math.prod(shape), tick).reshape(*shape, self.width)
@@ -151,7 +173,7 @@ class BatchFitter:
                 for _ in batch:
                     tick()
 
-        for row, (values, dates, attrs, censoring) in enumerate(series):
+        for row, (values, dates, attrs, censoring, _) in enumerate(series):
             values = np.array(values, dtype=float)
             results[row, self.spans["m"]] = values.size - np.count_nonzero(np.isnan(values))
             try:
@@ -185,8 +207,7 @@ class BatchFitter:
     def _fit_batch(self, batch: Batch, results: Array) -> None:
         """Sample each series' posterior, and write its row of `results`."""
         model, settings = self.specification.model, self.specification.settings
-        measures = [*at_alphas(self.alphas), *self.return_levels, *self.tail_probabilities]
-        first_series = next(iter(batch.values()))
+        measures, first_series = self.measures, next(iter(batch.values()))
         measures_for_batch = [measure.for_data(first_series) for measure in measures]
         try:
             grid_posteriors = on_a_grid([*batch.values()], model, settings)
@@ -254,6 +275,10 @@ class BatchFitter:
             "seed": self.specification.settings.seed,
         }
         return xr.Dataset(variables, {**rows.coords, **self.coords}, attrs)
+
+    def describe(self, result: xr.Dataset) -> None:
+        """Give each variable its long name and its units."""
+        add_names_and_units(result, [*self.fields, *self.coords], result.attrs.get("units"))
 
 
 def _status_names(numbers: Array) -> Any:

@@ -15,6 +15,7 @@ import xarray as xr
 from .._api import many
 from .._data import valid_range
 from .._data.calendars import month_of
+from .._data.covariate_columns import FROM_DATES
 from .._data.dates import dates_of
 from .._io import sources
 from .._io.dates import parse_months
@@ -33,10 +34,13 @@ _SERIES_PER_CHUNK = 500
 
 
 def fit_separately(args: Namespace) -> None:
-    refuse(args, (*inputs.NONSTATIONARY, "at"), "to many series")
+    refuse(args, ("volatility",), "to many series")
     refuse(args, ("save", "report", "chains"), "to series fitted side by side (see --output)")
     if args.sampler == "nuts":
-        raise InputError("Series side by side use the direct sampler. Leave out --sampler nuts.")
+        raise InputError(
+            "Series side by side use the direct sampler, or with a formula importance sampling, "
+            "and NUTS only where that fails. Leave out --sampler nuts."
+        )
     alphas = inputs.check_early(args)
     specification = inputs.specification_of(args, draws=2000, **many.MANY_OPTIONS)
     if args.output:
@@ -47,6 +51,7 @@ def fit_separately(args: Namespace) -> None:
         prob=args.prob,
         return_period=args.return_period,
         level=args.level,
+        at={name: value.strip() for name, value in inputs.parse_assignments(args, "at").items()},
     )
     if args.dim is None:
         refuse(args, ("workers",), "without --dim")
@@ -86,7 +91,9 @@ def _fit_array(
     workers = check_integer("--workers", 1 if args.workers is None else args.workers, 1)
     path = as_path(args.file) if sources.is_zarr(args.file) else check_input(args.file)
     with sources.open_dataset(path) as dataset:
-        array = georeferencing.with_crs(sources.variable(dataset, args.column), dataset)
+        covariate_names = _covariate_variables(args, specification, dataset)
+        candidates = dataset if args.column else dataset.drop_vars(covariate_names)
+        array = georeferencing.with_crs(sources.variable(candidates, args.column), dataset)
         one_of("dimension", args.dim, map(str, array.dims))
         needs_year = args.return_period and not (args.per_year or args.maxima)
         if needs_year and dates_of(array, args.dim) is None:
@@ -112,25 +119,46 @@ def _fit_array(
             name: prepared(sources.variable(dataset, column))
             for name, column in inputs.column_flags(args).items()
         }
+        covariates = {name: prepared(dataset[name]) for name in covariate_names}
         try:
             for code in inputs.missing_codes(args):
                 array = array.where(array != float(code))
+                covariates = {name: x.where(x != float(code)) for name, x in covariates.items()}
         except ValueError:
             raise InputError(f"--missing must be a number with --dim, not {code!r}.") from None
         array = array.assign_attrs(year_share=len(months) / 12) if months else array
-        result = fit_many(specification.with_rows(**columns), array, args.dim, progress=advance)
+        specification = specification.with_rows(**columns, covariates=covariates or None)
+        result = fit_many(specification, array, args.dim, progress=advance)
         result = _compute(result, workers, advance) if lazy else result
         status = result["status"]
         if lazy and (status == "invalid").any() and not (status == "ok").any():
             # The workers keep no messages, so one series is fitted here for its cause.
             first_invalid = np.argwhere(status.to_numpy() == "invalid")[0]
             index = dict(zip(status.dims, first_invalid, strict=True))
-            columns = {
-                name: column.isel(index, missing_dims="ignore") for name, column in columns.items()
-            }
-            series = array.isel(index).load()
-            result.attrs |= fit_many(specification.with_rows(**columns), series, args.dim).attrs
+            columns, covariates = (
+                {name: x.isel(index, missing_dims="ignore") for name, x in arrays.items()}
+                for arrays in (columns, covariates)
+            )
+            specification = specification.with_rows(**columns, covariates=covariates or None)
+            result.attrs |= fit_many(specification, array.isel(index).load(), args.dim).attrs
         return georeferencing.with_bounds(result, dataset).load()
+
+
+def _covariate_variables(
+    args: Namespace, specification: Specification, dataset: xr.Dataset
+) -> list[str]:
+    """The file's variables that the formulas name. Its coordinates come with the array."""
+    for name in map(str.strip, args.covariates.split(",") if args.covariates else ()):
+        if name not in specification.variables:
+            raise InputError(
+                f"No formula uses {name!r}. Name it in --location, --scale or --scaling, or leave "
+                "it out of --covariates."
+            )
+        one_of("variable", name, map(str, dataset.variables))
+    for name in specification.variables:
+        if name not in FROM_DATES:
+            one_of("variable", name, map(str, dataset.variables))
+    return [name for name in specification.variables if name in dataset.data_vars]
 
 
 def _in_months(array: xr.DataArray, args: Namespace, months: set[int]) -> Any:

@@ -16,6 +16,11 @@ from .covariate_columns import Columns
 from .covariates import SEASON, Covariates, is_seasonal
 from .sample import Sample
 
+# The series of a grid share their covariates, and formulaic takes milliseconds over each. So the
+# latest small results are kept, each with its spec, which keeps that spec's id from being reused.
+_RECENT: dict[tuple[Any, ...], tuple[Any, Any]] = {}
+_MAX_RECENT, _MAX_RECENT_ENTRIES = 16, 100_000
+
 
 class Design:
     """The design matrices of a nonstationary model, without their intercepts.
@@ -59,6 +64,25 @@ class Design:
     @exclusive()  # pandas changes the warning filters for formulaic
     def _evaluate(self, part: str, spec: Any, columns: Columns) -> Any:
         """Evaluate a formula's text, or its fitted formulaic model spec, on the columns."""
+        if sum(column.size for column in columns.values()) > _MAX_RECENT_ENTRIES:
+            return self._model_matrix(part, spec, columns)
+        contents = (
+            (name, c.dtype.str, tuple(c) if c.dtype == object else c.tobytes())
+            for name, c in columns.items()
+        )
+        fitted_spec = None if isinstance(spec, str) else id(spec)
+        key = part, self.formulas[part], fitted_spec, self.n_harmonics, *contents
+        _, matrix = entry = _RECENT.pop(key, None) or (
+            spec,
+            self._model_matrix(part, spec, columns),
+        )
+        if matrix.size <= _MAX_RECENT_ENTRIES:
+            _RECENT[key] = entry
+        if len(_RECENT) > _MAX_RECENT:
+            del _RECENT[next(iter(_RECENT))]
+        return matrix
+
+    def _model_matrix(self, part: str, spec: Any, columns: Columns) -> Any:
         import pandas as pd
         from formulaic import model_matrix
 

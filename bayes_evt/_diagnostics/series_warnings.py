@@ -53,6 +53,9 @@ SERIES_CODES = {
     "censoring_side": "censored was taken as at most. For suspended units, see --right-censored.",
     "low_outliers": "the smallest maxima distort the fit. Fit one of them alone for a threshold.",
     "prior_truncated": "part of a prior lay outside its parameter's range, and was cut off.",
+    "scale_changes": "the spread changes with the covariates too. See --scale.",
+    "outside_covariates": "the formula is assumed to hold beyond the record's covariates.",
+    "poor_convergence": "NUTS did not converge, so the figures may mislead. Use fewer covariates.",
 }
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from .._risk.tail_probability import TailProbability
 from .._utils import formatting
 from .._utils.quantiles import STATS
+from ..plots._covariate_values import covariate_phrases
 from . import text
 from .table_cells import cell_rows
 
@@ -98,8 +100,49 @@ def series_text(result: xr.Dataset, table: pd.DataFrame, written: bool) -> str:
         for other in {"alpha", *map(_DIMENSIONS.get, asked)} - {_DIMENSIONS.get(name, "alpha")}:
             rows = rows[rows[other] == rows[other].iloc[0]]
         parts += _measure_parts(result, rows, name)
+    if "formulas" in result.attrs:
+        parts += _effect_parts(result, table)
     parts[-1] = f"{parts[-1]} {footer}".lstrip()
     return "\n\n".join(part if "\n" in part else text.wrap(part) for part in parts if part)
+
+
+def _effect_parts(result: xr.Dataset, table: pd.DataFrame) -> list[str]:
+    """Each effect, series by series or summed up if they are many, and how they were sampled."""
+    series = table.iloc[:: len(table) // result["status"].size]
+    series = series[series["status"] == "ok"]
+    names, prob, parts = [*map(str, result["status"].dims)], result.attrs["prob"], []
+    for name, array in result.data_vars.items():
+        if "part" not in array.attrs:
+            continue
+        if re.fullmatch(r"\w+?_(season|harmonics\(\d+\))\[(sin|cos)\d*\]", str(name)):
+            continue  # one harmonic says little alone
+        units = result.attrs.get("units") if array.attrs["part"] == "location" else None
+        lead = f"The {array.attrs['long_name']} ({name}), {f'in {units} ' if units else ''}"
+        lead += array.attrs["per"]
+        if len(series) > _MAX_ROWS:
+            ends = series[f"{name}_median"].quantile([0, 0.5, 1])
+            low, middle, high = map(formatting.number, ends)
+            above, below = (series[f"{name}_lower"] > 0).sum(), (series[f"{name}_upper"] < 0).sum()
+            parts.append(
+                f"{lead}, runs from {low} to {high}, and is {middle} in the middle. Its "
+                f"{formatting.percent(prob)} interval is above zero in {above:,} of "
+                f"{len(series):,} series, and below in {below:,}. With no effect anywhere, about "
+                f"{len(series) * (1 - prob) / 2:,.0f} would be each, and more by chance if the "
+                "series move together."
+            )
+            continue
+        rows = [[*names, "median", f"{formatting.percent(prob)} interval", "chance positive"]]
+        for row in series.to_dict("records"):
+            figures = cell_rows([{key: row[f"{name}_{key}"] for key in STATS}], 2)[0]
+            chance = formatting.chance(row[f"{name}_prob_positive"])
+            rows.append([*(str(row[key]) for key in names), *figures, chance])
+        parts += [f"{lead}.", formatting.table(rows, left=len(names))]
+    by_nuts = int((series["method"] == "nuts").sum())
+    method = f"Each series has a fit of its own, with {result.attrs['formulas']}: "
+    return [
+        *parts,
+        f"{method}{len(series) - by_nuts:,} by importance sampling, {by_nuts:,} by NUTS.",
+    ]
 
 
 def _measure_parts(result: xr.Dataset, table: pd.DataFrame, name: str) -> list[str]:
@@ -124,6 +167,8 @@ def _measure_parts(result: xr.Dataset, table: pd.DataFrame, name: str) -> list[s
         lead += "The credible interval and PWME are CVaR's."
     if observed := _observed_line(table):
         lead += f" {observed}"
+    if phrases := covariate_phrases(result):
+        lead += f" Figures are {'; '.join(phrases)}."
     if "baselines" in result.attrs:
         lead += f" The point estimates {result.attrs['baselines']}."
     choice = ""

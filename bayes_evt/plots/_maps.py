@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,12 @@ from .._utils.arrays import Array
 from .._utils.errors import InputError
 from .._utils.formatting import exact, percent
 from .._utils.quantiles import STATS
+from ._covariate_values import covariate_phrases
 from ._style import axes, finish, label, percent_tick
 
 _X_NAMES = ("lon", "longitude", "x", "easting")
 _Y_NAMES = ("lat", "latitude", "y", "northing")
+_SINGLE_STATS = ("pwme", "empirical", "prob_positive")  # each a variable of its own
 _UNFITTED = "#bbbbbb"
 
 
@@ -36,6 +39,7 @@ def risk_map(
 ) -> Axes:
     """One figure of each series, as a map. Dark is harmful, and grey has data but no figure.
 
+    An effect is red where it is harmful, blue where it is not, and white at zero.
     The colours span all but a few outliers, for which the bar has an arrow. For a range of your
     own, call ``ax.collections[0].set_clim``.
 
@@ -45,11 +49,12 @@ def risk_map(
         From `fit_many`: on a grid of two dimensions, or of stations with the coordinates `lon`
         and `lat`. Compute a lazy one first if you will use it again.
     of
-        "VaR", "CVaR", "rho", "return_level", "tail_probability" or a parameter such as "gamma". By
-        default the return level or the tail probability if there is one, or else CVaR.
+        "VaR", "CVaR", "rho", "return_level", "tail_probability", a parameter such as "gamma", or
+        an effect such as "location_time". By default the return level or the tail probability if
+        there is one, or else CVaR.
     stat
         "median", the credible interval's "lower" or "upper" end, or the baseline "pwme" or
-        "empirical".
+        "empirical". For an effect, "prob_positive" is the probability that it is above zero.
     alpha, return_period, level
         Which one, if the result holds several.
     ax
@@ -64,7 +69,7 @@ def risk_map(
         raise InputError("risk_map takes the whole result of fit_many. Pass that.")
     mappable = [str(name) for name, variable in result.items() if "stat" in variable.dims]
     of = one_of("figure", of or _default_figure(result, alpha, level), mappable)
-    baselines = [name for name in ("pwme", "empirical") if f"{of}_{name}" in result]
+    baselines = [name for name in _SINGLE_STATS if f"{of}_{name}" in result]
     one_of("stat", stat, [*STATS, *baselines])
     field = result[f"{of}_{stat}"] if stat in baselines else result[of].sel(stat=stat)
     # A result that was cut to one alpha or period bears its label on every variable.
@@ -75,14 +80,19 @@ def risk_map(
         field = _select(field, "level", "level", level)
     elif level is not None:  # the data may have a coordinate of that name, such as a pressure level
         raise InputError(f"{of} has no level. Leave it out, or map another figure.")
-    low_is_harmful = result.attrs["tail"] == "lower" and of in (
-        "VaR",
-        "CVaR",
-        "return_level",
-        "location",
+    part = result[of].attrs.get("part")
+    low_is_harmful = result.attrs["tail"] == "lower" and (
+        of in ("VaR", "CVaR", "return_level", "location") or part in ("location", "scaling")
     )
-    field = field.assign_coords(status=result["status"].variable).compute()
-    return draw_risk_map(field, _title(result, field, of, stat), low_is_harmful, ax)
+    # One computation serves the figure, the status and the covariates' values.
+    values = {n: x.variable for n, x in result.data_vars.items() if "covariate" in x.attrs}
+    field = field.assign_coords(values | {"status": result["status"].variable}).compute()
+    title = _title(result, field, of, stat)
+    if "figures_for" in result[of].attrs:
+        phrases = covariate_phrases(field.reset_coords([*values, "status"]))
+        title += "\n" + textwrap.fill("; ".join(phrases) if stat in STATS else "with no trend", 50)
+    neutral = None if part is None else 0.5 if stat == "prob_positive" else 0.0
+    return draw_risk_map(field, title, low_is_harmful, ax, neutral)
 
 
 def _default_figure(result: xr.Dataset, alpha: float | None, level: float | None) -> str:
@@ -91,8 +101,17 @@ def _default_figure(result: xr.Dataset, alpha: float | None, level: float | None
     return "tail_probability" if alpha is None and "tail_probability" in result else "CVaR"
 
 
-def draw_risk_map(field: xr.DataArray, title: str, low_is_harmful: bool, ax: Axes | None) -> Axes:
-    """Draw a grid as cells and stations as points. `field` must have the coordinate `status`."""
+def draw_risk_map(
+    field: xr.DataArray,
+    title: str,
+    low_is_harmful: bool,
+    ax: Axes | None,
+    neutral: float | None = None,
+) -> Axes:
+    """Draw a grid as cells and stations as points. `field` must have the coordinate `status`.
+
+    With a `neutral` value, the colours diverge from it.
+    """
     x, y = _horizontal_coordinates(field)
     if not np.isfinite(field).any():
         raise InputError(f"No series has a {title}. See the result's status and warnings.")
@@ -109,6 +128,13 @@ def draw_risk_map(field: xr.DataArray, title: str, low_is_harmful: bool, ax: Axe
     failed = np.isnan(values) & (field["status"].to_numpy() != "empty")
     limits, arrows = _colour_limits(values)
     style = {"cmap": "viridis" if low_is_harmful else "viridis_r", **limits}
+    if neutral is not None:
+        reach = neutral or max(abs(limits["vmin"]), abs(limits["vmax"]))
+        style = {"cmap": "RdBu" if low_is_harmful else "RdBu_r"}
+        style |= {"vmin": neutral - reach, "vmax": neutral + reach}
+        arrows = _arrows(values, neutral - reach, neutral + reach)
+        if field.ndim == 1:  # or a station with no effect would not show
+            style |= {"edgecolors": _UNFITTED, "linewidths": 0.5}
     artist: Any
     if field.ndim == 1:
         artist = ax.scatter(x_positions, y_positions, c=values, s=36, **style)
@@ -132,9 +158,8 @@ def draw_risk_map(field: xr.DataArray, title: str, low_is_harmful: bool, ax: Axe
         )
     if y.lower().startswith("lat"):
         ax.set_aspect(1 / max(np.cos(np.radians(np.nanmean(y_positions))), 0.2))
-    in_percent = (
-        FuncFormatter(percent_tick) if str(field.name).startswith("tail_probability") else None
-    )
+    is_probability = neutral or str(field.name).startswith("tail_probability")
+    in_percent = FuncFormatter(percent_tick) if is_probability else None
     bar = ax.figure.colorbar(artist, ax=ax, extend=arrows, format=in_percent)  # type: ignore[arg-type]
     bar.set_label(title, parse_math=False)
     return finish(ax, label(x), label(y))
@@ -159,7 +184,14 @@ def _title(result: xr.Dataset, field: xr.DataArray, of: str, stat: str) -> str:
     name = f"{of} at {percent(float(field['alpha']))}" if "alpha" in field.coords else of
     if "period" in field.coords:
         name = f"{exact(float(field['period']))}-year level"
-    if of == "tail_probability":
+    attrs = result[of].attrs
+    if stat == "prob_positive":
+        return f"probability that the {label(attrs['long_name'], 60)}\nis positive"
+    if "part" in attrs:
+        units = result.attrs.get("units") if attrs["part"] == "location" else None
+        unit = f"{label(units, 16)} {attrs['per']}" if units else attrs["per"]
+        name = f"{label(attrs['long_name'], 60)}\n({unit})"
+    elif of == "tail_probability":
         name = str(TailProbability(float(field["level"])))
     elif of != "gamma" and "units" in result.attrs:
         name += f" ({label(result.attrs['units'], 16)})"
@@ -215,5 +247,9 @@ def _colour_limits(values: Array) -> tuple[dict[str, Any], str]:
     low = np.quantile(finite, 0.02, method="lower")
     high = np.quantile(finite, 0.98, method="higher")
     low, high = np.clip([1.5 * low - high / 2, 1.5 * high - low / 2], finite.min(), finite.max())
+    return {"vmin": low, "vmax": high}, _arrows(values, low, high)
+
+
+def _arrows(values: Array, low: float, high: float) -> str:
     beyond = int((values < low).any()) + 2 * int((values > high).any())
-    return {"vmin": low, "vmax": high}, ("neither", "min", "max", "both")[beyond]
+    return ("neither", "min", "max", "both")[beyond]
