@@ -12,26 +12,25 @@ import pandas as pd
 import xarray as xr
 
 from .._data.arrow import type_name
-from .._data.groups import Groups
 from .._data.threshold import Threshold
 from .._diagnostics.diagnostics import Diagnostics, PooledDiagnostics
 from .._models.model import Model
 from .._models.model_files import ModelLike
-from .._models.preprocessing import select_tail
 from .._models.specification import Specification
 from .._models.tail_distribution import MEASURES
 from .._output import inference_data, saved_fit, text
 from .._output.summary import pooled_summary
 from .._risk import var_cvar
 from .._risk.measure import notices_of
-from .._sampling.pooled import PooledPosterior, sample_pooled
+from .._sampling.pooled import PooledPosterior
 from .._utils.arguments import check_alphas
 from .._utils.datasets import as_dataset
-from .._utils.errors import InputError, Notice, Notices, UnusableSeries, emit_warnings
+from .._utils.errors import InputError, Notice, Notices, emit_warnings
 from .._utils.files import PathLike
 from .._utils.html_views import html_view
 from .._utils.progress import Progress, working
 from .fit_result import Fit
+from .pooled_groups import pooled_posterior
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -97,25 +96,10 @@ def fit_pooled(
 
 
 def fit_pooled_specified(
-    specification: Specification, frame: Any, column: Any, by: Any
+    specification: Specification, frame: Any, column: Any, by: Any, **pooling: Any
 ) -> PooledFit:
     """`fit_pooled`, from a specification that is already validated."""
-    groups, settings = Groups(frame, column, by), specification.settings
-    settings.check_size(len(groups))
-    units = {"units": specification.units} if specification.units else {}
-    tails, skipped = {}, []
-    for label, (values, dates, attrs) in zip(groups.labels.tolist(), groups, strict=True):
-        if not isinstance(label, str | int | float):
-            label = str(label)  # a saved fit can hold no other type of label
-        try:
-            sample = specification.data_options.checked(values, dates, groups.name, attrs | units)
-            tails[label] = select_tail(specification, sample)
-        except UnusableSeries as error:
-            skipped.append(f"{label} ({error.status})")
-    if len(tails) < 2:
-        detail = f" These could not be fitted: {', '.join(skipped[:10])}." if skipped else ""
-        raise InputError(f"Pooling needs at least 2 groups, but there are {len(tails)}.{detail}")
-    return PooledFit(sample_pooled(tails, specification.model, settings, str(by), skipped))
+    return PooledFit(pooled_posterior(specification, frame, column, by, **pooling))
 
 
 class _GroupFit(Fit):

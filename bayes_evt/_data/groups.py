@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from .._utils.arrays import Array
 from .._utils.errors import InputError, suggestion
 from .arrow import from_arrow, indexed_by_dates, is_arrow, type_name
 from .censoring import Censoring, as_censoring_columns
+from .covariate_columns import check_index
 from .dates import Dates, dates_of
 from .floats import as_floats
 from .observed_time import observed_time
@@ -22,9 +23,17 @@ class Groups:
     """A table's series, in the order of their labels, whatever the order of the rows."""
 
     def __init__(
-        self, frame: Any, column: Any, by: Any, censoring: Mapping[str, Any] | None = None
+        self,
+        frame: Any,
+        column: Any,
+        by: Any,
+        censoring: Mapping[str, Any] | None = None,
+        also_used: Collection[str] = (),
     ) -> None:
-        """`censoring` is `Specification.censoring_arguments`: columns' names, or their contents."""
+        """`censoring` is `Specification.censoring_arguments`: columns' names, or their contents.
+
+        `also_used` names other columns that cannot be the values'.
+        """
         censoring = censoring or {}
         table = from_arrow(frame)
         if not isinstance(table, pd.DataFrame):
@@ -36,6 +45,7 @@ class Groups:
         names = list(frame.columns)
         censoring_names = {role: name for role, name in censoring.items() if isinstance(name, str)}
         unused = [name for name in names if name != by and name not in censoring_names.values()]
+        unused = [name for name in unused if name not in also_used]
         if by is not None and column is None and len(unused) == 1 and by in names:
             column = unused[0]
         for role, name in (("by", by), ("column", column), *censoring_names.items()):
@@ -51,12 +61,12 @@ class Groups:
             raise InputError(f"{(codes < 0).sum()} rows have no group in {by!r}. Fill them in.")
         self.labels = pd.Index(labels)
         self.name, self.attrs = str(column), dict(frame.attrs)
-        self._column = frame[column]
-        self._values, self._dates = as_floats(self._column), dates_of(frame)
+        self.frame, self._column = frame, frame[column]
+        self.values, self._dates = as_floats(self._column), dates_of(frame)
         censoring_columns = {**censoring} | {
             role: frame[name] for role, name in censoring_names.items()
         }
-        self._censoring = as_censoring_columns(self._column, self._values.size, censoring_columns)
+        self._censoring = as_censoring_columns(self._column, self.values.size, censoring_columns)
         self.rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
 
     def __len__(self) -> int:
@@ -68,13 +78,32 @@ class Groups:
         for rows in self.rows:
             attrs = self.attrs
             if dates and shared:
-                in_group, has_value = np.zeros(self._values.size, bool), ~np.isnan(self._values)
+                in_group, has_value = np.zeros(self.values.size, bool), ~np.isnan(self.values)
                 in_group[rows] = True
                 selection = describe_selection(
                     dates.times, has_value, [in_group], *self._calendar_and_year_share
                 )
                 attrs = attrs | {"selection": selection}
-            yield self._values[rows], dates and Dates(dates.times[rows], dates.calendar), attrs
+            yield self.values[rows], dates and Dates(dates.times[rows], dates.calendar), attrs
+
+    def column(self, role: str, name: Any) -> pd.Series:
+        if list(self.frame.columns).count(name) != 1:
+            choice = suggestion(name, map(str, self.frame.columns))
+            raise InputError(f"{role}= must name one column, and {name!r} does not. {choice}")
+        return self.frame[name]
+
+    def lined_up(self, role: str, entries: Any) -> Any:
+        """An option with an entry for each row of the table, as a Series or a DataFrame."""
+        entries = from_arrow(entries)
+        check_index(role, entries, self._column)
+        is_table = isinstance(entries, Mapping | pd.DataFrame)
+        table = pd.DataFrame(entries) if is_table else pd.Series(entries)
+        if len(table) != len(self.frame):
+            raise InputError(
+                f"{role} has {len(table):,} entries, but the table has {len(self.frame):,} rows. "
+                "Give one for each row, or the name of a column."
+            )
+        return table
 
     def censoring(self) -> list[Censoring]:
         """Each group's censoring indicators and truncation points."""
@@ -101,7 +130,7 @@ class Groups:
             return False
         observed = observed_time(
             np.sort(self._dates.times),
-            np.ones(self._values.size, bool),
+            np.ones(self.values.size, bool),
             *self._calendar_and_year_share,
         )
         return observed is not None and observed.step is not None

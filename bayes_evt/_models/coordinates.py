@@ -15,9 +15,6 @@ from . import gpd
 
 FRAME_TERMS = 5
 FAR = 1e30  # stands for a limit that a scale does not have, relative to the largest excess
-# The scale of the half-normal prior on the spread of the groups' logits. Near gamma = 0, that is
-# 0.25 in gamma: groups that it makes sense to pool differ by less than bounded and heavy tails do.
-SPREAD_SCALE = 0.5
 
 
 def frame_basis(gamma: Any, mean: Any, width: Any, xp: Any = np) -> Any:

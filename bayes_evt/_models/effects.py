@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -36,11 +36,12 @@ class Effects:
     sd: Array
     tables: Mapping[str, Table]  # priors of other forms, which `mean` and `sd` then approximate
     rough_sd: Array  # of the likelihood
+    shared_rotation: Array | None = None  # Q, in a pooled fit
 
     @cached_property
     def _from_scores(self) -> Array:
-        scaled = self.x[self.rows] * self.sd
-        return self.sd[:, None] * np.linalg.eigh(scaled.T @ scaled)[1]
+        shared = self.shared_rotation
+        return self.sd[:, None] * (_rotation([self], self.sd) if shared is None else shared)
 
     @cached_property
     def in_scores(self) -> Array:
@@ -89,6 +90,19 @@ class Effects:
         kept = np.array(self.names)[~dropped]
         tables = {name: table for name, table in self.tables.items() if name in kept}
         return replace(self, mean=self.mean * ~dropped, sd=self.sd * ~dropped, tables=tables)
+
+
+def _rotation(groups: Sequence[Effects], sd: Array) -> Array:
+    scaled = np.vstack([effects.x[effects.rows] for effects in groups]) * sd
+    return np.linalg.eigh(scaled.T @ scaled)[1]
+
+
+def in_common(groups: Sequence[Effects]) -> list[Effects]:
+    """For coefficients that the groups share: one prior, the median of theirs, and one rotation."""
+    sd = np.median([effects.sd for effects in groups], axis=0)
+    rough_sd = np.sum([effects.rough_sd**-2.0 for effects in groups], axis=0) ** -0.5
+    rotation = _rotation(groups, sd)
+    return [replace(one, sd=sd, rough_sd=rough_sd, shared_rotation=rotation) for one in groups]
 
 
 def standardised(coefficients: list[Any], to_scores: Any, xp: Any) -> Any:

@@ -34,7 +34,7 @@ class Tail(NamedTuple):
     threshold: Any = 0.0
     of_maxima: bool = False
     # Where a row's covariates are known only to be one of several cases, the parameters have an
-    # entry for each case, and the intensity is their mean. `group` is then each case's row.
+    # entry for each case, and the intensity is their mean. Each case names its `row`.
     cases: Rows | None = None
 
     def intensity(self, y: Any, xp: Any = np) -> Any:
@@ -49,13 +49,13 @@ class Tail(NamedTuple):
         return xp.log(self._mean(xp.exp(xp.minimum(value, _MAX_LOG_INTENSITY)), y, xp) + _TINY)
 
     def _hazard(self, y: Any, xp: Any) -> Any:
-        excess = (y if self.cases is None else y[self.cases.group]) - self.threshold
+        excess = (y if self.cases is None else y[self.cases.row]) - self.threshold
         return gpd.finite_hazard(excess, self.gamma, self.g_s, xp)
 
     def _mean(self, values: Any, y: Any, xp: Any) -> Any:
         if self.cases is None:
             return values
-        row, weighted = self.cases.group, values * self.cases.weight
+        row, weighted = self.cases.row, values * self.cases.weight
         return np.bincount(row, weighted) if xp is np else xp.zeros_like(y)[row].inc(weighted)
 
 

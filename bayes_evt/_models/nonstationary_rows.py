@@ -115,9 +115,7 @@ def _history(data: Nonstationary) -> tuple[Rows | None, Rows | None]:
         rows = row_tables.historical_rows(data, period, threshold, data.detrended.threshold)
         row, case = np.divmod(np.arange(rows.size * weights.size), weights.size)
         columns = {part: data.effects[part].scores_design(x)[case] for part, x in cases.items()}
-        case_tables.append(
-            Rows(rows.lower[row], weight=weights[case], group=n_rows + row, **columns)
-        )
+        case_tables.append(Rows(rows.lower[row], weight=weights[case], row=n_rows + row, **columns))
         tables.append(rows)
         n_rows += rows.size
     return concatenate(*tables), concatenate(*case_tables)

@@ -55,14 +55,16 @@ def with_covariates(
     model: Model,
     choose_threshold: Callable[[Sample], float],
     make_stationary: MakeStationary,
+    n_harmonics: int | None = None,
 ) -> Nonstationary:
     """Add the covariates. With a location formula, the threshold is a quantile regression."""
     sample, design = without_covariates.sample, Design(without_covariates.sample, model.covariates)
     if "scaling" in design.matrix:
         _check_one_sign(without_covariates)
     _check_size(design, without_covariates)
-    if model.draw_zeta and (n_harmonics := _choose_harmonics(design, without_covariates)) > 1:
-        design = Design(sample, model.covariates, n_harmonics)
+    if model.draw_zeta:
+        chosen = n_harmonics or _choose_harmonics(design, without_covariates)
+        design = Design(sample, model.covariates, chosen) if chosen > 1 else design
     slopes = {part: np.zeros(len(design.names.get(part, ()))) for part in MOVING_PARTS}
     threshold, rows = without_covariates.threshold, _centred(design)
     for part in rows:

@@ -11,15 +11,15 @@ The terms carry no likelihood weights, which differ between such fits.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._data.clustering import Positions
-from .._utils.arrays import Array
 from . import nonstationary_rows, row_tables
 from .row_parameters import RowParameters
-from .rows import Rows
+from .rows import Rows, concatenate
 from .tail_data import TailData
 
 
@@ -42,12 +42,19 @@ class Pointwise(NamedTuple):
         point, other = np.divmod(pairs, others.size)
         return cls(fitted._replace(weight=None), others._replace(weight=None), point, other, count)
 
-    @property
-    def waits(self) -> Array:
-        """The number of other values that go with each fitted one."""
-        if self.others is None:
-            return np.zeros(self.fitted.size)
-        return np.bincount(self.point, self.count, self.fitted.size)
+    @classmethod
+    def of_groups(cls, groups: Sequence[TailData]) -> Pointwise:
+        fitted, others, triples, n_points, n_others = [], [], [], 0, 0
+        for i, terms in enumerate(map(cls.of, groups)):
+            fitted.append(terms.fitted._replace(group=np.full(terms.fitted.size, i)))
+            if terms.others is not None:
+                others.append(terms.others._replace(group=np.full(terms.others.size, i)))
+                triples.append([terms.point + n_points, terms.other + n_others, terms.count])
+                n_others += terms.others.size
+            n_points += terms.fitted.size
+        rows = concatenate(*fitted)
+        assert rows is not None
+        return cls(rows, concatenate(*others), *np.hstack(triples) if triples else ())
 
     def log_likelihood(self, parameters: RowParameters) -> Any:
         terms = parameters.log_likelihood(self.fitted)

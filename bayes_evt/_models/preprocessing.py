@@ -38,15 +38,22 @@ def checked_sample(specification: Specification, y: Any) -> Sample:
     return options.sample(y, units, specification.censoring_arguments, columns)
 
 
-def select_tail(specification: Specification, sample: Sample) -> TailData:
-    """Choose the threshold or take block maxima, and return the data for the likelihood."""
+def select_tail(
+    specification: Specification, sample: Sample, n_harmonics: int | None = None
+) -> TailData:
+    """Choose the threshold or take block maxima, and return the data for the likelihood.
+
+    `n_harmonics` is for a season, in place of the number that the data choose.
+    """
     model, stationary = specification.model, _select_stationary_tail(specification, sample)
     if not model.covariates:
         return stationary
     settings = stationary.settings() | {"worth": 1.0}
     choose_threshold = partial(_threshold, model=model, run_length=settings["decluster_seconds"])
     make_stationary = partial(_stationary_data, settings=settings, model=model)
-    return nonstationary_setup.with_covariates(stationary, model, choose_threshold, make_stationary)
+    return nonstationary_setup.with_covariates(
+        stationary, model, choose_threshold, make_stationary, n_harmonics
+    )
 
 
 def tail_as_stated(specification: Specification, sample: Sample) -> TailData:

@@ -12,6 +12,7 @@ from .._utils.arrays import Array
 from .._utils.errors import InputError
 from ..priors import GammaPrior, ScalePrior
 from .model import Model
+from .pool import body_size
 from .stated_priors import GEV_PARAMETERS
 from .tail_data import Draws, TailData
 
@@ -36,7 +37,7 @@ def draw_scale(prior: ScalePrior, gamma: Any, data: Exceedances, uniforms: Any) 
     return data.unit * np.exp(log_g)
 
 
-def check_proper(model: Model, data: TailData) -> None:
+def check_proper(model: Model, data: TailData, shares_scale: bool = False) -> None:
     """Raise InputError if a prior has no draws, and name a proper one that suits the data."""
     stationary = data.stationary
     spread = float(stationary.peaks.std())
@@ -51,6 +52,8 @@ def check_proper(model: Model, data: TailData) -> None:
             "scale": f"be.priors.LogNormal({spread:.2g}, 1)",
         }
         examples = {name: text for name, text in examples.items() if name not in model.priors}
+    if shares_scale:
+        examples = {name: text for name, text in examples.items() if name == "location"}
     if examples:
         stated = ", ".join(f'"{name}": {text}' for name, text in examples.items())
         raise InputError(
@@ -60,14 +63,22 @@ def check_proper(model: Model, data: TailData) -> None:
         )
 
 
-def prior_draws(model: Model, data: TailData, gamma: Array, rng: np.random.Generator) -> Draws:
-    """The other parameters, given gamma. The threshold, its rate and the body are the data's."""
-    check_proper(model, data)
+def prior_draws(
+    model: Model, data: TailData, gamma: Array, rng: np.random.Generator, relative_scale: Any = None
+) -> Draws:
+    """The other parameters, given gamma, and for a pool given the scale over the group's size.
+
+    The threshold, its rate and the body are the data's.
+    """
+    check_proper(model, data, shares_scale=relative_scale is not None)
     stationary, shape, draws = data.stationary, gamma.shape, {"gamma": gamma}
-    if data.has_threshold:
-        draws["g_s"] = draw_scale(model.g_s, draws["gamma"], stationary, rng.random(shape))
-    else:
-        draws |= {name: model.priors[name].quantile(rng.random(shape)) for name in GEV_PARAMETERS}
+    for name in (name for name in GEV_PARAMETERS if name in model.priors):
+        draws[name] = model.priors[name].quantile(rng.random(shape))
+    if relative_scale is not None:
+        size = body_size(data) if data.has_threshold else np.abs(draws["location"])
+        draws["g_s" if data.has_threshold else "scale"] = relative_scale * size
+    elif data.has_threshold:
+        draws["g_s"] = draw_scale(model.g_s, gamma, stationary, rng.random(shape))
     for effects in data.effects.values():
         for i, name in enumerate(effects.names):
             draws[name] = effects.prior_quantile(i, rng.random(shape))

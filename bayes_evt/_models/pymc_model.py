@@ -1,4 +1,4 @@
-"""The PyMC models that NUTS samples. Importing this module imports PyMC.
+"""The PyMC model that NUTS samples. Importing this module imports PyMC.
 
 `data` holds all that varies between fits, under the names that `_sampling/nuts_inputs.py` gives.
 For compiling they are `pm.Data`, so that one compiled model serves new data of any length. The
@@ -12,6 +12,7 @@ columns of each table of `Rows` have its prefix:
     old       the historical values that do,
     low       and the limits that bound it from below
 
+In a pooled model, each input and parameter has an entry for each group, and rows have a `group`.
 `rate_prior` is there if the likelihood involves the exceedance rate. `gev_guess` centres the
 location. A part's `scores` are its coefficients, standardised as `effects.py` describes.
 """
@@ -26,26 +27,28 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from .._data.formulas import PARTS
-from ..priors import GammaPrior, Reciprocal, ScalePrior
+from ..priors import GammaPrior, ScalePrior
 from . import gpd
-from .coordinates import SPREAD_SCALE
 from .effects import standardised
-from .likelihood import Tail, log_likelihood
+from .likelihood import Tail
+from .pymc_group_max import largest
 from .pymc_priors import (
     Data,
     Statement,
+    length,
     location_prior,
+    n_groups,
     rate_prior,
     real_prior,
     scale_prior,
     shape_prior,
 )
-from .pymc_transforms import GroupLogits
 from .row_parameters import Regression, RowParameters
 from .rows import Rows
 
 Statements = Callable[[str], Statement]  # from a variable's key
 Shape = Callable[[Any], Any]  # gamma, from the range that the support must hold
+Scale = Callable[[Statement, Any, Any, Any], Any]  # from gamma, that range and any location
 
 
 def single_model(
@@ -57,6 +60,10 @@ def single_model(
 ) -> None:
     """Priors on the tail's parameters and on any effects, and the likelihood of three tables."""
     parameters = add_priors(data, Statement, of_maxima, gamma_prior, g_s_prior)
+    add_likelihood(data, parameters, models_rate)
+
+
+def add_likelihood(data: Data, parameters: RowParameters, models_rate: bool) -> None:
     for part, scores in parameters.regression.scores.items():
         if f"{part}_to_scores" in data:
             pm.Deterministic(f"{part}_scores", scores)
@@ -78,7 +85,7 @@ def likelihood_terms(data: Data, parameters: RowParameters, models_rate: bool) -
         terms["history"] = parameters.log_likelihood(history, cases).sum()
     if (zeta := parameters.zeta) is not None and not models_rate:
         a, b = data["rate_prior"][0], data["rate_prior"][1]
-        terms["counts"] = (a - 1) * pt.log(zeta) + b * pt.log1p(-zeta)
+        terms["counts"] = pt.sum((a - 1) * pt.log(zeta) + b * pt.log1p(-zeta))
     return terms
 
 
@@ -96,16 +103,29 @@ def add_priors(
     def gamma_given(extent: Any = None) -> Any:
         return shape(extent) if first is None else first
 
+    def scale_given(statement: Statement, gamma: Any, moving_range: Any, size: Any) -> Any:
+        return scale_prior(statement, g_s_prior, gamma, data, moving_range)
+
+    return tail_priors(data, stated, of_maxima, gamma_given, scale_given)
+
+
+def tail_priors(
+    data: Data, stated: Statements, of_maxima: bool, gamma_given: Shape, scale_given: Scale
+) -> RowParameters:
+    """The priors on all the parameters, of one series or of each of several groups."""
     scores = {
         part: _scores(part, size, data, stated)
         for part in PARTS
-        if (x := data.get(f"fitted_{part}")) is not None and (size := _width(x) - 1)
+        if (x := data.get(f"fitted_{part}")) is not None and (size := length(x) - 1)
     }
     regression = Regression(pt, scores, data["origin"])
     if not of_maxima:
-        return _gpd(gamma_given, regression, g_s_prior, data, stated)
-    gev = _gev_from_location if "location_frame" in data else _gev_from_intensity
-    gamma, location, scale = gev(gamma_given, regression, data, stated)
+        return _gpd(gamma_given, scale_given, regression, data, stated)
+    if "location_frame" in data:
+        gev = _gev_from_location(gamma_given, scale_given, regression, data, stated)
+    else:
+        gev = _gev_from_intensity(gamma_given, regression, data, stated)
+    gamma, location, scale = gev
     tail = Tail(gamma, scale, 0.0, location, of_maxima=True)
     return RowParameters(tail, regression._replace(pivot=location))
 
@@ -124,19 +144,18 @@ def _extremes(regression: Regression, data: Data) -> tuple[Any, Any] | None:
     lowest, highest, old = (Rows.from_prefix(name, data) for name in ("low", "high", "old"))
     if highest is None:
         return None
-    greatest = regression.residual(highest, highest.lower).max()
+    like = data["origin"]
+    greatest = largest(regression.residual(highest, highest.lower), highest.group, like)
     if old is not None:  # a historical value need be possible in only one of its cases
-        greatest = pt.maximum(greatest, regression.residual(old, old.lower[:, None]).min(1).max())
-    least = pt.zeros(()) if lowest is None else regression.residual(lowest, lowest.lower).min()
-    return least, greatest
+        by_case = regression.residual(old, old.lower[:, None])
+        greatest = pt.maximum(greatest, largest(by_case.min(1), old.group, like))
+    if lowest is None:
+        return pt.zeros(()), greatest
+    return -largest(-regression.residual(lowest, lowest.lower), lowest.group, like), greatest
 
 
 def _gpd(
-    gamma_given: Shape,
-    regression: Regression,
-    prior: type[ScalePrior],
-    data: Data,
-    stated: Statements,
+    gamma_given: Shape, scale_given: Scale, regression: Regression, data: Data, stated: Statements
 ) -> RowParameters:
     """g_s and zeta are those at the threshold."""
     moving_range = None
@@ -145,13 +164,13 @@ def _gpd(
         shift = pt.log1p(-lowest / data["largest_excess"])  # roughly what `lowest` adds to log H
         moving_range = lowest, highest, shift
     gamma = gamma_given(moving_range)
-    g_s, zeta = scale_prior(stated("g_s"), prior, gamma, data, moving_range), None
+    g_s, zeta = scale_given(stated("g_s"), gamma, moving_range, None), None
     if "rate_prior" in data:
         centre, shear, hazard = data["rate_prior"][2], data["rate_prior"][3], 0.0
         if "low_lower" in data:  # `shear` takes out most of what `lowest` does to the log odds
             centre = centre - shear * lowest
             hazard = gpd.hazard(-lowest, gamma, g_s + gamma * lowest, pt)
-        zeta = rate_prior(stated("zeta"), centre, hazard)
+        zeta = rate_prior(stated("zeta"), centre, hazard, n_groups(data))
     return RowParameters(Tail(gamma, g_s), regression, zeta)
 
 
@@ -173,39 +192,19 @@ def _gev_from_intensity(
 
 
 def _gev_from_location(
-    gamma_given: Shape, regression: Regression, data: Data, stated: Statements
+    gamma_given: Shape, scale_given: Scale, regression: Regression, data: Data, stated: Statements
 ) -> tuple[Any, Any, Any]:
     """The same, where the location must come first: for its prior, or for the residuals."""
     typical, slope, sign = (data["gev_guess"][i] for i in range(3))
-    location = sign * real_prior(stated("location"), "location", data) - data["origin"]
+    signed = real_prior(stated("location"), "location", data)
+    location = sign * signed - data["origin"]
     extremes = _extremes(regression._replace(pivot=location), data)
     lowest, highest = (end - location for end in extremes or (0.0, data["largest_excess"]))
     moving_range = pt.minimum(lowest, 0.0), pt.maximum(highest, 0.0), slope * (location - typical)
     gamma = gamma_given(moving_range)
-    scale = scale_prior(stated("scale"), Reciprocal, gamma, data, moving_range)
+    scale = scale_given(stated("scale"), gamma, moving_range, signed)
     pm.Deterministic("g_s", scale + gamma * lowest)
     return gamma, location, scale
-
-
-def pooled_model(data: Data, gamma_prior: type[GammaPrior], g_s_prior: type[ScalePrior]) -> None:
-    """Each group's gamma, as a logit in the prior's range, is normal about a common centre."""
-    groups = _width(data["largest_excess"])
-    lower, upper = data["gamma_prior"][0], data["gamma_prior"][1]
-    centre = shape_prior(Statement("gamma_centre"), gamma_prior, data)
-    middle = pt.log(centre - lower) - pt.log(upper - centre)
-    # The sign is free, which spares NUTS the long tail of log(spread) towards no spread.
-    spread = pm.Normal("signed_spread", 0, SPREAD_SCALE)
-    pm.Deterministic("gamma_spread", pt.abs(spread))
-    unpooled = data["unpooled_logit"], data["unpooled_precision"]
-    free = pm.Flat("shape_offset", shape=groups)
-    score, slope = GroupLogits.scores(free, middle, spread, *unpooled)
-    pm.Potential("group_shapes", pt.sum(pt.log(slope) - score**2 / 2))
-    gamma = pm.Deterministic("gamma", lower + (upper - lower) * pt.sigmoid(middle + spread * score))
-    g_s = scale_prior(Statement("g_s"), g_s_prior, gamma, data, None, groups)
-    rows = Rows.from_prefix("fitted", data)
-    assert rows is not None
-    tail = Tail(gamma[rows.group], g_s[rows.group])
-    pm.Potential("fitted", log_likelihood(rows, tail, pt).sum())
 
 
 def build(
@@ -214,8 +213,3 @@ def build(
     with pm.Model() as model:
         add_variables({name: pm.Data(name, value) for name, value in inputs.items()}, *parts)
     return model
-
-
-def _width(array: Any) -> int:
-    """The length of the last axis of an array or of a `pm.Data`."""
-    return int((array.get_value() if hasattr(array, "get_value") else array).shape[-1])

@@ -10,6 +10,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import fields
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,15 +20,13 @@ import pytensor.tensor as pt
 from .._utils.arrays import Array
 from ..priors._table import Support, Table
 from . import prior_draws, replicates
-from .coordinates import SPREAD_SCALE
-from .likelihood import Tail, log_likelihood
 from .model import Model
 from .pointwise import Pointwise
+from .pool import SCALE_CENTRE_SD, Pool
 from .pymc_model import add_priors, likelihood_terms
-from .pymc_priors import Data, Statement, rate_prior, scale_prior, shape_prior, variable
-from .pymc_transforms import GroupLogits
-from .row_parameters import from_values
-from .rows import Rows
+from .pymc_pooled import add_pooled_priors
+from .pymc_priors import Data, Statement
+from .row_parameters import RowParameters, from_values
 from .tail_data import TailData
 
 
@@ -35,18 +34,29 @@ def single_model(data: TailData, model: Model, inputs: Data) -> pm.Model:
     priors = not data.has_threshold, type(model.gamma), type(model.g_s)
     with pm.Model(coords={"exceedance": range(data.k)}, model=None) as built:
         parameters = add_priors(inputs, _statements(model, data).__getitem__, *priors)
-        names = ["gamma", "g_s", "zeta"] if data.has_threshold else ["gamma", "location", "scale"]
-        names += [name for effects in data.effects.values() for name in effects.names]
-        values = {name: built[name] for name in names if name in built.named_vars}
-        pointwise = Pointwise.of(data)
-        _observe(data, pointwise, values)
+        values, pointwise = _values(built, data), Pointwise.of(data)
+        of_rows = partial(from_values, data, xp=pt)
+        _observe([data], pointwise, values, of_rows)
         terms = likelihood_terms(inputs, parameters, data.models_rate)
-        if "history" in terms:
-            pm.Potential("history", terms.pop("history"))
-        if _is_adjusted(data, "zeta" in values):
-            unadjusted = pointwise.log_likelihood(from_values(data, values, pt)).sum()
-            pm.Potential("adjustment", sum(terms.values()) - unadjusted)
+        _add_potentials(terms, pointwise, of_rows(values), _is_adjusted(data, "zeta" in values))
     return _with_known_shapes(built)
+
+
+def _values(built: pm.Model, data: TailData) -> dict[str, Any]:
+    """The variables that the likelihood takes."""
+    names = ["gamma", "g_s", "zeta"] if data.has_threshold else ["gamma", "location", "scale"]
+    names += [name for effects in data.effects.values() for name in effects.names]
+    return {name: built[name] for name in names if name in built.named_vars}
+
+
+def _add_potentials(
+    terms: dict[str, Any], pointwise: Pointwise, parameters: RowParameters, is_adjusted: bool
+) -> None:
+    """What the sampler's `terms` hold besides the observed variable's."""
+    if "history" in terms:
+        pm.Potential("history", terms.pop("history"))
+    if is_adjusted:
+        pm.Potential("adjustment", sum(terms.values()) - pointwise.log_likelihood(parameters).sum())
 
 
 class _KnownShape(pt.TensorVariable):
@@ -81,36 +91,50 @@ def _is_adjusted(data: TailData, draws_rate: bool) -> bool:
     return bool(in_body or not np.allclose(data.stationary.rate_prior(), counts))
 
 
-def _observe(data: TailData, pointwise: Pointwise, values: dict[str, Any]) -> None:
-    above_origin = data.thresholds - data.stationary.threshold
+def _observe(
+    groups: Sequence[TailData],
+    pointwise: Pointwise,
+    values: dict[str, Any],
+    of_rows: Callable[[dict[str, Any]], RowParameters],
+) -> None:
+    """PyMC broadcasts a variable's inputs against it, so a group's parameter is repeated by row."""
+    rows, first = pointwise.fitted, groups[0]
+    above_origin = np.concatenate(
+        [np.zeros(data.k) + data.thresholds - data.stationary.threshold for data in groups]
+    )
+    firsts = np.cumsum([0, *(data.k for data in groups)])[:-1]
+    by_group = [name for name, value in values.items() if value.ndim]
 
     def logp(excess: Any, *inputs: Any) -> Any:
-        parameters = from_values(data, dict(zip(values, inputs, strict=True)), pt)
+        named = dict(zip(values, inputs, strict=True))
+        parameters = of_rows(named | {name: named[name][firsts] for name in by_group})
         return pointwise.at(excess + above_origin, pt).log_likelihood(parameters)
 
     def random(*inputs: Any, rng: np.random.Generator, size: Any) -> Array:
-        draws = {
-            name: np.broadcast_to(value, (*size[:-1], 1))
-            for name, value in zip(values, inputs, strict=True)
-        }
-        return replicates.replicate(data, draws, rng) - data.thresholds
+        named = {name: np.broadcast_to(x, size) for name, x in zip(values, inputs, strict=True)}
+        excesses = [
+            replicates.replicate(data, {name: x[..., i, None] for name, x in named.items()}, rng)
+            - data.thresholds
+            for data, i in zip(groups, firsts, strict=True)
+        ]
+        return np.concatenate(excesses, axis=-1)
 
-    rows, censoring = pointwise.fitted, data.sample.censoring
-    family = "GenExtreme" if not data.has_threshold else "GenPareto" + "Tail" * (data.k < data.m)
-    family = "Truncated" * (censoring.truncation_points is not None) + family
+    family = "GenPareto" + "Tail" * (pointwise.others is not None)
+    family = family if first.has_threshold else "GenExtreme"
+    family = "Truncated" * (first.sample.censoring.truncation_points is not None) + family
     pm.CustomDist(
         "excess",
-        *values.values(),
+        *(value[rows.group] if name in by_group else value for name, value in values.items()),
         logp=logp,
         random=random,
-        observed=data.peaks - data.thresholds,
-        shape=data.k,
+        observed=np.concatenate([data.peaks - data.thresholds for data in groups]),
+        shape=rows.size,
         dims="exceedance",
         class_name="Censored" * (rows.upper is not None) + family,
     )
 
 
-def _statements(model: Model, data: TailData) -> dict[str, Statement]:
+def _statements(model: Model, data: TailData, shares_scale: bool = False) -> dict[str, Statement]:
     """By the keys that `pymc_model.add_priors` asks for."""
     stationary = data.stationary
 
@@ -123,7 +147,7 @@ def _statements(model: Model, data: TailData) -> dict[str, Statement]:
         return Statement(name, family, arguments, random)
 
     def improper(*_: Any) -> None:
-        prior_draws.check_proper(model, data)
+        prior_draws.check_proper(model, data, shares_scale)
 
     def draw_scale(uniforms: Any, gamma: Any, *_: Any) -> Any:
         improper()
@@ -171,86 +195,68 @@ def _printed(prior: Any) -> tuple[str, Sequence[float]]:
     return type(prior).__name__, [getattr(prior, field.name) for field in positional_first]
 
 
-def pooled_model(members: list[TailData], model: Model, inputs: Data) -> pm.Model:
-    """`pymc_model.pooled_model`, with each group's gamma as a free variable, and with its rate."""
-    rows, first = Rows.from_prefix("fitted", inputs), _statements(model, members[0])
-    assert rows is not None
-    rates = np.array([data.rate for data in members])
-    with pm.Model(coords={"exceedance": range(rows.size)}, model=None) as built:
-        shape = first["gamma"]._replace(
-            name="gamma_centre",
-            random=lambda *_, rng, size: prior_draws.draw_shape(
-                model.gamma, None, rng.random(size)
-            ),
-        )
-        gamma = _group_shapes(shape_prior(shape, type(model.gamma), inputs), inputs)
+def pooled_model(pool: Pool, model: Model, inputs: Data) -> pm.Model:
+    groups = pool.groups
+    priors = not groups[0].has_threshold, type(model.gamma), type(model.g_s)
+    with pm.Model(
+        coords={"exceedance": range(sum(data.k for data in groups))}, model=None
+    ) as built:
+        parameters = add_pooled_priors(inputs, _pooled_statements(pool, model).__getitem__, *priors)
+        values, pointwise = _values(built, groups[0]), Pointwise.of_groups(groups)
+        with_body = max(groups, key=lambda data: data.m - data.k)
+        fixed = {"zeta": np.array([data.stationary.rate for data in groups])}
 
-        def draw_scales(*arguments: Any, rng: np.random.Generator, size: Any) -> Array:
-            prior_draws.check_proper(model, members[0])
-            shapes = arguments[len(first["g_s"].arguments)]
-            by_group = zip(shapes, members, rng.random(size), strict=True)
-            return np.array([prior_draws.draw_scale(model.g_s, *group) for group in by_group])
+        def of_rows(values: dict[str, Any]) -> RowParameters:
+            return from_values(with_body, fixed | values, pt, inputs["origin"])
 
-        scales = first["g_s"]._replace(random=draw_scales)
-        g_s = scale_prior(scales, type(model.g_s), gamma, inputs, None, len(members))
-        zeta = pt.as_tensor(rates)
-        if any("zeta" in data.drawn(model) for data in members):
-            odds = np.array([data.count / (data.m + 1 - data.count) for data in members])
-            statement = first["zeta"]._replace(random=_held_at(rates))
-            zeta = rate_prior(statement, np.log(odds), shape=len(members))
-        _observe_groups(members, rows, gamma, g_s, zeta)
+        _observe(groups, pointwise, values, of_rows)
+        terms = likelihood_terms(inputs, parameters, groups[0].models_rate)
+        is_adjusted = any(_is_adjusted(data, "zeta" in values) for data in groups)
+        _add_potentials(terms, pointwise, of_rows(values), is_adjusted)
     return _with_known_shapes(built)
 
 
-def _group_shapes(centre: Any, inputs: Data) -> Any:
-    lower, upper = inputs["gamma_prior"][:2]
-    support, unpooled = Support(1, lower, 1, upper), inputs["unpooled_logit"]
-    spread = pm.HalfNormal("gamma_spread", SPREAD_SCALE)
+def _pooled_statements(pool: Pool, model: Model) -> dict[str, Statement]:
+    first, support = pool.groups[0], Support.of(model.gamma.lower, model.gamma.upper)
+    statements = _statements(model, first, pool.shares_scale)
 
-    def logp(gamma: Any, _: Any, __: Any, middle: Any, spread: Any, *___: Any) -> Any:
-        logit = support.to_real(gamma, pt)
-        log_density = -0.5 * ((logit - middle) / spread) ** 2 - pt.log(spread)
-        return log_density - support.from_real(logit, pt)[1]
+    def about(middle: Any, spread: Any, *_: Any, rng: np.random.Generator, size: Any) -> Array:
+        return middle + spread * rng.standard_t(pool.degrees_of_freedom, size)
 
-    def random(middle: Any, spread: Any, *, rng: np.random.Generator, size: Any) -> Any:
-        return support.from_real(rng.normal(middle, spread, size))[0]
+    def separate_scales(*inputs: Any, rng: np.random.Generator, size: Any) -> Array:
+        prior_draws.check_proper(model, first)
+        by_group = zip(inputs[len(statements["g_s"].arguments)], pool.groups, strict=True)
+        return np.array(
+            [
+                prior_draws.draw_scale(model.g_s, gamma, data.stationary, rng.random())
+                for gamma, data in by_group
+            ]
+        )
 
-    middle = pt.log(centre - lower) - pt.log(upper - centre)
-    transform = GroupLogits(lower, upper, middle, spread, unpooled, inputs["unpooled_precision"])
-    return variable(Statement("gamma", "LogitNormal", (), random), transform, logp, unpooled.size)
+    def normal(name: str, family: str, arguments: list[float]) -> Statement:
+        def random(*_: Any, rng: np.random.Generator, size: Any) -> Array:
+            draws = rng.normal(0, arguments[-1], size)
+            return np.abs(draws) if family == "HalfNormal" else draws
 
+        return Statement(name, family, arguments, random)
 
-def _observe_groups(members: list[TailData], rows: Rows, gamma: Any, g_s: Any, zeta: Any) -> None:
-    """No group is censored, so a term of `pointwise.py` needs only a count of non-exceedances."""
-    waits = np.concatenate([Pointwise.of(data).waits for data in members])
-    has_body = np.array([data.k < data.m for data in members])
-    plain = Pointwise(rows._replace(weight=None))
-
-    def logp(excess: Any, gamma: Any, g_s: Any, zeta: Any) -> Any:
-        zeta = pt.where(has_body[rows.group], zeta, 0.5)
-        of_rate = has_body[rows.group] * (pt.log(zeta) + waits * pt.log1p(-zeta))
-        return log_likelihood(plain.at(excess, pt).fitted, Tail(gamma, g_s), pt) + of_rate
-
-    def random(gamma: Array, g_s: Array, _: Array, *, rng: np.random.Generator, size: Any) -> Array:
-        firsts = np.searchsorted(rows.group, np.arange(len(members)))
-        draws = [{"gamma": gamma[..., i, None], "g_s": g_s[..., i, None]} for i in firsts]
-        by_group = zip(members, draws, strict=True)
-        return np.hstack([replicates.replicate(d, one, rng) - d.threshold for d, one in by_group])
-
-    by_row = [parameter[rows.group] for parameter in (gamma, g_s, zeta)]
-    pm.CustomDist(
-        "excess",
-        *by_row,
-        logp=logp,
-        random=random,
-        observed=rows.lower,
-        shape=rows.size,
-        dims="exceedance",
-        class_name="GenParetoTail",
+    pooled = {name: normal(name, "HalfNormal", [sd]) for name, sd in pool.spread_priors.items()}
+    pooled["scale_centre"] = normal("scale_centre", "Normal", [0, SCALE_CENTRE_SD])
+    pooled["gamma_centre"] = statements["gamma"]._replace(
+        name="gamma_centre",
+        random=lambda *_, rng, size: prior_draws.draw_shape(model.gamma, None, rng.random(size)),
     )
-    a, b = np.array([data.rate_prior() for data in members]).T
-    is_plain = np.allclose([a - 1, b], np.transpose([(d.k, d.m - d.k) for d in members]))
-    if zeta.owner is not None and not (is_plain and rows.weight is None):
-        weighted = log_likelihood(rows, Tail(*by_row[:2]), pt).sum()
-        counts = pt.sum((a - 1) * pt.log(zeta) + b * pt.log1p(-zeta))
-        pm.Potential("adjustment", weighted + counts - logp(rows.lower, *by_row).sum())
+    pooled["gamma"] = Statement(
+        "gamma",
+        "LogitStudentT",
+        (),
+        lambda *x, **options: support.from_real(about(*x, **options))[0],
+    )
+    rates = np.array([data.stationary.rate for data in pool.groups])
+    pooled["zeta"] = statements["zeta"]._replace(random=_held_at(rates))
+    pooled["g_s"] = statements["g_s"]._replace(random=separate_scales)
+    for name in ("g_s", "scale") if pool.shares_scale else ():
+        pooled[name] = Statement(
+            name, "LogStudentT", (), lambda *x, **options: np.exp(about(*x, **options))
+        )
+    return statements | pooled

@@ -50,6 +50,16 @@ def variable(
     )
 
 
+def length(array: Any) -> int:
+    """Of the last axis of an array or of a `pm.Data`."""
+    return int((array.get_value() if hasattr(array, "get_value") else array).shape[-1])
+
+
+def n_groups(data: Data) -> int | None:
+    """None unless the model is pooled."""
+    return length(data["origin"]) if data["origin"].ndim else None
+
+
 def _spline(name: str, data: Data) -> Spline | None:
     if f"{name}_table" not in data:
         return None
@@ -101,7 +111,6 @@ def scale_prior(
     gamma: Any,
     data: Data,
     moving_range: tuple[Any, Any, Any] | None = None,
-    shape: int | None = None,
 ) -> Any:
     """A scale that is sampled through `LogHazard`. With no `prior` and no table, it is flat.
 
@@ -124,7 +133,7 @@ def scale_prior(
         log_density = prior._log_density(pt, gamma, log_g - pt.log(unit), data.get("scale_prior"))
         return pt.where(scale > 0, log_density - log_g, -pt.inf)
 
-    return variable(statement, transform, logp, shape)
+    return variable(statement, transform, logp, n_groups(data))
 
 
 def real_prior(statement: Statement, name: str, data: Data) -> Any:
@@ -138,8 +147,8 @@ def real_prior(statement: Statement, name: str, data: Data) -> Any:
             return pt.zeros_like(value)
         return -0.5 * ((value - normal[0]) / normal[1]) ** 2
 
-    ends = spline.support if spline else ()
-    return variable(statement, Standardised(frame[0], frame[1], *ends), logp)
+    ends, shape = spline.support if spline else (), n_groups(data) if frame.ndim > 1 else None
+    return variable(statement, Standardised(frame[0], frame[1], *ends), logp, shape)
 
 
 def rate_prior(statement: Statement, centre: Any, hazard: Any = 0.0, shape: Any = None) -> Any:

@@ -153,29 +153,59 @@ class LogIntensity(Coordinate):
         return gpd.hazard(sign * value - lowest, gamma, g_s, pt) - centre
 
 
-class GroupLogits(Coordinate):
-    """Each group's gamma, measured from where the common distribution and its own data put it.
+class Softplus(Coordinate):
+    """A spread, as width * log(1 + exp(coordinate)), whose tails suit a half-normal prior."""
 
-    That is the non-centred form for a small group and the centred form for a large one, so neither
-    makes a funnel.
+    name = "softplus"
+
+    def value_and_log_jacobian(self, coordinate: Any, parameters: list[Any]) -> tuple[Any, Any]:
+        (width,) = parameters
+        return width * pt.softplus(coordinate), pt.log(width) - pt.softplus(-coordinate)
+
+    def coordinate(self, value: Any, parameters: list[Any]) -> Any:
+        return pt.log(pt.expm1(value / parameters[0]))
+
+
+def _partially_pooled(middle: Any, spread: Any, unpooled: Any, precision: Any) -> tuple[Any, Any]:
+    """A group's rough posterior mean and sd, from the common distribution and its own data.
+
+    To measure it from there is the non-centred form for a small group and the centred form for a
+    large one, so neither makes a funnel.
     """
+    shrink = 1 / (1 + precision * spread**2)
+    return unpooled + shrink * (middle - unpooled), spread * pt.sqrt(shrink)
+
+
+class GroupLogits(Coordinate):
+    """Each group's gamma, as a standardised logit."""
 
     name = "grouplogit"
 
-    @staticmethod
-    def scores(coordinate: Any, middle: Any, spread: Any, logit: Any, precision: Any) -> Any:
-        """(each group's logit - middle) / spread, and its derivative on the coordinate."""
-        shrink = 1 / (1 + precision * spread**2)
-        slope = pt.sqrt(shrink)
-        return (logit - middle) * precision * spread * shrink + slope * coordinate, slope
-
     def value_and_log_jacobian(self, coordinate: Any, parameters: list[Any]) -> tuple[Any, Any]:
-        lower, upper, middle, spread, *unpooled = parameters
-        score, slope = self.scores(coordinate, middle, spread, *unpooled)
-        gamma, log_jacobian = Support(1, lower, 1, upper).from_real(middle + spread * score, pt)
-        return gamma, log_jacobian + pt.log(spread * slope)
+        middle, spread, lower, upper, *unpooled = parameters
+        mean, sd = _partially_pooled(middle, spread, *unpooled)
+        logit = mean + sd * coordinate
+        log_jacobian = pt.log((upper - lower) * sd) - pt.softplus(logit) - pt.softplus(-logit)
+        return lower + (upper - lower) * pt.sigmoid(logit), log_jacobian
 
     def coordinate(self, value: Any, parameters: list[Any]) -> Any:
-        lower, upper, middle, spread, *unpooled = parameters
-        centre, slope = self.scores(0.0, middle, spread, *unpooled)
-        return ((Support(1, lower, 1, upper).to_real(value, pt) - middle) / spread - centre) / slope
+        middle, spread, lower, upper, *unpooled = parameters
+        mean, sd = _partially_pooled(middle, spread, *unpooled)
+        return (pt.log((value - lower) / (upper - value)) - mean) / sd
+
+
+class GroupLogScales(Coordinate):
+    """Each group's standardised log scale, bent to stay above the least that holds its data."""
+
+    name = "grouplogscale"
+
+    def value_and_log_jacobian(self, coordinate: Any, parameters: list[Any]) -> tuple[Any, Any]:
+        mean, sd = _partially_pooled(*parameters[:-1])
+        shortfall = (parameters[-1] - mean) / sd - coordinate
+        log_scale = mean + sd * (coordinate + pt.softplus(shortfall))
+        return pt.exp(log_scale), log_scale + pt.log(sd) - pt.softplus(shortfall)
+
+    def coordinate(self, value: Any, parameters: list[Any]) -> Any:
+        mean, sd = _partially_pooled(*parameters[:-1])
+        bend = pt.log(-pt.expm1((parameters[-1] - pt.log(value)) / sd))
+        return (pt.log(value) - mean) / sd + bend

@@ -32,7 +32,8 @@ class Rows(NamedTuple):
     truncation: Any = None  # what the outcome had to reach to be recorded; -inf for nothing
     weight: Any = None  # multiplies the row's log likelihood
     exposure: Any = None  # the blocks or observations in which nothing exceeded `upper`
-    group: Any = None  # an index: of a pooled fit's group, or of the row that a case belongs to
+    group: Any = None  # the index of the group, in a pooled fit
+    row: Any = None  # in a table of cases, the index of the row that each belongs to
 
     # The covariates of each linear predictor. Column 0 is an offset.
     location: Any = None
@@ -100,5 +101,11 @@ def concatenate(*tables: Rows | None) -> Rows | None:
     if not present:
         return None
     names = [name for name in Rows._fields if any(name in rows.columns for rows in present)]
-    filled = [rows.filled(*names).columns for rows in present]
-    return Rows(**{name: np.concatenate([columns[name] for columns in filled]) for name in names})
+    widths = {name: column.shape[1:] for rows in present for name, column in rows.columns.items()}
+    filled = [rows.filled(*(name for name in names if not widths[name])) for rows in present]
+
+    def column(rows: Rows, name: str) -> Any:
+        entries = getattr(rows, name)
+        return np.zeros((rows.size, *widths[name])) if entries is None else entries
+
+    return Rows(**{name: np.concatenate([column(rows, name) for rows in filled]) for name in names})

@@ -136,6 +136,16 @@ class Specification:
     def with_rows(self, **rows: Any) -> Specification:
         return dataclasses.replace(self, rows=self.rows._replace(**rows))
 
+    def with_history(self, history: Any) -> Specification:
+        """For one group of a pooled fit."""
+        options = self.data_options
+        periods = DataOptions.of("upper" if options.sign > 0 else "lower", history=history).history
+        changed = dataclasses.replace(
+            self, data_options=dataclasses.replace(options, history=periods)
+        )
+        changed._check_combinations()
+        return changed
+
     @property
     def censoring_arguments(self) -> dict[str, Any]:
         """By name, in the order of the fields of `Censoring`, which refer to the losses."""

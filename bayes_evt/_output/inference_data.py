@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._models import replicates
-from .._models.coordinates import SPREAD_SCALE
 from .._models.pointwise import Pointwise
 from .._models.row_parameters import from_values
 from .._models.stated_priors import GEV_PARAMETERS
 from .._models.tail_data import Draws, TailData
-from .._sampling.pooled import PooledPosterior
+from .._sampling.pooled import PooledPosterior, stacked_draws
 from .._sampling.posterior import USER_DRAWS, Posterior
 from .._sampling.prior_sampling import sample_prior
 from .._utils import compat, limits
@@ -87,18 +87,11 @@ def build(
     if requested & set(PRIOR_GROUPS):
         priors, common = sample_prior(members)
         datasets["prior"] = thinned(
-            _stacked(priors) | common if coords else priors[0].draws, **coords
+            stacked_draws(priors) | common if coords else priors[0].draws, **coords
         )
         if "prior_predictive" in requested:
             datasets["prior_predictive"] = pointwise(_fill_replicates, [p.draws for p in priors])
     return compat.inference_data(datasets)
-
-
-def _stacked(members: Sequence[Posterior]) -> Draws:
-    return {
-        name: np.stack([member.draws[name] for member in members], axis=-1)
-        for name in ("gamma", "g_s")
-    }
 
 
 def _thinning(shape: tuple[int, ...], k: int) -> slice:
@@ -147,11 +140,12 @@ def log_priors(posterior: Posterior) -> dict[str, Array]:
     return densities
 
 
-def pooled_log_priors(pool: PooledPosterior) -> dict[str, Array]:
-    """The log prior densities of the hyperparameters, and of each group's g_s."""
-    common, prior = pool.common, pool.first.model.gamma
-    return {
-        "gamma_centre": prior._log_density(np, common["gamma_centre"], prior._parameters(None)),
-        "gamma_spread": -0.5 * (common["gamma_spread"] / SPREAD_SCALE) ** 2,
-        "g_s": np.stack([log_priors(member)["g_s"] for member in pool.members.values()], axis=-1),
-    }
+def pooled_log_priors(pooled: PooledPosterior) -> dict[str, Array]:
+    """The log prior densities of the hyperparameters, the effects and what groups do not share."""
+    pool, prior = pooled.pool, pooled.first.model.gamma
+    densities = {name: pool.log_prior(name, draws) for name, draws in pooled.common.items()}
+    centre = pooled.common["gamma_centre"]
+    densities["gamma_centre"] = prior._log_density(np, centre, prior._parameters(None))
+    by_group = stacked_draws([replace(m, draws=log_priors(m)) for m in pooled.members.values()])
+    hierarchical = ("gamma", "g_s") if pool.shares_scale else ("gamma",)
+    return densities | {name: x for name, x in by_group.items() if name not in hierarchical}

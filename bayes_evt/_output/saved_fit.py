@@ -16,6 +16,7 @@ from .._data.sample import Blocks, Sample, sign_of
 from .._data.stale_values import StaleRun
 from .._models.model import Model, prior_kinds
 from .._models.model_files import from_tables, to_tables
+from .._models.pool import Pool, with_shared_effects
 from .._models.preprocessing import restore
 from .._models.specification import SamplerSettings
 from .._models.tail_data import TailData
@@ -34,10 +35,11 @@ from .saved_fit_migrations import (
     from_format_3,
     from_format_4,
     from_format_5,
+    from_format_7,
 )
 
 FORMAT_NAME = "bayes-evt fit"
-FORMAT_VERSION = 7
+FORMAT_VERSION = 8
 _SAMPLE_FIELDS = (
     "missing",
     "name",
@@ -48,6 +50,7 @@ _SAMPLE_FIELDS = (
     "moved_to_history",
     "censoring_side_implied",
 )
+_POOL_FIELDS = ("share", "occasion_name", "is_paired", "degrees_of_freedom")
 _NO_TIME = np.iinfo(np.int64).min
 
 
@@ -106,10 +109,10 @@ def _observation_arrays(samples: list[Sample]) -> dict[str, Any]:
                     for sample, part in zip(samples, parts, strict=True)
                 ]
             )
-    for i, column in enumerate(samples[0].covariates.values()):  # a pooled fit has none
-        is_categorical = column.dtype == object
-        arrays[f"covariate_{i}"] = (
-            np.unique(column, return_inverse=True)[1] if is_categorical else column
+    for i, name in enumerate(samples[0].covariates):
+        columns = [sample.covariates[name] for sample in samples]
+        arrays[f"covariate_{i}"] = np.concatenate(
+            [np.unique(x, return_inverse=True)[1] if x.dtype == object else x for x in columns]
         )
     return arrays
 
@@ -121,6 +124,7 @@ def write(posterior: Posterior | PooledPosterior, versions: dict[str, str], path
         members = [*posterior.members.values()]
         draws = as_dataset(posterior.draws, group=range(len(members)))
         pool = {"by": posterior.by, "labels": [*posterior.members], "skipped": posterior.skipped}
+        pool |= {name: getattr(posterior.pool, name) for name in _POOL_FIELDS}
     else:
         members, draws, pool = [posterior], as_dataset(posterior.draws), None
     first = members[0]
@@ -132,6 +136,8 @@ def write(posterior: Posterior | PooledPosterior, versions: dict[str, str], path
         "series": [_series_metadata(member.data) for member in members],
     }
     data = _observation_arrays([member.data.sample for member in members])
+    if isinstance(posterior, PooledPosterior) and posterior.pool.occasions is not None:
+        data["occasion"] = np.concatenate(posterior.pool.occasions)
     attrs = {"format": FORMAT_NAME, "format_version": FORMAT_VERSION, "facts": json.dumps(metadata)}
     groups = {
         "/": xr.Dataset(attrs=attrs),
@@ -217,39 +223,47 @@ def _read(path: Path) -> tuple[Posterior | PooledPosterior, dict[str, str]]:
         stats["diverging"] = stats["diverging"].astype(bool)
     if version <= 4:
         metadata["model"], draws = with_explicit_logic(metadata["model"], draws)
-    model, members, start = from_tables(metadata["model"]), [], 0
-    pool, versions = metadata["pool"], metadata["versions"]
-    joint = Joint() if pool or model.covariates else None
-    for i, series in enumerate(metadata["series"]):
+    model, groups, start = from_tables(metadata["model"]), [], 0
+    pooling, versions = metadata["pool"], metadata["versions"]
+    for series in metadata["series"]:
         span = slice(start, start := start + series["m"])
         series = from_format_2(series) if version <= 2 else series
         series = from_format_3(series) if version <= 3 else series
         series = from_format_4(series) if version <= 4 else series
         sample = _sample(series, {name: array[span] for name, array in data.items()}, version)
-        tail_data = restore(sample, sample.sign * series["threshold"], series, model)
-        # A fit from before format 5 has no draws of the mass at the bound, and keeps the tail's.
-        names = [name for name in tail_data.drawn(model) if name != "at_bound" or name in draws]
-        member_draws = {
-            name: draws[name] if pool is None else draws[name][..., i].copy() for name in names
-        }
-        shapes_match = all(
-            value.shape == (settings.chains, settings.draws) for value in member_draws.values()
-        )
-        if not (
-            shapes_match
-            and sample.m == series["m"]
-            and np.isfinite(list(member_draws.values())).all()
-        ):
+        if sample.m != series["m"]:
             raise ValueError("the arrays do not match their description")
-        members.append(Posterior(tail_data, model, settings, member_draws, stats, joint, i))
-    if pool is None:
-        return members[0], versions
-    assert joint is not None
-    joint.groups.extend(member.data for member in members)
-    common = {name: draws[name] for name in ("gamma_centre", "gamma_spread")}
-    by_label = dict(zip(pool["labels"], members, strict=True))
-    pooled = PooledPosterior(by_label, common, pool["by"], pool["skipped"], versions)
-    return pooled, versions
+        groups.append(restore(sample, sample.sign * series["threshold"], series, model))
+    if pooling is None:
+        joint = Joint() if model.covariates else None
+        of_series = _draws_of(groups[0], 0, draws, model, settings)
+        return Posterior(groups[0], model, settings, of_series, stats, joint), versions
+    pooling = from_format_7(pooling) if version <= 7 else pooling
+    by_label = with_shared_effects(dict(zip(pooling["labels"], groups, strict=True)))
+    ends = np.cumsum([group.m for group in groups])[:-1]
+    occasions = np.split(data["occasion"], ends) if "occasion" in data else None
+    pool = Pool([*by_label.values()], occasions=occasions, **{n: pooling[n] for n in _POOL_FIELDS})
+    joint = Joint(pool)
+    members = {
+        label: Posterior(
+            group, model, settings, _draws_of(group, i, draws, model, settings), stats, joint, i
+        )
+        for i, (label, group) in enumerate(by_label.items())
+    }
+    common = {name: draws[name] for name in pool.common_names}
+    return PooledPosterior(members, common, pooling["by"], pooling["skipped"], versions), versions
+
+
+def _draws_of(
+    data: TailData, group: int, stored: dict[str, Array], model: Model, settings: SamplerSettings
+) -> dict[str, Array]:
+    # A fit from before format 5 has no draws of the mass at the bound, and keeps the tail's.
+    names = [name for name in data.drawn(model) if name != "at_bound" or name in stored]
+    draws = {n: stored[n][..., group].copy() if stored[n].ndim > 2 else stored[n] for n in names}
+    shape = settings.chains, settings.draws
+    if not all(value.shape == shape and np.isfinite(value).all() for value in draws.values()):
+        raise ValueError("the arrays do not match their description")
+    return draws
 
 
 def _sample(series: dict[str, Any], data: dict[str, Any], version: int) -> Sample:

@@ -82,3 +82,14 @@ def _skips_weekends(times: Times) -> bool:
     """Whether two days of the week never occur, in three weeks or more."""
     days = times.astype("datetime64[D]").astype(np.int64)
     return bool(days[-1] - days[0] >= 21 and np.count_nonzero(np.bincount(days % 7)) == 5)
+
+
+def from_format_7(pooling: dict[str, Any]) -> dict[str, Any]:
+    """Until format 8, pooled groups shared only a normal shape, and were taken as independent."""
+    practically_normal = 1e9
+    return pooling | {
+        "share": "shape",
+        "occasion_name": "",
+        "is_paired": False,
+        "degrees_of_freedom": practically_normal,
+    }

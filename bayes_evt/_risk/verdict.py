@@ -128,7 +128,7 @@ def prior_dependence(
     The default prior errs on very heavy tails, and its fits of those hardly ever look light. So
     where it does find a light tail, the warning would only be a false alarm.
     """
-    is_pooled = posterior.joint is not None and bool(posterior.joint.groups)
+    is_pooled = posterior.joint is not None and posterior.joint.pool is not None
     is_default = posterior.model == with_default_priors(posterior.model, FromBody())
     if is_pooled or (is_default and np.median(posterior.draws["gamma"]) < _LIGHT_TAIL):
         return []

@@ -55,9 +55,10 @@ def _by_nuts(posterior: Posterior, total: int) -> Posterior:
     assert joint is not None
     settings = replace(settings, draws=total // settings.chains, seed=settings.seed + 1)
     if "more" not in joint.kept:
-        if joint.groups:
-            pool = sample_pooled(dict(enumerate(joint.groups)), model, settings, "", [])
-            joint.kept["more"] = [*pool.members.values()]
+        if joint.pool:
+            labels = range(len(joint.pool.groups))
+            pooled = sample_pooled(joint.pool, labels, model, settings, "", [])
+            joint.kept["more"] = [*pooled.members.values()]
         else:
             joint.kept["more"] = [sample_posterior(posterior.data, model, settings)]
     return replace(joint.kept["more"][posterior.group], data=posterior.data)

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from .._models.coordinates import SPREAD_SCALE
 from .._models.effects import Effects
 from .._models.model import Model, has_gev_priors, tabulated_priors
 from .._models.nonstationary import Nonstationary
@@ -17,17 +16,14 @@ from .._models.rows import Rows, concatenate
 from .._models.tail_data import Draws, TailData
 from .._utils.arrays import Array
 from .._utils.compat import silenced_imports
-from ..priors import Uniform
 from ..priors._table import Support, Table
 from .compiler.layout import Long
 from .log_posterior import LogPosterior
-from .pilots import gev_pilot, pilot
-
-_FLAT_VARIANCE = np.pi**2 / 3  # of the logit of a uniform
+from .pilots import LocationPilot, gev_pilot, pilot
 
 
 class Problem(NamedTuple):
-    builder: str  # the name of a function in `_models/pymc_model.py`
+    builder: str  # the name of the function that makes the model
     parts: tuple[Any, ...]  # its arguments after the inputs
     inputs: dict[str, Array]
     long: dict[str, Long]  # the inputs whose length may vary without a new compilation
@@ -52,9 +48,11 @@ class Problem(NamedTuple):
     def build(self, inputs: dict[str, Array]) -> Any:
         """The PyMC model, on the real inputs or on stand-ins."""
         with silenced_imports():
-            from .._models import pymc_model
+            from .._models.pymc_model import build, single_model
+            from .._models.pymc_pooled import pooled_model
 
-            return pymc_model.build(getattr(pymc_model, self.builder), inputs, self.parts)
+            builders = {"single_model": single_model, "pooled_model": pooled_model}
+            return build(builders[self.builder], inputs, self.parts)
 
 
 def single_problem(data: TailData, model: Model, every_variable: bool = False) -> Problem:
@@ -64,26 +62,23 @@ def single_problem(data: TailData, model: Model, every_variable: bool = False) -
     """
     covariates: Nonstationary | None = data.nonstationary
     rough = covariates.residuals(covariates.starting_draws) if covariates else data
-    origin, tables = data.stationary.threshold, _tables(data)
+    origin, tables = data.stationary.threshold, as_columns(likelihood_tables(data))
     location_comes_first = not data.has_threshold and (
         "scale" in data.effects or has_gev_priors(model)
     )
     inputs = {"origin": np.array(origin), "largest_excess": np.array(rough.unit)}
     if location_comes_first:
         guide, location = gev_pilot(rough, model)
-        inputs["location_frame"] = location.frame
-        inputs["gev_guess"] = np.array(
-            [location.typical - origin, location.slope, data.sample.sign]
-        )
+        inputs |= location_inputs(data, location)
     else:
         guide = pilot(LogPosterior(rough, model.gamma, model.g_s))
         inputs |= {} if data.has_threshold else {"gev_guess": _gev_guess(rough, origin)}
     if data.samples_rate or (every_variable and "zeta" in data.drawn(model)):
-        inputs["rate_prior"] = _rate_prior(data, rough)
+        inputs["rate_prior"] = rate_inputs(data, rough)
     # The pilot's range of gamma may rest on the largest residual, which the effects move.
     ends = (model.gamma.lower, model.gamma.upper) if covariates else guide.ends
     scale_parameters = np.array(model.g_s._parameters(rough))
-    inputs |= _prior_inputs(model, rough, scale_parameters, ends, guide.gamma_at(guide.z_mean))
+    inputs |= prior_inputs(model, rough, scale_parameters, ends, guide.gamma_at(guide.z_mean))
     inputs |= {"frame_place": guide.place, "frame": guide.frame}
     tabulated = tabulated_priors(model)
     cap = min(
@@ -91,13 +86,8 @@ def single_problem(data: TailData, model: Model, every_variable: bool = False) -
     )
     if cap < np.inf and (location_comes_first or "high_lower" in tables):
         inputs["largest_scale"] = np.array(cap)
-    kept, starts = {"gamma": 0, "g_s": 0}, []
-    for part, effects in data.effects.items():
-        scores = data.nonstationary.starting_scores[part][-len(effects.names) :]
-        kept[f"{part}_scores"] = scores.size
-        if effects.tables or every_variable:
-            inputs |= _effect_inputs(part, effects, scores)
-        starts.extend(scores * (f"{part}_to_scores" not in inputs))
+    effect_inputs, effect_sizes, starts = effects_inputs([data], every_variable)
+    inputs, kept = inputs | effect_inputs, {"gamma": 0, "g_s": 0} | effect_sizes
     if not data.has_threshold and (covariates or location_comes_first):
         kept |= {"location": 0, "scale": 0}
     elif covariates and "rate_prior" in inputs:
@@ -114,8 +104,27 @@ def single_problem(data: TailData, model: Model, every_variable: bool = False) -
         return np.hstack([*first, offset, later])
 
     parts = not data.has_threshold, data.models_rate, type(model.gamma), type(model.g_s)
-    long = {name: Long(name.partition("_")[0]) for name in tables} | _long_tables(inputs)
-    return Problem("single_model", parts, inputs | tables, long, kept, start)
+    return Problem("single_model", parts, inputs | tables, long_axes(inputs, tables), kept, start)
+
+
+def location_inputs(data: TailData, location: LocationPilot) -> dict[str, Array]:
+    guess = location.typical - data.stationary.threshold, location.slope, data.sample.sign
+    return {"location_frame": location.frame, "gev_guess": np.array(guess)}
+
+
+def effects_inputs(
+    groups: Sequence[TailData], every_variable: bool
+) -> tuple[dict[str, Array], dict[str, int], Array]:
+    """For effects that these groups share: the inputs, the scores' sizes, and where they start."""
+    inputs: dict[str, Array] = {}
+    sizes, starts = {}, []
+    for part, effects in groups[0].effects.items():
+        size = sizes[f"{part}_scores"] = len(effects.names)
+        scores = np.mean([data.nonstationary.starting_scores[part][-size:] for data in groups], 0)
+        if effects.tables or every_variable:
+            inputs |= _effect_inputs(part, effects, scores)
+        starts.extend(scores * (f"{part}_to_scores" not in inputs))
+    return inputs, sizes, np.array(starts)
 
 
 def _effect_inputs(part: str, effects: Effects, starting_scores: Array) -> dict[str, Array]:
@@ -137,19 +146,23 @@ def _table_inputs(key: str, table: Table) -> dict[str, Array]:
     return {f"{key}_support": np.array(support), f"{key}_nodes": nodes, f"{key}_table": entries}
 
 
-def _long_tables(inputs: dict[str, Array]) -> dict[str, Long]:
-    return {name: Long(name) for name in inputs if name.endswith(("_nodes", "_table"))}
+def long_axes(inputs: dict[str, Array], columns: dict[str, Array]) -> dict[str, Long]:
+    of_priors = {name: Long(name) for name in inputs if name.endswith(("_nodes", "_table"))}
+    return {name: Long(name.partition("_")[0]) for name in columns} | of_priors
 
 
-def _tables(data: TailData) -> dict[str, Array]:
-    """The columns of the likelihood's tables, each with its table's name as a prefix."""
-    if data.nonstationary:
-        fitted, others, history, cases = tables_of(data.nonstationary)
-        tables = {"fitted": fitted, "other": others, "history": history, "cases": cases}
-        tables |= _support_tables(data.nonstationary, fitted, others, history, cases)
-    else:
+def likelihood_tables(data: TailData) -> dict[str, Rows | None]:
+    """By the names that `pymc_model.py` describes."""
+    if not data.nonstationary:
         others = data.other_rows and data.other_rows.merged()
-        tables = {"fitted": data.fitted_rows, "other": others, "history": data.historical_rows}
+        return {"fitted": data.fitted_rows, "other": others, "history": data.historical_rows}
+    fitted, others, history, cases = tables_of(data.nonstationary)
+    tables = {"fitted": fitted, "other": others, "history": history, "cases": cases}
+    return tables | _support_tables(data.nonstationary, fitted, others, history, cases)
+
+
+def as_columns(tables: dict[str, Rows | None]) -> dict[str, Array]:
+    """Each with its table's name as a prefix."""
     columns: dict[str, Array] = {}
     for prefix, rows in tables.items():
         columns |= {} if rows is None else rows.with_prefix(prefix)
@@ -189,7 +202,7 @@ def _support_tables(
 
     tables, old_upper = {"high": distinct(points(fitted, lambda rows: rows.lower))}, None
     if history and cases:
-        old_upper = points(cases, lambda rows: history.upper[rows.group])
+        old_upper = points(cases, lambda rows: history.upper[rows.row])
         by_row = {part: np.stack(np.split(getattr(cases, part), history.size)) for part in parts}
         tables["old"] = distinct(points(Rows(history.lower, **by_row), lambda rows: rows.lower))
     if data.threshold_moves or not data.has_threshold:
@@ -206,7 +219,7 @@ def _gev_guess(rough: TailData, origin: float) -> Array:
     return np.array([typical - origin, np.log(-np.log1p(-share_above)), rough.sample.sign])
 
 
-def _rate_prior(data: TailData, rough: TailData) -> Array:
+def rate_inputs(data: TailData, rough: TailData) -> Array:
     """Of zeta: the beta prior, rough log odds, and their slope on a lower start of the tail."""
     covariates = data.nonstationary
     # Where the non-exceedances are rows of the likelihood, the prior has not seen them.
@@ -226,43 +239,7 @@ def with_effects(data: TailData, variables: Draws) -> Draws:
     return draws
 
 
-def pooled_problem(groups: Sequence[TailData], model: Model) -> Problem:
-    flat = Uniform(lower=model.gamma.lower, upper=model.gamma.upper)
-    pilots = [pilot(LogPosterior(data, flat, model.g_s), breadth=2) for data in groups]
-    variance = np.array([guide.z_sd for guide in pilots]) ** 2
-    logits = np.array([guide.z_mean for guide in pilots])
-    scale_parameters = np.array([model.g_s._parameters(data) for data in groups]).T
-    rows = concatenate(
-        *(data.fitted_rows._replace(group=np.full(data.k, i)) for i, data in enumerate(groups))
-    )
-    assert rows is not None
-    by_group = {
-        "largest_excess": np.array([data.unit for data in groups]),
-        "unpooled_logit": logits,
-        "unpooled_precision": np.maximum(1 / variance - 1 / _FLAT_VARIANCE, 0),
-    }
-    ends = flat.lower, flat.upper
-    typical = float(Support.of(*ends).from_real(np.median(logits))[0])
-    inputs = _prior_inputs(model, None, scale_parameters, ends, typical)
-    inputs |= rows.with_prefix("fitted") | by_group
-    inputs["frame_place"] = np.stack([guide.place for guide in pilots], axis=1)
-    inputs["frame"] = np.stack([guide.frame for guide in pilots], axis=1)
-    long = dict.fromkeys(rows.with_prefix("fitted"), Long("fitted"))
-    long |= dict.fromkeys(by_group, Long("group"))
-    long |= dict.fromkeys(("frame_place", "frame", "scale_prior"), Long("group", 1))
-    long |= _long_tables(inputs)
-
-    def start(rng: np.random.Generator) -> Array:
-        point = rng.uniform(-1, 1, 2 + 2 * len(groups))
-        point[0] = point[0] / 2 + np.median(logits)
-        point[1] = SPREAD_SCALE * (1 + point[1] / 2) / 2
-        return point
-
-    kept = {"gamma": len(groups), "g_s": len(groups), "gamma_centre": 0, "gamma_spread": 0}
-    return Problem("pooled_model", (type(model.gamma), type(model.g_s)), inputs, long, kept, start)
-
-
-def _prior_inputs(
+def prior_inputs(
     model: Model,
     data: TailData | None,
     scale_parameters: Array,

@@ -15,7 +15,7 @@ from scipy import special
 
 from .._models.coordinates import FRAME_TERMS, coordinate_of, frame_basis
 from .._models.model import Model
-from .._models.tail_data import TailData
+from .._models.tail_data import Draws, TailData
 from .._utils.arrays import Array
 from . import direct_gev
 from .log_posterior import LogPosterior
@@ -61,10 +61,15 @@ def pilot(density: LogPosterior, breadth: float = 1.0) -> Pilot:
     return Pilot(np.array([mean, 6 * sd]), fitted.T.copy(), density.ends, *moments(mesh.z, 1)[:2])
 
 
-def gev_pilot(data: TailData, model: Model) -> tuple[Pilot, LocationPilot]:
+def gev_pilot(
+    data: TailData, model: Model, draws: Draws | None = None
+) -> tuple[Pilot, LocationPilot]:
     """For maxima whose location is sampled before the scale: a regression on rough draws."""
     density = direct_gev.GevPosterior(data, model)
-    points = direct_gev.approximate_points(density, np.random.default_rng(0))
+    if draws is None:
+        points = direct_gev.approximate_points(density, np.random.default_rng(0))
+    else:
+        points = np.column_stack([s.to_real(draws[name]) for name, s in density.supports.items()])
     gamma, location, scale = density.values(points).values()
     location, table = data.sample.sign * location, model.priors.get("scale")
     lowest = np.minimum(data.threshold - location, 0)

@@ -13,6 +13,7 @@ import numpy as np
 
 from .._models.model import Model, has_gev_priors
 from .._models.point_mass import reaches_bound
+from .._models.pool import Pool
 from .._models.pwme import Baseline
 from .._models.specification import SamplerSettings
 from .._models.tail_data import Draws, TailData
@@ -31,8 +32,8 @@ USER_DRAWS = "own"  # the sampler and the model of draws that the user made
 class Joint:
     """Shared by the posteriors that are one set of draws, with what is costly to work out."""
 
-    def __init__(self, groups: Sequence[TailData] = ()) -> None:
-        self.groups = list(groups)  # of a pooled fit
+    def __init__(self, pool: Pool | None = None) -> None:
+        self.pool = pool
         self.kept: dict[str, Any] = {}
 
 

@@ -8,8 +8,9 @@ from .._models.model import Model
 from .._models.tail_data import TailData
 from .._utils.compat import silenced_imports
 from .._utils.errors import InputError
-from .nuts_inputs import pooled_problem, single_problem
+from .nuts_inputs import single_problem
 from .pooled import PooledPosterior
+from .pooled_inputs import pooled_problem
 from .posterior import USER_DRAWS, Posterior
 
 
@@ -21,14 +22,13 @@ def pymc_model_of(posterior: Posterior | PooledPosterior) -> Any:
             "This fit is from your own draws, so its PyMC model is the one that you sampled. "
             "For one of ours on the same data, use be.build_model."
         )
-    if first.joint is None or not first.joint.groups:
+    if first.joint is None or first.joint.pool is None:
         return model_for_user(first.data, first.model)
-    groups = first.joint.groups
-    inputs = pooled_problem(groups, first.model).inputs
+    problem, _ = pooled_problem(first.joint.pool, first.model, every_variable=True)
     with silenced_imports():
         from .._models import pymc_observed
 
-        return pymc_observed.pooled_model(groups, first.model, inputs)
+        return pymc_observed.pooled_model(first.joint.pool, first.model, problem.inputs)
 
 
 def model_for_user(data: TailData, model: Model) -> Any:

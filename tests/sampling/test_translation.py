@@ -8,8 +8,10 @@ from support import long_table, losses, quick
 import bayes_evt as be
 from bayes_evt import priors
 from bayes_evt._models import preprocessing
+from bayes_evt._models.pool import Pool
 from bayes_evt._models.specification import Specification
 from bayes_evt._sampling import nuts, nuts_inputs
+from bayes_evt._sampling.pooled_inputs import pooled_problem
 
 pytestmark = pytest.mark.slow
 
@@ -21,7 +23,7 @@ def single(y=None, **options):
 
 def pooled():
     groups = [quick(rows["loss"])._posterior.data for _, rows in long_table().groupby("site")]
-    return nuts_inputs.pooled_problem(groups, be.load_model())
+    return pooled_problem(Pool(groups, "shape+scale"), be.load_model())[0]
 
 
 def nonstationary(maxima=False, **formulas):

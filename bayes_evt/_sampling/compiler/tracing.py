@@ -110,6 +110,12 @@ class Tracer:
             search = f"np.searchsorted({{0}}, {{1}}, {op.side!r})"
             among = functools.partial(self._program.value, search, self._stored(values[0].numbers))
             return Traced(_each(among, self._as_numbers(values[1])))
+        if name == "GroupMax":
+            entries, group, like = map(self._as_numbers, values)
+            start, update = f"np.full({length_of(like.size)}, -inf)", "{result}[int({0})]"
+            loop = length_of(group.size), start, f"{update} = max({update}, {{1}})"
+            maxima = self._program.looped(*loop, group[0], entries[0])
+            return Traced(np.full(like.shape, self._program.value("{0}[i]", maxima, varies=True)))
         if "Subtensor" in name and not getattr(op, "set_instead_of_inc", False):
             return Traced(self._indexed(name, node, values))
         raise NotImplementedError(f"There is no rule for PyTensor's {op}.")
