@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from inspect import signature
 from pathlib import Path
@@ -189,6 +190,9 @@ class Fit:
         """
         posterior = covariate_effects.at_covariates(self._posterior, covariates)
         emit_warnings(covariate_effects.extrapolation_notices(posterior.data.nonstationary))
+        return self._with_posterior(posterior)
+
+    def _with_posterior(self, posterior: Posterior) -> Fit:
         return Fit(posterior, self._saved_versions, self._origin)
 
     def risk(self, alpha: Any = 0.01) -> xr.Dataset:
@@ -566,6 +570,8 @@ class Fit:
         """
         risk_measure = measure_from(measure, locals())
         decision = decide(self._posterior, limit, risk_measure, confidence, looks)
+        if pooling_notices := self._diagnostics.pooling_notices:
+            decision = replace(decision, warnings=(*decision.warnings, *pooling_notices))
         self._warn_of(risk_measure)
         emit_warnings(decision.warnings)
         return decision
@@ -664,7 +670,9 @@ class Fit:
             The file's path.
         """
         request = _request_from(locals())
-        diagnostics = Diagnostics(self._posterior.in_units(units)) if units else self._diagnostics
+        diagnostics = self._diagnostics
+        if units:
+            diagnostics = diagnostics.of(self._posterior.in_units(units))
         input_files = [self._origin, self._posterior.data.sample.source]
         with working("Writing the report"):
             from .._output.report_fit import Extras, write_report

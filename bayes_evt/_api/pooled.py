@@ -1,8 +1,9 @@
-"""`fit_pooled`: a hierarchical model that partially pools several series' GPD shapes."""
+"""`fit_pooled`: a hierarchical model that partially pools several series' tails."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -12,22 +13,24 @@ import pandas as pd
 import xarray as xr
 
 from .._data.arrow import type_name
+from .._data.history import History
 from .._data.threshold import Threshold
-from .._diagnostics.diagnostics import Diagnostics, PooledDiagnostics
+from .._diagnostics.diagnostics import Diagnostics, GroupDiagnostics, PooledDiagnostics
 from .._models.model import Model
 from .._models.model_files import ModelLike
 from .._models.specification import Specification
 from .._models.tail_distribution import MEASURES
 from .._output import inference_data, saved_fit, text
-from .._output.summary import pooled_summary
-from .._risk import var_cvar
+from .._output.summary import Request, naming_group, pooled_summary
+from .._risk import covariate_effects, var_cvar
 from .._risk.measure import notices_of
+from .._risk.return_level import ReturnLevel, at_periods
 from .._sampling.pooled import PooledPosterior
-from .._utils.arguments import check_alphas
+from .._sampling.posterior import Posterior
+from .._utils.arguments import check_alphas, resolve_alias
 from .._utils.datasets import as_dataset
 from .._utils.errors import InputError, Notice, Notices, emit_warnings
 from .._utils.files import PathLike
-from .._utils.html_views import html_view
 from .._utils.progress import Progress, working
 from .fit_result import Fit
 from .pooled_groups import pooled_posterior
@@ -41,6 +44,8 @@ def fit_pooled(
     column: Any = None,
     by: Any = None,
     *,
+    share: str = "shape",
+    pair_by: Any = None,
     model: ModelLike = "default",
     threshold: float | Threshold | None = None,
     tail: str = "upper",
@@ -49,15 +54,29 @@ def fit_pooled(
     seed: int | None = 0,
     decluster: Any = None,
     units: str | None = None,
+    per_year: float | None = None,
     bound: float | None = None,
+    maxima: bool | str = False,
+    censored: Any = None,
+    right_censored: Any = None,
+    left_censored: Any = None,
+    truncated_at: Any = None,
+    history: Mapping[Any, History | Sequence[History]] | None = None,
+    location: str | None = None,
+    scale: str | None = None,
+    rate: str | None = None,
+    scaling: str | None = None,
+    covariates: Any = None,
+    volatility: Any = None,
     priors: Mapping[str, Any] | None = None,
     progress: Progress = None,
 ) -> PooledFit:
     """Fit a long table's groups together, by NUTS on a hierarchical PyMC model.
 
-    Each group has its own threshold and scale. The GPD shapes are partially pooled: they come
-    from a common distribution, whose centre has the model's prior on gamma and whose spread is
-    estimated. A group that cannot be fitted is left out and named in a warning.
+    The groups' shapes are partially pooled: they come from a common distribution, whose centre has
+    the model's prior on gamma and whose spread is estimated. Where the groups share dates or
+    seeds, the intervals allow for their dependence. A group that cannot be fitted is left out and
+    named in a warning, and so is named any group that does not belong with the rest.
 
     Parameters
     ----------
@@ -66,8 +85,25 @@ def fit_pooled(
         from a pandas index, or from the others' one date column.
     column, by
         The names of the values' column and of the groups'. With only two columns, `by` is enough.
-    model, threshold, tail, draws, chains, seed, decluster, units, bound
+    share
+        "shape", or "shape+scale" to pool the scale too, relative to each group's size. For maxima
+        the size is the GEV's location, which gives the index-flood model and needs values with a
+        true zero. For exceedances it is the body's mean distance from the threshold.
+    pair_by
+        For values without dates, the column of the seeds, years or other labels that the groups
+        share. By default it is one named year, date, time, seed or run. With none of these, the
+        groups are taken as independent.
+    model, threshold, tail, draws, chains, seed, decluster, units, per_year, bound, maxima
         As in `fit`, for every group.
+    censored, right_censored, left_censored, truncated_at
+        As in `fit`. What has an entry for each value is a column's name, or has one for each row.
+    volatility
+        "garch", which is fitted to each group.
+    history
+        A mapping from a group's label to its `History`, or to a list of them.
+    location, scale, rate, scaling, covariates
+        As in `fit`. The formulas find their columns in `frame`, or in `covariates`. Each effect is
+        one for all the groups.
     priors
         As in `fit`. The one on "gamma" is for the centre of the groups' shapes.
     progress
@@ -88,34 +124,52 @@ def fit_pooled(
             seed=seed,
             decluster=decluster,
             units=units,
+            per_year=per_year,
             bound=bound,
+            maxima=maxima,
+            censored=censored,
+            truncated_at=truncated_at,
+            location=location,
+            scale=scale,
+            rate=rate,
+            covariates=covariates,
+            volatility=volatility,
+            right_censored=right_censored,
+            left_censored=left_censored,
+            scaling=scaling,
             priors=priors,
-            takes_covariates=False,
         )
-        return fit_pooled_specified(specification, frame, column, by)
+        return fit_pooled_specified(
+            specification, frame, column, by, share=share, pair_by=pair_by, history=history
+        )
 
 
 def fit_pooled_specified(
     specification: Specification, frame: Any, column: Any, by: Any, **pooling: Any
 ) -> PooledFit:
-    """`fit_pooled`, from a specification that is already validated."""
+    """`fit_pooled`, from a validated specification. `pooling` is share, pair_by and history."""
     return PooledFit(pooled_posterior(specification, frame, column, by, **pooling))
 
 
 class _GroupFit(Fit):
-    """One group of a pooled fit. It cannot be saved, reported or refitted on its own."""
+    """One group of a pooled fit. It cannot be saved or refitted on its own."""
 
-    def __init__(self, diagnostics: Diagnostics) -> None:
-        super().__init__(diagnostics.posterior)
+    _diagnostics: GroupDiagnostics
+
+    def __init__(self, diagnostics: GroupDiagnostics, origin: Path | None) -> None:
+        super().__init__(diagnostics.posterior, diagnostics.pooled.pool.versions, origin)
         self._diagnostics = diagnostics
+
+    def _with_posterior(self, posterior: Posterior) -> Fit:
+        return _GroupFit(self._diagnostics.of(posterior), self._origin)
 
     def _refuse(self, *args: Any, **options: Any) -> NoReturn:
         raise InputError(
-            "This is one group of a pooled fit. Save or report the pooled fit, and plan with a "
-            "separate fit of the group."
+            "This is one group of a pooled fit. Save the pooled fit, and plan with a separate fit "
+            "of the group."
         )
 
-    save = report = plan = _refuse  # type: ignore[assignment]
+    save = plan = _refuse  # type: ignore[assignment]
 
 
 class PooledFit(Mapping[Any, Fit]):
@@ -127,7 +181,7 @@ class PooledFit(Mapping[Any, Fit]):
     def __init__(self, contents: PooledPosterior, origin: Path | None = None) -> None:
         self._pool, self._diagnostics, self._origin = contents, PooledDiagnostics(contents), origin
         self._fits = {
-            label: _GroupFit(diagnostics)
+            label: _GroupFit(diagnostics, origin)
             for label, diagnostics in self._diagnostics.members.items()
         }
 
@@ -168,7 +222,7 @@ class PooledFit(Mapping[Any, Fit]):
 
     @cached_property
     def idata(self) -> Any:
-        """The draws for ArviZ, with the hyperparameters `gamma_centre` and `gamma_spread`."""
+        """The draws for ArviZ, with the hyperparameters, such as `gamma_centre`."""
         return self.to_idata(inference_data.default_groups([*self._pool.members.values()]))
 
     def to_idata(self, groups: Sequence[str] = inference_data.GROUPS) -> Any:
@@ -189,6 +243,62 @@ class PooledFit(Mapping[Any, Fit]):
             return inference_data.build(
                 [*pool.members.values()], pool.draws, log_prior, groups, group=[*self]
             )
+
+    def at(self, **covariates: Any) -> PooledFit:
+        """The same fit, with every group's results conditional on these values of the covariates.
+
+        Parameters
+        ----------
+        **covariates
+            As in `Fit.at`.
+
+        Returns
+        -------
+        PooledFit
+            It shares its draws with this one.
+        """
+        members = {
+            label: covariate_effects.at_covariates(member, covariates)
+            for label, member in self._pool.members.items()
+        }
+        conditioned = PooledFit(replace(self._pool, members=members), self._origin)
+        emit_warnings(
+            conditioned._diagnostics.summarise_notices(
+                lambda one: covariate_effects.extrapolation_notices(
+                    one.posterior.data.nonstationary
+                )
+            )
+        )
+        return conditioned
+
+    def return_level(
+        self, period: Any = None, per_year: float | None = None, *, return_period: Any = None
+    ) -> xr.DataArray:
+        """Draws of each group's return level, which is exceeded once in `period` years on average.
+
+        Parameters
+        ----------
+        period, return_period, per_year
+            As in `Fit.return_level`.
+
+        Returns
+        -------
+        xarray.DataArray
+            By (chain, draw, group), and by `period` for a list.
+        """
+        period = resolve_alias(return_period, period, "return_period", "period")
+        measures, draws = at_periods(period, per_year) or [ReturnLevel()], []
+        for label, member in self._pool.members.items():
+            with naming_group(label):
+                draws.append(np.stack([measure.draws(member) for measure in measures], axis=-1))
+        emit_warnings(
+            self._diagnostics.summarise_notices(
+                lambda group: [n for measure in measures for n in measure.warnings(group.posterior)]
+            )
+        )
+        labels = {"group": list(self), "period": [measure.period for measure in measures]}
+        array = as_dataset({"return_level": np.stack(draws, axis=2)}, **labels)["return_level"]
+        return array if np.ndim(period) else array.isel(period=0)
 
     def risk(self, alpha: Any = 0.01) -> xr.Dataset:
         """Posterior draws of value at risk (VaR), expected shortfall (CVaR) and rho, by group.
@@ -242,7 +352,15 @@ class PooledFit(Mapping[Any, Fit]):
         index = pd.MultiIndex.from_tuples(rows, names=["group", "measure", "alpha"])
         return pd.DataFrame(list(rows.values()), index)
 
-    def to_dict(self, alpha: Any = 0.01, prob: float = 0.9) -> dict[str, Any]:
+    def to_dict(
+        self,
+        alpha: Any = 0.01,
+        prob: float = 0.9,
+        *,
+        return_period: Any = (),
+        level: Any = (),
+        per_year: float | None = None,
+    ) -> dict[str, Any]:
         """What `bayes-evt fit --by COLUMN --pool --json` prints.
 
         Parameters
@@ -251,14 +369,17 @@ class PooledFit(Mapping[Any, Fit]):
             The tail probability, such as 0.01 for the 99% VaR, or a list of them.
         prob
             The probability of each credible interval.
+        return_period, level, per_year
+            As in `Fit.to_dict`, for every group.
 
         Returns
         -------
         dict
             Plain Python, with each group's figures under `groups`.
         """
+        request = Request.of(alpha, prob, return_period, level, per_year=per_year)
         with working("Summarising the fit"):
-            return pooled_summary(self._diagnostics, check_alphas(alpha), prob)
+            return pooled_summary(self._diagnostics, request)
 
     def report(
         self,
@@ -267,16 +388,22 @@ class PooledFit(Mapping[Any, Fit]):
         prob: float = 0.9,
         *,
         units: str | None = None,
+        return_period: Any = (),
+        level: Any = (),
+        per_year: float | None = None,
         comparison: pd.DataFrame | None = None,
     ) -> Path:
-        """Write one self-contained HTML file, with pooled against separate fits.
+        """Write one self-contained HTML file, with pooled against separate fits, and the checks.
+
+        For maxima it is a regional report, which leads with each group's design level: by default
+        the 100-year one.
 
         Parameters
         ----------
         path
             The file to write.
-        alpha, prob
-            As in `summary`.
+        alpha, prob, return_period, level, per_year
+            As in `to_dict`.
         units
             The data's units, in place of the fit's.
         comparison
@@ -287,14 +414,13 @@ class PooledFit(Mapping[Any, Fit]):
         pathlib.Path
             The file's path.
         """
+        request = Request.of(alpha, prob, return_period, level, per_year=per_year)
         diagnostics = PooledDiagnostics(self._pool.in_units(units)) if units else self._diagnostics
         input_files = [self._origin, self._pool.first.data.sample.source]
         with working("Writing the report"):
             from .._output.report_pooled import write_report
 
-            return write_report(
-                diagnostics, path, input_files, check_alphas(alpha), prob, comparison
-            )
+            return write_report(diagnostics, path, input_files, request, comparison)
 
     def save(self, path: PathLike) -> None:
         """Write the draws, data and model to one NetCDF file, whole or not at all.
@@ -318,13 +444,7 @@ class PooledFit(Mapping[Any, Fit]):
         return text.pooled_text(self._default_summary(), with_warnings=True)
 
     def _repr_html_(self) -> str:
-        summary = self._default_summary()
-        lead = [f"{text.title(summary)}. {text.pooled_sentence(summary)}"]
-        return html_view(
-            lead + text.observed_by_group(summary),
-            [text.group_rows(summary)],
-            map(text.warning_sentence, summary["warnings"]),
-        )
+        return text.pooled_html(self._default_summary())
 
 
 def pooled_diagnostics_of(pooled: PooledFit) -> PooledDiagnostics:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,9 +13,9 @@ from .._models.model_files import load_model
 from .._models.preprocessing import threshold_for_rounding
 from .._risk.measure import RiskMeasure
 from .._sampling.other_priors import under_prior
-from .._sampling.posterior import Posterior, refit
+from .._sampling.posterior import Posterior, refit, sample_posterior
 from .._utils.caching import cached_per_owner
-from .._utils.errors import UnusableSeries
+from .._utils.errors import InputError, UnusableSeries
 from .._utils.progress import working
 from .._utils.quantiles import interval
 from ..priors import TruncatedNormal
@@ -53,8 +54,14 @@ def across_thresholds(posterior: Posterior) -> list[Posterior]:
 def across_priors(posterior: Posterior, risk_measure: RiskMeasure, prob: float) -> Intervals:
     """The credible interval under the fit's priors, and under other reasonable priors on gamma.
 
-    The others keep none of the fit's informative priors.
+    The others keep none of the fit's informative priors. For a group of a pooled fit, they are
+    not pooled either, and their names say so.
     """
+    if is_group(posterior) and posterior.data.nonstationary:
+        raise InputError(
+            "Other priors cannot be tried on one group of a pooled fit with covariates. Fit the "
+            "pool again with another model, or fit this group separately."
+        )
     alternatives = {
         "default": load_model("default").gamma,
         "tapered": load_model("tapered").gamma,
@@ -66,6 +73,7 @@ def across_priors(posterior: Posterior, risk_measure: RiskMeasure, prob: float) 
     for name, prior in alternatives.items():
         if (other := under_prior(posterior, prior)) is None:
             continue
+        name += ", alone" * is_group(posterior)
         if other.indices is None:
             intervals[name] = interval(risk_measure.draws(other.posterior), prob)
         else:  # all are resampled from the same draws
@@ -81,7 +89,22 @@ def largest_prior_shift(intervals: Intervals) -> float:
     return max(shifts) / ((fitted["upper"] - fitted["lower"]) or np.inf)
 
 
+def is_group(posterior: Posterior) -> bool:
+    """Whether it is one group of a pooled fit."""
+    return posterior.joint is not None and posterior.joint.pool is not None
+
+
 @cached_per_owner
 def unpooled_fit(member: Posterior) -> Posterior:
-    """One group of a pooled fit, refitted without pooling."""
-    return refit(member.data, member.model, member.settings.seed, 4000)
+    """One group of a pooled fit, refitted without pooling.
+
+    With covariates, the residuals are refitted, and the draws of the shared effects are kept.
+    """
+    if not member.data.nonstationary:
+        return refit(member.data, member.model, member.settings.seed, 4000)
+    settings = replace(member.settings, sampler="direct")
+    alone = sample_posterior(member.data.residuals(member.draws), member.model, settings).draws
+    refitted = {
+        name: alone[name] for name in ("gamma", "g_s", "location", "scale") if name in alone
+    }
+    return Posterior(member.data, member.model, settings, member.draws | refitted)

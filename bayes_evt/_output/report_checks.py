@@ -15,9 +15,12 @@ from ..plots._sensitivity import draw_mean_excess, draw_prior_sensitivity, draw_
 from . import report_lead
 from .report_page import Section, panel
 from .report_sections import (
+    alone_sentences,
+    forest_panels,
     sampler_parts,
 )
 from .summary import Summary
+from .text_pooled import heterogeneity_sentence
 
 _FEWEST_DRAWS = 100  # for ArviZ's estimates of error
 
@@ -35,6 +38,7 @@ def predictive_check_section(posterior: Posterior, summary: Summary, prob: float
     )
     if summary["covariates"]:
         text += " The checks are of the residuals, with the covariates taken out."
+        text += " Those are refitted without pooling." * ("pooling" in summary)
     largest_guide = "The line should not lie far out at either end."
     if posterior.data.censored.any():
         largest_guide = f"{largest_guide} The predictions are censored as the data were."
@@ -97,6 +101,18 @@ def sensitivity_section(
         f"of the median or of an end is {prior_shift:.0%} of the interval's width."
     )
     return Section("Do the threshold and the prior matter?", [text], panels=panels)
+
+
+def pooling_section(posterior: Posterior, summary: Summary, headline: RiskMeasure) -> Section:
+    """For a group of a pooled fit. Refits at other thresholds or priors would not be pooled."""
+    pooling = summary["pooling"]
+    text = [
+        heterogeneity_sentence(pooling),
+        "Other thresholds and priors are not tried here, as each needs a new pooled fit.",
+        *alone_sentences(posterior),
+    ]
+    panels = forest_panels({pooling["group"]: posterior}, headline, summary["prob"])
+    return Section("What does pooling change?", text, panels=panels)
 
 
 def sampling_section(

@@ -19,11 +19,12 @@ from .._utils.files import PathLike, check_output
 from .._utils.formatting import count, percent
 from ..plots._covariates import draw_covariate
 from ..plots._decisions import draw_plan
+from ..plots._labels import covariate_label
 from ..plots._parameters import draw_joint, draw_shape
 from ..plots._risk import draw_annual_total, draw_data, draw_posterior
 from . import report_checks, report_lead, report_verdict, text_comparison, text_decisions
 from . import text as describe
-from .report_page import Section, panel, reproducibility_section, write_page
+from .report_page import Section, Trust, panel, reproducibility_section, write_page
 from .report_sections import (
     comparison_section,
     curve_panel,
@@ -100,28 +101,45 @@ def write_report(
         sections.append(comparison_section(extras.comparison))
     if extras.plan is not None:
         sections.append(_plan_section(extras.plan))
-    prior_shift = sensitivity.largest_prior_shift(
-        sensitivity.across_priors(posterior, headline, prob)
-    )
-    prior_dependent = any(notice["code"] == "prior_dependent" for notice in summary["warnings"])
     standard_measures: list[RiskMeasure] = [
         measure_class(request.alphas[0]) for measure_class in SUMMARY_MEASURES
     ]
     plotted = standard_measures if headline in standard_measures else [headline, *standard_measures]
+    sensitivity_section, trust = _sensitivity_and_trust(posterior, summary, headline, decision)
     sections += [
         _risk_section(posterior, request, plotted, "per_year" in summary),
         _parameter_section(posterior, summary),
         report_checks.predictive_check_section(posterior, summary, prob),
-        report_checks.sensitivity_section(posterior, headline, prob, prior_shift, prior_dependent),
+        sensitivity_section,
         reproducibility_section([posterior], versions),
         report_checks.sampling_section(posterior, summary, plotted, prob),
     ]
-    reason = _evidence_sentence(summary)
+    title = describe.title(summary)
+    if pooling := summary.get("pooling"):
+        title += f": {pooling['by']} {pooling['group']}, pooled"
+    return write_page(path, keep, summary, answer, trust, sections, title, notes)
+
+
+def _sensitivity_and_trust(
+    posterior: Posterior, summary: Summary, headline: RiskMeasure, decision: Decision | None
+) -> tuple[Section, Trust]:
+    """What else the headline rests on, besides the data, and so how far to trust it."""
+    reason, prob = _evidence_sentence(summary), summary["prob"]
+    if "pooling" in summary:
+        reason += " It also takes this group's tail to be like the other groups'."
+        section = report_checks.pooling_section(posterior, summary, headline)
+        return section, report_lead.trust(summary, reason, True, decision)
+    prior_shift = sensitivity.largest_prior_shift(
+        sensitivity.across_priors(posterior, headline, prob)
+    )
+    prior_dependent = any(notice["code"] == "prior_dependent" for notice in summary["warnings"])
     is_doubtful = decision is not None and (decision.borderline or summary["warnings"])
     if not (prior_dependent or (is_doubtful and prior_shift < 0.25)):  # nothing to reassure
         reason += f" {report_lead.prior_influence_sentence(prior_shift)}"
-    trust = report_lead.trust(summary, reason, prior_shift >= 0.25, decision)
-    return write_page(path, keep, summary, answer, trust, sections, notes=notes)
+    return (
+        report_checks.sensitivity_section(posterior, headline, prob, prior_shift, prior_dependent),
+        report_lead.trust(summary, reason, prior_shift >= 0.25, decision),
+    )
 
 
 def _leading_measure(
@@ -229,7 +247,7 @@ def _covariate_sections(
     guide = "The figure as this covariate changes, and the others stay as stated, over the data."
     panels = [
         panel(f"By {name}", guide, draw_covariate, posterior, name, risk_measure, summary["prob"])
-        for name in (row["covariate"] for row in summary["covariates"]["loo"])
+        for name in map(covariate_label, posterior.data.nonstationary.design.covariates.columns)
     ]
     return [
         Section(
@@ -308,7 +326,7 @@ def _parameter_section(posterior: Posterior, summary: Summary) -> Section:
         panel(
             "Shape",
             "Taller bars are more likely shapes."
-            if summary["sampler"] == "own"
+            if summary["sampler"] == "own" or "pooling" in summary
             else "The less the bars resemble the line, the more the data say.",
             draw_shape,
             posterior,

@@ -42,6 +42,7 @@ _SERIOUS_WARNINGS = {
     "looks_like_prices",
     "scale_changes",
     "draws_conflict",
+    "discordant",
 }
 
 

@@ -45,7 +45,8 @@ class Panel:
 class Section:
     """A heading, then paragraphs, tables, definitions (`terms`) and plots.
 
-    A `main_panel` comes before the tables, and stands beside them on a wide page.
+    A `main_panel` comes before the tables, and stands beside them on a wide page. With
+    `table_first`, it comes after them.
     """
 
     title: str
@@ -54,6 +55,7 @@ class Section:
     panels: Sequence[Panel] = ()
     terms: Sequence[tuple[str, str]] = field(default=())
     main_panel: Panel | None = None
+    table_first: bool = False
 
 
 class Trust(NamedTuple):
@@ -141,6 +143,9 @@ def reproducibility_section(members: Sequence[Posterior], versions: dict[str, st
     if sample.bound < math.inf:
         terms.append(("bound", f"{first.sign * sample.bound + 0:.15g}"))
     terms += _observation_terms(members)
+    if pool := first.joint and first.joint.pool:
+        terms.append(("pooled", f"{len(pool.groups):,} groups, with share = {pool.share}"))
+        terms.append(("matched by", pool.dependence.by if pool.dependence else "nothing"))
     terms += [
         ("tail", sample.tail),
         ("sampler", f"{settings.sampler}, {settings.chains} chains of {settings.draws:,} draws"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from .._models.tail_data import Draws
@@ -15,6 +16,7 @@ from .._utils.formatting import count, number, percent
 from ..plots._checks import draw_ranks
 from ..plots._curves import draw_return_levels, draw_risk_curve
 from ..plots._decisions import draw_comparison
+from ..plots._sensitivity import draw_forest
 from . import text as describe
 from . import text_comparison
 from .report_page import Panel, Section, panel
@@ -41,6 +43,24 @@ def comparison_section(comparison: pd.DataFrame) -> Section:
         [text_comparison.comparison_rows(comparison)],
         [panel("The options", guide, draw_comparison, comparison, rows=len(comparison))],
     )
+
+
+def forest_panels(
+    members: Mapping[Any, Posterior], risk_measure: RiskMeasure, prob: float
+) -> list[Panel]:
+    """The measure and the shape of these groups of a pooled fit, pooled and alone."""
+    guide = "Blue is pooled, and grey is each group on its own."
+    return [
+        panel(title, guide, draw_forest, members, measure, prob, rows=len(members))
+        for title, measure in ((risk_measure.title, risk_measure), ("gamma", None))
+    ]
+
+
+def alone_sentences(member: Posterior) -> list[str]:
+    """What a group's separate fit still takes from the pool."""
+    if not member.data.nonstationary:
+        return []
+    return ["A separate fit keeps the covariates' shared effects, and refits the rest."]
 
 
 def sampler_parts(draws: Draws, summary: Summary) -> tuple[list[str], list[Panel]]:

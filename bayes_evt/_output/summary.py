@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from .._data.observed_time import with_per_year
 from .._data.observed_time_text import observed_time_sentence
 from .._data.sample import Sample
-from .._diagnostics.diagnostics import Diagnostics, PooledDiagnostics
+from .._diagnostics.diagnostics import Diagnostics, GroupDiagnostics, PooledDiagnostics
 from .._models.model import tabulated_priors
 from .._models.tail_data import TailData
 from .._models.tail_distribution import MEASURES
@@ -24,11 +26,12 @@ from .._risk.var_cvar import at_alphas, risk_table
 from .._sampling.posterior import Posterior
 from .._utils import formatting
 from .._utils.arguments import as_list, check_alphas, finite
-from .._utils.errors import InputError, UnusableSeries
+from .._utils.errors import InputError, Notice, UnusableSeries
 from .._utils.progress import working
 from .._utils.quantiles import interval
 from .text_covariates import covariate_summary
 from .text_observation import ignored_by_baseline, observation_summary
+from .text_pooled import heterogeneity_summary
 
 Summary = dict[str, Any]
 
@@ -84,6 +87,12 @@ class Request:
             simulate=simulate,
             years=years,
         )
+
+    @property
+    def measures(self) -> list[RiskMeasure]:
+        """Those whose warnings apply, other than the probabilities of exceeding `levels`."""
+        layers = filter(None, [self.layer])
+        return [*at_alphas(self.alphas), *self.return_levels, *layers, *self.others]
 
     def with_measure(self, risk_measure: RiskMeasure, data: TailData) -> Request:
         """Add the risk measure of a decision, a plan or a comparison that is reported too.
@@ -194,14 +203,11 @@ def fit_summary(diagnostics: Diagnostics, request: Request, may_refit: bool = Tr
         return _fit_summary(diagnostics, request, may_refit)
 
 
-def _fit_summary(diagnostics: Diagnostics, request: Request, may_refit: bool) -> Summary:
-    posterior, prob = diagnostics.posterior, request.prob
+def _requested_summary(posterior: Posterior, request: Request) -> Summary:
+    """The return levels, and the probabilities of exceeding the levels."""
     data, per_year = posterior.data, yearly_count(posterior.data.sample, request.per_year)
-    summary = setup_summary(posterior, prob) | tail_summary(
-        posterior, request.alphas, prob, request.per_year
-    )
-    measures = [*at_alphas(request.alphas), *request.return_levels, *filter(None, [request.layer])]
-    notices = diagnostics.notices([*measures, *request.others])
+    summary: Summary = {}
+    prob = request.prob
     in_years = bool(request.return_levels or request.per_year or data.sample.observed)
     in_years = in_years and not data.why_no_yearly_figures()
     if in_years:
@@ -224,16 +230,38 @@ def _fit_summary(diagnostics: Diagnostics, request: Request, may_refit: bool) ->
                 data.nonstationary.design.covariates.clocks if data.nonstationary else []
             )
             row |= interval(chances, prob)
-            notices += design_life.notices(posterior, years, request.per_year)
         if in_years:
             row["return_period"] = interval(
                 predictive.period_draws(posterior, level, per_year), prob
             )
         row["tail_probability"] = _tail_probability_summary(posterior, level, prob)
         summary.setdefault("levels", []).append(row)
+    return summary
+
+
+def _level_notices(posterior: Posterior, request: Request) -> list[Notice]:
+    notices = []
+    for level in request.levels:
+        if request.years:
+            notices += design_life.notices(posterior, request.years, request.per_year)
         notices += predictive.level_notices(posterior, level)
         notices += TailProbability(level).warnings(posterior)
         notices += predictive.fixed_trend_notices(posterior, request.within)
+    return notices
+
+
+def _fit_summary(diagnostics: Diagnostics, request: Request, may_refit: bool) -> Summary:
+    posterior, prob, data = diagnostics.posterior, request.prob, diagnostics.posterior.data
+    summary = setup_summary(posterior, prob) | tail_summary(
+        posterior, request.alphas, prob, request.per_year
+    )
+    notices = diagnostics.notices(request.measures)
+    summary |= _requested_summary(posterior, request)
+    notices += _level_notices(posterior, request)
+    if isinstance(diagnostics, GroupDiagnostics):
+        summary["pooling"] = {"group": diagnostics.label} | pooling_summary(
+            diagnostics.pooled, prob
+        )
     if data.nonstationary:
         summary["covariates"] = covariate_summary(posterior, prob, may_refit)
     summary |= _insurance_summary(posterior, request)
@@ -283,21 +311,55 @@ def _insurance_summary(posterior: Posterior, request: Request) -> Summary:
     return summary
 
 
-def pooled_summary(
-    diagnostics: PooledDiagnostics, alphas: list[float], prob: float, *others: RiskMeasure
-) -> Summary:
+def pooling_summary(diagnostics: PooledDiagnostics, prob: float) -> Summary:
+    """What the groups share, how far they are independent, and whether they are alike."""
+    pool, dependence = diagnostics.pool, None
+    if (measured := pool.pool.dependence) is not None:
+        dependence = {
+            name: getattr(measured, name) for name in ("effective_groups", "by", "shared")
+        }
+        dependence["repeats"] = any(len(set(x)) < len(x) for x in pool.pool.occasions or ())
+    return {
+        "by": pool.by,
+        "n_groups": len(pool.members),
+        "share": pool.pool.share,
+        "dependence": dependence,
+        "parameters": {name: interval(draws, prob) for name, draws in pool.common.items()},
+        "heterogeneity": heterogeneity_summary(diagnostics.homogeneity),
+    }
+
+
+def pooled_summary(diagnostics: PooledDiagnostics, request: Request) -> Summary:
     """The dictionary that `PooledFit.to_dict` returns."""
-    pool, notices = diagnostics.pool, diagnostics.notices([*at_alphas(alphas), *others])
+    pool, prob, groups = diagnostics.pool, request.prob, []
+    for label, member in pool.members.items():
+        with naming_group(label):
+            group = tail_summary(member, request.alphas, prob, request.per_year)
+            groups.append({"group": label} | group | _requested_summary(member, request))
+    notices = diagnostics.notices(request.measures)
+    codes = {notice.code for notice in notices}
+    of_levels = diagnostics.summarise_notices(lambda one: _level_notices(one.posterior, request))
+    notices += [notice for notice in of_levels if notice.code not in codes]
+    covariates = None
+    if pool.first.data.nonstationary:  # the values that the figures are for stay with each group
+        of_first = covariate_summary(pool.first, prob, may_refit=False)
+        covariates = {key: of_first[key] for key in ("formulas", "waves", "effects", "seasons")}
     return formatting.json_safe(
         setup_summary(pool.first, prob)
+        | pooling_summary(diagnostics, prob)
         | {
-            "by": pool.by,
-            "parameters": {name: interval(draws, prob) for name, draws in pool.common.items()},
-            "groups": [
-                {"group": label} | tail_summary(member, alphas, prob)
-                for label, member in pool.members.items()
-            ],
+            "covariates": covariates,
+            "groups": groups,
             "diagnostics": diagnostics.convergence,
             "warnings": [dataclasses.asdict(notice) for notice in notices],
         }
     )
+
+
+@contextmanager
+def naming_group(label: Any) -> Iterator[None]:
+    """Say which group it is whose data cannot give a figure."""
+    try:
+        yield
+    except UnusableSeries as error:
+        raise UnusableSeries(f"Group {label}: {error}", error.status) from None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from .._data.exceedances import NOUNS
 from .._models.tail_distribution import MEASURES
@@ -17,6 +17,7 @@ from .table_cells import (
     cells,
     format_figures,
     header,
+    in_percent,
     named_rows,
     percent_span,
     threshold_text,
@@ -30,6 +31,7 @@ from .text_covariates import (
 )
 from .text_insurance import insurance_parts
 from .text_observation import maxima_sentence, observation_sentences
+from .text_pooled import maxima_by_group_sentences, member_sentences, names, pooling_sentences
 
 WIDTH = 88
 
@@ -82,12 +84,17 @@ def fitted_values_sentence(summary: Summary) -> str:
 def observed_sentences(summary: Summary) -> list[str]:
     """What was assumed about how the values were observed."""
     observed_time = [summary["observed"]["text"]] if summary["observed"] else []
-    return observed_time + observation_sentences(summary)
+    return _pooling_sentences(summary) + observed_time + observation_sentences(summary)
+
+
+def _pooling_sentences(summary: Summary) -> list[str]:
+    return member_sentences(summary["pooling"]) if "pooling" in summary else []
 
 
 def condition_sentences(summary: Summary) -> list[str]:
     """Those of `observed_sentences` that say for which time or covariates the figures hold."""
     sentences = [summary[key]["text"] for key in ("observed", "covariates") if summary[key]]
+    sentences = _pooling_sentences(summary) + sentences
     return [*sentences, volatility_sentence(summary)] if summary["volatility"] else sentences
 
 
@@ -104,11 +111,11 @@ def cluster_sentences(summary: Summary) -> list[str]:
 
 def observed_by_name(parts: Iterable[tuple[object, Summary | None]]) -> list[str]:
     """The observed time of several groups or options, with those that are alike in one line."""
-    names: dict[str, list[str]] = {}
+    names_by_text: dict[str, list[str]] = {}
     for name, observed in parts:
         if observed:
-            names.setdefault(observed["text"], []).append(str(name))
-    return [f"{', '.join(alike)}: {text}" for text, alike in names.items()]
+            names_by_text.setdefault(observed["text"], []).append(str(name))
+    return [f"{', '.join(alike)}: {text}" for text, alike in names_by_text.items()]
 
 
 def observation_sentences_by_option(options: list[Summary]) -> list[str]:
@@ -116,8 +123,36 @@ def observation_sentences_by_option(options: list[Summary]) -> list[str]:
     return [f"{row['option']}: {' '.join(row['record'])}" for row in options if row["record"]]
 
 
+def _by_group(summary: Summary, sentences: Callable[[Summary], list[str]]) -> list[str]:
+    """Each sentence once, after the names of the groups that it holds for."""
+    labels_by_text: dict[str, list[object]] = {}
+    for group in summary["groups"]:
+        for text in sentences(summary | group):
+            labels_by_text.setdefault(text, []).append(group["group"])
+    total = len(summary["groups"])
+    return [
+        f"{'Every group' if len(labels) == total else names(labels, total)}: {text}"
+        for text, labels in labels_by_text.items()
+    ]
+
+
+def covariate_values_by_group(summary: Summary) -> list[str]:
+    return _by_group(summary, lambda one: [one["covariates"]["text"]] if one["covariates"] else [])
+
+
 def observed_by_group(summary: Summary) -> list[str]:
-    return observed_by_name((group["group"], group["observed"]) for group in summary["groups"])
+    """How each group's values were observed. The table gives the number of maxima."""
+
+    def sentences(group: Summary) -> list[str]:
+        observed = group["observed"]
+        is_plain = observed and group["maxima"] and not observed["missing"]
+        time = [observed["text"]] if observed and not is_plain else []
+        if group["bound"] is not None:
+            side = "above" if group["tail"] == "upper" else "below"
+            time.append(f"No outcome can go {side} {exact(group['bound'])}{unit_suffix(group)}.")
+        return time + observation_sentences(group)
+
+    return maxima_by_group_sentences(summary) + _by_group(summary, sentences)
 
 
 def rate_sentence(summary: Summary) -> str:
@@ -344,22 +379,40 @@ def group_rows(summary: Summary, measure: str = "CVaR") -> Table:
     return rows
 
 
-def pooled_sentence(summary: Summary) -> str:
-    median, span = cells(summary["parameters"]["gamma_centre"], 2)
-    return (
-        f"{len(summary['groups']):,} groups share what they know about the tail's shape. A typical "
-        f"group's gamma is {median} ({span}). Figures are per {summary['basis']}."
-    )
+def requested_group_tables(summary: Summary) -> list[Table]:
+    """For a pooled fit, the tables of return levels and of tail probabilities, if requested."""
+    return_levels = [[summary["by"], *header(summary, "return level", "PWME")]]
+    chances = [[summary["by"], *header(summary, "chance (%) of passing", "empirical")]]
+    for group in summary["groups"]:
+        label = str(group["group"])
+        if "return_levels" in group:
+            return_levels += [[label, *row] for row in return_level_rows(summary | group)[1:]]
+        for row in group.get("levels", ()):
+            figures = ["", "", ""]
+            if row["tail_probability"]:
+                figures = cells(in_percent(row["tail_probability"]), 1, "empirical")
+            chances.append([label, f"{exact(row['level'])}{unit_suffix(summary)}", *figures])
+    return [table for table in (return_levels, chances) if len(table) > 1]
+
+
+def _pooled_lead(summary: Summary) -> list[str]:
+    sharing, *others = pooling_sentences(summary)
+    return [f"{sharing} Figures are per {summary['basis']}.", *others, *observed_by_group(summary)]
 
 
 def pooled_text(summary: Summary, with_warnings: bool = False) -> str:
-    parts = [
-        "\n".join(
-            [
-                printable(title(summary)),
-                *map(wrap, [pooled_sentence(summary), *observed_by_group(summary)]),
-            ]
-        )
-    ]
-    parts += [formatting.table(group_rows(summary, measure), left=2) for measure in MEASURES]
+    parts = ["\n".join([printable(title(summary)), *map(wrap, _pooled_lead(summary))])]
+    tables = requested_group_tables(summary) + [group_rows(summary, name) for name in MEASURES]
+    parts += [formatting.table(table, left=2) for table in tables]
+    if summary["covariates"]:
+        effects = map(formatting.table, effect_tables(summary))
+        parts.append("\n".join([*effects, *map(wrap, effect_sentences(summary))]))
     return _join_with_footer(parts, summary | summary["groups"][0], with_warnings)
+
+
+def pooled_html(summary: Summary) -> str:
+    first, *lead = _pooled_lead(summary)
+    lead, tables = [f"{title(summary)}. {first}", *lead], [group_rows(summary)]
+    if summary["covariates"]:
+        lead, tables = lead + effect_sentences(summary), tables + effect_tables(summary)
+    return html_view(lead, tables, map(warning_sentence, summary["warnings"]))

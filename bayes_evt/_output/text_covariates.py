@@ -9,6 +9,7 @@ import numpy as np
 
 from .._data.covariates import season_in_words
 from .._diagnostics.covariates import elpd_gains, known_elpd_gains
+from .._diagnostics.sensitivity import is_group
 from .._models.nonstationary import Nonstationary
 from .._risk.covariate_effects import seasonal_cycles, values_sentence
 from .._sampling.posterior import Posterior
@@ -65,7 +66,9 @@ def covariate_summary(posterior: Posterior, prob: float, may_refit: bool) -> Sum
         {"part": part, "peak": swing.peak} | interval(swing.draws, prob)
         for part, swing in seasonal_cycles(posterior).items()
     ]
-    gains = elpd_gains(posterior) if may_refit else known_elpd_gains(posterior)
+    gains = None
+    if not is_group(posterior):  # whose refits would not be pooled
+        gains = elpd_gains(posterior) if may_refit else known_elpd_gains(posterior)
     loo = (
         None
         if gains is None
@@ -157,6 +160,8 @@ def effect_sentences(summary: Summary) -> list[str]:
         sentences.append(
             f"It is a sum of {covariates['waves']} harmonics, a number chosen from the data."
         )
+    if "pooling" in summary or "groups" in summary:
+        return [*sentences, "Each effect is one for all the groups."]
     if covariates["loo"] is None:
         return [
             *sentences,

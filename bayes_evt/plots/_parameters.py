@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from .._data.sample import as_sample
 from .._diagnostics.gaps_and_seasons import repeated_row_notices
+from .._diagnostics.sensitivity import is_group
 from .._diagnostics.ties_and_missing import missing_values
 from .._models.model_files import ModelLike
 from .._models.preprocessing import select_tail
@@ -49,7 +50,7 @@ def shape(fit: Fit, *, ax: Axes | None = None) -> Axes:
 
 def draw_shape(posterior: Posterior, ax: Axes | None) -> Axes:
     ax = style.axes(ax)
-    if posterior.settings.sampler != USER_DRAWS:
+    if posterior.settings.sampler != USER_DRAWS and not is_group(posterior):
         _add_shape_prior(ax, posterior.model.gamma, posterior.data.stationary)
     density, edges = np.histogram(posterior.draws["gamma"], 36, density=True)
     ax.stairs(density, edges, fill=True, color=BLUE, alpha=0.55, label="posterior")

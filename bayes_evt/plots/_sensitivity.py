@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -10,10 +10,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .._diagnostics import sensitivity
-from .._diagnostics.sensitivity import unpooled_fit
+from .._diagnostics.sensitivity import is_group, unpooled_fit
 from .._risk.measure import RiskMeasure
 from .._risk.registry import measure_from
-from .._sampling.pooled import PooledPosterior
 from .._sampling.posterior import Posterior
 from .._utils.errors import InputError, UnusableSeries
 from .._utils.quantiles import quantiles as median_and_interval
@@ -122,7 +121,7 @@ def draw_threshold_stability(
         posterior.stationary,
         thresholds,
         intervals,
-        "median and credible interval",
+        "refitted without pooling" if is_group(posterior) else "median and credible interval",
         y_label,
         measure,
     )
@@ -209,11 +208,11 @@ def forest(
         The axes that were drawn on.
     """
     risk_measure = _measure_or_shape(of, locals())
-    return draw_forest(pooled_posterior_of(pooled), risk_measure, prob, ax)
+    return draw_forest(pooled_posterior_of(pooled).members, risk_measure, prob, ax)
 
 
 def draw_forest(
-    pool: PooledPosterior, risk_measure: RiskMeasure | None, prob: float, ax: Axes | None
+    groups: Mapping[Any, Posterior], risk_measure: RiskMeasure | None, prob: float, ax: Axes | None
 ) -> Axes:
     """Draw each group's measure, or its gamma if the measure is None."""
 
@@ -225,16 +224,16 @@ def draw_forest(
             ]
         )
 
-    members, rows = pool.members.values(), np.arange(len(pool.members))
+    members, rows = [*groups.values()], np.arange(len(groups))
     pooled, separate, ax = intervals(members), intervals(map(unpooled_fit, members)), style.axes(ax)
     style.whiskers(ax, rows - 0.17, pooled, BLUE, "pooled")
     style.whiskers(ax, rows + 0.17, separate, GREY, "separate")
-    style.name_rows(ax, list(pool.members))
+    style.name_rows(ax, list(groups))
     Scale.of([pooled, separate], float(np.quantile(pooled[:, 0], 0.25)), risk_measure).apply(
         ax, "x"
     )
     return style.finish(
-        ax, style.quantity(pool.first, risk_measure) if risk_measure else style.SHAPE, ""
+        ax, style.quantity(members[0], risk_measure) if risk_measure else style.SHAPE, ""
     )
 
 
