@@ -1,61 +1,169 @@
-"""Pooled against separate fits: CVaR at 1% for 20 simulated groups of 20 values.
+"""Pooled against separate fits: of real regions, of simulated ones, and of options to choose from.
 
-python benchmarks/pooling.py
+    python benchmarks/pooling.py [regions] [coverage] [options] [growth]
+
+`regions` needs uk_floods.csv, swiss_rain.csv and swiss_rain_sites.csv in the folder that
+BAYES_EVT_REFERENCE_DATA names. The many trials use one short chain each.
 """
 
 from __future__ import annotations
 
+import os
+from functools import partial
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
-from common import main
-from scipy import stats
+import simulated_systems
+from common import main, seconds, silence_warnings
+from scipy import special, stats
 
 import bayes_evt as be
-from bayes_evt._api.study_distributions import run_generator, true_risk
+from bayes_evt._api.study_distributions import run_generator
+from bayes_evt._api.study_parallel import run_all
 
-RUNS = 100
-SHAPES = {
-    "all -0.3": [-0.3] * 20,
-    "all 0": [0.0] * 20,
-    "all 0.2": [0.2] * 20,
-    "all 0.5": [0.5] * 20,
-    "-0.4 to 0.6": np.linspace(-0.4, 0.6, 20),
-    "19 at 0, one at 0.6": [0.0] * 19 + [0.6],
-}
+WORKERS = os.cpu_count() or 1
+YEARS, SITES, SPLITS = 15, 12, 2
+REGION_TRIALS, OPTION_TRIALS = 100, 250
+SHARED = {"share": "shape+scale", "draws": 500, "chains": 1, "progress": False}
 
 
-def _case(name: str) -> dict:
-    distributions = [stats.genpareto(shape) for shape in SHAPES[name]]
-    truth = np.array([true_risk(distribution, 0.01)["CVaR"] for distribution in distributions])
-    rng, intervals, diagnostics = run_generator(0, name), [], []
-    for seed in range(RUNS):
-        values = np.concatenate(
-            [distribution.rvs(20, random_state=rng) for distribution in distributions]
+def _index_flood(samples: list[np.ndarray], period: float) -> np.ndarray:
+    """Hosking and Wallis's levels: each site's mean, times a GEV with the mean L-moment ratios."""
+    moments = np.array([stats.lmoment(x, [1, 2, 3]) for x in samples])
+    cv, skewness = np.mean(moments[:, 1] / moments[:, 0]), moments[:, 2].mean()
+    c = 2 / (3 + skewness) - np.log(2) / np.log(3)
+    k = 7.859 * c + 2.9554 * c**2
+    scale = cv * k / ((1 - 2**-k) * special.gamma(1 + k))
+    growth = stats.genextreme(k, 1 - scale * (1 - special.gamma(1 + k)) / k, scale)
+    return moments[:, 0] * growth.isf(1 / period)
+
+
+def _score_region(job: tuple[pd.DataFrame, int]) -> list[list[float]]:
+    """For each site: the three methods' pinball losses, the widths' ratio, and effective sites.
+
+    The sites are fitted on the same years as far as they can be, and scored on their other years.
+    """
+    silence_warnings()
+    region, seed = job
+    years = np.random.default_rng(seed).permutation(region["year"].unique())
+    turn = region["year"].map({year: i for i, year in enumerate(years)})
+    is_fitted = turn.groupby(region["site"]).rank() <= YEARS
+    pooled = be.fit_pooled(
+        region[is_fitted], "value", "site", maxima=True, **SHARED | {"chains": 2}
+    )
+    samples = [rows["value"].to_numpy() for _, rows in region[is_fitted].groupby("site")]
+    dependence, scores = pooled._pool.pool.dependence, []
+    for site, sample, classical in zip(pooled, samples, _index_flood(samples, 50), strict=True):
+        fits = pooled[site], be.fit(sample, maxima=True, sampler="direct")
+        levels = np.array([*(float(fit.return_level(50).median()) for fit in fits), classical])
+        errors = (
+            region.loc[~is_fitted & (region["site"] == site), "value"].to_numpy()[:, None] - levels
         )
-        frame = pd.DataFrame({"site": np.repeat(np.arange(20), 20), "loss": values})
-        pooled = be.fit_pooled(frame, "loss", "site", model="tapered", seed=seed)
-        pooled_cvar = pooled.summary().xs("CVaR", level="measure")[["median", "lower", "upper"]]
-        separate = be.fit_many(frame, column="loss", by="site", model="tapered", seed=seed)
-        separate_cvar = separate["CVaR"][:, 0]
-        intervals.append([pooled_cvar.to_numpy(), separate_cvar.to_numpy()])
-        diagnostics.append(pooled.diagnostics)
-    median, lower, upper = np.moveaxis(intervals, -1, 0)  # each by (run, pooled or not, group)
-    covered, error = (lower <= truth) & (truth <= upper), np.abs(median - truth).mean(axis=(0, 2))
-    return {
-        "shapes": name,
-        "width ratio": np.median((upper - lower)[:, 0] / (upper - lower)[:, 1]),
-        "coverage": covered[:, 0].mean(),
-        "separate": covered[:, 1].mean(),
-        "last group": covered[:, 0, -1].mean(),
-        "error ratio": error[0] / error[1],
-        "worst R-hat": max(run["r_hat"] for run in diagnostics),
-        "divergences": sum(run["divergences"] for run in diagnostics),
-    }
+        losses = np.maximum(0.98 * errors, -0.02 * errors).mean(axis=0) / sample.mean()
+        widths = [np.ptp(np.quantile(fit.return_level(100), [0.05, 0.95])) for fit in fits]
+        scores.append([*losses, widths[0] / widths[1], dependence.effective_groups])
+    return scores
 
 
-def pooling() -> None:
-    print(pd.DataFrame(map(_case, SHAPES)).round(3).to_string(index=False))
+def regions() -> None:
+    """A region is a run of neighbours: by hydrometric number in Britain, and west to east."""
+    folder = Path(os.environ["BAYES_EVT_REFERENCE_DATA"])
+    east = pd.read_csv(folder / "swiss_rain_sites.csv").sort_values("x_km")["site"]
+    for name in ("uk_floods", "swiss_rain"):
+        table = pd.read_csv(folder / f"{name}.csv").set_axis(["site", "year", "value"], axis=1)
+        sites = east.to_numpy() if name == "swiss_rain" else np.sort(table["site"].unique())
+        parts = np.array_split(sites, len(sites) // SITES)
+        jobs = [(table[table["site"].isin(part)], seed) for part in parts for seed in range(SPLITS)]
+        pooled, alone, classical, widths, effective = np.vstack(
+            run_all(_score_region, jobs, WORKERS, None)
+        ).T
+        print(
+            f"{name}, {len(sites)} sites: loss over separate fits' "
+            f"{pooled.sum() / alone.sum():.3f}, by L-moments {classical.sum() / alone.sum():.3f}; "
+            f"median width ratio {np.median(widths):.2f}; effective sites "
+            f"{np.median(effective):.1f}",
+            flush=True,
+        )
+
+
+def _region_trial(correlation: float, seed: int) -> list[float]:
+    """The share of 15 sites whose 100-year level is covered, and that if their years are hidden."""
+    silence_warnings()
+    rng = run_generator(seed, f"region {correlation}")
+    locations = rng.lognormal(4, 0.5, (15, 1))
+    shapes, ratios = rng.normal(0.1, 0.03, (15, 1)), rng.lognormal(np.log(0.3), 0.05, (15, 1))
+    truth = stats.genextreme(-shapes, locations, ratios * locations)
+    scores = correlation**0.5 * rng.normal(size=20) + (1 - correlation) ** 0.5 * rng.normal(
+        size=(15, 20)
+    )
+    wide = pd.DataFrame(truth.isf(stats.norm.sf(scores)).T, pd.RangeIndex(2001, 2021, name="year"))
+    table, shares = wide.reset_index().melt("year", var_name="site"), []
+    for frame in (table, table.drop(columns="year"))[: 1 + (correlation > 0)]:
+        pooled = be.fit_pooled(frame, "value", "site", maxima=True, seed=seed, **SHARED)
+        lower, upper = np.transpose(
+            [np.quantile(fit.return_level(100), [0.05, 0.95]) for fit in pooled.values()]
+        )
+        shares.append(np.mean((lower <= truth.isf(0.01)[:, 0]) & (truth.isf(0.01)[:, 0] <= upper)))
+    return shares
+
+
+def coverage() -> None:
+    for correlation in (0.7, 0.0):
+        trials = np.array(
+            run_all(partial(_region_trial, correlation), range(REGION_TRIALS), WORKERS, None)
+        )
+        means, errors = trials.mean(axis=0), trials.std(axis=0) / REGION_TRIALS**0.5
+        print(
+            f"correlation {correlation}: covered, then unadjusted",
+            means.round(3),
+            "+-",
+            errors.round(3),
+            flush=True,
+        )
+
+
+def _choice(name: str, seed: int) -> list[int]:
+    """The options that are picked, pooled, separately and by the worst tenth; and any warning."""
+    silence_warnings()
+    runs = getattr(simulated_systems, name)(50, run_generator(seed, name))
+    table = pd.DataFrame(runs.T).rename_axis("seed").reset_index().melt("seed", var_name="option")
+    pooled = be.fit_pooled(table, "value", "option", pair_by="seed", seed=seed, **SHARED)
+    separate = {i: be.fit(values, sampler="direct", draws=250) for i, values in enumerate(runs)}
+    picks = [be.compare(fits, paired=True)["prob_best"].idxmax() for fits in (pooled, separate)]
+    is_warned = {"heterogeneous", "discordant"} & {notice.code for notice in pooled.warnings}
+    return [*picks, np.sort(runs)[:, -5:].mean(axis=1).argmin(), bool(is_warned)]
+
+
+def options() -> None:
+    print("By pooled fits, separate fits and the worst tenth: the best is picked; the mean regret")
+    for name in ("car_following", "unlike_tails", "hidden_heavy_tail"):
+        truth = np.sort(getattr(simulated_systems, name)(500_000, 0))[:, -5000:].mean(axis=1)
+        trials = np.array(run_all(partial(_choice, name), range(OPTION_TRIALS), WORKERS, None))
+        picks, is_warned = trials[:, :3], trials[:, 3] == 1
+        is_worst = picks[:, 0] == truth.argmax()
+        print(
+            name,
+            (picks == truth.argmin()).mean(axis=0).round(3),
+            (truth[picks] / truth.min() - 1).mean(axis=0).round(3),
+            f"warned {is_warned.mean():.3f}; the worst is picked {is_worst.mean():.3f}, and with "
+            f"no warning {np.mean(is_worst & ~is_warned):.3f}",
+            flush=True,
+        )
+
+
+def growth() -> None:
+    """The time of a whole fit, with default draws, for ten times the groups."""
+    times = []
+    for groups in (10, 100):
+        values = stats.genextreme(-0.1, 100, 30).rvs(20 * groups, random_state=0)
+        table = pd.DataFrame({"site": np.repeat(range(groups), 20), "value": values})
+        fit = partial(be.fit_pooled, table, by="site", maxima=True, share="shape+scale")
+        times.append(seconds(fit, repeats=1, warm=not times))
+    print(
+        f"10 groups {times[0]:.1f} s, 100 groups {times[1]:.1f} s: {times[1] / times[0]:.1f} times"
+    )
 
 
 if __name__ == "__main__":
-    main(pooling)
+    main(regions, coverage, options, growth)

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pytensor.tensor as pt
-from pytensor.gradient import disconnected_grad
 from pytensor.graph import Apply, Op
 
 
@@ -17,6 +16,9 @@ class GroupMax(Op):
 
     def make_node(self, values: Any, group: Any, like: Any) -> Any:
         return Apply(self, [pt.as_tensor(x) for x in (values, group, like)], [pt.dvector()])
+
+    def connection_pattern(self, node: Any) -> Any:
+        return [[False]] * 3
 
     def perform(self, node: Any, inputs: Any, outputs: Any) -> None:
         values, group, like = inputs
@@ -29,7 +31,7 @@ def largest(values: Any, group: Any, like: Any) -> Any:
     if group is None:
         return values.max()
     values = pt.as_tensor(values)
-    top = disconnected_grad(GroupMax()(disconnected_grad(values), group, like))[group]
+    top = GroupMax()(values, group, like)[group]
     is_top = 1.0 * (values >= top - 1e-12 * pt.abs(top))
     zeros = pt.zeros_like(pt.as_tensor(like))
     count = zeros[group].inc(is_top)
