@@ -88,7 +88,6 @@ CLAIMS = dated(LOSSES, deductible=DEDUCTIBLES)[LOSSES > DEDUCTIBLES]
 SHIFTED = dated(
     np.append(shuffled_quantiles(LOSS, 1000, 3) - 150, LOSSES), era=[0] * 1000 + [1] * 2000
 )
-SITES = undated(np.append(LOSSES, 2 * LOSSES), site=np.repeat(["a", "b"], 2000))
 SIDE_BY_SIDE = pd.concat([dated(LOSSES, site="a"), dated(2 * LOSSES[::-1], site="b")])
 TWO_KINDS = np.random.default_rng(4).permutation(
     [*LOSSES, *shuffled_quantiles(stats.norm(900, 20), 2000)]
@@ -240,10 +239,6 @@ CASES = {
         undated(LOSSES), "--draws 20", "poor_convergence", "more draws", "--draws 1000", VAR),
     "two series in one": Advice(
         SIDE_BY_SIDE, "", "error", "--where site=a", "--where site=a", VAR),
-    "censoring with a pool": Advice(
-        capped(SITES, 2800), "--by site --pool --censored capped", "error",
-        "Fit the groups apart, without --pool", "--by site --censored capped", VAR,
-        never="Leave it out"),
     "volatility with many series": Advice(
         undated(np.tile(RETURNS, 2), site=np.repeat(["a", "b"], RETURNS.size)),
         "--by site --volatility garch", "error", "Fit each series on its own",

@@ -10,11 +10,11 @@ import pandas as pd
 
 from .._risk import comparison
 from .._risk.measure import RiskMeasure
-from .._risk.pairing import pairing_notices
+from .._risk.pairing import is_paired, pairing_notices
 from .._risk.registry import measure_from
 from .._utils.errors import InputError, Notice, emit_warnings
 from .._utils.progress import working
-from .fit_result import Fit, posterior_of
+from .fit_result import Fit, diagnostics_of, posterior_of
 
 
 def compare(
@@ -43,7 +43,9 @@ def compare(
         As in `Fit.decide`. Without `per_year`, each option's dates give its own.
     paired
         Whether the options' values come from the same runs, in the same order. Otherwise they are
-        taken as independent.
+        taken as independent. A pooled fit's groups are matched by the dates or seeds that they
+        share, and are always paired if it was given `pair_by`. The table's ``attrs["paired"]``
+        says which was done.
     prob
         The probability of each credible interval.
     seed
@@ -115,6 +117,7 @@ def _compare_fits(
     if not isinstance(paired, bool | np.bool_):
         raise InputError(f"paired must be True or False, not {paired!r}.")
     options = {name: posterior_of(fit) for name, fit in fits.items()}
+    paired = is_paired(options, paired)
     with working("Comparing the options", quick=not paired and len(options) <= 10):
         table = make_table(options, risk_measure, prob, seed, paired)
     emit_warnings(
@@ -122,5 +125,7 @@ def _compare_fits(
         for name, posterior in options.items()
         for notice in risk_measure.warnings(posterior)
     )
+    about_pools = (n for fit in fits.values() for n in diagnostics_of(fit).pooling_notices)
+    emit_warnings(dict.fromkeys(about_pools))
     emit_warnings(pairing_notices(options, paired))
     return table

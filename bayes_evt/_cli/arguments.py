@@ -172,11 +172,8 @@ def _add_fit_flags(parser: argparse.ArgumentParser) -> None:
     _add_common_flags(parser, all_results=True)
     add = parser.add_argument_group("many series").add_argument
     add("--by", metavar="COLUMN", help="fit each group of this column")
-    add(
-        "--pool",
-        action="store_true",
-        help="partially pool the groups' shapes in a hierarchical model",
-    )
+    flags.add_pooling(add, "groups")
+    add("--pair-by", metavar="COLUMN", help="with --pool: the seeds or years that groups share")
     add("--dim", metavar="D", help="fit each series along this dimension of NetCDF or Zarr")
     add("--workers", type=int, metavar="N", help="processes for --dim (default: 1)")
     add(
@@ -209,11 +206,7 @@ def _add_compare_flags(parser: argparse.ArgumentParser) -> None:
     add("--pair-by", metavar="COLUMN", help="the column that names the runs, such as their seeds")
     add = flags.add_measure(parser)
     add("--paired", action="store_true", help="the options' runs are already in the same order")
-    add(
-        "--pool",
-        action="store_true",
-        help="partially pool the options' shapes in a hierarchical model",
-    )
+    flags.add_pooling(add, "options")
     _add_common_flags(parser, save=False)
 
 

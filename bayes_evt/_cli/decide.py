@@ -15,18 +15,27 @@ from .._data.groups import Groups
 from .._models.specification import Specification
 from .._output import text as describe
 from .._output import text_comparison, text_decisions
-from .._output.summary import Request, Summary, fit_summary, observed_time_summary, setup_summary
+from .._output.summary import (
+    Request,
+    Summary,
+    fit_summary,
+    observed_time_summary,
+    pooling_summary,
+    setup_summary,
+)
 from .._output.table_cells import format_figures
 from .._output.text_observation import maxima_sentence, observation_sentences, observation_summary
+from .._output.text_pooled import pooling_sentences
 from .._risk.measure import RiskMeasure
-from .._risk.pairing import on_shared_dates, pairing_notices
+from .._risk.pairing import is_paired, on_shared_dates, pairing_notices, why_unpairable
+from .._risk.pooled_pairing import common_pool
 from .._risk.registry import make_measure
 from .._risk.var_cvar import reachable_alpha
 from .._utils import formatting
 from .._utils.errors import InputError, Notice, UnusableSeries
 from .._utils.progress import working
 from .._utils.quantiles import STATS
-from . import inputs, steps, terminal
+from . import inputs, pooled, steps, terminal
 
 _EXIT_CODES = {"within": 0, "exceeds": 3, "undecided": 4}
 
@@ -75,6 +84,11 @@ def _fit_or_load(args: Namespace) -> tuple[Fit, RiskMeasure, Summary]:
     if risk_measure.is_probability:  # the summary's table has no row for it
         estimates = risk_measure.estimates(posterior_of(fit), args.prob)
         summary[risk_measure.name] = formatting.json_safe(estimates)
+        if args.tail is None and posterior_of(fit).sign > 0 and estimates["median"] > 0.5:
+            terminal.note(
+                "Most values lie above the level, and high values are taken as the harmful ones. "
+                "If low values are, as for a gap or a margin, fit with --tail lower."
+            )
     return fit, risk_measure, summary
 
 
@@ -127,17 +141,14 @@ def plan(args: Namespace) -> None:
 
 def _fit_options(args: Namespace) -> tuple[Any, list[Notice]]:
     """The options' fits, and a warning if pairing them left values out."""
-    if args.pool:
-        inputs.refuse(args, ("paired", "pair_by"), "with --pool")
     fits = inputs.load_if_saved_fit(args)
     if isinstance(fits, Fit):
         raise InputError("This is one saved fit. Give a table with --by, or a saved pooled fit.")
     if fits is not None:
         return fits, []
     if args.pool:
-        if args.by is None:
-            raise InputError("--pool needs the column that tells the options apart. Add --by.")
-        return steps.pooled_fit(args), []
+        return pooled.fit_groups(args), []
+    inputs.refuse(args, ("share",), "without --pool", inputs.ADD_POOL)
     specification, fits = inputs.specification_of(args), {}
     if args.pair_by:
         inputs.refuse(args, ("decluster", "months", "date_column", "date_order"), "with --pair-by")
@@ -230,17 +241,33 @@ def _describe_option(args: Namespace, fit: Fit) -> dict[str, Any]:
     }
 
 
+def _choose_pairing(args: Namespace, posteriors: dict[Any, Any]) -> bool:
+    """Whether to pair the runs, with a note where a pooled fit decides that."""
+    pool = common_pool(posteriors.values()) if posteriors else None
+    if pool is None or pool.pair_by is None or args.paired:
+        return bool(args.paired or args.pair_by)
+    if not is_paired(posteriors, False):
+        terminal.note(
+            f"The pooled fit allows for the shared {pool.pair_by!r}, but the comparison is "
+            f"unpaired. {why_unpairable(posteriors).partition('. ')[0]}."
+        )
+        return False
+    if not args.pair_by:
+        terminal.note(f"The runs are paired by {pool.pair_by!r}, as they were in the pooled fit.")
+    return True
+
+
 def compare(args: Namespace) -> None:
     risk_measure = _risk_measure(args)
     fits, about_pairs = _fit_options(args)
     for fit in fits.values():
         inputs.check_dates(fit, args)
-    paired = bool(args.paired or args.pair_by)
+    posteriors = {name: posterior_of(fit) for name, fit in fits.items()}
+    paired = _choose_pairing(args, posteriors)
     settings: dict[str, Any] = {"prob": args.prob, "seed": args.seed or 0, "paired": paired}
     settings |= risk_measure.settings
     table, pairs = comparing.compare(fits, **settings), comparing.compare_pairs(fits, **settings)
 
-    posteriors = {name: posterior_of(fit) for name, fit in fits.items()}
     about_pairs += pairing_notices(posteriors, paired)
     summary: Summary = {
         "measure": None,
@@ -263,15 +290,19 @@ def compare(args: Namespace) -> None:
             write_report(posteriors, args.report, summary, table, pairs)
         terminal.wrote(args.report)
     elif args.report:
-        steps.write_outputs(
-            fits, args, _table_alphas(risk_measure, *fits.values()), comparison=table
-        )
+        requested = inputs.given_flags(args, "return_period", "per_year", "level")
+        alphas = _table_alphas(risk_measure, *fits.values())
+        steps.write_outputs(fits, args, alphas, comparison=table, **requested)
     parts = [
         describe.wrap(text_comparison.comparison_sentence(table)),
         formatting.table(text_comparison.comparison_rows(table)),
         formatting.table(text_comparison.pair_rows(pairs), left=2),
         *map(describe.wrap, text_comparison.pair_sentences(pairs)),
     ]
+    if not isinstance(fits, dict):
+        pooling = pooling_summary(pooled_diagnostics_of(fits), args.prob)
+        summary["pooling"] = formatting.json_safe(pooling)
+        parts.append(describe.wrap(" ".join(pooling_sentences(pooling))))
     if observed := describe.observed_by_name(
         (row["option"], row["observed"]) for row in summary["options"]
     ):

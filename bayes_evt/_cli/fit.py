@@ -67,6 +67,8 @@ def demo(args: Namespace) -> None:
 
 
 def fit(args: Namespace) -> None:
+    if not args.pool:
+        refuse(args, ("share", "pair_by"), "without --pool", inputs.ADD_POOL)
     if args.by is None and args.dim is None:
         refuse(args, ("pool", "workers"), "without --by or --dim")
         if args.simulate is None:
@@ -76,9 +78,11 @@ def fit(args: Namespace) -> None:
         return _fit_one(args, inputs.read_data)
     from . import many, pooled
 
+    if args.pool:
+        return pooled.fit_pooled(args)
     remedy = "Fit each series on its own, which --column or --where picks from a table."
     refuse(args, ("within", "during", *INSURANCE), "to many series", remedy)
-    return pooled.fit_pooled(args) if args.pool else many.fit_separately(args)
+    return many.fit_separately(args)
 
 
 def report(args: Namespace) -> None:
@@ -93,8 +97,11 @@ def report(args: Namespace) -> None:
     steps.check_goal(risk_measure, args)
     fitted = inputs.at_covariates(fitting.load(args.file), args)
     if not isinstance(fitted, Fit):
-        refuse(args, (*EXCEEDANCE, *INSURANCE, "limit"), "to a pooled fit")
-        summary = fitted.to_dict(alphas, args.prob)
+        from . import pooled
+
+        sections = pooled.requested_results(args, alphas)
+        pooled.check_dates(fitted, args)
+        summary = fitted.to_dict(alphas, args.prob, **sections)
     else:
         inputs.check_dates(fitted, args)
         summary = fitted.to_dict(alphas, args.prob, **sections)

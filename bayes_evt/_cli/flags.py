@@ -97,7 +97,8 @@ def add_data_kinds(parser: argparse.ArgumentParser, *, censoring: bool = True) -
         action="append",
         metavar="YEARS,LEVEL[,VALUE...]",
         help="in YEARS outside the record, only these values exceeded LEVEL. A value may be "
-        "LOW..HIGH, and start=YEAR dates the period. Repeat it for each period",
+        "LOW..HIGH, and start=YEAR dates the period. Repeat it for each period. With "
+        "--pool, start with the group, as in SITE:351,300,410",
     )
     if censoring:
         add(
@@ -136,6 +137,15 @@ def add_data_kinds(parser: argparse.ArgumentParser, *, censoring: bool = True) -
     add("--covariates", metavar="A,B", help="the formulas' columns (default: as they name them)")
     add_at(add)
     add_volatility(add)
+
+
+def add_pooling(add: Any, members: str) -> None:
+    add("--pool", action="store_true", help=f"fit the {members} together, in a hierarchical model")
+    add(
+        "--share",
+        choices=["shape", "shape+scale"],
+        help="what --pool partially pools: the shape (default), or the relative scale too",
+    )
 
 
 def add_at(add: Any) -> None:
@@ -230,10 +240,18 @@ def add_measure(parser: argparse.ArgumentParser) -> Any:
     return add
 
 
+def _limit(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        remedy = "Write a probability as a fraction: 0.01 for 1%" if "%" in text else "Give one"
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number. {remedy}") from None
+
+
 def add_limit(parser: argparse.ArgumentParser, *, required: bool) -> Any:
     add = add_measure(parser)
     basic_flags(parser)(
-        "--limit", type=float, required=required, metavar="X", help="the limit on the risk measure"
+        "--limit", type=_limit, required=required, metavar="X", help="the limit on the risk measure"
     )
     add(
         "--confidence",

@@ -41,6 +41,7 @@ SELECTING = ("where", "missing")
 # Without one of these, the fit would be of other data or of another model.
 _NOT_TO_DROP = (*DATA_KINDS, *SELECTING, "months", "decluster")
 EXCEEDANCE = ("return_period", "per_year", "level", "within", "during")
+ADD_POOL = "Add --pool to fit the groups together, or leave it out."
 
 
 def given_flags(args: Namespace, *names: str) -> dict[str, Any]:
@@ -90,8 +91,8 @@ def specification_of(args: Namespace, **defaults: Any) -> Specification:
         ((flag, value),) = rule.items()
         keyword = "value" if flag == "threshold" else flag.removeprefix("threshold_")
         options["threshold"] = Threshold(**{keyword: value})
-    if "history" in options:
-        options["history"] = _parse_periods(args.history)
+    if options.pop("history", None) and not getattr(args, "pool", False):
+        options["history"] = parse_periods(args.history)
     if _as_number(options.get("truncated_at")) is not None:
         options["truncated_at"] = float(args.truncated_at)
     options.pop("covariates", None)  # the flag only narrows the columns that the formulas name
@@ -117,8 +118,6 @@ def parse_assignments(args: Namespace, flag: str) -> dict[str, str]:
 
 def at_covariates(fit: Any, args: Namespace) -> Any:
     """The fit, conditional on the covariates that --at gives."""
-    if not isinstance(fit, Fit):
-        refuse(args, ("at",), "to a pooled fit")
     at = {name: value.strip() for name, value in parse_assignments(args, "at").items()}
     return fit.at(**at) if at else fit
 
@@ -130,7 +129,7 @@ def _as_number(text: str | None) -> float | None:
         return None
 
 
-def _parse_periods(texts: list[str]) -> list[History]:
+def parse_periods(texts: list[str]) -> list[History]:
     """The historical period of each --history."""
     periods: dict[tuple[Any, ...], History] = {}
     for text in texts:
@@ -152,6 +151,12 @@ def _parse_history(text: str) -> History:
         "as in 150,900,1200,950, with a decimal point and no thousands separator. Write an "
         "interval as 950..1100, and the period's first year, once, as start=1800."
     )
+
+    if ":" in text:
+        raise InputError(
+            f"Cannot use --history {text}. A group's name and a colon are for a fit with --by and "
+            f"--pool. For one series, write --history {text.rpartition(':')[2]}."
+        )
 
     def number(part: str) -> float:
         value = _as_number(part)
@@ -187,8 +192,10 @@ def column_flags(args: Namespace) -> dict[str, Any]:
     return columns
 
 
-def read_data(args: Namespace, specification: Specification) -> tuple[Any, dict[str, Any]]:
-    """The values, and the arguments of `fit` that other columns give."""
+def read_data(
+    args: Namespace, specification: Specification, runs: str | bool = False
+) -> tuple[Any, dict[str, Any]]:
+    """The values, and the arguments of `fit` that other columns give. `runs` is the reader's."""
     from .._io.reader import read_with_columns
 
     # Whether each variable must be a column. Those that the dates can supply need not be.
@@ -201,7 +208,7 @@ def read_data(args: Namespace, specification: Specification) -> tuple[Any, dict[
                 "it out of --covariates."
             )
         required[name] = True
-    reader = partial(read_with_columns, covariates=required, **column_flags(args))
+    reader = partial(read_with_columns, covariates=required, runs=runs, **column_flags(args))
     return read_with(args, specification, reader)
 
 
@@ -256,7 +263,7 @@ def load_if_saved_fit(args: Namespace) -> Any | None:
         return None
     refuse(
         args,
-        (*THRESHOLDS, *FITTING, *READING, *SELECTING, "by", "pool", "pair_by"),
+        (*THRESHOLDS, *FITTING, *READING, *SELECTING, "by", "pool", "share", "pair_by"),
         "to a saved fit",
         "It keeps the options that it was fitted with. To change them, give the data as FILE.",
     )

@@ -21,6 +21,7 @@ from . import (
     mixed_series,
     numbers,
     rows,
+    run_labels,
     selection,
     value_column,
 )
@@ -103,6 +104,7 @@ def read_with_columns(
     truncated_at: str | None = None,
     volatility: str | None = None,
     covariates: Mapping[str, bool] | None = None,
+    runs: str | bool = False,
     sheet: str | int | None = None,
     where: Mapping[str, Any] | None = None,
     months: Any = None,
@@ -119,6 +121,9 @@ def read_with_columns(
 
     The arguments for censoring, `truncated_at` and `volatility` name columns. `covariates` maps
     each name in the formulas to whether the file must have such a column.
+
+    `runs` names a column of seeds or other labels that the groups of `by` share, which then joins
+    the frame. If it is True and there are no dates, those with the usual names do.
     """
     _check_options(decimal, date_order, header_line, where)
     season = None if months is None else dates.parse_months(months)
@@ -135,6 +140,7 @@ def read_with_columns(
     censoring_columns = {key: name for key, name in censoring_names.items() if name is not None}
     selectors = [*where, *filter(None, [by, *censoring_columns.values(), volatility])]
     selectors += [name for name, required in (covariates or {}).items() if required]
+    selectors += [runs] if isinstance(runs, str) else []
     table, column = open_table(
         source, classifier, column, sheet, selectors, header_line, **text_options
     )
@@ -216,6 +222,13 @@ def read_with_columns(
     if groups is not None:
         result, labelled = _with_groups(result, table, groups, values_column)
         fit_arrays = {name: array[labelled] for name, array in fit_arrays.items()}
+        labels, taken = {}, [groups, values_column]
+        if isinstance(runs, str):
+            labels = run_labels.named(table, runs, taken, ~np.isnan(values))
+        elif runs and index is None:
+            labels = run_labels.usual(table, taken)
+        for name, texts in labels.items():
+            result.insert(result.shape[1], name, texts[labelled])
     if covariate_names:  # as arrays, so that `fit` matches their rows by position and not by index
         fit_arrays["covariates"] = {
             name: series.to_numpy() for name, series in fit_arrays["covariates"].items()

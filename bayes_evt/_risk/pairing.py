@@ -19,6 +19,7 @@ from .._utils.arrays import Array
 from .._utils.errors import InputError, Notice
 from .._utils.formatting import count, exact
 from .measure import RiskMeasure
+from .pooled_pairing import common_pool, copula_correlation, first_identical, occasions_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,6 +33,12 @@ _MIN_SHARED = 0.5  # as a fraction of the longer record's dates
 Options = dict[Any, Posterior]
 
 
+def is_paired(options: Options, paired: bool) -> bool:
+    """Whether to pair: on request, or if the options were pooled with `pair_by` and allow it."""
+    pool = common_pool(options.values()) if options else None
+    return bool(paired or (pool and pool.pair_by is not None and not why_unpairable(options)))
+
+
 def copula_draws(
     options: Options,
     risk_measure: RiskMeasure,
@@ -41,33 +48,42 @@ def copula_draws(
 ) -> Array:
     """Joint draws by (option, draw), from each option's marginal posterior draws.
 
-    The copula's correlation matrix is that of the measure's `pairing_scores`, run by run.
+    The copula's correlation matrix is that of the measure's `pairing_scores`, run by run. For a
+    pooled fit's groups, it also holds the correlation that their draws already have.
     """
-    _check_pairable(options)
+    if obstacle := why_unpairable(options):
+        raise InputError(obstacle)
     scores = [risk_measure.pairing_scores(posterior.data) for posterior in options.values()]
-    eigenvalues, eigenvectors = np.linalg.eigh(np.corrcoef(_aligned(options, scores)))
+    correlation = np.asarray(np.corrcoef(_aligned(options, scores)))
+    is_pooled = common_pool(options.values()) is not None
+    if is_pooled:
+        correlation = copula_correlation(marginals, correlation)
+    eigenvalues, eigenvectors = np.linalg.eigh(correlation)
     correlation_root = eigenvectors * np.sqrt(np.maximum(eigenvalues, 0))
     uniforms = special.ndtr(correlation_root @ rng.standard_normal((len(marginals), n_draws)))
-    return np.array(
+    joint = np.array(
         [
             np.sort(draws)[np.minimum(u * draws.size, draws.size - 1).astype(int)]
             for draws, u in zip(marginals, uniforms, strict=True)
         ]
     )
+    return joint[first_identical(options.values())] if is_pooled else joint
 
 
 def _aligned(options: Options, columns: list[Array]) -> list[Array]:
-    """Dated columns, centred and placed on the union of the dates. Undated ones are unchanged.
+    """The columns, centred and placed on the union of the options' dates or pooled occasions.
 
-    A date that an option lacks is filled with 0, so that it adds nothing to the covariance.
+    A run that an option lacks is filled with 0, so that it adds nothing to the covariance. With
+    neither dates nor occasions the order pairs the runs, and the columns are unchanged.
     """
     times: list[Any] = [posterior.data.sample.times for posterior in options.values()]
-    if times[0] is None:
+    runs = occasions_of(options.values()) or times
+    if runs[0] is None:
         return columns
-    dates, aligned = np.unique(np.concatenate(times)), []
-    for column, column_times in zip(columns, times, strict=True):
-        aligned.append(np.zeros(dates.size))
-        aligned[-1][np.searchsorted(dates, column_times)] = column - column.mean()
+    all_runs, aligned = np.unique(np.concatenate(runs)), []
+    for column, column_runs in zip(columns, runs, strict=True):
+        aligned.append(np.zeros(all_runs.size))
+        aligned[-1][np.searchsorted(all_runs, column_runs)] = column - column.mean()
     return aligned
 
 
@@ -115,24 +131,48 @@ def _unshared_dates(options: Options) -> list[Notice]:
     return [Notice("missing_values", message)]
 
 
-def _check_pairable(options: Options) -> None:
+def _unshared_occasions(occasions: list[Array]) -> list[Notice]:
+    """A warning if a pooled fit's groups include runs that not all of them have."""
+    _, n_options = np.unique(np.concatenate(occasions), return_counts=True)
+    if not (unmatched := int((n_options < len(occasions)).sum())):
+        return []
+    message = (
+        f"Not every option has {unmatched:,} of the {n_options.size:,} runs or dates. Each keeps "
+        "all its values, and each pair is matched on those that both have. If a run is missing "
+        "because it was extreme, that option's risk is understated."
+    )
+    return [Notice("missing_values", message)]
+
+
+def why_unpairable(options: Options) -> str:
+    """The reason why the options' runs cannot be paired, or "" if they can."""
     (first, reference), *_ = options.items()
+    pool, occasions = common_pool(options.values()), occasions_of(options.values())
+    remedy = "Compare them without pairing, which is only less precise."
     for name, posterior in options.items():
-        if posterior.joint is not None:
-            raise InputError(
-                "A pooled fit, or one with covariates, cannot be paired. Compare them without "
-                "pairing, which is only less precise."
-            )
+        if posterior.data.nonstationary is not None:
+            return f"A fit with covariates cannot be paired. {remedy}"
+        if posterior.joint is not None and pool is None:
+            return f"A pooled fit's groups cannot be paired with other fits. {remedy}"
         if posterior.data.outcomes.size != posterior.data.m:
-            raise InputError(
+            return (
                 f"Option {name!r} is fitted per {posterior.data.basis}, so its outcomes are not "
                 "runs that can be paired. Fit the runs' own values."
             )
+    if occasions is not None:
+        for name, runs in zip(options, occasions, strict=True):
+            if np.unique(runs).size < runs.size:
+                return f"Option {name!r} has several values for one run or date. {remedy}"
+        return ""
+    if pool is not None and pool.pair_by is not None:
+        return f"The options share no {pool.pair_by!r}, so their runs cannot be paired. {remedy}"
+    for name, posterior in options.items():
         if mismatch := _mismatch(reference.data.sample, posterior.data.sample):
-            raise InputError(
+            return (
                 f"The runs of {first!r} and {name!r} do not match up: {mismatch}. Give each option "
                 "one value for each run, in the same order."
             )
+    return ""
 
 
 def _mismatch(one: Sample, other: Sample) -> str:
@@ -183,7 +223,9 @@ def _not_paired_notices(options: Options) -> list[Notice]:
 def pairing_notices(options: Options, paired: bool) -> list[Notice]:
     """Warnings that the data disagree with the choice of a paired or an unpaired comparison."""
     if paired:
-        return _unshared_dates(options) + _not_paired_notices(options)
+        occasions = occasions_of(options.values())
+        unshared = _unshared_occasions(occasions) if occasions else _unshared_dates(options)
+        return unshared + _not_paired_notices(options)
     return _look_paired_notices(options)
 
 
@@ -197,16 +239,19 @@ def _ranks(sample: Sample) -> Array:
 def _look_paired_notices(options: Options) -> list[Notice]:
     """A warning if two options that were compared as independent have a high rank correlation."""
     samples = {name: posterior.data.sample for name, posterior in options.items()}
+    by_occasion = occasions_of(options.values()) is not None
     ranks = {
         name: _ranks(sample)
         for name, sample in samples.items()
-        if np.ptp(np.sign(np.diff(sample.losses)))
-        == 2  # skip sorted samples, which always correlate
+        # Sorted samples always correlate, if it is their order that pairs them.
+        if by_occasion or np.ptp(np.sign(np.diff(sample.losses))) == 2
     }
     for a, b in itertools.combinations(ranks, 2):
-        if options[a].joint or options[b].joint or _mismatch(samples[a], samples[b]):
+        both = {a: options[a], b: options[b]}
+        is_joint = options[a].joint or options[b].joint
+        if why_unpairable(both) if is_joint else _mismatch(samples[a], samples[b]):
             continue
-        pair = _aligned({a: options[a], b: options[b]}, [ranks[a], ranks[b]])
+        pair = _aligned(both, [ranks[a], ranks[b]])
         correlation = float(np.corrcoef(pair[0], pair[1])[0, 1])
         if correlation > max(_LOOKS_PAIRED_R, _LOOKS_PAIRED_Z / np.sqrt(samples[a].m - 1)):
             message = (

@@ -115,8 +115,8 @@ def test_fits_are_paired_on_their_shared_dates():
         assert be.compare(fits).loc["A", "prob_best"] < 0.85 and paired > 0.9
 
 
-def test_a_pooled_fit_is_not_paired(pooled):
-    with pytest.raises(be.InputError, match="pooled"):
+def test_unrelated_groups_of_a_pooled_fit_are_paired_with_a_warning(pooled):
+    with pytest.warns(UserWarning, match="not_paired"):
         be.compare(pooled, paired=True)
 
 
