@@ -54,9 +54,14 @@ def of_array(
         from_dates = dates and name in FROM_DATES and (name == dim or coordinate.dtype.kind in "MO")
         if dim in coordinate.dims and not from_dates:
             entries.setdefault(str(name), coordinate)
-    varying = {name: entries.pop(name) for name in names if np.ndim(entries.get(name)) > 1}
+    varying = {name: entries.pop(name) for name in names if np.ndim(entries.get(name, 0)) > 1}
     for name in names:
         entry = varying.get(name, entries.get(name))
+        if entry is None and name in FROM_DATES and dates is None:
+            raise InputError(
+                f"The covariate {name!r} comes from dates, but the dimension {dim!r} has none. "
+                "Give it a coordinate of dates, or name a covariate of your own."
+            )
         if isinstance(entry, xr.DataArray) and dim not in entry.dims:
             raise InputError(
                 f"The covariate {name!r} does not run along {dim!r}, so it is constant in each "

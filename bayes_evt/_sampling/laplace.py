@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from .._data.clustering import Positions
 from .._models.model import Model
 from .._models.nonstationary import Nonstationary
 from .._models.specification import SamplerSettings
@@ -151,7 +152,7 @@ def _moment_matched(proposal: Proposal, scores: Array, weights: Array) -> Propos
     )
 
 
-def _resampled(weights: Array, gamma: Array, settings: SamplerSettings) -> Array:
+def _resampled(weights: Array, gamma: Array, settings: SamplerSettings) -> Positions:
     """Systematic resampling in the order of gamma, on which the risk measures depend most."""
     order, rng = np.argsort(gamma, kind="stable"), np.random.default_rng([settings.seed, 0])
     cumulative = np.cumsum(weights[order])

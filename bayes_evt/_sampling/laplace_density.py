@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._data.clustering import Positions
 from .._models import gpd
 from .._models.model import Model, tabulated_priors
 from .._models.nonstationary import Nonstationary
@@ -15,7 +16,7 @@ from .._models.nonstationary_rows import tables_of
 from .._models.row_parameters import RowParameters, from_values
 from .._models.rows import Rows
 from .._models.tail_data import Draws
-from .._utils.arrays import Array
+from .._utils.arrays import Array, Mask
 from ..priors._table import Support
 
 _CELLS = 1 << 14  # terms worked on at once, which keeps them in the processor's cache
@@ -117,7 +118,7 @@ class NonstationaryPosterior:
             total = total + (a - 1) * np.log(values["zeta"]) + (b - 1) * np.log1p(-values["zeta"])
         return total
 
-    def _support(self, parameters: RowParameters) -> tuple[Array, Array]:
+    def _support(self, parameters: RowParameters) -> tuple[Mask, Array]:
         """Whether the data lie in each point's support, and its scale at their least residual."""
         tail, regression = parameters.tail, parameters.regression
         gamma, scale, start = tail.gamma[:, 0], tail.g_s[:, 0], np.ravel(tail.threshold)
@@ -140,7 +141,7 @@ class NonstationaryPosterior:
         return total
 
 
-def _take(parameters: RowParameters, points: slice | Array) -> RowParameters:
+def _take(parameters: RowParameters, points: slice | Positions) -> RowParameters:
     def of(value: Array) -> Array:
         return value[points] if isinstance(value, np.ndarray) and value.ndim else value
 
