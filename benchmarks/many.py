@@ -1,11 +1,17 @@
 """Speed and memory of `fit_many`, on simulated series of 50 values.
 
-python benchmarks/many.py [per_series] [workers] [scale]
+python benchmarks/many.py [ratios] [growth] [memory] [agreement] [workers] [scale]
+
+With no name, it runs the first three, in under 90 seconds. The last two take many minutes.
 """
 
 from __future__ import annotations
 
+import sys
 import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
 
 import dask
 import dask.array as da
@@ -18,26 +24,76 @@ from scipy import stats
 import bayes_evt as be
 
 
-def series(n: int) -> xr.DataArray:
-    values = da.random.default_rng(0).pareto(5, (n, 50), chunks=(2500, 50))
+def series(n: int, chunk: int = 2500, seed: int = 0) -> xr.DataArray:
+    values = da.random.default_rng(seed).pareto(5, (n, 50), chunks=(chunk, 50))
     return xr.DataArray(values, dims=("site", "time"))
 
 
-def per_series() -> None:
-    """The time per series against SciPy's maximum likelihood, and agreement with single fits."""
-    data = series(4000).compute()
-    rows, results = data.to_numpy(), be.fit_many(data)
-    excesses = [y[y > s] - s for y, s in zip(rows, results["threshold"].to_numpy(), strict=True)]
-    work = {
-        "fit_many": lambda _: be.fit_many(data),
-        "of maxima": lambda _: be.fit_many(data, maxima=True),
-        "SciPy": lambda i: [stats.genpareto.fit(excess, floc=0) for excess in excesses[i::5]],
-    }
-    # The methods take turns, five times, so that a busy moment on the machine slows all alike.
-    times = [[seconds(lambda w=w, i=i: w(i), 1, False) for w in work.values()] for i in range(5)]
-    ours, maxima, peer = 1e3 * np.mean(times, axis=0) * [1, 1, 5] / len(rows)
-    print(f"A series: {ours:.2f} ms, SciPy {peer:.1f} ms, {peer / ours:.1f} times as fast")
-    print(f"As maxima: {maxima:.2f} ms")
+def _cpu_seconds(work: Callable[..., object], *arguments: object) -> float:
+    start = time.process_time()
+    work(*arguments)
+    return time.process_time() - start
+
+
+def _one_turn(data: xr.DataArray, maxima: bool, n_peer: int) -> tuple[float, float]:
+    """Seconds a series, for `fit_many` and then for SciPy on the first few of the same series."""
+    ours = _cpu_seconds(partial(be.fit_many, maxima=maxima), data) / len(data)
+    samples, fit = list(data[:n_peer].to_numpy()), stats.genextreme.fit
+    if not maxima:  # SciPy is given the excesses, and fits only the shape and the scale
+        thresholds = be.fit_many(data[:n_peer])["threshold"].to_numpy()
+        samples = [y[y > s] - s for y, s in zip(samples, thresholds, strict=True)]
+        fit = partial(stats.genpareto.fit, floc=0)
+    return ours, sum(_cpu_seconds(fit, sample) for sample in samples) / n_peer
+
+
+def ratios(turns: int = 6, n: int = 1200, n_peer: int = 60) -> None:
+    """The time a series, with all its checks, against SciPy's maximum likelihood estimate.
+
+    The methods take turns, so that a drift in the machine's speed falls on all alike. The Pareto
+    values are a hard case as maxima for both: a quarter of them need a refit for low outliers.
+    """
+
+    def one_round(seed: int, n: int, n_peer: int) -> dict[str, tuple[float, float]]:
+        pareto = series(n, seed=seed).compute()
+        gev = pareto.copy(data=stats.genextreme.rvs(-0.1, 3, size=pareto.shape, random_state=seed))
+        return {
+            "Exceedances, against genpareto.fit": _one_turn(pareto, False, n_peer),
+            "The same values as maxima, against genextreme.fit": _one_turn(
+                pareto[: n // 3], True, n_peer // 3
+            ),
+            "GEV maxima, against genextreme.fit": _one_turn(gev[: n // 3], True, n_peer // 3),
+        }
+
+    one_round(turns, 30, 3)  # for the imports
+    rounds = [one_round(seed, n, n_peer) for seed in range(turns)]
+    for name in rounds[0]:
+        times = 1e3 * np.array([one[name] for one in rounds])
+        (ours, peer), by_turn = times.mean(axis=0), times[:, 1] / times[:, 0]
+        print(
+            f"{name}: {ours:.2f} ms a series, SciPy {peer:.1f} ms, {peer / ours:.1f} times as fast "
+            f"({by_turn.min():.1f} to {by_turn.max():.1f} by turn)"
+        )
+
+
+def growth(n: int = 1000) -> None:
+    """The time of ten times the series. The smaller size runs before and after the larger."""
+    data = series(10 * n).compute()
+    be.fit_many(data[:30])
+    before, large, after = (_cpu_seconds(be.fit_many, d) for d in (data[:n], data, data[-n:]))
+    small = (before + after) / 2
+    print(f"{n:,} series {small:.2f} s, {10 * n:,} series {large:.2f} s: {large / small:.1f} times")
+
+
+def memory(sizes: tuple[int, int] = (2000, 20_000), chunk: int = 500) -> None:
+    """The peak memory of one Dask worker, at two sizes with one size of chunk."""
+    for n in sizes:
+        print(f"{n:,} series in chunks of {chunk:,}: {_on_a_cluster(n, 1, chunk, 30)[1]:.0f} MB")
+
+
+def agreement() -> None:
+    """The gaps between the quantiles of `fit_many` and those of long single fits."""
+    data = series(200).compute()
+    rows = data.to_numpy()
     probs, gaps = np.array([0.5, 0.05, 0.95]), []
     for i in range(200):  # by rejection, with other random numbers
         exact = be.fit(rows[i], sampler="direct", draws=10_000, seed=i + 1).risk()["CVaR"]
@@ -49,7 +105,9 @@ def per_series() -> None:
     )
 
 
-def _on_a_cluster(n: int, size: int) -> tuple[float, float]:
+def _on_a_cluster(
+    n: int, size: int, chunk: int = 2500, n_warm: int = 10_000
+) -> tuple[float, float]:
     """Seconds to fit n series and write them to Zarr, and a worker's peak memory."""
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with (
@@ -57,9 +115,9 @@ def _on_a_cluster(n: int, size: int) -> tuple[float, float]:
         Client(cluster) as client,
         tempfile.TemporaryDirectory() as folder,
     ):
-        be.fit_many(series(10_000)).compute()  # so that the workers have done their imports
+        be.fit_many(series(n_warm)).compute()  # so that the workers have done their imports
         duration = seconds(
-            lambda: be.fit_many(series(n)).to_zarr(folder, consolidated=False), 1, False
+            lambda: be.fit_many(series(n, chunk)).to_zarr(folder, consolidated=False), 1, False
         )
         assert (xr.open_zarr(folder, consolidated=False)["k"] == 12).sum() == n
         return duration, max(client.run(peak_megabytes).values())
@@ -83,4 +141,4 @@ def scale() -> None:
 
 
 if __name__ == "__main__":
-    main(per_series, workers, scale)
+    main(ratios, growth, memory, *([agreement, workers, scale] if sys.argv[1:] else []))

@@ -15,6 +15,7 @@ from .._risk.return_level import ReturnLevel
 from .._risk.tail_probability import TailProbability
 from .._risk.var_cvar import VaR, to_data_sign
 from .._sampling.posterior import Posterior
+from .._utils.array_blocks import cache_blocks
 from .._utils.arrays import Array
 from .._utils.quantiles import quantiles
 from .many_stacking import evaluate_stacked
@@ -36,6 +37,7 @@ def batch_statistics(
     outcomes = np.array([posterior.data.outcomes for posterior in posteriors])
     distributions = [posterior.distribution for posterior in posteriors]
     baselines = [posterior.baseline.distribution for posterior in posteriors]
+    blocks = cache_blocks(len(posteriors), posteriors[0].draws["gamma"].size)
     columns: dict[str, list[Array]] = {}
 
     def add_measure(
@@ -51,9 +53,16 @@ def batch_statistics(
         if usable_baselines:
             estimates = evaluate_stacked(compute, list(usable_baselines.values()))
             pwme_estimates[:, list(usable_baselines)] = estimates
-        posterior_draws = evaluate_stacked(compute, distributions)
-        for name, draws, pwme in zip(names, posterior_draws, pwme_estimates, strict=True):
-            columns.setdefault(name, []).append(quantiles(draws, prob, -1))
+        by_block = [
+            [
+                quantiles(draws, prob, -1)
+                for draws in evaluate_stacked(compute, distributions[block])
+            ]
+            for block in blocks
+        ]
+        summaries = np.concatenate(by_block, axis=1)
+        for name, summary, pwme in zip(names, summaries, pwme_estimates, strict=True):
+            columns.setdefault(name, []).append(summary)
             columns.setdefault(f"{name}_pwme", []).append(pwme)
 
     def risks(alpha: float, distribution: TailDistribution) -> Any:
@@ -70,8 +79,8 @@ def batch_statistics(
         measure = level.for_data(posteriors[0].data)
         add_measure(measure, [measure.name], partial(return_level, measure))
     for name in parameters:
-        draws = np.array([posterior.draws[name].ravel() for posterior in posteriors])
-        columns[name] = [quantiles(draws, prob, -1)]
+        draws = [posterior.draws[name].ravel() for posterior in posteriors]
+        columns[name] = [np.vstack([quantiles(np.array(draws[b]), prob, -1) for b in blocks])]
     return {name: np.hstack(parts) for name, parts in columns.items()}
 
 

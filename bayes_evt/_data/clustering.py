@@ -6,6 +6,8 @@ is the extremal index.
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
@@ -52,13 +54,17 @@ def are_clustered(positions: Positions, m: int) -> bool:
     expected = k * (k - 1) / m
     if adjacent - expected <= max(0.05 * k, 1.5 * expected**0.5 * (1 - k / m)):
         return False
+    return _runs_test_p_value(k, m, adjacent) <= _SIGNIFICANCE_LEVEL
 
+
+@lru_cache(maxsize=1024)
+def _runs_test_p_value(k: int, m: int, adjacent: int) -> float:
     def log_choose(n: int, r: np.ndarray | int) -> np.ndarray:
         return special.gammaln(n + 1) - special.gammaln(r + 1) - special.gammaln(n - r + 1)
 
     runs = np.arange(1, k - adjacent + 1)
     log_arrangements = log_choose(k - 1, runs - 1) + log_choose(m - k + 1, runs)
-    return bool(np.exp(log_arrangements - log_choose(m, k)).sum() <= _SIGNIFICANCE_LEVEL)
+    return float(np.exp(log_arrangements - log_choose(m, k)).sum())
 
 
 def intervals_estimator(positions: Positions) -> float:

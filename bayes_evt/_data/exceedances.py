@@ -210,7 +210,7 @@ def split(sample: Sample, threshold: float) -> tuple[NDArray[np.intp], Body]:
     Values equal to the threshold belong to the body, so no excess is 0. With seasonal weights, the
     body consists of evenly spaced quantiles of the weighted values.
     """
-    positions = np.flatnonzero(sample.losses > threshold)
+    positions = (sample.losses > threshold).nonzero()[0]
     if positions.size < 2:
         raise UnusableSeries(_too_few_message(sample, threshold, positions.size), "few_exceedances")
     size = sample.m - positions.size

@@ -15,6 +15,8 @@ def missing_code_messages(sample: Sample, least: int = 1) -> list[str]:
     messages = []
     for extreme in (sample.losses.max(), sample.losses.min()):
         value = float(sample.sign * extreme)
+        if abs(value) < 98:  # the smallest code is 99
+            continue
         text = f"{value:.15g}"
         in_full = text if float(text) == value else repr(value)  # or --missing would not match it
         nines = re.fullmatch(r"-?(9{2,})(\.9+)?", text)

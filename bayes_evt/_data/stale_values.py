@@ -26,7 +26,7 @@ class StaleRun(NamedTuple):
 
 def find_stale_run(values: Array, times: Times | None) -> StaleRun | None:
     """The longest stale run, or None. `values` are in time order if dated, with NaN if missing."""
-    rows = np.flatnonzero(~np.isnan(values))
+    rows = (~np.isnan(values)).nonzero()[0]
     present = values[rows] if rows.size < values.size else values
     changes = present[1:] != present[:-1]
     if changes.size - np.count_nonzero(changes) < _MIN_RUN_LENGTH - 1:

@@ -18,7 +18,7 @@ from . import (
     ties_and_missing,
 )
 from .clusters_and_trend import cluster_and_trend_notices, show_no_trend
-from .low_outliers import low_outliers
+from .low_outliers import batch_low_outliers, low_outliers
 
 # The short message for each warning, used when many series are fitted at once.
 SERIES_CODES = {
@@ -62,15 +62,18 @@ SERIES_CODES = {
 def batch_notices(posteriors: Sequence[Posterior]) -> list[list[Notice]]:
     """`series_notices` for series with equal m and k, with the slow checks vectorised."""
     datasets = [posterior.data for posterior in posteriors]
-    p_infinite_mean = tail_and_prior.infinite_mean_probabilities(datasets)
-    trend_ruled_out = show_no_trend(datasets)
-    return list(map(series_notices, posteriors, p_infinite_mean.tolist(), trend_ruled_out.tolist()))
+    p_infinite_mean = tail_and_prior.infinite_mean_probabilities(datasets).tolist()
+    trend_ruled_out, of_outliers = show_no_trend(datasets).tolist(), batch_low_outliers(posteriors)
+    return list(map(series_notices, posteriors, p_infinite_mean, trend_ruled_out, of_outliers))
 
 
 def series_notices(
-    posterior: Posterior, p_infinite_mean: float | None = None, trend_ruled_out: bool = False
+    posterior: Posterior,
+    p_infinite_mean: float | None = None,
+    trend_ruled_out: bool = False,
+    of_outliers: list[Notice] | None = None,
 ) -> list[Notice]:
-    """The warnings, most serious first. `batch_notices` precomputes the last two arguments."""
+    """The warnings, most serious first. `batch_notices` precomputes the last three arguments."""
     data, stationary = posterior.data, posterior.stationary
     season = thin_season(data.sample)
     has_trend = bool(data.nonstationary and data.nonstationary.design.covariates.clocks)
@@ -83,7 +86,7 @@ def series_notices(
         *provenance.counted_twice(data.sample),
         *maxima_and_history.history(data, stationary.data),
         *maxima_and_history.censoring(data),
-        *low_outliers(posterior),
+        *(low_outliers(posterior) if of_outliers is None else of_outliers),
         *gaps_and_seasons.seasons(data, season),
         *([] if is_bounded else tail_and_prior.no_mean(stationary.data, p_infinite_mean)),
         *ties_and_missing.ties(data, posterior.draws["g_s"]),

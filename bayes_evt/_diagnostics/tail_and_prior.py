@@ -80,7 +80,7 @@ def _effective_k(data: TailData) -> float:
     At gamma = 0, a cap that censors the share p leaves 1 - p - p log(p)^2 / (1 - p) of the Fisher
     information on gamma, once the scale is profiled out.
     """
-    p = float(data.censored.mean())
+    p = np.count_nonzero(data.censored) / data.k
     information = 1 - p - p * np.log(p) ** 2 / (1 - p) if p else 1.0
     return data.k * data.likelihood_weight * information
 
@@ -91,6 +91,8 @@ def no_mean(data: TailData, probability: float | None = None) -> list[Notice]:
         return []
     if probability is None:
         probability = infinite_mean_probabilities([data])[0]
+    if probability < _CRITICAL_PROBABILITY[-1]:
+        return []
     if probability < np.interp(_effective_k(data), _CRITICAL_K, _CRITICAL_PROBABILITY):
         return []
     message = (

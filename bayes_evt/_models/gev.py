@@ -14,6 +14,7 @@ from . import gpd
 from .tail_distribution import TailDistribution
 
 _NEAR_ZERO = 1e-7  # formulas that divide by gamma take this in place of anything smaller
+_LOG_2, _LOG_3 = math.log(2), math.log(3)
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class GevDistribution(TailDistribution):
             return distribution
         return replace(distribution, mu=mean - distribution._unbounded_stop_loss(bound))
 
-    def _expected_exceedances(self, loss: Any) -> Array:
+    def expected_exceedances(self, loss: Any) -> Array:
         """t(y) = -log F(y). For gamma > 0, it is infinite below the lower end of the support."""
         excess = np.asarray(loss, dtype=float) - self.threshold
         hazard = gpd.hazard(excess, self.gamma, self.g_s)
@@ -48,11 +49,11 @@ class GevDistribution(TailDistribution):
             return np.where((hazard == np.inf) & (excess < 0), np.inf, np.exp(-hazard))
 
     def log_density(self, loss: Any) -> Array:
-        n_exceedances = self._expected_exceedances(loss)
+        n_exceedances = self.expected_exceedances(loss)
         return (1 + self.gamma) * np.log(n_exceedances) - n_exceedances - np.log(self.g_s)
 
     def survival_in_tail(self, loss: Any) -> Array:
-        return -np.expm1(-self._expected_exceedances(loss))
+        return -np.expm1(-self.expected_exceedances(loss))
 
     def inverse_survival_in_tail(self, survival: Any) -> Array:
         return super().inverse_survival_in_tail(-np.log1p(-np.minimum(survival, 1 - 1e-16)))
@@ -65,7 +66,7 @@ class GevDistribution(TailDistribution):
 
     def _unbounded_stop_loss(self, loss: Any) -> Array:
         """(location - y) p + scale (g(1 - gamma, t(y)) - p) / gamma, where p = 1 - F(y)."""
-        n_exceedances, shape = self._expected_exceedances(loss), _away_from_zero(self.gamma)
+        n_exceedances, shape = self.expected_exceedances(loss), _away_from_zero(self.gamma)
         probability = -np.expm1(-n_exceedances)
         incomplete_gamma = special.gamma(1 - shape) * special.gammainc(1 - shape, n_exceedances)
         total = (self.threshold - loss) * probability + self.g_s * (
@@ -74,7 +75,19 @@ class GevDistribution(TailDistribution):
         return np.maximum(total, 0)
 
     def _unbounded_cvar(self, var: Array, alpha: float) -> Array:
-        return var + self.stop_loss(var) / alpha
+        """By the series g(s, a) = a^s exp(-a) sum_n a^n / (s (s + 1) ... (s + n)), for small a."""
+        a = -math.log1p(-alpha) if alpha < 1 else math.inf
+        if a > 1:
+            return var + self.stop_loss(var) / alpha
+        shape = _away_from_zero(self.gamma)
+        s, total = 1 - shape, np.ones(shape.shape)
+        n_terms = next(n for n in range(1, 20) if a**n / math.factorial(n) < 1e-17)
+        for n in range(n_terms - 1, 0, -1):
+            total *= a
+            total /= s + n
+            total += 1
+        total *= np.exp(s * math.log(a) - a) / (s * alpha)
+        return np.maximum(self.threshold + self.g_s * (total - 1) / shape, var)
 
     def return_level(self, period: float, per_year: float) -> Array:
         """The loss that the annual maximum exceeds with probability 1 / period."""
@@ -107,15 +120,17 @@ def fit_by_pwm(maxima: Array) -> tuple[float, float, float]:
 
     gamma reaches 1 only if all the values but the largest are the same.
     """
-    ordered, n = np.sort(maxima) - maxima.min(), maxima.size
-    rank = np.arange(n) / (n - 1)
-    b0, b1, b2 = (np.mean(ordered * w) for w in (1, rank, rank * (rank * (n - 1) - 1) / (n - 2)))
+    ordered, n = np.sort(maxima), maxima.size
+    least, rank = float(ordered[0]), np.arange(n) / (n - 1)
+    ordered = ordered - least
+    weights = (1, rank, rank * (rank * (n - 1) - 1) / (n - 2))
+    b0, b1, b2 = (float((ordered * w).sum()) / n for w in weights)
     target, low, high = (3 * b2 - b0) / (2 * b1 - b0), -20.0, 1.0
     for _ in range(50):
         gamma = (low + high) / 2
-        ratio = math.expm1(gamma * math.log(3)) / math.expm1(gamma * math.log(2))
+        ratio = math.expm1(gamma * _LOG_3) / math.expm1(gamma * _LOG_2)
         low, high = (gamma, high) if ratio < target else (low, gamma)
     shape = float(_away_from_zero(gamma))
-    scale = (2 * b1 - b0) * shape / math.expm1(shape * math.log(2)) / math.gamma(1 - shape)
-    location = maxima.min() + b0 - scale * math.expm1(math.lgamma(1 - shape)) / shape
+    scale = (2 * b1 - b0) * shape / math.expm1(shape * _LOG_2) / math.gamma(1 - shape)
+    location = least + b0 - scale * math.expm1(math.lgamma(1 - shape)) / shape
     return float(location), float(scale), gamma

@@ -53,8 +53,11 @@ def excess_at(h: Any, gamma: Any, g_s: Any, xp: Any = np) -> Array:
     if xp is not np:
         return g_s * h * xp.exp(log_exprel(gamma * h, xp))
     x = np.asarray(gamma * h, dtype=float)
-    expm1_x, small = np.asarray(np.exp(x) - 1), np.abs(x) < _EXP_FROM
-    expm1_x[small] = exact = np.expm1(x[small])
+    expm1_x = np.abs(x, out=np.empty(x.shape))
+    small = (expm1_x < _EXP_FROM).ravel().nonzero()[0]
+    np.exp(x, out=expm1_x)
+    expm1_x -= 1
+    expm1_x.put(small, exact := np.expm1(x.take(small)))
     if np.count_nonzero(exact) == exact.size:
         return g_s * expm1_x / gamma
     return g_s * h * np.divide(expm1_x, x, out=np.ones_like(x), where=x != 0)

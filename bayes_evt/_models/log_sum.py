@@ -16,6 +16,7 @@ _NODES = chebyshev.chebpts1(14)
 _TO_POWERS = np.linalg.inv(np.vander(_NODES))
 _OUTER_EDGES = np.array([2.0, 4, 8, 16, 28, 44])
 _TERMS_A_LOG = 16
+_AT_ONCE_UP_TO = 1500  # points
 _MAX_X = 340.0  # twice this must not overflow
 
 
@@ -37,12 +38,18 @@ def log_sums(excess: Array, x: Array) -> Array:
     is over 40, far from any posterior of real data, the result may be infinite.
     """
     theta, total = np.expm1(x), x.copy()
-    for start in range(1, excess.shape[1], _TERMS_A_LOG):
-        terms = (
-            excess.T[start : start + _TERMS_A_LOG].reshape(-1, len(x), *[1] * (x.ndim - 1)) * theta
-        )
-        terms += 1
-        total += np.log(np.multiply.reduce(terms))
+    columns, term = excess.T.reshape(-1, len(x), *[1] * (x.ndim - 1)), np.empty(x.shape)
+    for start in range(1, len(columns), _TERMS_A_LOG):
+        factors = columns[start : start + _TERMS_A_LOG]
+        if x.size <= _AT_ONCE_UP_TO:
+            product = np.multiply.reduce(factors * theta + 1)
+        else:  # the same arithmetic, in arrays that stay in the processor's cache
+            product = np.ones(x.shape)
+            for column in factors:
+                np.multiply(column, theta, out=term)
+                term += 1
+                product *= term
+        total += np.log(product)
     return total / x
 
 

@@ -24,7 +24,7 @@ from . import gpd
 from .log_sum import LogSum, log_sums
 from .rate_integral import RateIntegral
 from .rows import Rows, concatenate
-from .survival_sums import condensed, gauss_rule, sums
+from .survival_sums import Terms, condensed, gauss_rule, sums
 
 _GAUSS_NODES = 12
 _STACK_UP_TO = 300  # excesses; for more, each series' table of its sum is quicker
@@ -43,12 +43,13 @@ class MarginalLikelihood:
         self.is_plain = fitted.are_plain and others is None
         self._censored_sum: LogSum | None = None
         self._rate_integral: RateIntegral | None = None
+        self._terms: Terms | None = None  # of maxima; see `_terms_of`
         self.is_smooth = True  # in gamma and H, which the grid needs
         self.excess = fitted.lower / unit
         if self.is_plain:
             self.excess, self.size = np.sort(self.excess)[::-1], float(fitted.size)
         elif rate_prior is None:
-            self._prepare_maxima(concatenate(fitted, others))
+            self._prepare_maxima(fitted, others)
         else:
             self._prepare_exceedances(fitted)
             if others is not None:
@@ -70,18 +71,19 @@ class MarginalLikelihood:
         levels, at = np.unique(excess[used], return_inverse=True)
         return LogSum(levels / self.unit, np.bincount(at, weights[used])) if used.any() else None
 
-    def _prepare_maxima(self, rows: Any) -> None:
+    def _prepare_maxima(self, fitted: Rows, others: Rows | None) -> None:
         """Maxima are not weighted, but equal rows may have been merged."""
-        rows = rows.filled("upper", "truncation", "weight")
+        if others is fitted.upper is fitted.truncation is None:
+            self.size, self._exact, self._spans = float(fitted.size), self.excess, np.empty((2, 0))
+            return
+        rows = concatenate(fitted, others).filled("upper", "truncation", "weight")  # type: ignore[union-attr]
         is_exact, is_span = rows.lower == rows.upper, rows.lower == -np.inf
         exact, spans = rows.take(is_exact), rows.take(is_span)
-        self.size = float(exact.size)
-        levels, weights = condensed(exact.lower / self.unit)
-        self._levels = np.append(spans.upper / self.unit, levels)
-        self._weights = np.hstack(
-            [[np.zeros(spans.size), spans.weight * spans.exposure], [weights, weights]]
-        )
+        self.size, self._exact = float(exact.size), exact.lower / self.unit
+        self._spans = np.array([spans.upper / self.unit, spans.weight * spans.exposure])
         self.is_smooth = not (spans.upper > 0).any()  # such a level may lie past the tail's end
+        if rows.truncation.max() == -np.inf and (is_exact | is_span).all():
+            return
         truncated = exact.take(exact.truncation > -np.inf)
         never = np.full(truncated.size, np.inf)
         # Dividing by P(Y > t) is a row "at least t" with a weight of -1.
@@ -97,7 +99,7 @@ class MarginalLikelihood:
     def logp(self, log_density: Array, gamma: Array, h: Array, log_g: Array) -> Array:
         """The log likelihood, added to `log_density`."""
         if self.of_maxima:  # whose prior is flat in g_s, and not in its logarithm
-            hazard, exposed = sums(self._levels, self._weights, gamma, h)
+            hazard, exposed = self._sums(gamma, h)
             total = log_density - (self.size - 1) * log_g - (1 + gamma) * hazard
             if self._rate_integral is None:
                 return total - self.size * np.log(exposed)
@@ -109,6 +111,9 @@ class MarginalLikelihood:
         if self._rate_integral:
             total += self._rate_integral.log(gamma, self._g_s(log_g))
         return total
+
+    def _sums(self, gamma: Array, h: Array) -> Array:
+        return sums(_terms_of([self]), gamma, h)
 
     def _g_s(self, log_g: Array) -> Array:
         return self.unit * np.exp(np.clip(log_g, -300, 300))
@@ -125,7 +130,8 @@ class MarginalLikelihood:
         """From its posterior given each draw of gamma and g_s. Only if `involves_rate`."""
         if not self.of_maxima:
             return self._rate_integral.draw(gamma, g_s, rng)  # type: ignore[union-attr]
-        exposed = sums(self._levels, self._weights, gamma, gpd.hazard(self.unit, gamma, g_s))[1]
+        h = gpd.hazard(self.unit, gamma, g_s)
+        exposed = sums(_terms_of([self]), gamma, h, quick=True)[1]
         if self._rate_integral is None:
             return rng.gamma(self.size, 1 / exposed)
         return self._rate_integral.draw(gamma, g_s, rng, self.size, exposed)
@@ -151,6 +157,17 @@ class MarginalLikelihood:
         return light + nearness * bend, math.log(self.size) * (-0.5 - 0.12 * np.tanh(3 * gamma))
 
 
+def _terms_of(series: Sequence[MarginalLikelihood]) -> list[Terms]:
+    """The terms of each series of maxima. They are condensed on first use, and all at once."""
+    if waiting := [one for one in series if one._terms is None]:
+        rules = condensed([one._exact for one in waiting])
+        for one, (levels, counts) in zip(waiting, rules, strict=True):
+            limits, exposures = one._spans
+            weights = np.concatenate([np.zeros(limits.size), counts, exposures, counts])
+            one._terms = Terms(np.concatenate([limits, levels]), weights.reshape(2, -1))
+    return [one._terms for one in series]  # type: ignore[misc]
+
+
 def _fewer_rows(rows: Rows) -> Rows:
     """Many non-exceedances, as a few whose terms have the same sum.
 
@@ -170,15 +187,18 @@ def _fewer_rows(rows: Rows) -> Rows:
 
 
 class StackedLikelihood(MarginalLikelihood):
-    """Those of several series with the same k, which lie along the first axis of each array."""
+    """Those of several series, along the first axis of each array. Exceedances must have one k."""
 
     def __init__(self, series: Sequence[MarginalLikelihood]) -> None:
         self._series, self.size = series, series[0].size
-        self.of_maxima, self._censored_sum, self._rate_integral = False, None, None
+        self._censored_sum, self._rate_integral = None, None
+        self.of_maxima = all(one.of_maxima and one.is_closed_form for one in series)
         self.is_plain = self.size <= _STACK_UP_TO and all(one.is_plain for one in series)
         if self.is_plain:
             self.excess = np.array([one.excess for one in series])
             self.exact_sum = partial(log_sums, self.excess)
+        elif self.of_maxima:
+            self.size = np.array([one.size for one in series])[:, None, None]  # type: ignore[assignment]
 
     def take(self, indices: Sequence[int]) -> StackedLikelihood:
         return StackedLikelihood([self._series[i] for i in indices])
@@ -186,11 +206,24 @@ class StackedLikelihood(MarginalLikelihood):
     def first_guess(self, gamma: Array) -> tuple[Any, Any]:
         if self.is_plain:
             return super().first_guess(gamma)
+        if self.of_maxima:
+            return tuple(guess[:, 0] for guess in super().first_guess(gamma))
         guesses = [np.broadcast_arrays(*one.first_guess(gamma)) for one in self._series]
         return tuple(np.swapaxes(guesses, 0, 1).copy())
 
     def logp(self, log_density: Array, gamma: Array, h: Array, log_g: Array) -> Array:
-        if self.is_plain:
+        """The arrays are by series, and the grid's row and node."""
+        if self.is_plain or self.of_maxima:
             return super().logp(log_density, gamma, h, log_g)
         by_series = zip(self._series, log_density, gamma, h, log_g, strict=True)
-        return np.array([one.logp(*arguments) for one, *arguments in by_series])
+        return np.array([_logp_in_stack(one, *arguments) for one, *arguments in by_series])
+
+    def _sums(self, gamma: Array, h: Array) -> Array:
+        return sums(_terms_of(self._series), gamma, h, quick=True)
+
+
+def _logp_in_stack(one: MarginalLikelihood, *arguments: Array) -> Array:
+    """For a series among unlike ones. Maxima take the same arithmetic as among their like."""
+    if one.of_maxima and one.is_closed_form:
+        return StackedLikelihood([one]).logp(*(array[None] for array in arguments))[0]
+    return one.logp(*arguments)

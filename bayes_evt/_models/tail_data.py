@@ -66,7 +66,9 @@ class TailData(Exceedances):
                 return None
             censored = row_tables.censored_maxima_rows(self, self.unfitted, origin)
             recorded = row_tables.recorded_block_row(self, origin)
-            return concatenate(censored, recorded and recorded[0])
+            if recorded is None:
+                return censored if censored.size else None
+            return concatenate(censored, recorded[0])
         if not self.undecided.size:
             return None
         rows = row_tables.non_exceedance_rows(self, self.undecided, origin, origin)
@@ -98,7 +100,9 @@ class TailData(Exceedances):
     @cached_property
     def likelihood(self) -> MarginalLikelihood:
         """Of gamma and g_s alone."""
-        others = concatenate(self.other_rows, self.historical_rows)
+        others = self.other_rows
+        if self.historical_rows is not None:
+            others = concatenate(others, self.historical_rows)
         rate_prior = self.rate_prior if self.has_threshold else None
         return MarginalLikelihood(self.fitted_rows, others, self.unit, rate_prior)
 
@@ -201,7 +205,7 @@ class TailData(Exceedances):
                 mean, error = self.body.mean_and_error(self.likelihood_weight)
                 zeta = draws.get("zeta", self.tail_share)
                 mu = zeta * mu + (1 - zeta) * rng.normal(mean, error, gamma.shape)
-            draws["mu"] = sign * mu
+            draws["mu"] = mu if sign > 0 else -mu
         if self.span and model.draw_zeta and self.count < self.span:
             draws["rate"] = self.draw_rate(draws, rng)
         return draws
@@ -258,7 +262,7 @@ class TailData(Exceedances):
     def _mean(self, draws: Draws) -> Any:
         """The mean loss. If the model fixes it, it is the sample's, unless that is biased."""
         if "mu" in draws:
-            return self.sample.sign * draws["mu"]
+            return draws["mu"] if self.sample.sign > 0 else -draws["mu"]
         if not self.sample.censoring.any:
             return self.outcomes.mean()
         zeta = 1.0 if self.run_length_seconds else draws.get("zeta", self.tail_share)

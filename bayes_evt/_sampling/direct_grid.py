@@ -15,6 +15,7 @@ import numpy as np
 from scipy import special
 
 from .._models import gpd
+from .._utils.array_blocks import cache_blocks
 from .._utils.arrays import Array, Mask
 from .._utils.special import local_polynomials
 from .log_posterior import LogPosterior, LogPosteriors
@@ -165,12 +166,22 @@ def random_points(seed: int, size: int) -> Points:
 
 
 def transformed(grid: Grid, points: Points) -> tuple[Array, Array]:
-    """gamma and g_s, in units of the largest excess. Single precision is ample for log H."""
+    """gamma and g_s, in units of the largest excess."""
+    gamma, g_s = np.empty((2, len(grid.low), points.row.size))
+    for block in cache_blocks(*gamma.shape):
+        gamma[block], g_s[block] = _transformed(Grid._make(part[block] for part in grid), points)
+    return gamma, g_s
+
+
+def _transformed(grid: Grid, points: Points) -> tuple[Array, Array]:
+    """Single precision is ample for log H."""
     # The root is nearly straight far from the peak, and so suits a polynomial.
     root = (np.sqrt(grid.depth + 4) @ _TO_FINE).astype(np.float32)
+    np.minimum(root, 9, out=root)  # a density of exp(-81) is nil, and less is slow to compute
     sums = np.zeros((*root.shape[:2], _FINE + 1))
-    (np.exp(-root * root) * _V_WIDTHS).cumsum(axis=-1, dtype=float, out=sums[..., 1:])
-    sums = sums / sums[..., -1:] + _ROW_STARTS
+    (np.exp(-root * root) * _V_WIDTHS).cumsum(axis=-1, out=sums[..., 1:])
+    sums /= sums[..., -1:].copy()
+    sums += _ROW_STARTS
     v = np.array([np.interp(_ROW_PROBABILITIES, cdf.ravel(), _ROW_QUANTILES) for cdf in sums])
     by_row = grid.centre[..., None] + grid.width[..., None] * v.reshape(len(v), _ROWS, -1)
     places = np.array([np.interp(_SHAPE_PROBABILITIES, cdf, _EDGES) for cdf in grid.cdf])

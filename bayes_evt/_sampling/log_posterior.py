@@ -78,7 +78,7 @@ class LogPosterior:
 
 
 class LogPosteriors(LogPosterior):
-    """Those of several series under one model, along a first axis. All have the same k."""
+    """Those of several series under one model, along a first axis. Exceedances have one k."""
 
     def __init__(self, posteriors: Sequence[LogPosterior]) -> None:
         self.likelihood = StackedLikelihood([posterior.likelihood for posterior in posteriors])

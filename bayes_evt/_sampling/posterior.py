@@ -149,10 +149,11 @@ def on_a_grid(
         shapes, scales = direct_grid.transformed(
             surveyed, direct_grid.random_points(settings.seed, size)
         )
+    variates: dict[Any, Any] = {}
     for i, sound, gamma, scale in zip(smooth, surveyed.sound, shapes, scales, strict=True):
         if sound:
             posteriors[i] = _with_nuisance(
-                series[i], model, settings, gamma, scale, Streams(settings.seed)
+                series[i], model, settings, gamma, scale, Streams(settings.seed, variates)
             )
     return posteriors
 
@@ -170,8 +171,10 @@ def by_rejection(data: TailData, model: Model, settings: SamplerSettings) -> Pos
 def _with_nuisance(
     data: TailData, model: Model, settings: SamplerSettings, gamma: Any, scale: Any, rng: Any
 ) -> Posterior:
+    """`scale` is in units of the largest excess, and is overwritten."""
     shape = settings.chains, settings.draws
-    draws = {"gamma": gamma.reshape(shape), "g_s": (scale * data.unit).reshape(shape)}
+    scale *= data.unit
+    draws = {"gamma": gamma.reshape(shape), "g_s": scale.reshape(shape)}
     return Posterior(data, model, settings, data.sample_nuisance(draws, model, rng))
 
 
@@ -183,7 +186,8 @@ def refit(data: TailData, model: Model, seed: int, draws: int = _QUICK_DRAWS) ->
 def refits(series: Sequence[TailData], model: Model, seed: int) -> list[Posterior]:
     """What `refit` gives each, with those that are alike worked out at once."""
     settings, on_grid = SamplerSettings("direct", _QUICK_DRAWS, 1, seed), dict[int, Any]()
-    for key in set(map(batch_key, series)):
-        alike = {i: data for i, data in enumerate(series) if batch_key(data) == key}
+    keys = [data.has_threshold and batch_key(data) for data in series]  # maxima may differ in k
+    for key in set(keys):
+        alike = {i: data for i, data in enumerate(series) if keys[i] == key}
         on_grid |= dict(zip(alike, on_a_grid([*alike.values()], model, settings), strict=True))
     return [on_grid[i] or by_rejection(data, model, settings) for i, data in enumerate(series)]
