@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 from inspect import signature
 from pathlib import Path
@@ -570,10 +569,13 @@ class Fit:
         """
         risk_measure = measure_from(measure, locals())
         decision = decide(self._posterior, limit, risk_measure, confidence, looks)
-        if pooling_notices := self._diagnostics.pooling_notices:
-            decision = replace(decision, warnings=(*decision.warnings, *pooling_notices))
+        decision = self._with_pooling(decision)
         self._warn_of(risk_measure)
         emit_warnings(decision.warnings)
+        return decision
+
+    def _with_pooling(self, decision: Decision) -> Decision:
+        """A group of a pooled fit adds what its verdict assumes."""
         return decision
 
     def plan(

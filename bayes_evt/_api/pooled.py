@@ -23,6 +23,7 @@ from .._models.tail_distribution import MEASURES
 from .._output import inference_data, saved_fit, text
 from .._output.summary import Request, naming_group, pooled_summary
 from .._risk import covariate_effects, var_cvar
+from .._risk.decision import Decision
 from .._risk.measure import notices_of
 from .._risk.return_level import ReturnLevel, at_periods
 from .._sampling.pooled import PooledPosterior
@@ -162,6 +163,16 @@ class _GroupFit(Fit):
 
     def _with_posterior(self, posterior: Posterior) -> Fit:
         return _GroupFit(self._diagnostics.of(posterior), self._origin)
+
+    def _with_pooling(self, decision: Decision) -> Decision:
+        pool = self._diagnostics.pooled.pool.pool
+        taken = "allowing for their dependence" if pool.dependence else "taken as independent"
+        remark = f"It rests on {len(pool.groups):,} pooled groups, {taken}."
+        return replace(
+            decision,
+            warnings=(*decision.warnings, *self._diagnostics.pooling_notices),
+            _remark=f"{decision._remark} {remark}".lstrip(),
+        )
 
     def _refuse(self, *args: Any, **options: Any) -> NoReturn:
         raise InputError(

@@ -311,9 +311,10 @@ def discordant(check: Heterogeneity, labels: list[Any]) -> list[Notice]:
     if others := list(reasons)[_MOST_NAMED:]:
         sentences.append(f"Nor do these: {', '.join(map(str, others))}.")
     if understated := [str(label) for label in reasons if _UNDERSTATING & {*reasons[label]}]:
+        noun, verb = ("group", "it is") if len(understated) == 1 else ("groups", "they are")
         sentences.append(
-            f"Pooling may hide a heavy tail, and make {', '.join(understated)} look safer than "
-            f"{'it is' if len(understated) == 1 else 'they are'}."
+            f"Pooling may hide a heavy tail, and make {noun} {', '.join(understated)} look safer "
+            f"than {verb}."
         )
     them = "it" if len(reasons) == 1 else "them"
     sentences.append(f"Check the data, fit {them} separately, and pool the rest without {them}.")

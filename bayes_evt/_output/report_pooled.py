@@ -124,7 +124,8 @@ def _design_sentence(pool: PooledPosterior, summary: Summary, design: ReturnLeve
     }
     ends = [pick(figures, key=lambda label: figures[label]["median"]) for pick in (min, max)]
     low, high = (
-        f"{describe.cells(figures[label], 2)[0]}{describe.unit_suffix(summary)} at {label}"
+        f"{describe.cells(figures[label], 2)[0]}{describe.unit_suffix(summary)} "
+        f"({summary['by']} {label})"
         for label in ends
     )
     return f"Over the {len(figures):,} groups, the {design} runs from {low} to {high}."
@@ -170,10 +171,10 @@ def _design_section(pool: PooledPosterior, summary: Summary, design: ReturnLevel
 
 
 def _design_rows(pool: PooledPosterior, summary: Summary, design: ReturnLevel) -> Table:
-    rows = [[summary["by"], pool.first.data.counted, "pooled", "alone"]]
+    rows = [[summary["by"], "values", "pooled", "alone"]]
     for label, member in pool.members.items():
         fits = member, unpooled_fit(member)
         figures = cell_rows((interval(design.draws(fit), summary["prob"]) for fit in fits), 2)
         name = f"{label}{' (discordant)' * (label in summary['heterogeneity']['discordant'])}"
-        rows.append([name, f"{member.data.k:,}", *(f"{mid} ({span})" for mid, span in figures)])
+        rows.append([name, f"{member.data.m:,}", *(f"{mid} ({span})" for mid, span in figures)])
     return rows

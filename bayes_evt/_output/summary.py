@@ -363,3 +363,5 @@ def naming_group(label: Any) -> Iterator[None]:
         yield
     except UnusableSeries as error:
         raise UnusableSeries(f"Group {label}: {error}", error.status) from None
+    except InputError as error:
+        raise InputError(f"Group {label}: {error}") from None

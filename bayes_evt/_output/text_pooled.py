@@ -81,7 +81,7 @@ def dependence_sentence(pooling: Summary) -> str:
         f"{pooling['n_groups']:,} groups count as {dependence['effective_groups']:.1f} independent "
         "ones. The intervals allow for that."
     ) + dependence["repeats"] * (
-        f" Where a group has several values for one {dependence['by']}, all are fitted, and they "
+        f" Where a group has several values for one {dependence['by']}, all are kept, and they "
         "are matched together."
     )
 

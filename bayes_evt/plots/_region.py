@@ -7,6 +7,7 @@ from itertools import cycle, product
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 
 from .._diagnostics.heterogeneity import of_residuals
 from .._models.gev import GevDistribution
@@ -49,7 +50,7 @@ def draw_growth_curve(
         longest = periods.max(initial=longest)
         name = style.label(label, 10).replace("$", r"\$").lstrip("_")
         if not is_named:
-            marker, colour = "o", ORANGE if label in discordant else GREY
+            marker, colour = "o", to_rgba(ORANGE if label in discordant else GREY)
             name = name if label in discordant[:_MOST_IN_LEGEND] else ""
         ax.plot(periods[rows], shown[-1], marker, ms=3.8, mew=0, alpha=0.8, c=colour, label=name)
     x = np.geomspace(_SHORTEST_PERIOD, max(1.3 * design.period, 2 * longest), 24)

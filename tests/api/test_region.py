@@ -54,6 +54,7 @@ def test_the_site_that_does_not_belong_is_named_wherever_it_is_used(region):
     with pytest.warns(UserWarning, match="discordant|heterogeneous"):
         decision = region["F"].decide(5000, "return_level", return_period=50)
     assert "discordant" in codes(decision)
+    assert "6 pooled groups" in str(decision)
 
 
 def test_the_regional_report_leads_with_the_design_levels(region, tmp_path):

@@ -73,7 +73,7 @@ def test_a_site_with_another_spread_is_named_only_where_the_scale_is_shared():
     assert check.discordant == [3]
     assert check.groups[3].discordancy > check.critical
     (notice,) = heterogeneity.discordant(check, [*range(10)])
-    assert "make 3 look safer" in notice.message
+    assert "make group 3 look safer" in notice.message
     assert heterogeneity.discordant(check, [0]) == []
     shifted, plain = (checked(y, False, maxima=True) for y in (floods, region(0)))
     assert shifted.h == pytest.approx(plain.h, abs=1e-3)
