@@ -23,7 +23,8 @@ from bayes_evt._api.study_distributions import run_generator
 from bayes_evt._api.study_parallel import run_all
 
 WORKERS = os.cpu_count() or 1
-YEARS, SITES, SPLITS = 15, 12, 2
+YEARS, SITES = 15, 12
+SPLITS = {"uk_floods": 3, "swiss_rain": 12}  # random choices of the years, for each region
 REGION_TRIALS, OPTION_TRIALS = 100, 250
 SHARED = {"share": "shape+scale", "draws": 500, "chains": 1, "progress": False}
 
@@ -49,9 +50,7 @@ def _score_region(job: tuple[pd.DataFrame, int]) -> list[list[float]]:
     years = np.random.default_rng(seed).permutation(region["year"].unique())
     turn = region["year"].map({year: i for i, year in enumerate(years)})
     is_fitted = turn.groupby(region["site"]).rank() <= YEARS
-    pooled = be.fit_pooled(
-        region[is_fitted], "value", "site", maxima=True, **SHARED | {"chains": 2}
-    )
+    pooled = be.fit_pooled(region[is_fitted], "value", "site", maxima=True, **SHARED)
     samples = [rows["value"].to_numpy() for _, rows in region[is_fitted].groupby("site")]
     dependence, scores = pooled._pool.pool.dependence, []
     for site, sample, classical in zip(pooled, samples, _index_flood(samples, 50), strict=True):
@@ -74,7 +73,7 @@ def regions() -> None:
         table = pd.read_csv(folder / f"{name}.csv").set_axis(["site", "year", "value"], axis=1)
         sites = east.to_numpy() if name == "swiss_rain" else np.sort(table["site"].unique())
         parts = np.array_split(sites, len(sites) // SITES)
-        jobs = [(table[table["site"].isin(part)], seed) for part in parts for seed in range(SPLITS)]
+        jobs = [(table[table["site"].isin(p)], seed) for seed, p in enumerate(parts * SPLITS[name])]
         pooled, alone, classical, widths, effective = np.vstack(
             run_all(_score_region, jobs, WORKERS, None)
         ).T

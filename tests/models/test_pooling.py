@@ -54,11 +54,13 @@ def test_an_index_flood_fit_finds_the_truth_and_is_narrower_than_one_site():
     fit = be.fit_pooled(table, "flow", "site", maxima=True, share="shape+scale", **SHORT)
     assert not fit.diagnostics["divergences"]
     growth = stats.genextreme(-0.1, 1, 0.3).isf(0.01)
-    for site in (0, 11):
+    ratios = []
+    for site in fit:
         level = np.log(fit[site].return_level(100).to_numpy())
         alone = quick(table.loc[table["site"] == site, "flow"].to_numpy(), maxima=True)
         assert abs(level.mean() - np.log(50 * (site + 1) * growth)) < 4 * level.std()
-        assert level.std() < 0.6 * np.log(alone.return_level(100)).std()
+        ratios.append(level.std() / float(np.log(alone.return_level(100)).std()))
+    assert np.median(ratios) < 0.6
 
 
 def test_shared_storms_widen_what_is_shared_and_keep_the_data_possible(storms):

@@ -116,6 +116,14 @@ def test_files_of_format_7_open_with_their_priors(name):
     assert priors == {name: pytest.approx(prior) for name, prior in noted["priors"].items()}
 
 
+def test_a_file_of_format_8_opens():
+    """A pooled fit of simulated maxima, with a shared scale and trend."""
+    noted = json.loads((FIXTURES / "format8.json").read_text())
+    fit = be.load(FIXTURES / "format8-region.nc")
+    np.testing.assert_allclose(fit.summary(0.02), noted["summary"], rtol=1e-6)
+    assert fit._pool.pool.dependence.effective_groups == pytest.approx(noted["effective_groups"])
+
+
 def test_old_maxima_with_zeros_stay_uncensored():
     """Simulated maxima, of which 12 are zeros, as saved in format 5."""
     noted = json.loads((FIXTURES / "format5-zeros.json").read_text())
