@@ -17,11 +17,19 @@ assert all(table["lower"][name] < cvar < table["upper"][name] for name, cvar in 
 assert all(fit.k < 10 and "Rely on the interval" in str(fit.warnings) for fit in fits.values())
 assert "two kinds of event" in str(fits["thrifty"].warnings)
 assert decision.verdict == "within" and true_probability < 0.01 / 10
+assert ranking.attrs["paired"] and ranking["prob_best"][0.6] > 0.6
+assert ranking["true"][0.6] < 1.05 * ranking["true"].min()
+assert (ranking["median"] < ranking["true"]).all()
 """,
     "design-flood": """
 assert len(peaks) == 35 and upper - median > 2 * (median - lower)
 assert decision.verdict == "undecided" and decision.pwme < 500
 assert plan["prob_decided"].max() < 0.35 and plan["width"].is_monotonic_decreasing
+widths = levels["upper"] - levels["lower"]
+assert gauges.groupby("site").size().agg(["min", "max", "idxmin"]).tolist() == [15, 33, "A"]
+assert widths["pooled"] < 0.8 * widths["alone"] and dependence["effective_groups"] < 7
+assert levels["upper"].diff()["pooled"] < -abs(levels["lower"].diff()["pooled"])
+assert levels["lower"]["pooled"] < sizes["A"] * growth.isf(0.01) < levels["upper"]["pooled"]
 """,
     "insurance-layer": """
 assert len(losses) == 2167 == 11 * 197 and budget == 0.203
@@ -47,8 +55,8 @@ assert abs(p - q) < 4 * np.sqrt(2 * p * (1 - p) / 400)
 }
 # What each of a guide's commands prints, in order.
 PRINTED = {
-    "controller": ["firm is most likely the best option", "Verdict: within"],
-    "design-flood": ["100-year", "Verdict: undecided", "chance of a verdict"],
+    "controller": ["firm is most likely the best option", "taken as paired", "Verdict: within"],
+    "design-flood": ["100-year", "Verdict: undecided", "chance of a verdict", "100-year"],
     "insurance-layer": ["layer 100 xs 50", "Verdict: undecided"],
     "market-risk": ["No test finds a fault", "Verdict: within"],
     "own-model": [],

@@ -27,7 +27,7 @@ from .._output.table_cells import format_figures
 from .._output.text_observation import maxima_sentence, observation_sentences, observation_summary
 from .._output.text_pooled import pooling_sentences
 from .._risk.measure import RiskMeasure
-from .._risk.pairing import is_paired, on_shared_dates, pairing_notices, why_unpairable
+from .._risk.pairing import on_shared_dates, pairing_notices, why_unpairable
 from .._risk.pooled_pairing import common_pool
 from .._risk.registry import make_measure
 from .._risk.var_cvar import reachable_alpha
@@ -244,16 +244,17 @@ def _describe_option(args: Namespace, fit: Fit) -> dict[str, Any]:
 def _choose_pairing(args: Namespace, posteriors: dict[Any, Any]) -> bool:
     """Whether to pair the runs, with a note where a pooled fit decides that."""
     pool = common_pool(posteriors.values()) if posteriors else None
-    if pool is None or pool.pair_by is None or args.paired:
+    column = pool and (pool.pair_by or args.pair_by)
+    if not column or args.paired:
         return bool(args.paired or args.pair_by)
-    if not is_paired(posteriors, False):
+    if obstacle := why_unpairable(posteriors):
         terminal.note(
-            f"The pooled fit allows for the shared {pool.pair_by!r}, but the comparison is "
-            f"unpaired. {why_unpairable(posteriors).partition('. ')[0]}."
+            f"The pooled fit allows for the shared {column!r}, but the comparison is unpaired. "
+            f"{obstacle.partition('. ')[0]}."
         )
         return False
     if not args.pair_by:
-        terminal.note(f"The runs are paired by {pool.pair_by!r}, as they were in the pooled fit.")
+        terminal.note(f"The runs are paired by {column!r}, as they were in the pooled fit.")
     return True
 
 

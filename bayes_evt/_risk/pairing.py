@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import special
 
+from .._data.clustering import Positions
 from .._data.sample import Sample
 from .._sampling.posterior import Posterior
 from .._utils.arrays import Array
@@ -131,13 +132,13 @@ def _unshared_dates(options: Options) -> list[Notice]:
     return [Notice("missing_values", message)]
 
 
-def _unshared_occasions(occasions: list[Array]) -> list[Notice]:
+def _unshared_occasions(occasions: list[Positions]) -> list[Notice]:
     """A warning if a pooled fit's groups include runs that not all of them have."""
     _, n_options = np.unique(np.concatenate(occasions), return_counts=True)
     if not (unmatched := int((n_options < len(occasions)).sum())):
         return []
     message = (
-        f"Not every option has {unmatched:,} of the {n_options.size:,} runs or dates. Each keeps "
+        f"Some options lack {unmatched:,} of the {n_options.size:,} runs or dates. Each keeps "
         "all its values, and each pair is matched on those that both have. If a run is missing "
         "because it was extreme, that option's risk is understated."
     )

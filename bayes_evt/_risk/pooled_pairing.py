@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import special
 
+from .._data.clustering import Positions
 from .._sampling.posterior import Posterior
 from .._utils.arrays import Array
 
@@ -21,11 +22,11 @@ _SHRINKAGE_IN_DRAWS = 20
 
 def common_pool(posteriors: Iterable[Posterior]) -> Pool | None:
     """The pool, if they are all groups of the same one."""
-    first, *others = (posterior.joint and posterior.joint.pool for posterior in posteriors)
+    first, *others = (p.joint.pool if p.joint else None for p in posteriors)
     return first if all(pool is first for pool in others) else None
 
 
-def occasions_of(posteriors: Iterable[Posterior]) -> list[Array] | None:
+def occasions_of(posteriors: Iterable[Posterior]) -> list[Positions] | None:
     """For each group, an integer for each value, equal where groups share a date or a seed."""
     posteriors = list(posteriors)
     pool = common_pool(posteriors)

@@ -59,7 +59,7 @@ def test_without_pair_by_it_warns_and_pairs_on_request(frame):
 
 def test_a_run_that_one_option_lacks_is_reported():
     pooled = be.fit_pooled(RUNS.drop(index=3), "cost", "design", pair_by="trial")
-    with pytest.warns(UserWarning, match="Not every option has 1 of the 40 runs"):
+    with pytest.warns(UserWarning, match="Some options lack 1 of the 40 runs"):
         assert be.compare(pooled).loc["worse", "prob_best"] < 0.05
 
 
