@@ -45,4 +45,4 @@ def hidden_heavy_tail(runs: int, seed: object) -> np.ndarray:
     """Seven normal options, and an eighth that is mostly milder but has twice their CVaR."""
     rng = np.random.default_rng(seed)
     normals = np.linspace(1, 1.3, 7)[:, None] * rng.normal(3, 1, (7, runs))
-    return np.vstack([normals, stats.genpareto.rvs(0.4, 0.5, 0.6, runs, rng)])
+    return np.vstack([normals, stats.genpareto.rvs(0.4, 0.5, 0.6, runs, random_state=rng)])

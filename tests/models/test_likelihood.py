@@ -46,7 +46,7 @@ def test_rows_of_exceedances_are_the_gpds_with_a_binomial_rate(gamma):
 
 def test_a_row_with_unknown_covariates_averages_the_density():
     locations, weights = np.array([0.0, 1.0, -9.0]), np.array([0.5, 0.3, 0.2])
-    tail = Tail(-0.3, 2.0, 0.0, locations, cases=Rows(None, weight=weights, group=np.zeros(3, int)))
+    tail = Tail(-0.3, 2.0, 0.0, locations, cases=Rows(None, weight=weights, row=np.zeros(3, int)))
     expected = np.log(weights @ stats.genpareto.pdf(3, -0.3, locations, 2))
     assert log_likelihood(Rows(np.array([3.0])), tail) == pytest.approx([expected])
 
