@@ -123,7 +123,7 @@ def coverage() -> None:
 
 
 def _choice(name: str, seed: int) -> list[int]:
-    """The options that are picked, pooled, separately and by the worst tenth; and any warning."""
+    """The option that each of four rules picks, and whether pooling has a warning."""
     silence_warnings()
     runs = getattr(simulated_systems, name)(50, run_generator(seed, name))
     table = pd.DataFrame(runs.T).rename_axis("seed").reset_index().melt("seed", var_name="option")
@@ -131,15 +131,21 @@ def _choice(name: str, seed: int) -> list[int]:
     separate = {i: be.fit(values, sampler="direct", draws=250) for i, values in enumerate(runs)}
     picks = [be.compare(fits, paired=True)["prob_best"].idxmax() for fits in (pooled, separate)]
     is_warned = {"heterogeneous", "discordant"} & {notice.code for notice in pooled.warnings}
+    picks.insert(
+        1, int(np.log(pooled.risk()["CVaR"]).mean(["chain", "draw", "alpha"]).argmin("group"))
+    )
     return [*picks, np.sort(runs)[:, -5:].mean(axis=1).argmin(), bool(is_warned)]
 
 
 def options() -> None:
-    print("By pooled fits, separate fits and the worst tenth: the best is picked; the mean regret")
+    print(
+        "By prob_best, by the least mean log CVaR, by separate fits, and by the worst tenth:"
+        " the best is picked; the mean regret"
+    )
     for name in ("car_following", "unlike_tails", "hidden_heavy_tail"):
         truth = np.sort(getattr(simulated_systems, name)(500_000, 0))[:, -5000:].mean(axis=1)
         trials = np.array(run_all(partial(_choice, name), range(OPTION_TRIALS), WORKERS, None))
-        picks, is_warned = trials[:, :3], trials[:, 3] == 1
+        picks, is_warned = trials[:, :4], trials[:, 4] == 1
         is_worst = picks[:, 0] == truth.argmax()
         print(
             name,

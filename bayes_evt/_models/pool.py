@@ -27,7 +27,7 @@ DEGREES_OF_FREEDOM = 4.0  # so that one group may lie far from the others
 # The scales of the half-normal priors on the spreads. Near gamma = 0, a logit of 0.5 is 0.25 in
 # gamma: groups that it makes sense to pool differ by less than bounded and heavy tails do. Those
 # that also share their scale are more alike.
-SHAPE_SPREADS = {"shape": 0.5, "shape+scale": 0.2}
+SHAPE_SPREADS = {"shape": 0.5, "shape+scale": 0.3}
 SCALE_SPREAD = 0.25
 SCALE_CENTRE_SD = 5.0
 
