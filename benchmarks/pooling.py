@@ -24,8 +24,9 @@ from bayes_evt._api.study_parallel import run_all
 
 WORKERS = os.cpu_count() or 1
 YEARS, SITES = 15, 12
-SPLITS = {"uk_floods": 3, "swiss_rain": 12}  # random choices of the years, for each region
-REGION_TRIALS, OPTION_TRIALS = 100, 250
+SPLITS = {"uk_floods": 2, "swiss_rain": 8}  # random choices of the years, for each region
+REGION_TRIALS = 60
+OPTION_TRIALS = {"car_following": 250, "unlike_tails": 250, "hidden_heavy_tail": 100}
 SHARED = {"share": "shape+scale", "draws": 500, "chains": 1, "progress": False}
 
 
@@ -142,9 +143,9 @@ def options() -> None:
         "By prob_best, by the least mean log CVaR, by separate fits, and by the worst tenth:"
         " the best is picked; the mean regret"
     )
-    for name in ("car_following", "unlike_tails", "hidden_heavy_tail"):
+    for name, n_trials in OPTION_TRIALS.items():
         truth = np.sort(getattr(simulated_systems, name)(500_000, 0))[:, -5000:].mean(axis=1)
-        trials = np.array(run_all(partial(_choice, name), range(OPTION_TRIALS), WORKERS, None))
+        trials = np.array(run_all(partial(_choice, name), range(n_trials), WORKERS, None))
         picks, is_warned = trials[:, :4], trials[:, 4] == 1
         is_worst = picks[:, 0] == truth.argmax()
         print(

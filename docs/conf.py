@@ -12,7 +12,7 @@ project, release = "bayes-evt", __version__
 extensions = ["myst_nb", "notebook_downloads", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 default_role = "code"
 myst_enable_extensions = ["dollarmath"]  # $...$ and $$...$$, as GitHub reads them
-myst_heading_anchors = 3
+myst_heading_anchors = 4
 smartquotes = False  # or two hyphens before a flag would become a dash
 
 # The guides run at every build, each in an empty folder.
