@@ -214,9 +214,9 @@ def _with_formulas(
     model = nonstationary_setup.resolve_formulas(model, of_maxima)
     if model.covariates and not takes_covariates:
         raise InputError(
-            f"The model {model.name!r} has covariates, which only a fit of one series takes. "
-            "Fit each series on its own. Without its [covariates], the figures would be an "
-            "average over the whole record."
+            f"The model {model.name!r} has covariates, which only fit, fit_many and fit_pooled "
+            "take. Use one of those. Without its [covariates], the figures would be an average "
+            "over the whole record."
         )
     return model
 

@@ -112,7 +112,7 @@ def test_the_commands_give_what_python_does(kind, cli, write):
         **REQUEST
     )
     decided = json.loads(cli("decide", *arguments, "--limit", 1, *request_flags[4:8], "--json").out)
-    assert decided["probability"] == float((fit.layer(20, 10) <= 1).mean())
+    assert decided["probability"] == fit.decide(1, "layer", attachment=20, width=10).probability
     for command in (["fit"], ["plan", "--runs", 1, "--further", 5]):
         assert phrase in " ".join(cli(*command, *arguments).out.split())
 

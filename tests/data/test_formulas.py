@@ -116,10 +116,10 @@ def test_bad_covariates_are_refused_before_sampling(options, message):
         be.fit(pd.Series(losses()), **{"maxima": True, "covariates": TABLE} | options)
 
 
-def test_many_series_refuse_a_model_with_covariates():
+def test_a_backtest_refuses_a_model_with_covariates():
     model = be.load_model().replace(covariates={"scale": "x"})
     with pytest.raises(be.InputError, match="has covariates"):
-        be.fit_many(TABLE, column="x", by="site", model=model)
+        be.backtest(losses(), 30, model=model)
 
 
 A, B = np.sin(7 * X), np.cos(11 * X)
