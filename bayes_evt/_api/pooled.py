@@ -30,7 +30,7 @@ from .._sampling.pooled import PooledPosterior
 from .._sampling.posterior import Posterior
 from .._utils.arguments import check_alphas, resolve_alias
 from .._utils.datasets import as_dataset
-from .._utils.errors import InputError, Notice, Notices, emit_warnings
+from .._utils.errors import InputError, Notice, Notices, emit_warnings, suggestion
 from .._utils.files import PathLike
 from .._utils.progress import Progress, working
 from .fit_result import Fit
@@ -197,7 +197,11 @@ class PooledFit(Mapping[Any, Fit]):
         }
 
     def __getitem__(self, label: Any) -> Fit:
-        return self._fits[label]
+        """A number finds a label that was read from a file as text."""
+        for key in (label, str(label)):
+            if key in self._fits:
+                return self._fits[key]
+        raise KeyError(f"There is no group {label!r}. {suggestion(label, map(str, self._fits))}")
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self._fits)

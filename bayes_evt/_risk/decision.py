@@ -21,9 +21,17 @@ from .covariate_effects import values_sentence
 from .group_sequential import check_looks, required_probability
 from .measure import RiskMeasure
 from .registry import make_measure
-from .verdict import Judgement, prior_dependence, probability_text, promised_limit, settle
+from .verdict import (
+    Judgement,
+    is_promise_padded,
+    prior_dependence,
+    probability_text,
+    promised_limit,
+    settle,
+)
 
 _SETTINGS = ("alpha", "lam", "period", "per_year", "attachment", "width", "level")
+_PADDED = "That allows for Monte Carlo error, so a tighter limit may hold: decide on it to see."
 _BORDERLINE = (
     "That chance is borderline: it is within Monte Carlo error of the cut, so another seed may "
     "give another verdict."
@@ -84,6 +92,7 @@ class Decision:
     borderline: bool = False
     warnings: tuple[Notice, ...] = ()
     _covariates: str = field(default="", repr=False, compare=False)
+    _is_padded: bool = field(default=False, repr=False, compare=False)
 
     def __str__(self) -> str:
         on_bound = self.limit == self._bound
@@ -102,6 +111,7 @@ class Decision:
             self._remark,
             _BORDERLINE * self.borderline,
             f"With {confidence} confidence {self._promise_text()}.",
+            _PADDED * self._is_padded,
             self._pwme_sentence(),
             self._covariates,
             more_data_sentence(self.looks) * (self.verdict == "undecided"),
@@ -213,6 +223,7 @@ def decide(
         borderline=is_borderline,
         warnings=tuple(notices),
         _scale=(central["upper"] - central["lower"]) / 2 or abs(central["median"]) or 1.0,
+        _is_padded=is_promise_padded(posterior, settled),
         _asked=risk_measure,
         _remark=judgement.remark,
         _bound=direction * bound + 0.0,

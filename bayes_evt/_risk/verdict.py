@@ -97,6 +97,11 @@ def settle(
     return on(more) if more else first
 
 
+def is_promise_padded(posterior: Posterior, settled: Posterior) -> bool:
+    """Whether further draws would be slow, and have not been made."""
+    return settled is posterior and has_more_draws(posterior) and not draws_quickly(posterior)
+
+
 def promised_limit(
     posterior: Posterior, settled: Posterior, risk_measure: RiskMeasure, required: float
 ) -> float:
@@ -109,7 +114,7 @@ def promised_limit(
         settled = with_more_draws(posterior) or posterior
     direction = risk_measure.direction(posterior.sign)
     losses = direction * risk_measure.draws(settled)
-    if settled is posterior and has_more_draws(posterior):
+    if is_promise_padded(posterior, settled):
         required = min(required + _margin(posterior, losses, required), 1.0)
     ordered = np.sort(losses, axis=None)
     promised = ordered[np.searchsorted(np.arange(1, ordered.size + 1) / ordered.size, required)]

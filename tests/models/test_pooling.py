@@ -147,3 +147,9 @@ def test_censoring_a_history_and_a_shared_trend_together(tmp_path):
 def test_what_cannot_be_pooled_is_refused(change, options, message):
     with pytest.raises(be.InputError, match=message):
         be.fit_pooled(change(region()), "flow", "site", maxima=True, **options)
+
+
+def test_a_group_that_is_not_there_names_those_that_are(pooled):
+    assert "site 9" not in pooled
+    with pytest.raises(KeyError, match="Choose from: 'site 0'"):
+        pooled["site 9"]

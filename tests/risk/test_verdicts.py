@@ -86,7 +86,7 @@ def test_a_fit_with_covariates_says_what_its_verdict_is_for_and_draws_more():
     fit = be.fit(losses(), maxima=True, location="year", covariates={"year": year}, chains=2)
     later = fit.at(year=2010)
     far = later.decide(1000, "VaR")
-    assert "for year = 2010" in str(far)
+    assert "for year = 2010" in str(far) and "a tighter limit may hold" in str(far)
     assert later.decide(far.promised_limit, "VaR").verdict == "within"
     close = later.decide(float(later.risk()["VaR"].quantile(0.9)), "VaR")
     assert close.probability * 16_000 == pytest.approx(round(close.probability * 16_000))
