@@ -145,7 +145,7 @@ def observed_by_group(summary: Summary) -> list[str]:
 
     def sentences(group: Summary) -> list[str]:
         observed = group["observed"]
-        is_plain = observed and group["maxima"] and observed["missing"] < 1e-9
+        is_plain = observed and group["maxima"] and (observed["missing"] or 0) < 1e-9
         time = [observed["text"]] if observed and not is_plain else []
         if group["bound"] is not None:
             side = "above" if group["tail"] == "upper" else "below"
