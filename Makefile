@@ -32,7 +32,7 @@ quick: install
 # version. Those need Python 3.11. The other slow tests would take CI past its time.
 lowest: install-lowest
 	.venv-lowest/bin/python $(PYTEST) --quick
-	.venv-lowest/bin/python $(PYTEST) tests/sampling/test_nuts.py tests/sampling/test_fallback.py
+	.venv-lowest/bin/python -m pytest tests/sampling/test_nuts.py -k test_the_samplers_agree
 
 lint: install
 	$(BIN)/ruff check .

@@ -37,7 +37,6 @@ from .pymc_priors import (
     Statement,
     length,
     location_prior,
-    n_groups,
     rate_prior,
     real_prior,
     scale_prior,
@@ -170,7 +169,7 @@ def _gpd(
         if "low_lower" in data:  # `shear` takes out most of what `lowest` does to the log odds
             centre = centre - shear * lowest
             hazard = gpd.hazard(-lowest, gamma, g_s + gamma * lowest, pt)
-        zeta = rate_prior(stated("zeta"), centre, hazard, n_groups(data))
+        zeta = rate_prior(stated("zeta"), centre, hazard, data)
     return RowParameters(Tail(gamma, g_s), regression, zeta)
 
 

@@ -81,6 +81,10 @@ def shape_prior(
         least = pt.maximum(lower, -cap / pt.maximum(extent[1], cap))
         most = pt.minimum(upper, cap / pt.maximum(-extent[0], cap))
     bounds = Parameters(least, most)
+    transform = Interval(bounds_fn=lambda *inputs: bounds.at(inputs))
+    if "gamma_width" in data and extent is None:
+        support = Support.of(lower, upper)
+        transform = Standardised(float(support.to_real(start)), data["gamma_width"], *support)
 
     def support_point(*inputs: Any) -> Any:
         least, most = bounds.at(inputs)
@@ -100,7 +104,7 @@ def shape_prior(
         logp=logp,
         random=statement.random,
         support_point=support_point,
-        default_transform=Interval(bounds_fn=lambda *inputs: bounds.at(inputs)),
+        default_transform=transform,
         class_name=statement.family,
     )
 
@@ -151,13 +155,15 @@ def real_prior(statement: Statement, name: str, data: Data) -> Any:
     return variable(statement, Standardised(frame[0], frame[1], *ends), logp, shape)
 
 
-def rate_prior(statement: Statement, centre: Any, hazard: Any = 0.0, shape: Any = None) -> Any:
+def rate_prior(statement: Statement, centre: Any, hazard: Any, data: Data) -> Any:
     """The prior on zeta is Beta(1, 0).
 
     With k of m values above the threshold, the posterior is then Beta(k + 1, m - k): the
     distribution of the probability above the (k + 1)th largest value.
     """
-    return variable(statement, LogOdds(centre, hazard), lambda zeta, *_: -pt.log1p(-zeta), shape)
+    width = [data["rate_width"]] if "rate_width" in data else []
+    transform = LogOdds(centre, hazard, *width)
+    return variable(statement, transform, lambda zeta, *_: -pt.log1p(-zeta), n_groups(data))
 
 
 def location_prior(

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pytensor.tensor as pt
 from pymc.logprob.transforms import Transform
 
@@ -118,20 +119,23 @@ class LogOdds(Coordinate):
     """zeta as the log odds, less a centre, of exceeding the lowest threshold of any value.
 
     No value's exceedance probability can then pass 1. `hazard` is the cumulative hazard from that
-    threshold up to zeta's.
+    threshold up to zeta's. A third parameter, if there is one, is the coordinate's unit.
     """
 
     name = "logodds"
 
     def value_and_log_jacobian(self, coordinate: Any, parameters: list[Any]) -> tuple[Any, Any]:
-        centre, hazard = parameters
-        log_zeta = -pt.softplus(-centre - coordinate) - hazard
-        return pt.exp(log_zeta), log_zeta - pt.softplus(centre + coordinate)
+        centre, hazard, *width = parameters
+        offset = coordinate * width[0] if width else coordinate
+        log_zeta = -pt.softplus(-centre - offset) - hazard
+        log_jacobian = log_zeta - pt.softplus(centre + offset)
+        return pt.exp(log_zeta), log_jacobian + np.log(width[0]) if width else log_jacobian
 
     def coordinate(self, value: Any, parameters: list[Any]) -> Any:
-        centre, hazard = parameters
+        centre, hazard, *width = parameters
         log_rate = pt.log(value) + hazard
-        return log_rate - pt.log(-pt.expm1(log_rate)) - centre
+        offset = log_rate - pt.log(-pt.expm1(log_rate)) - centre
+        return offset / width[0] if width else offset
 
 
 class LogIntensity(Coordinate):

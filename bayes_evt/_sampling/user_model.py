@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from .._models.model import Model
 from .._models.tail_data import TailData
 from .._utils.compat import silenced_imports
@@ -12,6 +14,8 @@ from .nuts_inputs import single_problem
 from .pooled import PooledPosterior
 from .pooled_inputs import pooled_problem
 from .posterior import USER_DRAWS, Posterior
+
+_NARROW_FROM = 200  # exceedances; with fewer, gamma's logit is wide enough as it is
 
 
 def pymc_model_of(posterior: Posterior | PooledPosterior) -> Any:
@@ -33,6 +37,10 @@ def pymc_model_of(posterior: Posterior | PooledPosterior) -> Any:
 
 def model_for_user(data: TailData, model: Model) -> Any:
     inputs = single_problem(data, model, every_variable=True).inputs
+    # `pm.sample` starts up to 1 from each coordinate's centre, so that must not be many sds.
+    inputs["rate_width"] = np.sqrt(1 / data.k + 1 / max(data.m - data.k, 1))
+    if data.k > _NARROW_FROM:
+        inputs["gamma_width"] = 3 / np.sqrt(data.k)  # of its logit
     with silenced_imports():
         from .._models import pymc_observed
 
