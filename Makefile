@@ -21,8 +21,9 @@ test: install
 	$(BIN)/python $(PYTEST)
 
 # The tests that name PyMC, ArviZ or NUTS, and the guides' notebooks: for a second PyMC generation.
+# It leaves out the test of fits in threads, which compiles from nothing and takes minutes there.
 test-pymc: install
-	$(BIN)/python $(PYTEST) --pymc
+	$(BIN)/python $(PYTEST) --pymc --deselect tests/api/test_threads.py::test_fits_in_threads_give_the_serial_results_and_leave_the_process_as_it_was
 
 # Leaves out the tests that compile a model, start a browser or a cluster, or simulate at length.
 quick: install
