@@ -1,6 +1,8 @@
 """What programs can lean on: public names, arguments, flags, and the keys of every result.
 
-At a release, `python tests/promises/surface.py > tests/fixtures/COMMIT/surface.json` records it.
+At a release, `python tests/promises/surface.py > tests/fixtures/COMMIT/surface.json` records it,
+and its checksum goes into `test_surface.py`. A record is never edited afterwards. It names its
+commands and results, so add to those below, and change none.
 """
 
 import argparse
@@ -22,6 +24,7 @@ from bayes_evt._cli.arguments import build_parser
 
 POOLED = Path(__file__).parent.parent / "fixtures" / "format1-pooled.nc"
 TREND = POOLED.with_name("format4-trend.nc")
+REGION = POOLED.with_name("format8-region.nc")
 COMMANDS = (
     "demo --sampler direct --return-period 10 --level 60",
     "fit {table} --where site=a --sampler direct",
@@ -33,12 +36,20 @@ COMMANDS = (
     "fit {record} --column peak --maxima --history 100,900,950 --sampler direct --level 800",
     "fit {record} --column peak --censored capped --truncated-at 100 --sampler direct"
     " --attachment 500 --width 200 --annual-total --simulate 3",
+    "fit {record} --column peak --volatility garch --sampler direct",
     "fit {record} --column peak --volatility garch --sampler direct --alpha 0.0001",
     "fit {record} --column peak --by capped --return-period 50",
     "demo --decluster auto --bound 500 --sampler direct --level 60 --during 2030-2040",
     "decide {trend} --limit 50 --return-period 20",
     "backtest {record} --column peak --window 100",
+    "decide {table} --level 50 --limit 0.01 --looks 3 --sampler direct",
+    "plan {table} --level 50 --limit 0.01 --runs 2 --sampler direct",
+    "compare {region} --return-period 20",
+    "fit {record} --column peak --maxima --threshold 450 --right-censored capped"
+    " --history 100,900,950..990,start=1700 --sampler direct",
 )
+# A result's list of warnings is empty, and so shows no keys, whenever nothing is amiss.
+NO_WARNINGS = ".warnings is empty"
 
 
 def arguments(function):
@@ -88,6 +99,8 @@ def flags():
 
 
 def key_paths(value, prefix=""):
+    if prefix == ".warnings" and not value:
+        return {NO_WARNINGS}
     if isinstance(value, list):
         return {path for item in value for path in key_paths(item, f"{prefix}[]")}
     if not isinstance(value, dict):
@@ -115,12 +128,15 @@ def keys():
     with tempfile.TemporaryDirectory() as folder:
         table.to_csv(path := Path(folder, "table.csv"), index=False)
         record.to_csv(record_path := Path(folder, "record.csv"), index=False)
-        files = {"table": path, "record": record_path, "pooled": POOLED, "trend": TREND}
+        files = {"table": path, "record": record_path}
+        files |= {"pooled": POOLED, "trend": TREND, "region": REGION}
         for command in COMMANDS:
             with contextlib.redirect_stdout(io.StringIO()) as out:
                 main([*(word.format(**files) for word in command.split()), "--json"])
             found[command] = key_paths(json.loads(out.getvalue()))
     found["PooledFit.to_dict"] = key_paths(pooled.to_dict())
+    region = be.load(REGION)
+    found["PooledFit.to_dict of a region"] = key_paths(region.to_dict(return_period=20, level=200))
     results = {
         "Fit.risk": fit.risk(),
         "Fit.semideviation": fit.semideviation(),
@@ -133,6 +149,10 @@ def keys():
         "PooledFit.risk": pooled.risk(),
         "PooledFit.summary": pooled.summary(),
         "compare": be.compare(pooled),
+        "fit_many with a level": be.fit_many(table, by="site", level=50),
+        "fit_many with a trend": be.fit_many(
+            record.assign(site="a"), column="peak", by="site", maxima=True, location="year"
+        ),
         "compare_pairs": be.compare_pairs(pooled),
         "empirical": be.empirical(rain),
         "fit_many": be.fit_many(table, by="site"),
@@ -143,10 +163,49 @@ def keys():
     return {name: sorted(paths) for name, paths in found.items()}
 
 
+def pymc_models():
+    """Return a PyMC model of each kind that has variables of its own."""
+    rng = np.random.default_rng(0)
+    y, covariates = rng.gumbel(500, 100, 80), {"x": rng.normal(size=80)}
+    options = {
+        "exceedances": {},
+        "a fixed rate": {"model": "paper"},
+        "a bound": {"bound": y.max()},
+        "censoring": {"right_censored": y > 700, "truncated_at": 0},
+        "a history": {"history": be.History(100, 900, [950]), "per_year": 1},
+        "maxima": {"maxima": True},
+        "maxima with a history": {"maxima": True, "history": be.History(100, 900, [950])},
+        "a rate and a scale": {"rate": "x", "scale": "x", "covariates": covariates},
+        "a moving threshold": {"location": "x", "covariates": covariates},
+        "a scaling": {"scaling": "x", "covariates": covariates},
+        "maxima with covariates": {
+            "maxima": True,
+            "location": "x",
+            "scale": "x",
+            "covariates": covariates,
+        },
+    }
+    models = {f"build_model with {kind}": be.build_model(y, **o) for kind, o in options.items()}
+    models["Fit.pymc_model"] = be.fit(y, sampler="direct").pymc_model
+    for path in (TREND, POOLED, REGION):
+        models[f"pymc_model of {path.name}"] = be.load(path).pymc_model
+    return models
+
+
+def variable_names(model):
+    """Return the names that a program can look up in a model, or in its trace, by their role."""
+    roles = {
+        "variable": [*model.free_RVs, *model.deterministics],
+        "observed": model.observed_RVs,
+    }
+    return sorted(f"{role} {v.name}" for role, variables in roles.items() for v in variables)
+
+
 def surface():
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"\[[a-z_]+\] ")
-        return {"names": names(), "flags": flags(), "keys": keys()}
+        variables = {kind: variable_names(model) for kind, model in pymc_models().items()}
+        return {"names": names(), "flags": flags(), "keys": keys(), "variables": variables}
 
 
 def breaks(old, new):
@@ -159,7 +218,16 @@ def breaks(old, new):
     for command, before in old["flags"].items():
         yield from _flag_breaks(command, before, new["flags"].get(command, {}))
     for result, before in old["keys"].items():
-        yield from (f"{result} lost {key}" for key in before if key not in new["keys"][result])
+        yield from _key_breaks(result, before, new["keys"][result])
+    for kind, before in old.get("variables", {}).items():
+        yield from (f"{kind} lost {name}" for name in before if name not in new["variables"][kind])
+
+
+def _key_breaks(result, before, now):
+    for key in before:
+        cannot_show = key.startswith(".warnings[]") and NO_WARNINGS in now
+        if key not in now and key != NO_WARNINGS and not cannot_show:
+            yield f"{result} lost {key}"
 
 
 def _argument_breaks(name, before, now):

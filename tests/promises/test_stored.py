@@ -135,14 +135,18 @@ def test_old_maxima_with_zeros_stay_uncensored():
 
 SECOND_RELEASE = FIXTURES / "29642b8"
 SECOND_NOTED = json.loads((SECOND_RELEASE / "figures.json").read_text())
+THIRD_RELEASE = FIXTURES / "14e9bf8"
+THIRD_NOTED = json.loads((THIRD_RELEASE / "figures.json").read_text())
+RELEASED_FITS = {SECOND_RELEASE / name: noted for name, noted in SECOND_NOTED["fits"].items()}
+RELEASED_FITS |= {THIRD_RELEASE / name: noted for name, noted in THIRD_NOTED["fits"].items()}
 
 
-@pytest.mark.parametrize("name", SECOND_NOTED["fits"])
-def test_each_kind_of_fit_keeps_its_draws_and_figures(name, tmp_path):
+@pytest.mark.parametrize("path", RELEASED_FITS, ids=lambda path: f"{path.parent.name}-{path.name}")
+def test_each_kind_of_fit_keeps_its_draws_and_figures(path, tmp_path):
     """Each fixture is a fit of simulated data, or of the demo's rain."""
-    noted = SECOND_NOTED["fits"][name]
-    be.load(SECOND_RELEASE / name).save(tmp_path / name)
-    for fit in (be.load(SECOND_RELEASE / name), be.load(tmp_path / name)):
+    noted = RELEASED_FITS[path]
+    be.load(path).save(tmp_path / path.name)
+    for fit in (be.load(path), be.load(tmp_path / path.name)):
         assert fit.to_idata(()).posterior["gamma"].to_numpy().tolist() == noted["gamma"]
         np.testing.assert_allclose(fit.summary(0.1), noted["summary"], rtol=1e-6)
 
@@ -156,6 +160,10 @@ def test_a_model_file_of_format_2_keeps_its_meaning(name):
     assert {"zeta": model.draw_zeta, "mu": model.draw_mu} == tables["draw"]
     assert model.covariates == tables.get("covariates", {})
     assert model.effects == tables.get("effects", {})
+
+
+def test_a_model_file_with_a_prior_on_the_gev_keeps_its_meaning():
+    assert repr(be.load_model(THIRD_RELEASE / "gev.toml")) == THIRD_NOTED["models"]["gev.toml"]
 
 
 def test_every_format_has_a_fixture(fit, tmp_path):
