@@ -1,7 +1,11 @@
 """Compiling a model's source, and keeping it and its machine code between processes.
 
-An entry is a folder that holds the source, and Numba's own cache of it. Any failure to keep or to
-use an entry falls back to compiling in memory.
+An entry is a folder that holds the source, and Numba's own cache of it. It is named after that
+source, so it serves for as long as a model translates to the same code. Translating needs PyMC,
+which takes seconds to import. So an entry also has a mark for each key that has led to it, and a
+later run finds it by that mark. An edit to this package outdates the marks, but not the entries.
+
+Any failure to keep or to use an entry falls back to compiling in memory.
 """
 
 from __future__ import annotations
@@ -29,7 +33,7 @@ _functions: dict[str, Any] = {}
 
 
 def compiled(key: str, make_source: Callable[[], str]) -> Any:
-    """The function: from memory, else from disk, else made now.
+    """Return the compiled function: from memory, else from disk, else made now.
 
     The key must decide the source, given this package's code and the libraries' versions.
     """
@@ -53,14 +57,17 @@ def _in_memory(source: str) -> Any:
     return _jit(names["density"], keep=False)
 
 
+def _digest(*texts: str) -> str:
+    return hashlib.sha256(repr(texts).encode()).hexdigest()[:24]
+
+
 @cache
-def _maker() -> bytes:
-    """A digest of the versions and the source that decide a model's code."""
+def _translator_digest() -> str:
+    """Return a digest of the versions and the code that decide how a key is translated."""
+    package = Path(__file__).parents[2]
+    paths = sorted(path for name in _SOURCES for path in (package / name).rglob("*.py"))
     versions = [version(name) for name in ("pymc", "pytensor", "numba")]
-    digest, package = hashlib.sha256(repr((sys.version, versions)).encode()), Path(__file__).parent
-    for path in sorted(p for name in _SOURCES for p in (package.parents[1] / name).rglob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.digest()
+    return _digest(sys.version, *versions, *(path.read_text("utf-8") for path in paths))
 
 
 def _from_disk(key: str, make_source: Callable[[], str]) -> Any | None:
@@ -70,25 +77,51 @@ def _from_disk(key: str, make_source: Callable[[], str]) -> Any | None:
         root = os.environ.get("BAYES_EVT_CACHE") or platformdirs.user_cache_dir("bayes-evt")
         if root == "off":
             return None
-        entry = Path(root, f"model_{hashlib.sha256(_maker() + key.encode()).hexdigest()[:24]}")
-        entry.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        entry.mkdir(mode=0o700, exist_ok=True)
-        if hasattr(os, "geteuid") and entry.stat().st_uid != os.geteuid():
-            return None  # never run code that someone else put there
-        seal, path = entry / "seal", entry / "density.py"
-        if fresh := not (seal.is_file() and seal.read_bytes() == _seal(entry)):
-            shutil.rmtree(entry / "__pycache__", ignore_errors=True)
-            with atomic(path) as scratch:
-                scratch.write_text(make_source(), encoding="utf-8")
-        function = _jit(_imported(entry.name, path), keep=True)
-        with atomic(seal) as scratch:  # which also dates the entry's last use
-            scratch.write_bytes(_seal(entry))
-        if fresh:
-            prune(entry.parent)
+        Path(root).mkdir(mode=0o700, parents=True, exist_ok=True)
+        mark = f"key_{_digest(_translator_digest(), key)}"
+        marked = (path.parent for path in Path(root).glob(f"model_*/{mark}"))
+        entry = next((path for path in marked if _is_ours(path) and _is_intact(path)), None)
+        if entry is not None:
+            return _function_of(entry)
+        entry = _entry_for(Path(root), make_source())
+        function = _function_of(entry)
+        (entry / mark).touch()
+        prune(Path(root))
         return function
     except Exception:
         _log.debug("The cache of compiled models could not be used.", exc_info=True)
         return None
+
+
+def _entry_for(root: Path, source: str) -> Path:
+    """Return the entry that holds this source. One that is absent or damaged is written anew."""
+    entry = root / f"model_{_digest(sys.version, version('numba'), _SIGNATURE, source)}"
+    entry.mkdir(mode=0o700, exist_ok=True)
+    if not _is_ours(entry):
+        raise PermissionError(f"{entry} belongs to another user.")
+    if not _is_intact(entry):
+        shutil.rmtree(entry / "__pycache__", ignore_errors=True)
+        with atomic(entry / "density.py") as scratch:
+            scratch.write_text(source, encoding="utf-8")
+    return entry
+
+
+def _function_of(entry: Path) -> Any:
+    """Load the entry's machine code, or compile and store it if there is none."""
+    function = _jit(_imported(entry.name, entry / "density.py"), keep=True)
+    with atomic(entry / "seal") as scratch:  # which also dates the entry's last use
+        scratch.write_bytes(_seal(entry))
+    return function
+
+
+def _is_ours(entry: Path) -> bool:
+    """Tell whether this user made the entry. Code that someone else put there is never run."""
+    return not hasattr(os, "geteuid") or entry.stat().st_uid == os.geteuid()
+
+
+def _is_intact(entry: Path) -> bool:
+    seal = entry / "seal"
+    return seal.is_file() and seal.read_bytes() == _seal(entry)
 
 
 def _seal(entry: Path) -> bytes:

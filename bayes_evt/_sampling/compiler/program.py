@@ -49,21 +49,32 @@ class Program:
                 waiting += self._steps[number].inputs
         return sorted(needed)
 
-    def _line(self, number: int) -> str:
+    def _line(self, number: int, loop_number: int = 0) -> str:
+        """Return a step as a line of source.
+
+        Several loops may work out the same step. Each gives it another name, because Numba is slow
+        to analyse a variable that is assigned in several places.
+        """
+
+        def name(i: int) -> str:
+            return f"v{i}_{loop_number}" if self._steps[i].varies else f"v{i}"
+
         step = self._steps[number]
-        text = step.text.format(*(f"v{i}" for i in step.inputs), result=f"v{number}")
-        return text if step.loop else f"v{number} = {text}"
+        text = step.text.format(*map(name, step.inputs), result=name(number))
+        return text if step.loop else f"{name(number)} = {text}"
 
     def lines(self, wanted: Sequence[int]) -> list[str]:
         """Loops of one stage and length are merged, so they share what they work out."""
         steps, lines = {n: self._steps[n] for n in self._needs(wanted, False)}, []
+        loop_number = 0
         for stage in range(max(step.stage for step in steps.values()) + 1):
             now = {n: step for n, step in steps.items() if step.stage == stage}
             for length in sorted({step.loop for step in now.values()} - {""}):
+                loop_number += 1
                 results = [n for n, step in now.items() if step.loop == length]
                 body = self._needs((i for n in results for i in steps[n].inputs), True)
                 lines += [f"v{n} = {steps[n].start}" for n in results]
                 lines.append(f"for i in range({length}):")
-                lines += [f"    {self._line(n)}" for n in (*body, *results)]
+                lines += [f"    {self._line(n, loop_number)}" for n in (*body, *results)]
             lines += [self._line(n) for n, step in now.items() if not (step.loop or step.varies)]
         return lines

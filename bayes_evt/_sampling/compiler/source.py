@@ -19,6 +19,24 @@ from .layout import FIRST_LONG, Layout
 from .program import Program
 from .tracing import Traced, Tracer, length_of
 
+# Numba's analysis takes a time that grows with the number of branches times the number of
+# variables. So every branch is a call of `where`, which LLVM inlines afterwards.
+_HEAD = """\
+import math
+from math import inf, nan
+
+import numpy as np
+from numba.extending import register_jitable
+
+
+@register_jitable
+def where(condition, if_true, if_false):
+    return if_true if condition else if_false
+
+
+def density(gradient, kept, data, places, x):
+"""
+
 
 def translate(model: Any, layout: Layout, kept: Sequence[str]) -> str:
     """The model must have been built on the layout's stand-ins."""
@@ -42,8 +60,7 @@ def translate(model: Any, layout: Layout, kept: Sequence[str]) -> str:
             writes += _write(program, name, start, numbers)
     lines = [f"n{i} = places[{i}]" for i in range(layout.axes)]
     lines += [*program.lines([total, *writes]), f"return v{total}, gradient"]
-    head = "import math\nfrom math import inf, nan\n\nimport numpy as np\n\n\n"
-    return f"{head}def density(gradient, kept, data, places, x):\n    " + "\n    ".join(lines)
+    return _HEAD + "".join(f"    {line}\n" for line in lines)
 
 
 def _starts(shapes: Sequence[tuple[int, ...]]) -> Iterator[str]:

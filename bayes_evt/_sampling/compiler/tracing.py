@@ -25,7 +25,7 @@ _FORMS = {
     **{"AND": "({0} != 0) & ({1} != 0)", "OR": "({0} != 0) | ({1} != 0)"},
     **{"Maximum": "max({0}, {1})", "Minimum": "min({0}, {1})", "Clip": "min(max({0}, {1}), {2})"},
     "Pow": "{0} ** {1}",
-    "Switch": "{1} if {0} else {2}",
+    "Switch": "where({0}, {1}, {2})",
     "Sigmoid": "1 / (1 + math.exp(-{0}))",
     "Softplus": "max({0}, 0.0) + math.log1p(math.exp(-abs({0})))",
 }
