@@ -29,3 +29,14 @@ def test_the_plots_import_the_api_only_for_type_checking():
     for path in (PACKAGE / "plots").glob("*.py"):
         code = re.sub(r"if TYPE_CHECKING:\n(    .*\n|\n)+", "", path.read_text(encoding="utf-8"))
         assert ".._api" not in code, path
+
+
+def test_no_module_imports_one_that_takes_the_lock_as_it_is_imported():
+    """Two threads could then take its import lock and `exclusive` in opposite orders."""
+    sources = {path: path.read_text(encoding="utf-8") for path in PACKAGE.rglob("*.py")}
+    takes_lock = re.compile(r"(?m)^with .*(exclusive|silenced)")
+    locking = [path.stem for path, code in sources.items() if takes_lock.search(code)]
+    assert locking == ["genpareto"]
+    imports_it = re.compile(r"(?m)^ *from \..*\bgenpareto\b")
+    importers = [path for path, code in sources.items() if imports_it.search(code)]
+    assert importers == [PACKAGE / "__init__.py"]  # for type checkers alone

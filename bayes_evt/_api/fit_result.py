@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 from inspect import signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -27,6 +26,7 @@ from .._risk.tail_probability import TailProbability
 from .._sampling.posterior import Posterior
 from .._sampling.posterior import versions as running_versions
 from .._utils.arguments import as_list, check_alphas, finite, positive, resolve_alias
+from .._utils.caching import cached_property
 from .._utils.datasets import as_dataset
 from .._utils.errors import InputError, Notice, emit_warnings
 from .._utils.files import PathLike

@@ -10,7 +10,6 @@ import itertools
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -31,6 +30,7 @@ from .._risk.tail_probability import TailProbability
 from .._risk.var_cvar import at_alphas
 from .._sampling.posterior import Posterior, batch_key, by_rejection, on_a_grid
 from .._utils.arrays import Array
+from .._utils.caching import cached_property
 from .._utils.errors import Notice, UnusableSeries
 from .._utils.quantiles import STATS
 from .many_statistics import batch_statistics, probability_statistics

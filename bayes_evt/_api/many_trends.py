@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ from .._risk.covariate_effects import extrapolation_notices
 from .._risk.measure import notices_of
 from .._sampling.laplace import sample_checked
 from .._utils.arrays import Array
+from .._utils.caching import cached_property
 from .._utils.errors import InputError, UnusableSeries, suggestion
 from .._utils.quantiles import STATS, quantiles
 from .many_batches import BatchFitter, Series

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -29,6 +28,7 @@ from .._risk.return_level import ReturnLevel, at_periods
 from .._sampling.pooled import PooledPosterior
 from .._sampling.posterior import Posterior
 from .._utils.arguments import check_alphas, resolve_alias
+from .._utils.caching import cached_property
 from .._utils.datasets import as_dataset
 from .._utils.errors import InputError, Notice, Notices, emit_warnings, suggestion
 from .._utils.files import PathLike

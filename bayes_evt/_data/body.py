@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import numpy as np
 
 from .._utils.arrays import Array
+from .._utils.caching import cached_property
 
 
 class Body:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._utils.arrays import Array, Mask
+from .._utils.caching import cached_property
 from .._utils.errors import UnusableSeries
 from . import kaplan_meier
 from .body import Body

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 
 from .._utils.arguments import finite, one_of
 from .._utils.arrays import Array, Times
+from .._utils.caching import cached_property
 from .._utils.errors import InputError, UnusableSeries
 from .calendars import decimal_years, elapsed
 from .censoring import UNCENSORED, Censoring, as_censoring_columns, checked_censoring

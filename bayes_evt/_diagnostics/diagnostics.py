@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from .._risk import covariate_effects
 from .._risk.measure import RiskMeasure, no_baseline, notices_of
 from .._sampling.pooled import PooledPosterior
 from .._sampling.posterior import USER_DRAWS, Posterior
+from .._utils.caching import cached_property
 from .._utils.errors import Notice, Notices
 from .._utils.progress import is_quick, working
 from . import convergence, heterogeneity, predictive_check, tail_and_prior

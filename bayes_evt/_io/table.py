@@ -7,7 +7,6 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from .._utils.arrays import Array, Mask
+from .._utils.caching import cached_property
 from .._utils.errors import InputError, suggestion
 from .cells import MISSING
 from .chunks import map_chunks, raw_bytes, words_in

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from scipy import special
 from .._data.design_matrix import Design
 from .._data.sample import Sample
 from .._utils.arrays import Array
+from .._utils.caching import cached_property
 from .._utils.errors import InputError, suggestion
 from ..priors._table import Table
 from .effect_priors import WIDTHS

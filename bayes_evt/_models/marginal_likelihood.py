@@ -14,12 +14,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._utils.arrays import Array
+from .._utils.caching import cached_property
 from . import gpd
 from .log_sum import LogSum, log_sums
 from .rate_integral import RateIntegral

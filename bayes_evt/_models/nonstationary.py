@@ -12,7 +12,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
@@ -24,6 +23,7 @@ from .._data.design_matrix import Design
 from .._data.history import History, loss_limits
 from .._data.threshold import Threshold
 from .._utils.arrays import Array
+from .._utils.caching import cached_property
 from .._utils.errors import InputError
 from . import gpd, regression, row_tables
 from .effects import Effects

@@ -10,7 +10,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ import numpy as np
 from .._data.clustering import Positions
 from .._data.shared_occasions import Dependence, dependence
 from .._utils.arrays import Array
+from .._utils.caching import cached_property
 from .._utils.errors import InputError
 from .effects import in_common
 from .tail_data import TailData

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._data.body import Body
 from .._utils.arrays import Array
+from .._utils.caching import cached_property
 from .gev import GevDistribution
 from .tail_distribution import TailDistribution
 

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from .._data.sample import Sample
 from .._data.tail_selection import select_exceedances
 from .._data.threshold import Threshold, find_threshold
 from .._utils.arrays import Array
+from .._utils.caching import cached_property
 from .._utils.errors import UnusableSeries
 from . import gev, gpd, row_tables
 from .gev import GevDistribution

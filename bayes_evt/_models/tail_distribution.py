@@ -7,13 +7,13 @@ they do not cover: a quantile in the body, VaR below the mean, and an upper boun
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._data.body import Body
 from .._utils.arrays import Array
+from .._utils.caching import cached_property
 from . import gpd, var_cvar_formulas
 
 MEASURES = ("VaR", "CVaR", "rho")

@@ -6,7 +6,7 @@ import hashlib
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from .._models.pwme import Baseline
 from .._models.specification import SamplerSettings
 from .._models.tail_data import Draws, TailData
 from .._models.tail_distribution import TailDistribution
+from .._utils.caching import cached_property
 from .._version import __version__
 from . import direct_gev, direct_grid, direct_rejection, nuts
 from .log_posterior import LogPosterior

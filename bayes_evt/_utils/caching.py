@@ -3,11 +3,29 @@
 from __future__ import annotations
 
 import functools
+import sys
 import weakref
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 T = TypeVar("T")
+
+if TYPE_CHECKING or sys.version_info >= (3, 12):
+    cached_property = functools.cached_property  # noqa: TID251
+else:
+
+    class cached_property(functools.cached_property):  # noqa: TID251
+        """A cached property that holds no lock, as from Python 3.12 on.
+
+        In Python 3.11, a property holds one lock for all instances while it computes. That lock can
+        deadlock with `process_state.exclusive`. Without it, two threads may both compute the value,
+        and both get the one that is stored first.
+        """
+
+        def __get__(self, instance: Any, owner: Any = None) -> Any:
+            if instance is None:
+                return self
+            return vars(instance).setdefault(self.attrname, self.func(instance))
 
 
 def cached_per_owner(function: Callable[..., T]) -> Callable[..., T]:

@@ -2,6 +2,13 @@
 
 Warning filters, matplotlib's rcParams and PyTensor's flags are process-wide. Libraries save, change
 and restore them, so two threads that overlap restore each other's changes. The lock prevents this.
+
+Locks are taken in one order: this one first, and any other inside it. So code that holds another
+lock must never ask for this one. Two kinds of code hold a lock unawares:
+
+- A `functools.cached_property`, which holds a lock in Python 3.11. Use the one in `caching.py`.
+- The top level of a module, which holds that module's import lock. If it must ask for this lock,
+  as `_models/genpareto.py` does, no other module of ours may import it.
 """
 
 from __future__ import annotations
@@ -19,7 +26,7 @@ _lock = threading.RLock()
 def exclusive() -> Iterator[None]:
     """Run in one thread at a time, and remove the warning filters that are added meanwhile.
 
-    Inside, never wait for another thread that may enter, nor import a module of ours that does.
+    Inside, never wait for another thread that may enter.
     """
     with _lock:
         filters: Any = warnings.filters

@@ -9,12 +9,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._utils.arrays import Array
+from .._utils.caching import cached_property
 from .._utils.errors import InputError
 
 MAX_NODES = 2048

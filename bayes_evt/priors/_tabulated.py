@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._data.exceedances import Exceedances
 from .._utils.arrays import Array
+from .._utils.caching import cached_property
 from ._scale import ScalePrior
 from ._shape import GammaPrior
 from ._table import Table

@@ -1,5 +1,6 @@
 """Fits in threads, as Dask's default scheduler runs them. Also a script, for a fresh process."""
 
+import contextlib
 import json
 import os
 import subprocess
@@ -108,6 +109,30 @@ def test_fits_in_threads_give_the_serial_results_and_leave_the_process_as_it_was
     # One numcodecs release, which nutpie imports, shows this notice whatever the filters say.
     lines = [line for line in run.stderr.splitlines() if "crc32c usage is deprecated" not in line]
     assert [line for line in lines if "Warning" in line] == []
+
+
+def test_a_cached_property_that_waits_for_the_lock_holds_up_no_other_instance():
+    from bayes_evt._utils.caching import cached_property
+    from bayes_evt._utils.process_state import exclusive
+
+    is_computing = threading.Event()
+
+    class Owner:
+        def __init__(self, needs_lock):
+            self.needs_lock = needs_lock
+
+        @cached_property
+        def value(self):
+            is_computing.set()
+            with exclusive() if self.needs_lock else contextlib.nullcontext():
+                return object()
+
+    first, second = Owner(needs_lock=True), Owner(needs_lock=False)
+    with ThreadPoolExecutor(2) as pool, exclusive():
+        waiting = pool.submit(lambda: first.value)
+        assert is_computing.wait(30)
+        assert pool.submit(lambda: second.value).result(30) is second.value
+    assert waiting.result() is first.value
 
 
 def test_silence_in_one_thread_hides_no_warning_of_another():
