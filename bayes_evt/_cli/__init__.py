@@ -49,7 +49,6 @@ def main(argv: Sequence[str] | None = None) -> int:
             # The commands print these themselves, once and in order.
             warnings.filterwarnings("ignore", r"\[[a-z_]+\] ", UserWarning)
             code = getattr(import_module(f".{module}", __name__), function)(args)
-        sys.stdout.flush()
         return int(code or 0)
     except InputError as error:
         print(f"Error: {printable(error)}", file=sys.stderr)
@@ -58,7 +57,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("Interrupted.", file=sys.stderr)
         return 130
     except BrokenPipeError:  # the reader of the output, such as head, has closed it
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     finally:
         log.removeHandler(notes)
@@ -69,10 +67,8 @@ def program() -> int:
     """The console script. It owns its process, and so may tune the garbage collector.
 
     A run spends most of its time importing, and the collector would rescan the imported objects
-    again and again.
+    again and again. The last scan, at exit, must still run: it frees the HDF5 objects that a
+    damaged file leaves behind, which HDF5 itself would free too late, and crash.
     """
     gc.set_threshold(200_000)
-    try:
-        return main()
-    finally:
-        gc.freeze()  # skips the last scan, at exit
+    return main()

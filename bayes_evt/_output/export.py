@@ -11,7 +11,7 @@ from .._utils.errors import InputError
 from .._utils.files import PathLike, atomic
 from .._utils.formatting import printable
 from .._utils.quantiles import STATS
-from . import georeferencing
+from . import georeferencing, netcdf
 
 SUFFIXES = (".csv", ".parquet", ".nc")
 
@@ -63,13 +63,13 @@ def write(result: xr.Dataset, path: PathLike) -> None:
     """Write CSV, Parquet or NetCDF, according to the suffix."""
     suffix = check_suffix(path)
     if suffix == ".csv":
-        return write_csv(flat_table(result), path)
-    with atomic(path) as scratch:
-        if suffix == ".parquet":
+        write_csv(flat_table(result), path)
+    elif suffix == ".parquet":
+        with atomic(path) as scratch:
             flat_table(result).to_parquet(scratch, index=False)
-        else:
-            without_slashes = {
-                name: str(name).replace("/", "_") for name in result.dims if "/" in str(name)
-            }
-            raster = georeferencing.in_raster_order(result).assign_attrs(Conventions="CF-1.8")
-            raster.rename(without_slashes).to_netcdf(scratch, engine="h5netcdf")
+    else:
+        without_slashes = {
+            name: str(name).replace("/", "_") for name in result.dims if "/" in str(name)
+        }
+        raster = georeferencing.in_raster_order(result).rename(without_slashes)
+        netcdf.write(netcdf.as_cf(raster, "Extreme value analysis of each series"), path)

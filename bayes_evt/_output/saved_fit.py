@@ -26,8 +26,9 @@ from .._utils import limits
 from .._utils.arrays import Array
 from .._utils.datasets import as_dataset
 from .._utils.errors import InputError, emit_warnings
-from .._utils.files import PathLike, atomic, check_input
+from .._utils.files import PathLike, check_input
 from ..priors._tabulated import TabulatedScale, TabulatedShape
+from . import netcdf
 from .saved_fit_formulas import with_explicit_logic
 from .saved_fit_migrations import (
     from_format_1,
@@ -152,8 +153,7 @@ def write(posterior: Posterior | PooledPosterior, versions: dict[str, str], path
         name: {str(variable): {"fletcher32": True} for variable in group.data_vars}
         for name, group in groups.items()
     }
-    with atomic(path, keep=[first.data.sample.source]) as scratch:
-        xr.DataTree.from_dict(groups).to_netcdf(scratch, engine="h5netcdf", encoding=checksums)
+    netcdf.write(xr.DataTree.from_dict(groups), path, [first.data.sample.source], checksums)
 
 
 def _without_code(model: Model) -> Model:

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from support import losses
 
 import bayes_evt as be
+from bayes_evt._output import export
 
 CRS = {
     "grid_mapping_name": "transverse_mercator",
@@ -49,7 +51,7 @@ def test_the_file_is_a_georeferenced_raster(mapping, tmp_path, cli):
     source = projected(mapping)
     assert cli("fit", saved(source, tmp_path / "a.nc"), *FLAGS, "-o", tmp_path / "o.nc").code == 0
     result = xr.load_dataset(tmp_path / "o.nc", engine="h5netcdf")
-    assert result["crs"].attrs == CRS
+    assert result["crs"].attrs == CRS | {"long_name": "crs"}
     for name in {*result.data_vars} - {"x_edges"}:
         assert result[name].attrs["grid_mapping"] == mapping
         assert result[name].dims[-2:] == ("y", "x")
@@ -63,6 +65,36 @@ def test_the_file_is_a_georeferenced_raster(mapping, tmp_path, cli):
     np.testing.assert_array_equal(result["return_level"].transpose(*direct.dims), direct)
     drawn = be.plots.risk_map(result).collections[0].get_array()
     np.testing.assert_array_equal(drawn, direct.sel(stat="median", period=50).T)
+
+
+def test_the_file_follows_the_cf_conventions_that_it_names(tmp_path, cli):
+    """These are the rules of CF-1.8 that xarray's default encoding breaks."""
+    cli("fit", saved(projected(), tmp_path / "a.nc"), *FLAGS, "-o", tmp_path / "o.nc")
+    stored = xr.load_dataset(tmp_path / "o.nc", engine="h5netcdf", decode_cf=False)
+    assert stored.attrs["Conventions"] == "CF-1.8"
+    assert stored.attrs["title"] and stored.attrs["history"]
+    for name in ("x", "y", "x_edges", "alpha", "period"):
+        assert "_FillValue" not in stored[name].attrs
+    assert stored["m"].dtype == stored["k"].dtype == np.int32
+    assert (stored["m"] == 30).all()
+    assert np.int64 not in [variable.dtype for variable in stored.variables.values()]
+    for name in {*stored.variables} - {"x_edges"}:
+        assert {"long_name", "standard_name"} & {*stored[name].attrs}, name
+
+
+@pytest.mark.parametrize(
+    ("first_label", "alphas", "version"),
+    [(1, [0.05, 0.01], "CF-1.8"), (2**40, [0.01], "CF-1.9"), (1, [0.05, 0.01, 0.02], None)],
+)
+def test_labels_are_kept_and_decide_the_version_of_cf(first_label, alphas, version, tmp_path):
+    labels = [first_label, first_label + 1]
+    path = tmp_path / "o.nc"
+    table = pd.DataFrame({"site": np.repeat(labels, 40), "loss": losses(80)})
+    export.write(be.fit_many(table, by="site", alpha=alphas, draws=50), path)
+    stored = xr.load_dataset(path, engine="h5netcdf")
+    assert stored.attrs.get("Conventions") == version
+    assert stored["site"].to_numpy().tolist() == labels
+    assert stored["alpha"].to_numpy().tolist() == alphas
 
 
 def test_tables_hold_nothing_of_the_crs_or_the_bounds(tmp_path, cli):
