@@ -1,17 +1,15 @@
 import numpy as np
 import pytest
-import xarray as xr
 
-from bayes_evt._utils import datasets
+from bayes_evt._utils.datasets import as_dataset
 
 
 @pytest.mark.parametrize("labels", [[0.01, 0.05], ["a", "b"], [3, 1]])
-def test_the_quick_constructor_gives_what_xarrays_does(labels):
-    variables = {"a": (("chain", "draw", "x"), np.ones((2, 3, 2))), "b": (("chain",), np.ones(2))}
-    coords = {"chain": np.arange(2), "draw": np.arange(3), "x": np.array(labels)}
-    ours, theirs = (
-        make(variables, coords, {"n": 1}) for make in (datasets._without_alignment, xr.Dataset)
-    )
-    xr.testing.assert_identical(ours, theirs)
-    xr.testing.assert_identical(ours.sel(x=labels[1]), theirs.sel(x=labels[1]))
-    assert ours["x"].dtype == theirs["x"].dtype
+def test_draws_are_found_by_their_labels(labels):
+    by_label = np.arange(12.0).reshape(2, 3, 2)
+    dataset = as_dataset({"a": by_label, "b": np.ones((2, 3))}, {"n": 1}, x=labels)
+    np.testing.assert_array_equal(dataset["a"].sel(x=labels[1]), by_label[..., 1])
+    assert dataset["a"].dims == ("chain", "draw", "x")
+    assert dataset["b"].dims == ("chain", "draw")
+    assert dataset["x"].dtype == np.array(labels).dtype
+    assert dataset.attrs == {"n": 1}
