@@ -1,6 +1,6 @@
 """Pooled against separate fits: of real regions, of simulated ones, and of options to choose from.
 
-    python benchmarks/pooling.py [regions] [coverage] [options] [growth]
+    python benchmarks/pooling.py [regions] [coverage] [options] [narrowing] [growth]
 
 `regions` needs uk_floods.csv, swiss_rain.csv and swiss_rain_sites.csv in the folder that
 BAYES_EVT_REFERENCE_DATA names. The many trials use one short chain each.
@@ -11,6 +11,7 @@ from __future__ import annotations
 import os
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -158,6 +159,37 @@ def options() -> None:
         )
 
 
+def _widths(trial: int) -> list[float]:
+    """Return three median ratios of pooled to separate widths, and the pooled CVaR's coverage."""
+    silence_warnings()
+    distribution = stats.genpareto(0.2)
+    values = distribution.rvs(400, random_state=np.random.default_rng([20, trial]))
+    table = pd.DataFrame({"site": np.repeat(range(20), 20), "value": values})
+    pooled = be.fit_pooled(table, by="site", draws=1000, chains=1, progress=False)
+    ends = {"q": [0.05, 0.95], "dim": ("chain", "draw")}
+    gamma = pooled.to_idata(()).posterior["gamma"].quantile(**ends).to_numpy()
+    cvar = pooled.risk()["CVaR"].squeeze("alpha").quantile(**ends).to_numpy()
+    default, tapered = (be.fit_many(table, by="site", model=m) for m in ("default", "tapered"))
+
+    def ratio(together: np.ndarray, apart: Any) -> float:
+        width = apart.sel(stat="upper") - apart.sel(stat="lower")
+        return float(np.median(np.ptp(together, axis=0) / width.to_numpy().ravel()))
+
+    truth = distribution.expect(lb=distribution.isf(0.01), conditional=True)
+    coverage = np.mean((cvar[0] < truth) & (truth < cvar[1]))
+    of_cvar = [ratio(cvar, separate["CVaR"]) for separate in (tapered, default)]
+    return [ratio(gamma, default["gamma"]), *of_cvar, coverage]
+
+
+def narrowing(n_trials: int = 60) -> None:
+    """Print what sharing the shape alone does to the intervals of 20 groups of 20 GPD values."""
+    *ratios, coverage = np.transpose(run_all(_widths, range(n_trials), WORKERS, None))
+    names = "gamma, against default", "CVaR, against tapered", "CVaR, against default"
+    for name, ratio in zip(names, ratios, strict=True):
+        print(f"{name}: median {np.median(ratio):.2f}, narrower in {np.mean(ratio < 1):.0%}")
+    print(f"The pooled CVaR's coverage: {coverage.mean():.3f}")
+
+
 def growth() -> None:
     """The time of a whole fit, with default draws, for ten times the groups."""
     times = []
@@ -172,4 +204,4 @@ def growth() -> None:
 
 
 if __name__ == "__main__":
-    main(regions, coverage, options, growth)
+    main(regions, coverage, options, narrowing, growth)

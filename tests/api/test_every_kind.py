@@ -111,8 +111,11 @@ def test_the_commands_give_what_python_does(kind, cli, write):
     assert json.loads(cli("fit", *arguments, *request_flags, "--json").out) == fit.to_dict(
         **REQUEST
     )
-    decided = json.loads(cli("decide", *arguments, "--limit", 1, *request_flags[4:8], "--json").out)
-    assert decided["probability"] == fit.decide(1, "layer", attachment=20, width=10).probability
+    # Three quarters of the draws lie within this limit, which is too far from a cut to need more.
+    limit = np.sort(fit.layer(20, 10), axis=None)[299:301].mean()
+    run = cli("decide", *arguments, "--limit", limit, *request_flags[4:8], "--json")
+    decided = json.loads(run.out)
+    assert (decided["probability"], decided["verdict"], run.code) == (0.75, "undecided", 4)
     for command in (["fit"], ["plan", "--runs", 1, "--further", 5]):
         assert phrase in " ".join(cli(*command, *arguments).out.split())
 

@@ -34,7 +34,7 @@ def test_the_hierarchy_matches_quadrature(pooled):
     centre = (1 - np.maximum(np.tanh(z / 2), 0) ** 8) * special.expit(z) * special.expit(-z)
     first, common = np.zeros((2, z.size))
     for spread in np.arange(0.0125, 2.5, 0.025):
-        kernel = stats.norm.pdf(z, z[:, None], spread)
+        kernel = stats.t.pdf(z, 4, z[:, None], spread)
         kernel /= kernel.sum(axis=1, keepdims=True)
         evidence = likelihood @ kernel.T
         others = centre * stats.halfnorm.pdf(spread, scale=0.5) * evidence[1:].prod(axis=0)
@@ -47,12 +47,20 @@ def test_the_hierarchy_matches_quadrature(pooled):
 
 
 def test_twenty_similar_groups_converge_and_narrow_their_intervals():
+    """Pooling narrows the shape, and so CVaR, against separate fits with the same prior.
+
+    The pooled centre has the prior `tapered`. A separate fit's default prior also learns from the
+    body, which narrows CVaR about as much. `benchmarks/pooling.py narrowing` measures both.
+    """
     table = long_table(20, 20)
     pooled = be.fit_pooled(table, column="loss", by="site")
     assert pooled.diagnostics["divergences"] < 4
     assert pooled.diagnostics["r_hat"] <= 1.01
+    shapes = pooled.to_idata(()).posterior["gamma"].quantile([0.05, 0.95], ("chain", "draw"))
+    alone = be.fit_many(table, column="loss", by="site")["gamma"].to_numpy()
+    assert np.median(np.ptp(shapes.to_numpy(), axis=0) / (alone[:, 2] - alone[:, 1])) < 1
     together = pooled.summary().xs("CVaR", level="measure").sort_index()
-    apart = be.fit_many(table, column="loss", by="site")["CVaR"].to_numpy()[:, 0]
+    apart = be.fit_many(table, column="loss", by="site", model="tapered")["CVaR"].to_numpy()[:, 0]
     widths = (together["upper"] - together["lower"]) / (apart[:, 2] - apart[:, 1])
     assert widths.median() < 1
 
