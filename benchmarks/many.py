@@ -2,7 +2,7 @@
 
 python benchmarks/many.py [ratios] [growth] [memory] [agreement] [workers] [scale]
 
-With no name, it runs the first three, in under 90 seconds. The last two take many minutes.
+With no name, it runs the first three, in about three minutes. The last two take many minutes.
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ from functools import partial
 import dask
 import dask.array as da
 import numpy as np
+import pandas as pd
 import xarray as xr
 from common import main, peak_megabytes, seconds
 from distributed import Client, LocalCluster
@@ -75,13 +76,37 @@ def ratios(turns: int = 6, n: int = 1200, n_peer: int = 60) -> None:
         )
 
 
-def growth(n: int = 1000) -> None:
-    """The time of ten times the series. The smaller size runs before and after the larger."""
-    data = series(10 * n).compute()
-    be.fit_many(data[:30])
-    before, large, after = (_cpu_seconds(be.fit_many, d) for d in (data[:n], data, data[-n:]))
-    small = (before + after) / 2
-    print(f"{n:,} series {small:.2f} s, {10 * n:,} series {large:.2f} s: {large / small:.1f} times")
+def _long_table(n: int, layout: str) -> pd.DataFrame:
+    """Return n groups of 50 values, in one of the layouts that `growth` names."""
+    rng, size = np.random.default_rng(0), 50 * n
+    table = pd.DataFrame({"site": np.repeat(np.arange(n), 50), "loss": rng.pareto(5, size)})
+    hours = pd.date_range("1950", periods=size, freq="h")
+    if layout == "undated":
+        return table
+    if layout == "the same dates":
+        return table.set_axis(hours[np.arange(size) % 50])
+    if layout == "scattered through one record":
+        table["site"] = rng.permutation(table["site"])
+    return table.set_axis(hours)
+
+
+def growth(n: int = 500, turns: int = 3) -> None:
+    """Print the time of ten times the series. The two sizes take turns."""
+
+    def work(layout: str, size: int) -> Callable[[], object]:
+        if layout == "an array":
+            return partial(be.fit_many, series(size).compute())
+        return partial(be.fit_many, _long_table(size, layout), by="site")
+
+    dated = ("the same dates", "stretches of one record", "scattered through one record")
+    for layout in ("an array", "undated", *dated):
+        work(layout, 30)()  # for the imports
+        sizes = work(layout, n), work(layout, 10 * n)
+        small, large = np.mean([[*map(_cpu_seconds, sizes)] for _ in range(turns)], axis=0)
+        print(
+            f"{layout.capitalize()}: {n:,} series {small:.2f} s, {10 * n:,} series {large:.2f} s, "
+            f"{large / small:.1f} times"
+        )
 
 
 def memory(sizes: tuple[int, int] = (2000, 20_000), chunk: int = 500) -> None:

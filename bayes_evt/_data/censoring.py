@@ -9,6 +9,7 @@ import numpy as np
 
 from .._utils.arrays import Array, Mask
 from .._utils.errors import InputError, UnusableSeries
+from .._utils.formatting import told_apart
 from .arrow import from_arrow
 from .floats import as_floats
 from .valid_range import mask_invalid
@@ -101,26 +102,26 @@ def checked_censoring(columns: Censoring, values: Array, sign: int) -> Censoring
     has_value = ~np.isnan(values)
     if censored is not None:
         _raise_at_first(
-            has_value & ~np.isin(censored, (0, 1)), "censored is {:g}, not True or False", censored
+            has_value & ~np.isin(censored, (0, 1)), "censored is {}, not True or False", censored
         )
         censored = censored == 1
     if at_most is not None:
-        not_boolean = f"{'left' if sign > 0 else 'right'}_censored is {{:g}}, not True or False"
+        not_boolean = f"{'left' if sign > 0 else 'right'}_censored is {{}}, not True or False"
         _raise_at_first(has_value & ~np.isin(at_most, (0, 1)), not_boolean, at_most)
         at_most = at_most == 1
     if censored is not None and at_most is not None:
         both_sides = (
-            "the value {:g} is censored on both sides. If it is exact, mark it in neither column, "
+            "the value {} is censored on both sides. If it is exact, mark it in neither column, "
             "and if nothing is known of it, make it missing"
         )
         _raise_at_first(has_value & censored & at_most, both_sides, values)
     if truncation_points is not None:
-        no_point = "truncated_at is {:g}. If a value was not truncated, give an infinite point"
+        no_point = "truncated_at is {}. If a value was not truncated, give an infinite point"
         _raise_at_first(has_value & np.isnan(truncation_points), no_point, truncation_points)
         truncation_points = np.where(np.isinf(truncation_points), -np.inf, sign * truncation_points)
         side = "under" if sign > 0 else "above"
         below_point = (
-            f"the value {{:g}} lies {side} its own truncation point, {{:g}}, so it could not have "
+            f"the value {{}} lies {side} its own truncation point, {{}}, so it could not have "
             "been recorded. If a deductible was taken off it, add that back"
         )
         _raise_at_first(
@@ -133,5 +134,5 @@ def _raise_at_first(faulty: Mask, template: str, *columns: Array) -> None:
     """Raise an error for the first faulty row, with that row's entries in the message."""
     if faulty.any():
         row = int(faulty.argmax())
-        cause = template.format(*(column[row] for column in columns))
+        cause = template.format(*told_apart(*(column[row] for column in columns)))
         raise UnusableSeries(f"In row {row + 1} of the values, counting from 1, {cause}.")

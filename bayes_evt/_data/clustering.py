@@ -9,14 +9,12 @@ from __future__ import annotations
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
-from .._utils.arrays import Array
+from .._utils.arrays import Array, Positions
 from .sample import Sample
 from .seasons import ThinSeason
 
-Positions = NDArray[np.intp]
 _SIGNIFICANCE_LEVEL = 0.01
 _MIN_EFFECTIVE_SIZE = 3.0  # clustering never reduces the effective sample size below this
 

@@ -14,24 +14,67 @@ from .calendars import first_of_split_years, from_cftime
 
 _log = logging.getLogger("bayes_evt")
 _YEAR_NAME = re.compile(r"(?i)(^|[\W_]|water)(years?|yr|yyyy|wy|jahr|ann[eé]e|a[nñ]n?o)($|[\W_])")
-_TIME_NAMES = (None, "time", "date", "index")
+_UNNAMED = (None, "index")  # pandas gives the second name to an index that had none
+_TIME_NAMES = (*_UNNAMED, "time", "date")
+_FIRST_YEAR, _LAST_YEAR = 1800, 2100  # of numbers that are taken as years without being named so
 
 
 class Dates(NamedTuple):
     times: Times  # in UTC
     calendar: str | None = None  # a climate model's; None for the real one
+    is_guess: bool = False  # whether they are the numbers of an unnamed index, taken as years
 
 
 def dates_of(data: Any, dim: Any = None) -> Dates | None:
     """The data's dates, or None. A DataArray's lie along `dim`, by default its first dimension."""
     if not hasattr(data, "dims"):
-        return _index_dates(getattr(data, "index", None))
+        index = getattr(data, "index", None)
+        is_table = hasattr(data, "columns") and hasattr(index, "nlevels")
+        return _index_dates(without_row_numbers(index) if is_table else index)
     dim = data.dims[0] if dim is None else dim
     date_coords = [c for c in data.coords.values() if c.dims == (dim,) and c.dtype.kind == "M"]
     index_dates = _index_dates(data.indexes.get(dim))
     return index_dates or (
         _index_dates(date_coords[0].to_index()) if len(date_coords) == 1 else None
     )
+
+
+def without_row_numbers(index: Any) -> Any:
+    """Return a table's index with zeros in place of row numbers, so that no part passes for years.
+
+    Unnamed integers are row numbers, unless they all lie in the range of years and some repeat, as
+    the years of several sites do.
+    """
+    import pandas as pd
+
+    def holds_row_numbers(level: Any) -> bool:
+        if level.name not in _UNNAMED or level.dtype.kind not in "iu":
+            return False
+        return bool(level.is_unique or level.min() < _FIRST_YEAR or level.max() > _LAST_YEAR)
+
+    zeros = pd.Index(np.zeros(len(index), int))
+    levels = [index.get_level_values(i) for i in range(index.nlevels)]
+    if not any(map(holds_row_numbers, levels)):
+        return index
+    levels = [zeros if holds_row_numbers(level) else level for level in levels]
+    return pd.MultiIndex.from_arrays(levels) if len(levels) > 1 else zeros
+
+
+def note_unnamed_years(table: Any) -> None:
+    """Say how a table's index was read, if it has no name and its numbers could be years."""
+    as_years = _index_dates(table.index)
+    if as_years is None or not as_years.is_guess:
+        return
+    if dates_of(table) is None:
+        _log.warning(
+            "The table's unnamed index was taken as row numbers. If it holds years, name it, as "
+            'with .rename_axis("year").'
+        )
+    else:
+        _log.warning(
+            "The table's unnamed index was taken as years. To confirm that, name it, as with "
+            '.rename_axis("year"). If it holds row numbers, drop it with .reset_index(drop=True).'
+        )
 
 
 def _index_dates(index: Any) -> Dates | None:
@@ -81,7 +124,7 @@ def _are_repeated_years(times: Times) -> bool:
 def _from_years(years: Any, name: object) -> Dates | None:
     """Numbers as years, if the index is named so, or has a generic name and is in 1800-2100."""
     named = bool(_YEAR_NAME.search(str(name)))
-    first, last = (0, 9999) if named else (1800, 2100)
+    first, last = (0, 9999) if named else (_FIRST_YEAR, _LAST_YEAR)
     if not (named or name in _TIME_NAMES) or not first <= years.min() <= years.max() <= last:
         return None
     whole_years = (np.floor(years).astype(np.int64) - 1970).astype("datetime64[Y]")
@@ -89,7 +132,7 @@ def _from_years(years: Any, name: object) -> Dates | None:
         year.astype("datetime64[us]")
         for year in (whole_years, whole_years + np.timedelta64(1, "Y"))
     )
-    return Dates(start + (end - start) * (years % 1))
+    return Dates(start + (end - start) * (years % 1), is_guess=name in _UNNAMED)
 
 
 @exclusive()  # pandas changes the warning filters as it parses

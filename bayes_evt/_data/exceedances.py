@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from .._utils.arrays import Array, Mask
 from .._utils.caching import cached_property
 from .._utils.errors import UnusableSeries
+from .._utils.formatting import told_apart
 from . import kaplan_meier
 from .body import Body
 from .history import loss_limits
@@ -228,9 +229,9 @@ def _too_few_message(sample: Sample, threshold: float, k: int) -> str:
     side, end, move = ("above", "maximum", "Lower")
     if sample.sign < 0:
         side, end, move = ("below", "minimum", "Raise")
-    signed_threshold, worst = sample.sign * threshold, sample.sign * sample.losses.max()
+    signed_threshold, worst = told_apart(sample.sign * threshold, sample.sign * sample.losses.max())
     if k == 0:
-        cause = f"The threshold {signed_threshold:g} is at or {side} the data's {end}, {worst:g}"
+        cause = f"The threshold {signed_threshold} is at or {side} the data's {end}, {worst}"
     else:
-        cause = f"Only 1 of the {sample.m} values lies {side} the threshold {signed_threshold:g}"
+        cause = f"Only 1 of the {sample.m} values lies {side} the threshold {signed_threshold}"
     return f"{cause}. At least 2 exceedances are needed. {move} the threshold, or add data."

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,10 @@ from .._utils.errors import InputError, suggestion
 from .arrow import from_arrow, indexed_by_dates, is_arrow, type_name
 from .censoring import Censoring, as_censoring_columns
 from .covariate_columns import check_index
-from .dates import Dates, dates_of
+from .dates import Dates, dates_of, note_unnamed_years, without_row_numbers
 from .floats import as_floats
 from .observed_time import observed_time
-from .row_selection import describe_selection
+from .row_selection import describe_groups
 
 
 class Groups:
@@ -48,10 +49,9 @@ class Groups:
         unused = [name for name in unused if name not in also_used]
         if by is not None and column is None and len(unused) == 1 and by in names:
             column = unused[0]
+        self.frame = frame
         for role, name in (("by", by), ("column", column), *censoring_names.items()):
-            if names.count(name) != 1:
-                choice = suggestion(name, map(str, names))
-                raise InputError(f"{role}= must name one column, and {name!r} does not. {choice}")
+            self.column(role, name)
         if column == by:
             raise InputError(f"The column {by!r} cannot hold both the groups and the values.")
         if frame.empty:
@@ -61,8 +61,9 @@ class Groups:
             raise InputError(f"{(codes < 0).sum()} rows have no group in {by!r}. Fill them in.")
         self.labels = pd.Index(labels)
         self.name, self.attrs = str(column), dict(frame.attrs)
-        self.frame, self._column = frame, frame[column]
+        self._column = frame[column]
         self.values, self._dates = as_floats(self._column), dates_of(frame)
+        note_unnamed_years(frame)
         censoring_columns = {**censoring} | {
             role: frame[name] for role, name in censoring_names.items()
         }
@@ -74,17 +75,18 @@ class Groups:
 
     def __iter__(self) -> Iterator[tuple[Array, Dates | None, dict[str, Any]]]:
         """Each group's values, dates and attributes."""
-        dates, shared = self._dates, self._share_one_record()
-        for rows in self.rows:
-            attrs = self.attrs
-            if dates and shared:
-                in_group, has_value = np.zeros(self.values.size, bool), ~np.isnan(self.values)
-                in_group[rows] = True
-                selection = describe_selection(
-                    dates.times, has_value, [in_group], *self._calendar_and_year_share
-                )
-                attrs = attrs | {"selection": selection}
-            yield self.values[rows], dates and Dates(dates.times[rows], dates.calendar), attrs
+        dates = self._dates
+        for rows, attrs in zip(self.rows, self._attrs_by_group(), strict=True):
+            yield self.values[rows], dates and dates._replace(times=dates.times[rows]), attrs
+
+    def _attrs_by_group(self) -> Iterable[dict[str, Any]]:
+        """Return the table's attributes for each group, with its observed time if it needs that."""
+        if self._dates is None or not self._share_one_record():
+            return repeat(self.attrs, len(self))
+        selections = describe_groups(
+            self._dates.times, ~np.isnan(self.values), self.rows, *self._calendar_and_year_share
+        )
+        return (self.attrs | {"selection": selection} for selection in selections)
 
     def column(self, role: str, name: Any) -> pd.Series:
         if list(self.frame.columns).count(name) != 1:
@@ -111,8 +113,9 @@ class Groups:
 
     def series(self) -> Iterator[tuple[Any, pd.Series]]:
         """Each label, with its rows as `fit` takes them."""
-        for label, rows, (*_, attrs) in zip(self.labels, self.rows, self, strict=True):
-            series = self._column.iloc[rows]
+        column = self._column.set_axis(without_row_numbers(self.frame.index))
+        for label, rows, attrs in zip(self.labels, self.rows, self._attrs_by_group(), strict=True):
+            series = column.iloc[rows]
             series.attrs = attrs
             yield label, series
 

@@ -12,6 +12,7 @@ import numpy as np
 from .._utils.arguments import as_list, finite
 from .._utils.arrays import Array
 from .._utils.errors import InputError, UnusableSeries
+from .._utils.formatting import told_apart
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,9 @@ def _value_or_interval(entry: Any) -> float | tuple[float, float]:
         raise InputError(f"An old value must be a number or a pair (low, high), not {entry!r}.")
     low, high = (finite("Each end of an old value's interval", end) for end in entry)
     if low > high:
+        first, second = told_apart(low, high)
         raise InputError(
-            f"The interval from {low:g} to {high:g} has its ends reversed. Give the smaller first."
+            f"The interval from {first} to {second} has its ends reversed. Give the smaller first."
         )
     return low if low == high else (low, high)
 
@@ -100,10 +102,10 @@ def checked_history(history: Any, sign: int) -> tuple[History, ...]:
             )
         for loss in loss_limits(period, sign)[:, 1]:
             if loss < sign * period.level:
+                value, level = told_apart(sign * loss, period.level)
                 raise InputError(
-                    f"The old value {sign * loss:g} is {'under' if sign > 0 else 'above'} the "
-                    f"history's level, {period.level:g}. List only those that exceeded it, or "
-                    "move the level."
+                    f"The old value {value} is {'under' if sign > 0 else 'above'} the history's "
+                    f"level, {level}. List only those that exceeded it, or move the level."
                 )
     for (start, end), (next_start, next_end) in pairwise(sorted(_spans(periods))):
         if next_start < end:

@@ -41,7 +41,7 @@ class ObservedTime:
     step: float | None = None  # the longest sampling interval, in years; None if irregular
     other_per_year: float | None = None  # per_year under the other interpretation of absent rows
     dates_per_year: float | None = None  # what the dates show, if per_year was given
-    source: str = "dates"  # or "given", "selection" or "format 1"
+    source: str = "dates"  # or "given", "selection", "unnamed index" or "format 1"
     weights: Array | None = None  # each value's duration over the mean, if the interval changes
 
     def given(self, per_year: float) -> ObservedTime:

@@ -22,6 +22,11 @@ def observed_time_sentence(observed: ObservedTime, m: int) -> str:
             f"{line} The rows chosen are taken as all that happened of their kind in that time; "
             f"if the other rows are gaps, give --per-year {observed.other_per_year:.5g}."
         )
+    if observed.source == "unnamed index":
+        line += (
+            " The unnamed index was taken as years; if it holds row numbers, drop it with "
+            ".reset_index(drop=True)."
+        )
     return f"{line} {other_interpretation(observed)}".rstrip()
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from .._utils.arguments import finite, one_of
 from .._utils.arrays import Array, Times
 from .._utils.caching import cached_property
 from .._utils.errors import InputError, UnusableSeries
+from .._utils.formatting import exact, told_apart
 from .calendars import decimal_years, elapsed
 from .censoring import UNCENSORED, Censoring, as_censoring_columns, checked_censoring
 from .covariate_columns import Columns, check_filled
@@ -233,6 +234,8 @@ class DataOptions:
             observed = from_dates and selected(
                 from_dates, attrs.get("selection"), int(has_value.sum()), left_out
             )
+            if observed and observed.source == "dates" and dates and dates.is_guess:
+                observed = replace(observed, source="unnamed index")
             times = times[has_value]
         return Sample(
             losses[has_value] if missing else losses,
@@ -271,10 +274,10 @@ class DataOptions:
     def _check_bound(self, losses: Array) -> None:
         if np.isfinite(self.bound) and (losses > self.bound).any():
             side, tail = ("above", "upper") if self.sign > 0 else ("below", "lower")
+            value, bound = told_apart(self.sign * np.nanmax(losses), self.sign * self.bound)
             raise UnusableSeries(
-                f"The value {self.sign * np.nanmax(losses):g} lies {side} the bound, "
-                f"{self.sign * self.bound + 0:g}. The bound is the furthest that the {tail} tail "
-                "can reach. Correct the value or the bound, or check --tail."
+                f"The value {value} lies {side} the bound, {bound}. The bound is the furthest that "
+                f"the {tail} tail can reach. Correct the value or the bound, or check --tail."
             )
 
 
@@ -348,7 +351,7 @@ def _check_values(present: Array, values: Array) -> None:
         )
     if low == high:
         raise UnusableSeries(
-            f"The data are constant: every value is {low:g}, so there is no tail to fit. "
+            f"The data are constant: every value is {exact(low)}, so there is no tail to fit. "
             "Check that this is the right column.",
             "constant",
         )

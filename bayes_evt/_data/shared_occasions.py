@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils.arrays import Array
-from .clustering import Positions
+from .._utils.arrays import Array, Positions
 from .exceedances import Exceedances
 
 _MIN_SHARED = 5  # occasions

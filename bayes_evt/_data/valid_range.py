@@ -13,13 +13,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .._utils.errors import Notice, emit_warnings
-from .._utils.formatting import count
+from .._utils.formatting import count, told_apart
 
 log = logging.getLogger("bayes_evt.read")
 
 if TYPE_CHECKING:
     import xarray as xr
 
+_DIGITS = 7  # of single precision, in which such files usually hold their values
 _ATTRIBUTES = ("valid_range", "valid_min", "valid_max")
 
 
@@ -78,9 +79,13 @@ class _Range(NamedTuple):
             return (values < self.low - self.slack) | (values > self.high + self.slack)
 
     def __str__(self) -> str:
+        return self.in_words(*told_apart(self.low, self.high, digits=_DIGITS))
+
+    def in_words(self, low: str, high: str) -> str:
+        """Return the range as a phrase, given its limits as they are to be written."""
         if np.isinf(self.low) or np.isinf(self.high):
-            return f"at most {self.high:.7g}" if np.isinf(self.low) else f"at least {self.low:.7g}"
-        return f"{self.low:.7g} to {self.high:.7g}"
+            return f"at most {high}" if np.isinf(self.low) else f"at least {low}"
+        return f"{low} to {high}"
 
 
 def masked(array: xr.DataArray) -> xr.DataArray:
@@ -153,10 +158,12 @@ def _describe_outside(array: xr.DataArray, valid: _Range) -> str:
     summary = xr.Dataset({"count": outside.sum(), **ends}).compute(scheduler="synchronous")
     if not summary["count"]:
         return ""
-    span = " to ".join(dict.fromkeys(f"{float(summary[end]):.7g}" for end in ends))
+    extremes = [float(summary[end]) for end in ends]
+    low, high, *shown = told_apart(valid.low, valid.high, *extremes, digits=_DIGITS)
+    span = " to ".join(dict.fromkeys(shown))
     return (
         f"{_name(array)} has {count(int(summary['count']), 'value')} ({span}) outside its valid "
-        f"range, {valid}."
+        f"range, {valid.in_words(low, high)}."
     )
 
 

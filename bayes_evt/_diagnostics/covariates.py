@@ -9,14 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._data.clustering import Positions
 from .._models.likelihood import log_likelihood
 from .._models.nonstationary import Nonstationary
 from .._models.nonstationary_rows import non_exceedances, tables_of
 from .._risk.covariate_effects import nonstationary_of
 from .._sampling.posterior import Posterior, sample_posterior
 from .._utils import compat
-from .._utils.arrays import Array
+from .._utils.arrays import Array, Positions
 from .._utils.datasets import as_dataset
 from .._utils.errors import Notice
 from .._utils.progress import working

@@ -146,7 +146,7 @@ def block_notices(data: TailData) -> list[Notice]:
     )
     if (worst := blocks.worst_left_out) is not None:
         rank = 1 + int(np.count_nonzero(sample.losses > sample.sign * worst))
-        message += f" Their worst value, {worst:g}, would rank {rank:,} of {sample.m + 1:,}."
+        message += f" Their worst value, {exact(worst)}, would rank {rank:,} of {sample.m + 1:,}."
     message += " If values go missing when they are extreme, the risk is understated."
     return [Notice("blocks_left_out", message)]
 

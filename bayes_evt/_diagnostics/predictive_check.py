@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from .._data.clustering import Positions
 from .._data.kaplan_meier import conditional_limits
 from .._models import gpd, replicates
 from .._models.censored_mle import Samples, refitted_survivals
@@ -16,7 +15,7 @@ from .._models.remedies import unblocked_values_phrase
 from .._models.tail_data import TailData
 from .._models.tail_distribution import TailDistribution
 from .._sampling.posterior import Posterior
-from .._utils.arrays import Array
+from .._utils.arrays import Array, Positions
 from .._utils.errors import Notice
 
 SIGNIFICANCE = 0.01  # the significance level of the warning poor_fit

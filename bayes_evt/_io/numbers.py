@@ -175,7 +175,7 @@ class _Parser:
         )
         raise InputError(
             f"{self._locate(ambiguous)} is ambiguous. Pass --decimal . if it means "
-            f"{parsed.values['.']:g}, or --decimal , if it means {parsed.values[',']:g}."
+            f"{parsed.values['.']:.15g}, or --decimal , if it means {parsed.values[',']:.15g}."
             + (" If it is two numbers, pass --delimiter ," if may_be_two_columns else "")
         )
 

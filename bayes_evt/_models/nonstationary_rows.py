@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data.clustering import Positions
+from .._utils.arrays import Positions
 from . import regression, row_tables
 from .nonstationary import Nonstationary
 from .rows import Rows, concatenate

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data.clustering import Positions
+from .._utils.arrays import Positions
 from . import nonstationary_rows, row_tables
 from .row_parameters import RowParameters
 from .rows import Rows, concatenate

@@ -14,9 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from .._data.clustering import Positions
 from .._data.shared_occasions import Dependence, dependence
-from .._utils.arrays import Array
+from .._utils.arrays import Array, Positions
 from .._utils.caching import cached_property
 from .._utils.errors import InputError
 from .effects import in_common

@@ -14,6 +14,7 @@ from .._data.exceedances import Exceedances
 from .._data.history import History, loss_limits
 from .._utils.arrays import Array
 from .._utils.errors import UnusableSeries
+from .._utils.formatting import told_apart
 from .rows import Rows
 
 
@@ -161,8 +162,9 @@ def _duration(data: Exceedances, period: History) -> float:
         )
     duration = period.years * observed.per_year
     if duration < len(period.values):
+        held = told_apart(duration, len(period.values), digits=6)[0]
         raise UnusableSeries(
             f"The history lists {len(period.values)} values, but its {period.years:g} years hold "
-            f"only {duration:g} {data.basis}s. Check the years, and list one value for each."
+            f"only {held} {data.basis}s. Check the years, and list one value for each."
         )
     return duration

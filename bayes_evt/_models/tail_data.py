@@ -20,6 +20,7 @@ from .._data.threshold import Threshold, find_threshold
 from .._utils.arrays import Array
 from .._utils.caching import cached_property
 from .._utils.errors import UnusableSeries
+from .._utils.formatting import told_apart
 from . import gev, gpd, row_tables
 from .gev import GevDistribution
 from .likelihood import Tail, log_likelihood
@@ -306,10 +307,10 @@ class TailData(Exceedances):
     def check_estimable(self, loss: float) -> None:
         """Raise UnusableSeries if the data cannot estimate the exceedance rate of `loss`."""
         if loss < self.floor:
-            sign = self.sample.sign
+            floor, level = told_apart(self.sample.sign * self.floor, self.sample.sign * loss)
             raise UnusableSeries(
-                f"The data say nothing of outcomes short of {sign * self.floor:g}, where they are "
-                f"truncated, and so nothing of {sign * loss + 0:g}. Ask about a level past it."
+                f"The data say nothing of outcomes short of {floor}, where they are truncated, "
+                f"and so nothing of {level}. Ask about a level past it."
             )
 
     def why_no_yearly_figures(self) -> str:

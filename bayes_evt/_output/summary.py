@@ -106,9 +106,10 @@ class Request:
         per_year = self.per_year or settings["per_year"]
         measure_per_year = risk_measure.for_data(data).settings["per_year"]
         if measure_per_year != yearly_count(data.sample, per_year):
+            # These are written in full, since the remedy is to copy one of them.
             raise InputError(
-                f"The {risk_measure} was found with {measure_per_year:g} observations a year, but "
-                f"the report has per_year={per_year:g}. Give both the same per_year."
+                f"The {risk_measure} was found with {measure_per_year} observations a year, but "
+                f"the report has per_year={per_year}. Give both the same per_year."
             )
         periods = [settings["period"], *(level.period for level in self.return_levels)]
         return dataclasses.replace(

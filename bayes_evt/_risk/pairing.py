@@ -13,10 +13,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import special
 
-from .._data.clustering import Positions
 from .._data.sample import Sample
 from .._sampling.posterior import Posterior
-from .._utils.arrays import Array
+from .._utils.arrays import Array, Positions
 from .._utils.errors import InputError, Notice
 from .._utils.formatting import count, exact
 from .measure import RiskMeasure

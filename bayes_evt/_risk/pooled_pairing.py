@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import special
 
-from .._data.clustering import Positions
 from .._sampling.posterior import Posterior
-from .._utils.arrays import Array
+from .._utils.arrays import Array, Positions
 
 if TYPE_CHECKING:
     from .._models.pool import Pool

@@ -10,7 +10,7 @@ from .._utils import limits
 from .._utils.arguments import check_alpha, check_integer, finite
 from .._utils.arrays import Array
 from .._utils.errors import InputError, Notice
-from .._utils.formatting import exact
+from .._utils.formatting import exact, told_apart
 from . import extrapolation
 from .var_cvar import VaR
 
@@ -91,10 +91,10 @@ def level_as_loss(posterior: Posterior, level: float) -> float:
     data.check_years()
     data.check_estimable(loss)
     if loss < data.threshold and data.has_threshold and not data.has_body:
+        threshold, asked = told_apart(posterior.sign * data.threshold, level)
         raise InputError(
-            f"{data.counted.capitalize()} are counted only beyond the threshold, "
-            f"{posterior.sign * data.threshold:g}, so {level:g} has no return period. Ask about a "
-            "level beyond it."
+            f"{data.counted.capitalize()} are counted only beyond the threshold, {threshold}, so "
+            f"{asked} has no return period. Ask about a level beyond it."
         )
     return loss
 

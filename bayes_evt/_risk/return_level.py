@@ -17,7 +17,7 @@ from .._sampling.posterior import Posterior
 from .._utils.arguments import as_list, positive
 from .._utils.arrays import Array
 from .._utils.errors import InputError, Notice, UnusableSeries
-from .._utils.formatting import count, exact
+from .._utils.formatting import count, exact, told_apart
 from . import extrapolation
 from .measure import RiskMeasure
 
@@ -115,8 +115,8 @@ class ReturnLevel(RiskMeasure):
         if self.period <= 1:
             raise UnusableSeries(
                 f"For maxima, the T-year level has a chance of 1/T in a year, so T must be over 1, "
-                f"not {self.period:g}. A shorter period needs all the values that the maxima were "
-                "taken from. Fit those without --maxima.",
+                f"not {exact(self.period)}. A shorter period needs all the values that the maxima "
+                "were taken from. Fit those without --maxima.",
                 "period_too_short",
             )
 
@@ -126,10 +126,11 @@ class ReturnLevel(RiskMeasure):
         """The return level must be exceeded less often than `rate`, per observation."""
         shortest = 1 / (self.per_year * rate)
         if self.period <= shortest:
+            least = told_apart(shortest, self.period, digits=3)[0]
             message = (
-                f"A return period of {self.period:g} years is too short for this tail: {reason}. "
-                f"With {count(self.per_year, 'observation')} a year it must be over "
-                f"{shortest:.3g} years."
+                f"A return period of {exact(self.period)} years is too short for this tail: "
+                f"{reason}. With {count(self.per_year, 'observation')} a year it must be over "
+                f"{least} years."
             )
             if self.per_year == 1 and self.period > 1:
                 message += " If each value is a year's worst, fit them with --maxima."
@@ -152,8 +153,9 @@ class ReturnLevel(RiskMeasure):
         shortest = distribution.shortest_period(self.per_year)
         if self.period > shortest * (1 + 1e-12):
             return ""
+        least = told_apart(shortest, self.period, digits=3)[0]
         return (
-            f"Its tail holds only periods over {shortest:.3g} years, and {exact(self.period)} was "
+            f"Its tail holds only periods over {least} years, and {exact(self.period)} was "
             "asked for. Give a threshold that puts more data in the tail."
         )
 

@@ -13,7 +13,7 @@ from .._sampling.posterior import Posterior
 from .._utils.arguments import as_list, finite
 from .._utils.arrays import Array
 from .._utils.errors import InputError, Notice, UnusableSeries
-from .._utils.formatting import exact
+from .._utils.formatting import exact, told_apart
 from . import extrapolation, predictive
 from .body_uncertainty import with_count_uncertainty
 from .measure import RiskMeasure
@@ -72,9 +72,10 @@ class TailProbability(RiskMeasure):
         data, loss = posterior.data, posterior.sign * self.level
         data.check_estimable(loss)
         if loss < data.threshold and data.has_threshold and not data.has_body:
+            threshold, level = told_apart(posterior.threshold, self.level)
             raise UnusableSeries(
-                f"Clusters are counted only beyond the threshold, {posterior.threshold:g}, so the "
-                f"data give no probability of passing {exact(self.level)}. Ask about a level "
+                f"Clusters are counted only beyond the threshold, {threshold}, so the "
+                f"data give no probability of passing {level}. Ask about a level "
                 "beyond the threshold, or fit with a threshold short of the level.",
                 "level_outside_tail",
             )

@@ -19,14 +19,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._data.clustering import Positions
 from .._models.model import Model, tabulated_priors
 from .._models.nonstationary_rows import with_covariates
 from .._models.pool import Pool
 from .._models.row_parameters import from_values
 from .._models.rows import Rows
 from .._models.tail_data import Draws, TailData
-from .._utils.arrays import Array, Mask
+from .._utils.arrays import Array, Mask, Positions
 from ..priors._table import Support
 from .pooled_inputs import Alone
 

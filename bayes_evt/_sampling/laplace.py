@@ -15,12 +15,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._data.clustering import Positions
 from .._models.model import Model
 from .._models.nonstationary import Nonstationary
 from .._models.specification import SamplerSettings
 from .._models.tail_data import Draws
-from .._utils.arrays import Array
+from .._utils.arrays import Array, Positions
 from .._utils.errors import UnusableSeries
 from .._utils.progress import working
 from .laplace_density import NonstationaryPosterior

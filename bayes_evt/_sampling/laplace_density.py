@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._data.clustering import Positions
 from .._models import gpd
 from .._models.model import Model, tabulated_priors
 from .._models.nonstationary import Nonstationary
@@ -16,7 +15,7 @@ from .._models.nonstationary_rows import tables_of
 from .._models.row_parameters import RowParameters, from_values
 from .._models.rows import Rows
 from .._models.tail_data import Draws
-from .._utils.arrays import Array, Mask
+from .._utils.arrays import Array, Mask, Positions
 from ..priors._table import Support
 
 _CELLS = 1 << 14  # terms worked on at once, which keeps them in the processor's cache

@@ -14,6 +14,7 @@ from .._models.specification import SamplerSettings
 from .._models.tail_data import Draws, TailData
 from .._utils.arrays import Array
 from .._utils.errors import InputError
+from .._utils.formatting import told_apart
 from .posterior import USER_DRAWS, Posterior, data_rng
 
 _NAMES = (("gamma", "g_s"), ("xi", "sigma"))  # ours, and those of pymc-extras' GenPareto
@@ -114,10 +115,11 @@ def _check_excess(data: TailData, observed: Any) -> None:
     traced = np.ravel(observed["excess"])
     traced = traced[traced != 0]
     if not _are_excesses(data, traced):
+        largest_traced, largest = told_apart(traced.max(initial=0), data.unit, digits=6)
         raise InputError(
             f"The trace's observed excess is not that of these values: it has {traced.size:,} "
-            f"entries up to {traced.max(initial=0):g}, and they have {data.k:,} up to "
-            f"{data.unit:g}. Give the same values, threshold, tail and decluster. If you rescaled "
+            f"entries up to {largest_traced}, and they have {data.k:,} up to "
+            f"{largest}. Give the same values, threshold, tail and decluster. If you rescaled "
             "the excess, give a dict of gamma and g_s in the data's units."
         )
 
@@ -149,9 +151,9 @@ def _check_origin(data: TailData, observed: Any, groups: tuple[Any, Any]) -> Non
             continue
         mu = np.asarray(group["mu"], float)
         if not any(np.allclose(mu, x, 2e-7, 1e-6 * data.unit) for x in origins):
-            low, high = mu.min(), mu.max()
-            stated = f"is {low:g}" if low == high else f"runs from {low:g} to {high:g}"
-            allowed = " or ".join(f"{x:g}" for x in dict.fromkeys(origins))
+            low, high, *starts = told_apart(mu.min(), mu.max(), *origins, digits=6)
+            stated = f"is {low}" if low == high else f"runs from {low} to {high}"
+            allowed = " or ".join(dict.fromkeys(starts))
             raise InputError(
                 f"The trace's mu {stated}, but the GPD must start at the threshold, where mu is "
                 f"{allowed}. Fix mu there and sample again. If this mu is not the GPD's, give a "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 import unicodedata
 from collections.abc import Sequence
 from itertools import pairwise
@@ -96,6 +97,18 @@ def rounded(rows: Sequence[dict[str, float]], digits: int = 2) -> list[dict[str,
 def exact(value: float) -> str:
     """A number that the user gave, or a value from their data."""
     return f"{value:,.12g}"
+
+
+def told_apart(*values: float, digits: int = 12) -> list[str]:
+    """Return numbers that a message compares, with the digits that it takes to tell them apart.
+
+    Each has up to `digits` significant digits, or more if two that differ would look the same.
+    """
+    for precision in range(digits, sys.float_info.dig + 1):
+        texts = [f"{value + 0.0:,.{precision}g}" for value in values]
+        if len(set(texts)) >= len(set(values)):
+            return texts
+    return [f"{float(value):,}" for value in values]  # the shortest text that gives each exactly
 
 
 def recognisable(value: float, scale: float | None) -> str:

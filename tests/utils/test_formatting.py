@@ -1,11 +1,15 @@
 """How numbers and users' text are written."""
 
 import math
+import re
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support import quick
 
+import bayes_evt as be
 from bayes_evt._utils import formatting
 
 
@@ -50,3 +54,37 @@ def test_rounding_keeps_the_order_of_a_tables_figures(table):
         for key in keys
     )
     assert [shown for _, shown in pairs] == sorted(shown for _, shown in pairs)
+
+
+@pytest.mark.parametrize(
+    ("make_error", "phrase"),
+    [
+        (
+            lambda: quick([*range(20), 3_400_000.5], bound=3_400_000),
+            "3,400,000.5 lies above the bound, 3,400,000.",
+        ),
+        (
+            lambda: quick([*np.linspace(0, 0.2, 20), 0.1 + 0.2], bound=0.3),
+            "0.30000000000000004 lies above the bound, 0.3.",
+        ),
+        (
+            lambda: quick(3_400_000 + np.arange(20), truncated_at=3_400_000.5),
+            "3,400,000 lies under its own truncation point, 3,400,000.5,",
+        ),
+        (
+            lambda: quick(np.arange(20), history=be.History(50, 3_400_001, [3_400_000])),
+            "3,400,000 is under the history's level, 3,400,001.",
+        ),
+        (
+            lambda: be.History(50, 10, [(3_400_001, 3_400_000)]),
+            "from 3,400,001 to 3,400,000 has",
+        ),
+        (
+            lambda: quick(3_400_000 - np.arange(20), threshold=3_400_001),
+            "3,400,001 is at or above the data's maximum, 3,400,000.",
+        ),
+    ],
+)
+def test_an_error_never_writes_two_different_numbers_alike(make_error, phrase):
+    with pytest.raises(be.InputError, match=re.escape(phrase)):
+        make_error()
