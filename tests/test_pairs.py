@@ -1,6 +1,5 @@
 """Every pair of options is tried. `python tests/test_pairs.py` rewrites the docs' table of them."""
 
-import functools
 import itertools
 import re
 import warnings
@@ -11,9 +10,6 @@ import pytest
 from support import ROOT
 
 import bayes_evt as be
-from bayes_evt._models.preprocessing import checked_sample, select_tail
-from bayes_evt._models.specification import Specification
-from bayes_evt._sampling.nuts_inputs import single_problem
 
 PAGE = ROOT / "docs" / "data-types.md"
 TABLE = re.compile(r"(?<=tests/test_pairs.py -->\n\n)(?:\|.*\n)+")
@@ -21,7 +17,8 @@ TABLE = re.compile(r"(?<=tests/test_pairs.py -->\n\n)(?:\|.*\n)+")
 # 40 years of weekly values, each 10 more than an exponential with a mean of 3.
 DATES = pd.date_range("1981-01-01", "2020-12-31", freq="7D")
 VALUES = pd.Series(10 + np.random.default_rng(1).exponential(3, DATES.size), DATES)
-TRUE_10_YEAR_LEVEL = 10 + 3 * np.log(10 * 365.25 / 7)
+WEEKS_IN_10_YEARS = 10 * 365.25 / 7
+TRUE_10_YEAR_LEVEL = 10 + 3 * np.log(WEEKS_IN_10_YEARS)
 CAP, DETECTION_LIMIT, BOUND = 30.0, 11.0, 31.0
 
 # The arguments of each option, given the values that are recorded.
@@ -50,62 +47,61 @@ def recorded_with(pair):
     return y, OPTIONS[pair[0]](y) | OPTIONS[pair[1]](y)
 
 
-@functools.cache
-def outcome(pair):
-    """The pair's cell in the table. With covariates, it goes as far as the sampler's inputs."""
-    y, arguments = recorded_with(pair)
-    try:
-        if NEED_NUTS.isdisjoint(pair):
-            assert_plausible(be.fit(y, sampler="direct", draws=100, **arguments), pair)
-            return "yes"
-        specification = Specification.of(**arguments)
-        data = select_tail(specification, checked_sample(specification, y))
-        problem = single_problem(data, specification.model)
-    except be.InputError:
+def cell(pair):
+    """Return what the docs' table says of a pair. `check` holds the product to that."""
+    if pair in REFUSED:
         return "no"
-    assert not any(np.isnan(array).any() for array in problem.inputs.values())
-    assert np.isfinite(problem.start(np.random.default_rng(0))).all()
-    return "NUTS"
+    return "yes" if NEED_NUTS.isdisjoint(pair) else "NUTS"
+
+
+def check(pair):
+    y, arguments = recorded_with(pair)
+    if cell(pair) == "no":
+        with pytest.raises(be.InputError, match=r"Volatility cannot be fitted|no clusters"):
+            be.fit(y, **arguments)
+    elif cell(pair) == "yes":
+        assert_plausible(be.fit(y, sampler="direct", draws=100, **arguments), pair)
+    else:
+        with pytest.raises(be.InputError, match="NUTS"):
+            be.fit(y, sampler="direct", **arguments)
+        fit = be.fit(y, draws=300, chains=2, **arguments)
+        assert fit.diagnostics["divergences"] == 0
+        assert fit.diagnostics["r_hat"] < 1.05
+        assert_plausible(fit, pair)
 
 
 def assert_plausible(fit, pair):
     assert np.isfinite(fit.risk().to_dataarray()).all()
-    if "volatility" not in pair:
-        lower, upper = np.quantile(fit.return_level(10), [0.005, 0.995])
-        assert 22 < lower < TRUE_10_YEAR_LEVEL < upper < 45
+    if "volatility" in pair:
+        return
+    if "truncation" in pair and not NEED_NUTS.isdisjoint(pair):
+        with pytest.raises(be.InputError, match="Ask per observation"):
+            fit.return_level(10)
+        level = fit.risk(1 / WEEKS_IN_10_YEARS)["VaR"]
+    else:
+        level = fit.return_level(10)
+    lower, upper = np.quantile(level, [0.005, 0.995])
+    assert 22 < lower < TRUE_10_YEAR_LEVEL < upper < 45
 
 
 def table():
     rows, columns = list(OPTIONS)[1:], list(OPTIONS)[:-1]
     lines = [f"| | {' | '.join(columns)} |", "|---" * len(OPTIONS) + "|"]
     for row in rows:
-        cells = [f" {outcome((c, row))} " if (c, row) in PAIRS else " " for c in columns]
+        cells = [f" {cell((c, row))} " if (c, row) in PAIRS else " " for c in columns]
         lines.append(f"| **{row}** |{'|'.join(cells)}|")
     return "".join(f"{line}\n" for line in lines)
 
 
-@pytest.mark.parametrize("pair", PAIRS, ids="+".join)
+@pytest.mark.parametrize("pair", [pair for pair in PAIRS if cell(pair) != "NUTS"], ids="+".join)
 def test_a_pair_is_fitted_or_refused_with_a_reason(pair):
-    y, arguments = recorded_with(pair)
-    if pair in REFUSED:
-        with pytest.raises(be.InputError, match=r"Volatility cannot be fitted|no clusters"):
-            be.fit(y, **arguments)
-    elif NEED_NUTS.isdisjoint(pair):
-        assert outcome(pair) == "yes"
-    else:
-        assert outcome(pair) == "NUTS"
-        with pytest.raises(be.InputError, match="NUTS"):
-            be.fit(y, sampler="direct", **arguments)
+    check(pair)
 
 
-@pytest.mark.parametrize(
-    "pair", [("censoring", "scaling"), ("history", "covariates")], ids="+".join
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("pair", [pair for pair in PAIRS if cell(pair) == "NUTS"], ids="+".join)
 def test_nuts_samples_a_pair_with_covariates(pair):
-    y, arguments = recorded_with(pair)
-    fit = be.fit(y, draws=300, chains=2, **arguments)
-    assert fit.diagnostics["divergences"] == 0
-    assert_plausible(fit, pair)
+    check(pair)
 
 
 def test_the_docs_hold_the_table_of_pairs():
@@ -114,4 +110,6 @@ def test_the_docs_hold_the_table_of_pairs():
 
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", r"\[[a-z_]+\] ")
+    for pair in PAIRS:
+        check(pair)
     PAGE.write_text(TABLE.sub(table(), PAGE.read_text("utf-8")), "utf-8")

@@ -87,8 +87,8 @@ def _sample_once(
     run = partial(_run_nutpie, draws=draws, chains=chains, rng=rng, tally=tally)
     try:
         variables, trace = _sample_translated(problem, run, draws, tally)
-    except Exception as error:
-        if error is tally.error:
+    except BaseException as error:
+        if error is tally.error or not _is_failure(error):
             raise
         tally.chains.clear()
         _log.warning(
@@ -99,6 +99,11 @@ def _sample_once(
         )
         variables, trace = _sample_stock(problem, run)
     return variables, {name: trace.sample_stats[name].to_numpy() for name in _STATS}
+
+
+def _is_failure(error: BaseException) -> bool:
+    """Tell a failure from an interruption. A panic in nutpie's Rust code is not an Exception."""
+    return isinstance(error, Exception) or type(error).__name__ == "PanicException"
 
 
 def compile_translated(problem: Problem) -> tuple[Any, Layout]:
@@ -114,18 +119,22 @@ def _sample_translated(problem: Problem, run: Run, draws: int, tally: _Tally) ->
 
         density, layout = compile_translated(problem)
 
+    def new_density() -> Callable[[Any], Any]:
+        return partial(density, np.empty(dimension), np.empty(problem.width), *packed)
+
     def new_chain(*_: Any) -> AfterEachDraw:
         tally.chains.append(chain := AfterEachDraw(_TUNE + draws))
         return chain
 
     packed, dimension = layout.packed(), problem.start(np.random.default_rng(0)).size
+    # Every argument is named, so that a changed signature is an error, which leads to the fallback.
     compiled = from_pyfunc(
-        dimension,
-        lambda: partial(density, np.empty(dimension), np.empty(problem.width), *packed),
-        new_chain,
-        [np.dtype(float)],
-        [(dimension,)],
-        ["x"],
+        ndim=dimension,
+        make_logp_fn=new_density,
+        make_expand_fn=new_chain,
+        expanded_dtypes=[np.dtype(float)],
+        expanded_shapes=[(dimension,)],
+        expanded_names=["x"],
         make_initial_point_fn=lambda seed: problem.start(np.random.default_rng(seed)),
     )
     trace = run(compiled, cores=1 if packed[0].size < _PARALLEL_FROM else None)

@@ -1,6 +1,7 @@
 """Fits in threads, as Dask's default scheduler runs them. Also a script, for a fresh process."""
 
 import contextlib
+import faulthandler
 import json
 import os
 import subprocess
@@ -80,6 +81,8 @@ def settings():
 
 
 def main():
+    # This limit is shorter than the test's, so that a deadlock shows these threads' stacks.
+    faulthandler.dump_traceback_later(420, exit=True)
     # SciPy adds two filters of its own when it is imported, by whomever.
     import scipy.sparse
     import scipy.special  # noqa: F401

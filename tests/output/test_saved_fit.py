@@ -36,13 +36,13 @@ def test_dates_names_gaps_and_declustering_are_kept(tmp_path):
 
 
 def test_a_failed_write_leaves_the_old_file(fit, tmp_path, monkeypatch):
-    def fail(tree, path, **options):
-        path.write_bytes(b"half")
+    def fail(path, contents):
+        path.write_text("half")
         raise OSError(28, "No space left on device")
 
     path = tmp_path / "fit.nc"
     path.write_bytes(b"old")
-    monkeypatch.setattr(xr.DataTree, "to_netcdf", fail)
+    monkeypatch.setattr(type(path), "write_bytes", fail)
     with pytest.raises(be.InputError, match="No space left"):
         fit.save(path)
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]

@@ -51,10 +51,65 @@ def test_a_change_in_nutpies_undocumented_interface_falls_back(monkeypatch, capl
     assert_same_posterior(*centres)
 
 
-def test_both_paths_have_the_same_log_density_and_gradient():
-    posterior = quick(losses())._posterior
-    problem = nuts_inputs.single_problem(posterior.data, posterior.model)
-    (density, layout), stock = nuts.compile_translated(problem), nuts.compile_stock(problem)
+@pytest.fixture(scope="module")
+def problem(fit):
+    return nuts_inputs.single_problem(fit._posterior.data, fit._posterior.model)
+
+
+@pytest.fixture(scope="module")
+def stock(problem):
+    """nutpie takes long to compile the model of `fit`, so the tests share the result."""
+    return nuts.compile_stock(problem)
+
+
+def with_a_renamed_argument(from_pyfunc):
+    return lambda n_dim, **others: from_pyfunc(ndim=n_dim, **others)
+
+
+def with_a_new_required_argument(from_pyfunc):
+    return lambda *, precision, **others: from_pyfunc(**others)
+
+
+def with_a_callback_that_gets_more(name):
+    def change(from_pyfunc):
+        def changed(**arguments):
+            make = arguments[name]
+
+            def make_with_more(*given):
+                function = make(*given)
+                return lambda x: function(x, "more")
+
+            return from_pyfunc(**arguments | {name: make_with_more})
+
+        return changed
+
+    return change
+
+
+CHANGES = {
+    "a renamed argument": with_a_renamed_argument,
+    "a new required argument": with_a_new_required_argument,
+    "another call of the density": with_a_callback_that_gets_more("make_logp_fn"),
+    "another call after each draw": with_a_callback_that_gets_more("make_expand_fn"),
+}
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_a_changed_signature_in_nutpie_falls_back(change, monkeypatch, caplog, fit, stock):
+    from nutpie import compiled_pyfunc
+
+    monkeypatch.setattr(
+        compiled_pyfunc, "from_pyfunc", CHANGES[change](compiled_pyfunc.from_pyfunc)
+    )
+    monkeypatch.setattr(nuts, "compile_stock", lambda problem: stock)
+    with caplog.at_level(logging.WARNING, "bayes_evt"):
+        by_nuts = be.fit(losses())
+    assert "nutpie compiles it instead" in caplog.text
+    assert_same_posterior(gamma_draws(by_nuts), gamma_draws(fit))
+
+
+def test_both_paths_have_the_same_log_density_and_gradient(problem, stock):
+    density, layout = nuts.compile_translated(problem)
     pointer = ctypes.POINTER(ctypes.c_double)
     for seed in range(5):
         x, gradient, logp = problem.start(np.random.default_rng(seed)), np.empty(2), np.empty(1)
