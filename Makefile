@@ -2,38 +2,35 @@
 PYTHON ?= python3
 VENV ?= .venv-$(shell $(PYTHON) -c 'import sys; print(*sys.version_info[:2], sep=".")')
 BIN := $(VENV)/bin
-PYTEST := -m pytest -n auto --maxprocesses 4 --dist loadfile
-INSTALL := -m pip install --quiet --disable-pip-version-check
+PYTEST := -m pytest -n auto --maxprocesses 4 --dist worksteal
+# Compiling every installed module would double the time to install. So Python compiles only those
+# that are imported, and must be allowed to keep the result.
+INSTALL := -m pip install --quiet --disable-pip-version-check --no-compile
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo install install-lowest test test-pymc quick lowest lint docs
+.PHONY: demo install install-test install-lowest test test-slow lowest lint docs
 
 # The tests run one process on each core, so more threads would only compete.
-test test-pymc quick lowest docs: export OMP_NUM_THREADS = 1
-test test-pymc quick lowest docs: export OPENBLAS_NUM_THREADS = 1
+test test-slow lowest docs: export OMP_NUM_THREADS = 1
+test test-slow lowest docs: export OPENBLAS_NUM_THREADS = 1
 
 demo: $(VENV)/.core
 	$(BIN)/bayes-evt demo --report demo-report.html
 
 install: $(VENV)/.dev
+install-test: $(VENV)/.test
 install-lowest: .venv-lowest/.test
 
-test: install
-	$(BIN)/python $(PYTEST)
+test: install-test
+	$(BIN)/python $(PYTEST) -m "not slow"
 
-# The tests that name PyMC, ArviZ or NUTS, and the guides' notebooks: for a second PyMC generation.
-# It leaves out the test of fits in threads, which compiles from nothing and takes minutes there.
-test-pymc: install
-	$(BIN)/python $(PYTEST) --pymc --deselect tests/api/test_threads.py::test_fits_in_threads_give_the_serial_results_and_leave_the_process_as_it_was
+# The long simulations, the guides, and the rarer models, each of which has to be compiled.
+test-slow: install-test
+	$(BIN)/python $(PYTEST) -m slow
 
-# Leaves out the tests that compile a model, start a browser or a cluster, or simulate at length.
-quick: install
-	$(BIN)/python $(PYTEST) --quick
-
-# The quick tests and those of the sampler call, with every direct dependency at its lowest stated
-# version. Those need Python 3.11. The other slow tests would take CI past its time.
+# As `make test`, with every direct dependency at its lowest stated version. Those need Python 3.11.
 lowest: install-lowest
-	.venv-lowest/bin/python $(PYTEST) --quick
-	.venv-lowest/bin/python -m pytest tests/sampling/test_nuts.py -k test_the_samplers_agree
+	.venv-lowest/bin/python $(PYTEST) -m "not slow"
 
 lint: install
 	$(BIN)/ruff check .
@@ -54,9 +51,13 @@ $(VENV)/.core: pyproject.toml | $(BIN)/python
 	touch $@
 
 # One test compares with pymc-extras. It pins an older PyMC, so it comes without its dependencies.
-$(VENV)/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python $(INSTALL) --editable ".[test,lint,docs]"
+$(VENV)/.test: pyproject.toml | $(BIN)/python
+	$(BIN)/python $(INSTALL) --editable ".[test]"
 	$(BIN)/python $(INSTALL) --no-deps "pymc-extras==0.15.1; python_version >= '3.12'"
+	touch $@
+
+$(VENV)/.dev: $(VENV)/.test
+	$(BIN)/python $(INSTALL) --editable ".[lint,docs]"
 	touch $@
 
 .venv-lowest/.test: pyproject.toml .ci/floors.py

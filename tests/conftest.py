@@ -1,8 +1,6 @@
-"""The --quick and --pymc options, and the fixtures that the tests share."""
+"""The fixtures that the tests share."""
 
 import contextlib
-import inspect
-import re
 import warnings
 from typing import NamedTuple
 
@@ -18,40 +16,6 @@ matplotlib.use("agg")
 # PreliZ 0.24, the last for Python 3.11, expects this module, which matplotlib 3.11 no longer loads.
 with warnings.catch_warnings(action="ignore"), contextlib.suppress(ImportError):
     import matplotlib.style.core
-
-PYMC_WORDS = re.compile(
-    r"pymc|pytensor|arviz|preliz|nutpie|nuts|idata|build_model|from_draws|notebook|\b(pm|pt|az|pz)\.",
-    re.IGNORECASE,
-)
-
-
-def pytest_addoption(parser):
-    parser.addoption("--quick", action="store_true", help="leave out NUTS and the slow tests")
-    parser.addoption("--pymc", action="store_true", help="only the tests of PyMC, ArviZ and NUTS")
-
-
-def names_pymc(item):
-    """Whether a test's path, parameters, fixtures or code name PyMC, its kin or the sampler."""
-    code = inspect.getsource(item.function)
-    return bool(PYMC_WORDS.search(" ".join([item.nodeid, *item.fixturenames, code])))
-
-
-def pytest_collection_modifyitems(config, items):
-    if config.getoption("quick"):
-        items[:] = [item for item in items if not item.get_closest_marker("slow")]
-    if config.getoption("pymc"):
-        items[:] = [item for item in items if names_pymc(item)]
-
-
-@pytest.fixture(scope="session", autouse=True)
-def skip_sampler_if_quick(request):
-    """With --quick, skip any test as soon as it starts NUTS."""
-    with pytest.MonkeyPatch.context() as patch:
-        if request.config.getoption("quick"):
-            patch.setattr(
-                "bayes_evt._sampling.nuts._sample_translated", lambda *_: pytest.skip("NUTS")
-            )
-        yield
 
 
 @pytest.fixture(scope="session")

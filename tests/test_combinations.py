@@ -124,6 +124,7 @@ def test_a_change_of_sign_or_units_carries_through(case, factor):
     assert_same_posterior(replace(case, factor=factor).fit(), case.fit(), factor)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case",
     [

@@ -87,6 +87,7 @@ def test_a_saved_fit_gives_the_same_figures(kind, tmp_path):
     pd.testing.assert_frame_equal(loaded.plan(20, runs=2), fit.plan(20, runs=2))
 
 
+@pytest.mark.slow
 def test_more_data_narrow_the_answer(kind):
     period = 2 if kind[1] == "paid" else 20  # more capped claims say little of levels past the cap
     plan = kind[0].plan(5000, measure="return_level", return_period=period, runs=20)
@@ -120,6 +121,7 @@ def test_the_commands_give_what_python_does(kind, cli, write):
         assert phrase in " ".join(cli(*command, *arguments).out.split())
 
 
+@pytest.mark.slow
 def test_groups_get_what_each_would_alone(kind, cli, write):
     fit, column, options, flags, _ = kind
     long = pd.concat([TABLE.assign(site="a"), TABLE.assign(site="b")])
@@ -149,6 +151,7 @@ def test_a_grid_gets_what_each_series_would_alone(kind, lazy):
     assert ("location" in many) == ("maxima" in options)
 
 
+@pytest.mark.slow
 def test_every_plot_and_the_report_draw_it(kind, tmp_path):
     fit, phrase = kind[0], kind[4]
     for name in (

@@ -156,12 +156,15 @@ def test_a_fits_copy_of_the_data_goes_with_it(options):
 
 
 def test_build_model_takes_either_side_of_censoring():
+    import pytensor
+
     values = losses()
     marked = np.arange(values.size) % 5 == 0
 
     def log_density(**options):
         model = be.build_model(values, threshold=12, **options)
-        return model.compile_logp(mode="FAST_COMPILE")(model.initial_point())
+        with pytensor.config.change_flags(mode="FAST_COMPILE", cxx=""):  # so nothing is compiled
+            return model.compile_logp()(model.initial_point())
 
     assert log_density(right_censored=marked) == log_density(censored=marked)
     assert log_density(left_censored=marked) != log_density(right_censored=marked)

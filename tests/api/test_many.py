@@ -47,7 +47,10 @@ def assorted_series():
     return xr.DataArray(values, dims=("site", "time"))
 
 
-@pytest.mark.parametrize("options", [{}, {"maxima": True}, {"model": "flat"}, {"bound": 1e9}])
+@pytest.mark.parametrize(
+    "options",
+    [{}, pytest.param({"maxima": True}, marks=pytest.mark.slow), {"model": "flat"}, {"bound": 1e9}],
+)
 def test_a_batch_gives_each_series_what_it_gets_alone(options):
     data, arguments = (
         assorted_series(),

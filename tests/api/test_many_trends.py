@@ -95,6 +95,7 @@ def test_cells_that_cannot_be_fitted_get_a_status():
     assert fitted["at_era"][3] == "odd" and fitted["at_x"].isnull().all()
 
 
+@pytest.mark.slow
 def test_a_cell_that_fails_its_checks_is_sampled_by_nuts(result, monkeypatch):
     pytest.importorskip("pymc")
     monkeypatch.setattr(laplace, "MAX_PARETO_K", -np.inf)

@@ -17,6 +17,7 @@ def test_risk_has_a_group_dimension(pooled):
     assert "site 3" in pooled._repr_html_()
 
 
+@pytest.mark.slow
 def test_the_hierarchy_matches_quadrature(pooled):
     """On a grid of the logit of gamma, with each group's scale integrated out."""
     z, g_s = np.linspace(-8, 8, 641), np.geomspace(0.05, 500, 1500)

@@ -14,7 +14,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pytest
 
 import bayes_evt as be
 
@@ -101,7 +100,6 @@ def main():
     assert [name for name in work if again[name] != serial[name]] == []
 
 
-@pytest.mark.slow
 def test_fits_in_threads_give_the_serial_results_and_leave_the_process_as_it_was(tmp_path):
     """First with the imports and compilations inside the threads, then with those done."""
     environment = os.environ | {"BAYES_EVT_CACHE": str(tmp_path)}

@@ -38,7 +38,7 @@ def test_the_danish_losses_and_the_demos_file(cli):
         (ROOT / "bayes_evt/data/seattle_rain.csv", 1461),
         (reference("danish.csv"), 2167),
     ):
-        run = cli("fit", path, "--json")
+        run = cli("fit", path, "--json", "--sampler", "direct")
         assert (run.code, strict(run.out)["m"]) == (0, m)
         assert "Using the column" in run.err
 

@@ -63,7 +63,7 @@ def test_the_same_historical_period_twice_is_refused(cli, table):
 
 
 def test_a_default_or_a_bare_flag_counts_as_a_value(cli, table):
-    assert "twice" in cli("fit", table, "--prob", 0.9, "--prob", 0.5).err
+    assert "twice" in cli("fit", table, "--prob", 0.9, "--prob", 0.5, *DIRECT).err
     assert "twice, alone and as year" in cli("fit", table, "--maxima", "--maxima", "year").err
 
 
@@ -89,6 +89,7 @@ def test_repeatable_flags_keep_every_value(cli, table):
     assert "COLUMN=VALUE,VALUE" in twice.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "note"),
     [

@@ -14,6 +14,7 @@ def model_run(calendar, freq="D", periods=1500, start="0850-01-01"):
     return xr.DataArray(losses(periods), {"time": time})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("calendar", "days"),
     [

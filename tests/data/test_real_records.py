@@ -77,6 +77,7 @@ def test_the_papers_set_up_and_finely_rounded_values_keep_their_threshold():
     assert quick(inches.round(1), threshold=15.5).threshold == pytest.approx(6.5 * 2.54, abs=0.1)
 
 
+@pytest.mark.slow
 def test_the_predictive_check_of_rounded_values_keeps_its_rate():
     rng = np.random.default_rng(0)
     fits = (quick(rng.exponential(3, 3000).round(), draws=100, seed=seed) for seed in range(60))
@@ -92,6 +93,7 @@ def test_a_threshold_at_which_clusters_merge_warns_and_is_never_chosen():
     assert quick(y[: 24 * 90], decluster="48h").k >= 10  # some merging, not a handful of clusters
 
 
+@pytest.mark.slow
 def test_several_caps_and_a_short_trend_are_found():
     rng = np.random.default_rng(0)
     for make, code, least in (
@@ -102,6 +104,7 @@ def test_several_caps_and_a_short_trend_are_found():
     assert "at 400" in messages(quick(capped_claims(rng)))["ties_at_maximum"]
 
 
+@pytest.mark.slow
 def test_rounding_is_no_cap_and_dependence_is_no_trend():
     rng = np.random.default_rng(0)
     for make, code in (

@@ -18,7 +18,7 @@ def per_year(y):
 
 
 def test_the_100_year_rain_holds_coles_figure():
-    fit = be.fit(be.read(reference("rain.csv")), threshold=30)
+    fit = quick(be.read(reference("rain.csv")), threshold=30)
     lower, median, upper = np.quantile(fit.return_level(100, per_year=365), [0.05, 0.5, 0.95])
     assert lower < 106 < upper
     assert median == pytest.approx(106, rel=0.1)

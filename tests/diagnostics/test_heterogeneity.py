@@ -55,6 +55,7 @@ def test_discordancy_is_a_scaled_mahalanobis_distance_with_hosking_and_wallis_li
     assert limits == pytest.approx([1.333, 2.140, 2.491, 2.971, 3, 3], abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shares_scale", [False, True])
 @pytest.mark.parametrize("maxima", [False, True])
 def test_h_is_about_standard_and_few_warn_where_groups_are_alike(maxima, shares_scale):

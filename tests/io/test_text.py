@@ -203,6 +203,7 @@ def test_a_file_over_the_limit_is_refused(write, monkeypatch):
             be.read(source)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sep", "mark"), [(",", "."), (";", ",")])
 def test_a_large_file_reads_as_a_small_one_does(write, sep, mark):
     values = np.random.default_rng(0).lognormal(size=600_000).round(4)

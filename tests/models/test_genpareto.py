@@ -5,7 +5,6 @@ from support import assert_quantiles, codes, draws_of, losses, quick
 
 import bayes_evt as be
 
-pytestmark = pytest.mark.slow
 SHAPES = np.array([[-1.5], [-1], [-0.5], [-1e-9], [0], [1e-9], [0.3], [1.5]])
 UNCOMPILED = {"mode": "FAST_COMPILE"}
 
@@ -40,6 +39,7 @@ def test_its_gradient_is_smooth_through_zero_and_a_bad_scale_is_refused():
         pm.logp(be.GenPareto.dist(0.1, -1.0), 1.0).eval(**UNCOMPILED)
 
 
+@pytest.mark.slow
 def test_prior_and_posterior_predictive_draws_follow_the_gpd():
     import pymc as pm
 
@@ -61,6 +61,7 @@ def external_draws(fit):
     return {name: draws_of(fit, name).reshape(4, -1) for name in ("gamma", "g_s")}
 
 
+@pytest.mark.slow
 def test_external_draws_answer_as_the_fit_that_made_them(fit, tmp_path):
     external_fit = be.from_draws(losses(), fit.idata, threshold=fit.threshold)
     points = np.quantile(fit.risk()["rho"], [0.05, 0.5, 0.95])

@@ -11,7 +11,6 @@ from support import assert_quantiles, codes, draws_of, min_ess, proportion_toler
 
 import bayes_evt as be
 
-pytestmark = pytest.mark.slow
 YEARS = np.arange(1961, 2021)
 
 
@@ -58,6 +57,7 @@ def test_fremantle_agrees_with_ismev():
     assert "+2.1 mm a year" in str(be.Fit(fit._posterior.in_units("m")))
 
 
+@pytest.mark.slow
 def test_fort_collins_agrees_with_ismev_and_glm():
     rain = be.read(reference("fort_collins.csv"), "prec_in")
     fit = be.fit(rain, "flat", 0.395, scale="season")
@@ -95,6 +95,7 @@ def assert_is_the_posterior(fit, draws, log_density):
 FLAT = be.load_model().replace(gamma=be.priors.Uniform())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stretched", [False, True])
 def test_maxima_have_the_stated_posterior(stretched):
     x = np.linspace(-1, 1, 30)
@@ -114,6 +115,7 @@ def test_maxima_have_the_stated_posterior(stretched):
     assert_is_the_posterior(fit, draws, log_density)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("threshold", [None, 2.0])
 def test_a_shifting_tail_has_the_stated_posterior(threshold):
     x = np.linspace(-1, 1, 120)
@@ -207,6 +209,7 @@ def test_a_model_file_states_a_formula_and_its_prior(write):
     assert slope.std() == pytest.approx(1e-6, rel=5 / min_ess(fit) ** 0.5)
 
 
+@pytest.mark.slow
 def test_loo_tells_a_real_covariate_from_noise():
     noise = {"noise": np.random.default_rng(5).normal(size=60)}
     fit = be.fit(peaks(), maxima=True, location="time + noise", covariates=noise)
@@ -217,6 +220,7 @@ def test_loo_tells_a_real_covariate_from_noise():
     assert actual["averaged"] == ["noise"]
 
 
+@pytest.mark.slow
 def test_seasons_are_averaged_over_the_year(seasonal):
     months = np.mean(
         [seasonal.at(season=(i + 0.5) / 36).exceedance_probability(8) for i in range(36)]
@@ -235,6 +239,7 @@ def test_seasons_are_averaged_over_the_year(seasonal):
     assert not {"clustered", "poor_fit", "trend"} & set(codes(seasonal))
 
 
+@pytest.mark.slow
 def test_a_years_total_and_a_layer_follow_the_seasons(seasonal):
     few = be.fit(seasonal_days(), scale="season", draws=20, chains=2)
     totals = few.simulate(365 * 400).reshape(400, 365).sum(axis=1)
@@ -247,6 +252,7 @@ def test_a_years_total_and_a_layer_follow_the_seasons(seasonal):
     )
 
 
+@pytest.mark.slow
 def test_cluster_maxima_and_their_rate_follow_the_seasons(seasonal):
     declustered = be.fit(
         seasonal_days(), scale="season", decluster="12h", threshold=seasonal.threshold
@@ -260,6 +266,7 @@ def test_cluster_maxima_and_their_rate_follow_the_seasons(seasonal):
     assert declustered.exceedance_probability(8) == pytest.approx(ratio, rel=0.03)
 
 
+@pytest.mark.slow
 def test_a_short_rough_season_gets_more_harmonics_and_its_share_of_the_year():
     kind = KINDS["5 of 20 winters"]
     fit = be.fit(kind.make(np.random.default_rng(0)), scale="season", draws=300, chains=2)
@@ -273,6 +280,7 @@ def test_a_spread_that_the_formula_misses_is_named():
     assert "scale_changes" in codes(be.fit(y, maxima=True, location="x", covariates={"x": x}))
 
 
+@pytest.mark.slow
 def test_the_fit_saves_loads_and_reports(tmp_path):
     rng, label = np.random.default_rng(0), "<b>a/b</b> $x_{"
     site = rng.choice([label, "plain"], 300)
@@ -299,6 +307,7 @@ def test_a_saved_formula_is_checked_too(rising, tmp_path):
         be.load(path)
 
 
+@pytest.mark.slow
 def test_the_command_gives_the_librarys_answer(cli, rising, write, tmp_path):
     path = write(peaks().to_csv(sep=";", decimal=","))
     flags = "--level", 6.2, "--during", "2030-2080", "--at", "year=2050", "--json"

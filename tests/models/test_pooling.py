@@ -22,6 +22,7 @@ def region(correlation=0.0, sites=8, years=25, seed=0):
     return wide.rename_axis("year").reset_index().melt("year", var_name="site", value_name="flow")
 
 
+@pytest.mark.slow
 def test_two_groups_match_quadrature():
     """Given the centre and the spread, the groups are independent, so each is summed out."""
     table = long_table(groups=2, m=60)
@@ -48,6 +49,7 @@ def storms():
     return be.fit_pooled(region(0.8), "flow", "site", maxima=True, share="shape+scale", **SHORT)
 
 
+@pytest.mark.slow
 def test_an_index_flood_fit_finds_the_truth_and_is_narrower_than_one_site():
     table = region(sites=12)
     table = table[(table["site"] > 2) | (table["year"] >= 2002)]  # records of unequal length
@@ -63,6 +65,7 @@ def test_an_index_flood_fit_finds_the_truth_and_is_narrower_than_one_site():
     assert np.median(ratios) < 0.6
 
 
+@pytest.mark.slow
 def test_shared_storms_widen_what_is_shared_and_keep_the_data_possible(storms):
     apart = be.fit_pooled(
         region(0.8).drop(columns="year"), by="site", maxima=True, share="shape+scale", **SHORT
@@ -85,6 +88,7 @@ def test_the_effective_number_of_groups_runs_from_one_to_all(maxima):
     assert dependence(groups, apart, "run") is None
 
 
+@pytest.mark.slow
 def test_a_shared_scale_of_exceedances_is_unchanged_by_a_shift():
     table = long_table()
     shifted = table.assign(loss=table["loss"] - 500)

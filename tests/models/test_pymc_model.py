@@ -14,7 +14,6 @@ from bayes_evt._sampling.nuts_inputs import single_problem, with_effects
 from bayes_evt._sampling.user_model import model_for_user
 
 pytestmark = [
-    pytest.mark.slow,
     # PyTensor's Python mode, which spares these tests a compiler, evaluates untaken branches.
     pytest.mark.filterwarnings("ignore:.*encountered in:RuntimeWarning"),
     pytest.mark.filterwarnings("ignore:The effect of Potentials"),
@@ -83,6 +82,7 @@ def test_graphviz_draws_it():
         assert f"{name} -> excess" in graph.source
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_it_has_the_log_density_that_the_sampler_compiles(kind):
     """The two differ by a constant, as densities of the user's variables."""
@@ -127,6 +127,7 @@ def assert_same_log_likelihood(fit):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_pymc_computes_our_log_likelihood_for_a_loaded_fit(kind, tmp_path):
     y, options = KINDS[kind]
@@ -135,6 +136,7 @@ def test_pymc_computes_our_log_likelihood_for_a_loaded_fit(kind, tmp_path):
     assert_same_log_likelihood(be.load(tmp_path / "fit.nc"))
 
 
+@pytest.mark.slow
 def test_a_pooled_fit_has_its_model_too(tmp_path):
     stated = {"gamma": stats.norm(0.1, 0.2), "g_s": stats.gamma(3, scale=3)}
     fit = be.fit_pooled(long_table(), "loss", "site", draws=10, chains=2, priors=stated)
@@ -144,6 +146,7 @@ def test_a_pooled_fit_has_its_model_too(tmp_path):
     assert fit.to_idata(["prior_predictive"]).prior["g_s"].shape == (2, 10, 4)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Estimated shape parameter of Pareto")
 @pytest.mark.filterwarnings("ignore:The inplace keyword")  # which ArviZ 0.23 passes to pandas
 def test_loo_ranks_a_true_covariate_on_the_rate_first():
@@ -166,6 +169,7 @@ def test_loo_ranks_a_true_covariate_on_the_rate_first():
     assert float(terms[0, 0].sum()) == pytest.approx(total, abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("y", "options"),
     [

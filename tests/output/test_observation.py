@@ -75,6 +75,7 @@ def test_scaling_is_in_percent_per_unit():
         assert effect["percent"][stat] == pytest.approx(100 * (np.exp(effect[stat]) - 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "settings"),
     [

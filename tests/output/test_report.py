@@ -15,8 +15,6 @@ from support import CONSTRUCTED, HOSTILE, long_table, losses, quick
 
 import bayes_evt as be
 
-pytestmark = pytest.mark.slow
-
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
@@ -93,6 +91,7 @@ def test_users_text_stays_text_and_warnings_lead(show, tmp_path):
     assert "do not apply" in page.inner_text("main")
 
 
+@pytest.mark.slow
 def test_a_lower_tail_with_every_decision(show, tmp_path):
     fit, other = (quick(100 - losses(seed=seed), tail="lower") for seed in (0, 1))
     sections = {
@@ -122,6 +121,7 @@ def assert_on_every_first_screen(page, *selectors):
             assert box["x"] + box["width"] <= width, (name, selector)
 
 
+@pytest.mark.slow
 def test_a_verdict_that_rests_on_the_prior_is_on_the_first_screen(show, tmp_path):
     fit = quick((1 - (np.arange(99) * 37 % 99 + 0.5) / 99) ** (-1 / 1.5))  # Pareto's quantiles
     limit = round(float(np.quantile(fit.risk()["CVaR"], 0.925)))
@@ -139,6 +139,7 @@ def test_a_verdict_that_rests_on_the_prior_is_on_the_first_screen(show, tmp_path
     assert_on_every_first_screen(page, ".lead", "p:has-text('one-sided')", ".trust li")
 
 
+@pytest.mark.slow
 def test_a_flood_report_opens_with_the_design_level_and_the_curve(show, tmp_path):
     peaks = 60 - 25 * np.log(-np.log((np.arange(50) * 19 % 50 + 0.5) / 50))  # Gumbel's quantiles
     fit = quick(peaks, maxima=True, history=be.History(150, 170, [(180, 220), 190]))
@@ -154,6 +155,7 @@ def test_a_flood_report_opens_with_the_design_level_and_the_curve(show, tmp_path
     assert table["y"] + table["height"] <= SCREENS["print"][1]
 
 
+@pytest.mark.slow
 def test_a_pooled_report_has_its_forest_plot(show, tmp_path):
     table = long_table().replace("site 0", "$x_{ <i>$")
     page = show(be.fit_pooled(table, "loss", "site").report(tmp_path / "report.html"))
@@ -161,16 +163,19 @@ def test_a_pooled_report_has_its_forest_plot(show, tmp_path):
         assert words in picture_text(page)
 
 
+@pytest.mark.slow
 def test_a_comparison_report(cli, show, tmp_path):
     long_table().to_csv(data := tmp_path / "data.csv")
     cli("compare", data, "--by", "site", "--sampler", "direct", "--report", tmp_path / "r.html")
     assert "site 0 is most likely the best" in show(tmp_path / "r.html").inner_text(".lead")
 
 
+@pytest.mark.slow
 def test_a_million_values_make_a_small_file(tmp_path):
     assert quick(losses(10**6)).report(tmp_path / "report.html").stat().st_size < 3e6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("y", "options"),
     [
@@ -189,6 +194,7 @@ def test_awkward_fits_have_a_whole_report(tmp_path, y, options):
     assert not re.search(r"\b(nan|inf|None)\b", re.sub(r'src="[^"]*"', "", text))
 
 
+@pytest.mark.slow
 def test_a_baseline_that_rounds_to_an_end_of_the_interval_is_not_called_outside_it(tmp_path):
     fit = quick(be.demo_data())
     row = fit.summary().loc[("CVaR", 0.01)]

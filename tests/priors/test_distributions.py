@@ -71,6 +71,7 @@ def test_the_posterior_is_that_of_quadrature_before_and_after_saving(library, sa
             assert_quantiles(draws_of(one, name), points, min_ess(one))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sampler", SAMPLERS)
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize(

@@ -52,6 +52,7 @@ def test_bad_arguments_are_refused(fit, options, cause):
         fit.decide(**options)
 
 
+@pytest.mark.slow
 def test_a_heavy_tail_is_seldom_called_safe():
     rng, runs = np.random.default_rng(0), 600
     samples = DISTRIBUTIONS["Pareto(2)"].rvs((runs, 20), random_state=rng)
@@ -79,6 +80,7 @@ def test_the_predictive_quantile_inverts_the_chance(fit, alpha):
     assert fit.exceedance_probability(fit.predictive_quantile(alpha)) == pytest.approx(alpha)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DISTRIBUTIONS)
 def test_new_values_seldom_exceed_the_predictive_quantile(name):
     samples = DISTRIBUTIONS[name].rvs((150, 50), random_state=0)

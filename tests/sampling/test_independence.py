@@ -17,6 +17,7 @@ def correlation(one, other):
     return abs(stats.spearmanr(np.ravel(one), np.ravel(other)).statistic)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sampler", SAMPLERS)
 @pytest.mark.parametrize(
     "options",

@@ -10,8 +10,6 @@ from bayes_evt import priors
 from bayes_evt._sampling.compiler import cache
 from bayes_evt._sampling.log_posterior import LogPosterior
 
-pytestmark = pytest.mark.slow
-
 
 def assert_converged(fit):
     assert fit.diagnostics["divergences"] == 0
@@ -81,6 +79,7 @@ def test_the_direct_samplers_target_is_the_pymc_models_density(gamma, g_s):
     assert np.ptp(differences) < 1e-7
 
 
+@pytest.mark.slow
 def test_the_built_model_keeps_the_priors_range_and_predicts_excesses():
     import pymc as pm
 

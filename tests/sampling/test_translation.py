@@ -13,8 +13,6 @@ from bayes_evt._models.specification import Specification
 from bayes_evt._sampling import nuts, nuts_inputs
 from bayes_evt._sampling.pooled_inputs import pooled_problem
 
-pytestmark = pytest.mark.slow
-
 
 def single(y=None, **options):
     posterior = quick(losses() if y is None else y, **options)._posterior
@@ -57,9 +55,13 @@ PROBLEMS = {
         True, location="x", threshold=11, history=be.History(50, 30, [(28, 40), 35])
     ),
 }
+COMMONEST = ("stationary", "maxima", "pooled", "maxima, location")
 
 
-@pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=() if name in COMMONEST else pytest.mark.slow) for name in PROBLEMS],
+)
 def test_the_density_the_gradient_and_the_recorded_values_are_the_models(name):
     import pytensor
     from pytensor.compile.mode import Mode
