@@ -29,8 +29,7 @@ def dates_of(data: Any, dim: Any = None) -> Dates | None:
     """The data's dates, or None. A DataArray's lie along `dim`, by default its first dimension."""
     if not hasattr(data, "dims"):
         index = getattr(data, "index", None)
-        is_table = hasattr(data, "columns") and hasattr(index, "nlevels")
-        return _index_dates(without_row_numbers(index) if is_table else index)
+        return _index_dates(without_row_numbers(index) if _is_table(data) else index)
     dim = data.dims[0] if dim is None else dim
     date_coords = [c for c in data.coords.values() if c.dims == (dim,) and c.dtype.kind == "M"]
     index_dates = _index_dates(data.indexes.get(dim))
@@ -60,21 +59,24 @@ def without_row_numbers(index: Any) -> Any:
     return pd.MultiIndex.from_arrays(levels) if len(levels) > 1 else zeros
 
 
-def note_unnamed_years(table: Any) -> None:
-    """Say how a table's index was read, if it has no name and its numbers could be years."""
-    as_years = _index_dates(table.index)
-    if as_years is None or not as_years.is_guess:
-        return
-    if dates_of(table) is None:
+def note_guessed_years(data: Any, dates: Dates | None) -> None:
+    """Say how an unnamed index was read, if its numbers could be years. `dates` are the result."""
+    if dates and dates.is_guess:
         _log.warning(
-            "The table's unnamed index was taken as row numbers. If it holds years, name it, as "
-            'with .rename_axis("year").'
-        )
-    else:
-        _log.warning(
-            "The table's unnamed index was taken as years. To confirm that, name it, as with "
+            "The unnamed index was taken as years. To confirm that, name it, as with "
             '.rename_axis("year"). If it holds row numbers, drop it with .reset_index(drop=True).'
         )
+    elif dates is None and _is_table(data):
+        as_years = _index_dates(data.index)
+        if as_years and as_years.is_guess:
+            _log.warning(
+                "The table's unnamed index was taken as row numbers. If it holds years, name it, "
+                'as with .rename_axis("year").'
+            )
+
+
+def _is_table(data: Any) -> bool:
+    return hasattr(data, "columns") and hasattr(getattr(data, "index", None), "nlevels")
 
 
 def _index_dates(index: Any) -> Dates | None:

@@ -14,7 +14,7 @@ from .._utils.errors import InputError, suggestion
 from .arrow import from_arrow, indexed_by_dates, is_arrow, type_name
 from .censoring import Censoring, as_censoring_columns
 from .covariate_columns import check_index
-from .dates import Dates, dates_of, note_unnamed_years, without_row_numbers
+from .dates import Dates, dates_of, note_guessed_years, without_row_numbers
 from .floats import as_floats
 from .observed_time import observed_time
 from .row_selection import describe_groups
@@ -63,7 +63,7 @@ class Groups:
         self.name, self.attrs = str(column), dict(frame.attrs)
         self._column = frame[column]
         self.values, self._dates = as_floats(self._column), dates_of(frame)
-        note_unnamed_years(frame)
+        note_guessed_years(frame, self._dates)
         censoring_columns = {**censoring} | {
             role: frame[name] for role, name in censoring_names.items()
         }
@@ -114,6 +114,8 @@ class Groups:
     def series(self) -> Iterator[tuple[Any, pd.Series]]:
         """Each label, with its rows as `fit` takes them."""
         column = self._column.set_axis(without_row_numbers(self.frame.index))
+        if self._dates and self._dates.is_guess and column.index.nlevels == 1:
+            column = column.rename_axis("year")  # The guess was stated once, for the whole table.
         for label, rows, attrs in zip(self.labels, self.rows, self._attrs_by_group(), strict=True):
             series = column.iloc[rows]
             series.attrs = attrs

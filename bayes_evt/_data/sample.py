@@ -17,7 +17,7 @@ from .._utils.formatting import exact, told_apart
 from .calendars import decimal_years, elapsed
 from .censoring import UNCENSORED, Censoring, as_censoring_columns, checked_censoring
 from .covariate_columns import Columns, check_filled
-from .dates import Dates, dates_of
+from .dates import Dates, dates_of, note_guessed_years
 from .floats import as_floats
 from .historical_rows import listed_in_history
 from .history import History, check_outside_record, checked_history, exact_losses, largest_loss
@@ -176,9 +176,9 @@ class DataOptions:
         attrs = dict(getattr(y, "attrs", {})) | ({"units": units} if units else {})
         censoring = as_censoring_columns(y, values.size, censoring_arguments or {})
         covariate_columns = covariates(values.size) if covariates else {}
-        return self.checked(
-            values, dates_of(y), getattr(y, "name", None), attrs, censoring, covariate_columns
-        )
+        dates, name = dates_of(y), getattr(y, "name", None)
+        note_guessed_years(y, dates)
+        return self.checked(values, dates, name, attrs, censoring, covariate_columns)
 
     def checked(
         self,

@@ -52,6 +52,7 @@ _SAMPLE_FIELDS = (
     "censoring_side_implied",
 )
 _POOL_FIELDS = ("share", "occasion_name", "is_paired", "degrees_of_freedom")
+_HEAD_BYTES = 1 << 14  # The format's name is written near the start of the file.
 _NO_TIME = np.iinfo(np.int64).min
 
 
@@ -318,16 +319,18 @@ def _arrays(group: Any) -> dict[str, Any]:
 
 
 def is_saved_fit(path: PathLike) -> bool:
-    """Whether a file says that it is a fit. A damaged one is left to the reader of data."""
+    """Tell whether a file says that it is a fit, even if it is too damaged to open."""
+    start = b""
     try:
         if not Path(path).is_file():
             return False
         with Path(path).open("rb") as file:
-            if file.read(4) != b"\x89HDF":
-                return False
+            start = file.read(_HEAD_BYTES)
+        if not start.startswith(b"\x89HDF"):
+            return False
         import h5py
 
         with h5py.File(path, "r") as opened:
             return "format_version" in opened.attrs and "facts" in opened.attrs
     except OSError:
-        return False
+        return FORMAT_NAME.encode() in start

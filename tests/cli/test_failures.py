@@ -43,7 +43,13 @@ def assert_one_error(run, phrase):
 def test_a_truncated_saved_fit(command, fit, tmp_path):
     fit.save(path := tmp_path / "fit.nc")
     path.write_bytes(path.read_bytes()[:20_000])
-    assert_one_error(command("decide", path, "--limit", 100), "cut off")
+    assert_one_error(command("decide", path, "--limit", 100), "fit.nc is not a whole fit")
+
+
+def test_a_truncated_netcdf_file_of_data(command, tmp_path):
+    long_table()["loss"].to_xarray().to_netcdf(path := tmp_path / "data.nc", engine="h5netcdf")
+    path.write_bytes(path.read_bytes()[:3000])
+    assert_one_error(command("decide", path, "--limit", 100), "It may be cut off")
 
 
 @pytest.mark.parametrize(

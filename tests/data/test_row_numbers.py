@@ -67,7 +67,7 @@ def test_a_table_says_how_its_index_was_read_and_the_remedies_work(caplog):
 
 
 @pytest.mark.parametrize("maxima", [False, True])
-def test_a_lone_series_stays_dated_and_every_output_says_why(maxima, tmp_path):
+def test_a_lone_series_stays_dated_and_its_summary_says_why(maxima, tmp_path):
     def says_so(text):
         return "unnamed index was taken as years" in " ".join(text.split())
 
@@ -79,3 +79,21 @@ def test_a_lone_series_stays_dated_and_every_output_says_why(maxima, tmp_path):
     assert says_so(fit.to_dict()["observed"]["text"])
     assert not says_so(str(named))
     assert quick(series.reset_index(drop=True)).to_dict()["observed"] is None
+
+
+@pytest.mark.parametrize("options", [{}, {"per_year": 12}, {"maxima": True}])
+def test_the_guess_is_noted_as_the_fit_is_made(options, caplog):
+    """Draws, tables and verdicts have no sentence about the observed time."""
+    series = pd.Series(losses(40), YEARS)
+    with caplog.at_level(logging.WARNING, "bayes_evt"):
+        quick(series.rename_axis("year"), **options)
+        assert caplog.text == ""
+        quick(series, **options)
+    assert caplog.text.count("taken as years") == 1
+
+
+def test_a_pooled_fit_notes_the_guess_once(caplog):
+    with caplog.at_level(logging.WARNING, "bayes_evt"):
+        pooled = be.fit_pooled(long_table(2).set_axis([*YEARS] * 2), by="site", draws=50, chains=2)
+    assert caplog.text.count("taken as years") == 1
+    assert pooled["site 1"].to_dict()["observed"]["years"] == pytest.approx(40)

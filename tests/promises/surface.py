@@ -1,8 +1,13 @@
 """What programs can lean on: public names, arguments, flags, and the keys of every result.
 
-At a release, `python tests/promises/surface.py > tests/fixtures/COMMIT/surface.json` records it,
-and its checksum goes into `test_surface.py`. A record is never edited afterwards. It names its
-commands and results, so add to those below, and change none.
+At a release, record it, and add the checksum to `test_surface.py`:
+
+    mkdir tests/fixtures/COMMIT
+    python tests/promises/surface.py > tests/fixtures/COMMIT/surface.json
+    sha256sum tests/fixtures/COMMIT/surface.json | cut -c -32
+
+A record is never edited afterwards. It names its commands and results, so add to those below, and
+change none.
 """
 
 import argparse
