@@ -67,12 +67,18 @@ class _Record:
             return False
         is_shared = _occurrences(self.times, times) > _occurrences(times, times)
         shared_fraction = np.count_nonzero(is_shared) / min(rows.size, n_others)
+        if shared_fraction > 0.5:
+            return True
+        # With fewer times in common, the rows must also be regular, and have few gaps.
+        shares_some = shared_fraction > 0.02
+        is_shorter = times[-1] - times[0] < 0.9 * (self.times[-1] - self.times[0])
+        if not (shares_some or is_shorter):
+            return False
         of_rows = observed_time(times, np.ones(rows.size, bool))
         of_record = self._time_of_all_rows
         if of_rows is None or of_record is None or of_rows.step is None or of_rows.missing > 0.5:
-            return bool(shared_fraction > 0.5)
-        is_shorter = times[-1] - times[0] < 0.9 * (self.times[-1] - self.times[0])
-        return bool(shared_fraction > 0.02 or (is_shorter and of_rows.step != of_record.step))
+            return False
+        return bool(shares_some or of_rows.step != of_record.step)
 
     def is_stretch(self, rows: Positions) -> bool:
         """Tell whether the rows are contiguous, or make up whole years."""
