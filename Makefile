@@ -2,7 +2,6 @@
 PYTHON ?= python3
 VENV ?= .venv-$(shell $(PYTHON) -c 'import sys; print(*sys.version_info[:2], sep=".")')
 BIN := $(VENV)/bin
-SLOW := slow
 PYTEST := -m pytest -n auto --maxprocesses 4 --dist worksteal
 # Compiling every installed module would double the time to install. So Python compiles only those
 # that are imported, and must be allowed to keep the result.
@@ -26,8 +25,9 @@ test: install-test
 	$(BIN)/python $(PYTEST) -m "not slow"
 
 # The long simulations, the guides, and the rarer models, each of which has to be compiled.
+# TESTS may name some files or folders.
 test-slow: install-test
-	$(BIN)/python $(PYTEST) -m "$(SLOW)"
+	$(BIN)/python $(PYTEST) -m slow $(TESTS)
 
 # As `make test`, with every direct dependency at its lowest stated version. Those need Python 3.11.
 lowest: install-lowest

@@ -88,7 +88,6 @@ def test_a_saved_fit_gives_the_same_figures(kind, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.without_pymc
 def test_more_data_narrow_the_answer(kind):
     period = 2 if kind[1] == "paid" else 20  # more capped claims say little of levels past the cap
     plan = kind[0].plan(5000, measure="return_level", return_period=period, runs=20)
@@ -123,7 +122,6 @@ def test_the_commands_give_what_python_does(kind, cli, write):
 
 
 @pytest.mark.slow
-@pytest.mark.without_pymc
 def test_groups_get_what_each_would_alone(kind, cli, write):
     fit, column, options, flags, _ = kind
     long = pd.concat([TABLE.assign(site="a"), TABLE.assign(site="b")])

@@ -49,12 +49,7 @@ def assorted_series():
 
 @pytest.mark.parametrize(
     "options",
-    [
-        {},
-        pytest.param({"maxima": True}, marks=[pytest.mark.slow, pytest.mark.without_pymc]),
-        {"model": "flat"},
-        {"bound": 1e9},
-    ],
+    [{}, pytest.param({"maxima": True}, marks=pytest.mark.slow), {"model": "flat"}, {"bound": 1e9}],
 )
 def test_a_batch_gives_each_series_what_it_gets_alone(options):
     data, arguments = (
@@ -148,7 +143,6 @@ def test_bad_requests():
 
 
 @pytest.mark.slow
-@pytest.mark.without_pymc
 def test_a_cluster_that_loses_a_worker_gives_the_same_result():
     data = grid(100, 10)
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}

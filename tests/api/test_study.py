@@ -33,7 +33,6 @@ def test_scores_of_three_runs_with_known_values():
 
 
 @pytest.mark.slow
-@pytest.mark.without_pymc
 def test_the_default_covers_the_truth_and_the_bootstrap_does_not():
     table = be.study(sizes=20, models="default", runs=200, resamples=50).xs("rho", level="measure")
     posterior, bootstrap = (table.xs(m, level="method")["coverage"] for m in ("default", "pwme"))

@@ -15,7 +15,6 @@ def model_run(calendar, freq="D", periods=1500, start="0850-01-01"):
 
 
 @pytest.mark.slow
-@pytest.mark.without_pymc
 @pytest.mark.parametrize(
     ("calendar", "days"),
     [

@@ -14,7 +14,6 @@ RUNS = 40
 
 
 @pytest.mark.slow
-@pytest.mark.without_pymc
 @pytest.mark.parametrize("name", [name for name in KINDS if name != "no winter"])
 def test_the_interval_holds_the_truth(name):
     kind, rng, covered, false_warnings = KINDS[name], np.random.default_rng(0), [], Counter()
@@ -106,7 +105,6 @@ def test_several_caps_and_a_short_trend_are_found():
 
 
 @pytest.mark.slow
-@pytest.mark.without_pymc
 def test_rounding_is_no_cap_and_dependence_is_no_trend():
     rng = np.random.default_rng(0)
     for make, code in (

@@ -56,7 +56,6 @@ def test_discordancy_is_a_scaled_mahalanobis_distance_with_hosking_and_wallis_li
 
 
 @pytest.mark.slow
-@pytest.mark.without_pymc
 @pytest.mark.parametrize("shares_scale", [False, True])
 @pytest.mark.parametrize("maxima", [False, True])
 def test_h_is_about_standard_and_few_warn_where_groups_are_alike(maxima, shares_scale):

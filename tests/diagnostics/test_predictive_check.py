@@ -63,7 +63,6 @@ def test_the_refit_agrees_with_scipys_censored_fit(of_maxima):
 
 
 @pytest.mark.slow
-@pytest.mark.without_pymc
 @pytest.mark.parametrize(("maxima", "record"), KINDS)
 def test_a_right_model_shows_no_misfit(maxima, record):
     rng, n, rows = np.random.default_rng(0), 40, []

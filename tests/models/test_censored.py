@@ -97,7 +97,6 @@ def test_a_model_that_fixes_zeta_keeps_it_fixed_with_a_history():
 
 
 @pytest.mark.slow
-@pytest.mark.without_pymc
 @pytest.mark.parametrize("kind", ["censoring", "history"])
 def test_simulation_based_calibration(kind):
     priors = {

@@ -63,7 +63,6 @@ def test_draws_match_quadrature(history, sampler):
 
 
 @pytest.mark.slow
-@pytest.mark.without_pymc
 @pytest.mark.parametrize("years", [0, 80])
 def test_simulation_based_calibration(years):
     """The prior on location and scale is the invariant one, so any true pair will do.

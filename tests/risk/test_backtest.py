@@ -18,7 +18,6 @@ RETURNS = 100 * np.log(PRICES).diff().dropna()
 
 
 @pytest.mark.slow
-@pytest.mark.without_pymc
 def test_garch_keeps_the_breaches_of_real_returns_few_and_spread():
     result = be.backtest(RETURNS, window=1000, tail="lower", volatility="garch")
     breach = result.table["breach"]

@@ -53,7 +53,6 @@ def test_bad_arguments_are_refused(fit, options, cause):
 
 
 @pytest.mark.slow
-@pytest.mark.without_pymc
 def test_a_heavy_tail_is_seldom_called_safe():
     rng, runs = np.random.default_rng(0), 600
     samples = DISTRIBUTIONS["Pareto(2)"].rvs((runs, 20), random_state=rng)

@@ -74,7 +74,6 @@ CASES = {
 
 
 @pytest.mark.slow
-@pytest.mark.without_pymc
 @pytest.mark.parametrize("case", CASES)
 @pytest.mark.parametrize("grid_draws", [N, 0], ids=["the grid first", "rejection alone"])
 def test_draws_match_quadrature(case, grid_draws, monkeypatch):
